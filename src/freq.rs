@@ -1,0 +1,93 @@
+//! Step 1: counting how often each byte occurs.
+
+use crate::simd::Simd;
+
+/// How often each byte occurs in some data. The counts always sum to at most `u64::MAX`.
+///
+/// ```
+/// let counts = huff::Counts::of(b"aaabbbbcc");
+/// assert_eq!(counts.get(b'b'), 4);
+/// assert_eq!(counts.to_string(), "97 3 98 4 99 2");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Counts {
+    counts: [u64; 256],
+    /// The bytes that occur, in order of first appearance.
+    order: Vec<u8>,
+}
+
+impl Counts {
+    /// Counts the bytes of `data`.
+    pub fn of(data: &[u8]) -> Self {
+        let mut counts = Self::none();
+        counts.add(data);
+        counts
+    }
+
+    /// How often `byte` occurs.
+    pub fn get(&self, byte: u8) -> u64 {
+        self.counts[usize::from(byte)]
+    }
+
+    /// The length of the data.
+    pub fn total(&self) -> u64 {
+        self.counts.iter().sum()
+    }
+
+    /// Each byte that occurs, with its count, in ascending order of bytes.
+    pub fn iter(&self) -> impl Iterator<Item = (u8, u64)> + '_ {
+        (0..=u8::MAX).map(|byte| (byte, self.get(byte))).filter(|&(_, count)| count > 0)
+    }
+
+    pub(crate) fn none() -> Self {
+        Self { counts: [0; 256], order: Vec::new() }
+    }
+
+    pub(crate) fn first_seen(&self) -> &[u8] {
+        &self.order
+    }
+
+    /// Counts `data` as the continuation of what was counted so far.
+    pub(crate) fn add(&mut self, data: &[u8]) {
+        for part in data.chunks(u32::MAX as usize) {
+            let found = Simd::detect().count(part);
+            let mut new: Vec<u8> = (0..=u8::MAX)
+                .filter(|&byte| self.get(byte) == 0 && found[usize::from(byte)] > 0)
+                .collect();
+            new.sort_by_cached_key(|&byte| memchr::memchr(byte, part));
+            self.order.append(&mut new);
+            for (count, more) in self.counts.iter_mut().zip(found) {
+                *count += u64::from(more);
+            }
+        }
+    }
+
+    /// Sets one count. The caller keeps the sum within `u64`.
+    pub(crate) fn set(&mut self, byte: u8, count: u64) {
+        self.order.retain(|&other| other != byte);
+        self.order.extend((count > 0).then_some(byte));
+        self.counts[usize::from(byte)] = count;
+    }
+}
+
+/// Counts are equal whatever the order in which the bytes first appeared.
+impl PartialEq for Counts {
+    fn eq(&self, other: &Self) -> bool {
+        self.counts == other.counts
+    }
+}
+
+impl Eq for Counts {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn remembers_first_appearances_across_parts() {
+        let mut counts = Counts::of(b"cac");
+        counts.add(b"zab");
+        assert_eq!(counts.first_seen(), b"cazb");
+        assert_eq!(counts.iter().collect::<Vec<_>>(), [(b'a', 2), (b'b', 1), (b'c', 2), (b'z', 1)]);
+    }
+}

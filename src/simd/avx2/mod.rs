@@ -1,0 +1,53 @@
+//! Kernels for x86-64 with AVX2 and BMI2. They avoid `pext` and gathers, which some CPUs run slowly.
+
+use std::arch::x86_64::*;
+
+mod bitmap;
+mod count;
+mod stream;
+
+pub(super) use super::portable::count;
+pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
+pub(super) use count::skip_others;
+pub(super) use stream::{pack_digits, read_codes, to_digits, write_codes};
+
+pub(super) fn is_available() -> bool {
+    is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi1")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("popcnt")
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load(bytes: &[u8; 32]) -> __m256i {
+    // SAFETY: the reference covers the vector.
+    unsafe { _mm256_loadu_si256(bytes.as_ptr().cast()) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn store(bytes: &mut [u8; 32], vector: __m256i) {
+    // SAFETY: the reference covers the vector.
+    unsafe { _mm256_storeu_si256(bytes.as_mut_ptr().cast(), vector) }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load_half(bytes: &[u8; 16]) -> __m128i {
+    // SAFETY: the reference covers the vector.
+    unsafe { _mm_loadu_si128(bytes.as_ptr().cast()) }
+}
+
+/// The same 16 bytes in both halves, as a shuffle needs its table.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn load_twice(bytes: &[u8; 16]) -> __m256i {
+    _mm256_broadcastsi128_si256(load_half(bytes))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn splat(byte: u8) -> __m256i {
+    _mm256_set1_epi8(byte as i8)
+}

@@ -1,0 +1,59 @@
+//! The course formats' loops with AVX2. Codes go through the plain loops, which gain from BMI2's
+//! shifts; digits are converted 32 at a time.
+
+use std::arch::x86_64::*;
+
+use super::{load, splat, store};
+use crate::simd::portable;
+use crate::simd::stream::{BitCursor, Lane, LookupTable, ShortCodes};
+
+#[target_feature(enable = "bmi1,bmi2")]
+pub fn write_codes(
+    codes: &ShortCodes,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    portable::write_codes(codes, symbols, cursor, out)
+}
+
+#[target_feature(enable = "bmi1,bmi2")]
+pub fn read_codes<const N: usize>(
+    table: &LookupTable,
+    bits: &[u8],
+    lanes: &mut [Lane; N],
+    out: &mut [u8],
+) -> Option<usize> {
+    portable::read_codes(table, bits, lanes, out)
+}
+
+#[target_feature(enable = "avx2")]
+pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
+    const EACH: i64 = 0x0101_0101_0101_0101;
+    let eight_copies = _mm256_setr_epi64x(0, EACH, 2 * EACH, 3 * EACH);
+    let own_bit = _mm256_set1_epi64x(0x0102_0408_1020_4080);
+    let (groups, tail) = bytes.as_chunks::<4>();
+    for (&group, out) in groups.iter().zip(digits.as_flattened_mut().as_chunks_mut().0) {
+        let copies =
+            _mm256_shuffle_epi8(_mm256_set1_epi32(i32::from_le_bytes(group)), eight_copies);
+        let minus_bit = _mm256_cmpeq_epi8(_mm256_and_si256(copies, own_bit), own_bit);
+        store(out, _mm256_sub_epi8(splat(b'0'), minus_bit));
+    }
+    portable::to_digits(tail, &mut digits[4 * groups.len()..]);
+}
+
+#[target_feature(enable = "avx2")]
+pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
+    let (low, high) = (0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f);
+    let reverse_eights = _mm256_setr_epi64x(low, high, low, high);
+    let (groups, tail) = bytes.as_chunks_mut::<4>();
+    let mut seen = splat(0);
+    for (group, text) in groups.iter_mut().zip(digits.as_flattened().as_chunks().0) {
+        let bits = _mm256_xor_si256(load(text), splat(b'0'));
+        seen = _mm256_or_si256(seen, bits);
+        let on_top = _mm256_slli_epi16::<7>(_mm256_shuffle_epi8(bits, reverse_eights));
+        *group = _mm256_movemask_epi8(on_top).to_le_bytes();
+    }
+    portable::pack_digits(&digits[4 * groups.len()..], tail)
+        && _mm256_testz_si256(seen, splat(!1)) == 1
+}

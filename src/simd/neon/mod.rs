@@ -1,0 +1,29 @@
+//! Kernels for 64-bit Arm. The course formats use the plain loops.
+
+use std::arch::aarch64::*;
+
+mod bitmap;
+mod count;
+
+pub(super) use super::portable::{
+    count, count_ones, pack_digits, read_codes, to_digits, write_codes,
+};
+pub(super) use bitmap::{merge, pack, split, translate, unpack};
+pub(super) use count::skip_others;
+
+/// Each byte's own bit within its group of eight.
+const OWN_BIT: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn load(bytes: &[u8]) -> uint8x16_t {
+    // SAFETY: the slice covers the vector.
+    unsafe { vld1q_u8(bytes[..16].as_ptr()) }
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+fn store(bytes: &mut [u8], vector: uint8x16_t) {
+    // SAFETY: the slice covers the vector.
+    unsafe { vst1q_u8(bytes[..16].as_mut_ptr(), vector) }
+}

@@ -1,0 +1,114 @@
+//! Writing and reading one stream of codes, in plain Rust.
+
+use crate::simd::stream::{
+    BitCursor, Lane, LookupTable, MAX_PUT, SYMBOLS_PER_ENTRY, ShortCodes, TABLE_BITS,
+};
+
+#[inline(always)]
+pub fn write_codes(
+    codes: &ShortCodes,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    // The value is nonsense where the length is over `MAX_PUT`, and is then not used.
+    let join = |symbols: &[u8]| {
+        symbols.iter().fold((0_u64, 0), |(value, total), &symbol| {
+            let length = usize::from(codes.lengths[usize::from(symbol)]);
+            (value.wrapping_shl(length as u32) | codes.values[usize::from(symbol)], total + length)
+        })
+    };
+    let (mut local, mut done) = (*cursor, 0);
+    for group in symbols.as_chunks::<8>().0 {
+        let ((first, first_len), (second, second_len)) = (join(&group[..4]), join(&group[4..]));
+        if first_len + second_len <= MAX_PUT {
+            local.put(first << second_len | second, first_len + second_len, out);
+        } else if first_len.max(second_len) <= MAX_PUT {
+            local.put(first, first_len, out);
+            local.put(second, second_len, out);
+        } else {
+            break;
+        }
+        done += 8;
+    }
+    *cursor = local;
+    done
+}
+
+/// The table look-ups that one 8-byte load feeds.
+const LOOKUPS: usize = 4;
+
+#[inline(always)]
+pub fn read_codes<const N: usize>(
+    table: &LookupTable,
+    bits: &[u8],
+    lanes: &mut [Lane; N],
+    out: &mut [u8],
+) -> Option<usize> {
+    loop {
+        // However a round goes, it moves a lane by a bounded amount, so this many need no checks.
+        let rounds_left = |lane: &Lane| {
+            let end = lane.end.min(bits.len().saturating_sub(8).saturating_mul(8));
+            let room = out.len().saturating_sub(lane.written).saturating_sub(4);
+            let by_input = end.saturating_sub(lane.position) / (LOOKUPS * TABLE_BITS);
+            by_input.min(room / (LOOKUPS * SYMBOLS_PER_ENTRY))
+        };
+        let rounds = lanes.iter().map(rounds_left).min().filter(|&rounds| rounds > 0)?;
+        for _ in 0..rounds {
+            for (index, lane) in lanes.iter_mut().enumerate() {
+                // SAFETY: `rounds_left` found room for this round in both buffers.
+                if unsafe { round(table, bits, lane, out) } == 0 {
+                    return Some(index);
+                }
+            }
+        }
+    }
+}
+
+/// Decodes [`LOOKUPS`] entries and returns the last. An entry of 0 moves nothing, so it repeats.
+///
+/// # Safety
+///
+/// `bits` has 8 bytes from the lane's position, and `out` has room for all symbols and 4 more.
+#[inline(always)]
+unsafe fn round(table: &LookupTable, bits: &[u8], lane: &mut Lane, out: &mut [u8]) -> u32 {
+    // SAFETY: the caller's promise.
+    let bytes = unsafe { bits.as_ptr().add(lane.position / 8).cast::<[u8; 8]>().read() };
+    // The lowest bit is a marker. Where it ends up tells how far the window has moved.
+    let mut window = (u64::from_be_bytes(bytes) | 1) << (lane.position % 8);
+    let (mut entry, mut written) = (0, lane.written);
+    for _ in 0..LOOKUPS {
+        entry = table.0[(window >> (64 - TABLE_BITS)) as usize];
+        // SAFETY: the caller's promise; an entry has at most `SYMBOLS_PER_ENTRY` symbols.
+        unsafe {
+            out.as_mut_ptr().add(written).cast::<[u8; 4]>().write((entry >> 8).to_le_bytes())
+        };
+        window = window.wrapping_shl(entry);
+        written += usize::from(entry as u8 >> 6);
+    }
+    lane.position = lane.position / 8 * 8 + window.trailing_zeros() as usize;
+    lane.written = written;
+    entry
+}
+
+const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
+const LOW_BITS: u64 = u64::from_ne_bytes([1; 8]);
+/// Multiplying by this moves bit `7 - i` to the top of byte `i`, or the bottom of byte `i` to bit
+/// `63 - i`: no two partial products overlap.
+const DIAGONAL: u64 = 0x8040_2010_0804_0201;
+
+pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
+    for (&byte, digits) in bytes.iter().zip(digits) {
+        *digits = (u64::from(byte).wrapping_mul(DIAGONAL) >> 7 & LOW_BITS | ZEROS).to_le_bytes();
+    }
+}
+
+pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
+    let mut seen = 0;
+    for (digits, byte) in digits.iter().zip(bytes) {
+        let bits = u64::from_le_bytes(*digits) ^ ZEROS;
+        *byte = (bits.wrapping_mul(DIAGONAL) >> 56) as u8;
+        seen |= bits;
+    }
+    seen & !LOW_BITS == 0
+}

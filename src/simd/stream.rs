@@ -1,0 +1,162 @@
+//! The loops of the course formats: one stream of codes, top bit first, and its ASCII form.
+
+use super::Simd;
+
+/// The most bits that one [`BitCursor::put`] takes: with 7 pending, they still fit a word.
+pub(super) const MAX_PUT: usize = 56;
+
+/// The codes that the bulk writer can handle.
+pub(crate) struct ShortCodes {
+    pub(super) values: [u64; 256],
+    /// Over [`MAX_PUT`] where the byte has no code, or a longer one.
+    pub(super) lengths: [u8; 256],
+    /// The low byte, high byte and length of each code of up to 16 bits, for the AVX-512 kernel.
+    /// Other lengths are over [`MAX_PUT`].
+    #[cfg(target_arch = "x86_64")]
+    pub(super) planes: [[u8; 256]; 3],
+}
+
+impl ShortCodes {
+    /// `code` gives the value and the length of a byte's code.
+    pub fn new(code: impl Fn(u8) -> Option<(u64, usize)>) -> Box<Self> {
+        const TOO_LONG: u8 = MAX_PUT as u8 + 1;
+        let (mut values, mut lengths) = ([0; 256], [TOO_LONG; 256]);
+        for byte in 0..256 {
+            if let Some((value, length @ 1..=MAX_PUT)) = code(byte as u8) {
+                (values[byte], lengths[byte]) = (value, length as u8);
+            }
+        }
+        Box::new(Self {
+            values,
+            lengths,
+            #[cfg(target_arch = "x86_64")]
+            planes: [
+                values.map(|value| value as u8),
+                values.map(|value| (value >> 8) as u8),
+                lengths.map(|length| if length <= 16 { length } else { TOO_LONG }),
+            ],
+        })
+    }
+}
+
+/// A writer's place in its buffer.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BitCursor {
+    /// In bits. The buffer is final before byte `position / 8`.
+    pub(super) position: usize,
+    /// The latest bits, the newest lowest. The low `position % 8` belong to an incomplete byte.
+    pub(super) recent: u64,
+}
+
+impl BitCursor {
+    /// The room that the bulk loop wants after the last byte that it completes.
+    pub const SLACK: usize = 128;
+
+    /// Appends a `value` of `length` bits, 1 to [`MAX_PUT`]. It always stores eight bytes.
+    #[inline(always)]
+    pub fn put(&mut self, value: u64, length: usize, out: &mut [u8]) {
+        self.recent = self.recent << length | value;
+        let word = self.recent << (64 - length - self.position % 8);
+        out[self.position / 8..][..8].copy_from_slice(&word.to_be_bytes());
+        self.position += length;
+    }
+
+    /// Returns the number of complete bytes, and moves back to the start of the buffer.
+    pub fn take_bytes(&mut self) -> usize {
+        let bytes = self.position / 8;
+        self.position %= 8;
+        bytes
+    }
+
+    pub fn partial_byte(&self) -> (u8, usize) {
+        let bits = self.position % 8;
+        ((self.recent << (8 - bits)) as u8, bits)
+    }
+}
+
+pub(crate) const LANES: usize = 6;
+pub(super) const TABLE_BITS: usize = 12;
+pub(super) const SYMBOLS_PER_ENTRY: usize = 3;
+
+/// What the next [`TABLE_BITS`] bits decode to. An entry's three high bytes are symbols, first one
+/// lowest. Its low byte has their number in the top 2 bits and their length in the other 6.
+/// An entry of 0 means that the first code is longer than the table.
+pub(crate) struct LookupTable(pub(super) [u32; 1 << TABLE_BITS]);
+
+impl LookupTable {
+    /// `decode(bits, start, end)` gives the symbol at `start` and the position after it.
+    pub fn new(decode: impl Fn(&[u8], usize, usize) -> Option<(u8, usize)>) -> Box<Self> {
+        let first: Vec<Option<(u8, usize)>> = (0..1_u16 << TABLE_BITS)
+            .map(|index| decode(&(index << (16 - TABLE_BITS)).to_be_bytes(), 0, TABLE_BITS))
+            .collect();
+        Box::new(Self(std::array::from_fn(|index| {
+            let (mut symbols, mut count, mut used) = (0, 0, 0);
+            while count < SYMBOLS_PER_ENTRY
+                && let Some((symbol, length)) = first[(index << used) % first.len()]
+                && length <= TABLE_BITS - used
+            {
+                symbols |= usize::from(symbol) << (8 * count);
+                (count, used) = (count + 1, used + length);
+            }
+            (symbols << 8 | count << 6 | used) as u32
+        })))
+    }
+}
+
+/// One of several decoders that run side by side.
+#[derive(Clone, Copy)]
+pub(crate) struct Lane {
+    /// The next bit to read.
+    pub position: usize,
+    /// The bit that the bulk loop does not pass.
+    pub end: usize,
+    /// Where the next symbol goes.
+    pub written: usize,
+}
+
+impl Lane {
+    /// The room that a lane wants after its last symbol.
+    pub const SLACK: usize = 256;
+}
+
+impl Simd {
+    /// Writes the codes of the first symbols, and returns how many. It stops near the end of
+    /// `symbols`, and near a code that is not short. `out` needs [`BitCursor::SLACK`].
+    pub fn write_codes(
+        self,
+        codes: &ShortCodes,
+        symbols: &[u8],
+        cursor: &mut BitCursor,
+        out: &mut [u8],
+    ) -> usize {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, write_codes(codes, symbols, cursor, out)) }
+    }
+
+    /// Advances all lanes until one nears its end, or that of a buffer. If one meets a code that
+    /// is longer than the table first, returns its index.
+    pub fn read_codes<const N: usize>(
+        self,
+        table: &LookupTable,
+        bits: &[u8],
+        lanes: &mut [Lane; N],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, read_codes(table, bits, lanes, out)) }
+    }
+
+    /// Spells each byte as eight ASCII digits.
+    pub fn to_digits(self, bytes: &[u8], digits: &mut [[u8; 8]]) {
+        assert_eq!(bytes.len(), digits.len());
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, to_digits(bytes, digits)) }
+    }
+
+    /// The reverse of [`Self::to_digits`]. Returns whether all were `0` or `1`.
+    pub fn pack_digits(self, digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
+        assert_eq!(bytes.len(), digits.len());
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, pack_digits(digits, bytes)) }
+    }
+}

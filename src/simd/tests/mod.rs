@@ -1,0 +1,245 @@
+//! Each kernel of each level against a naive loop: at every short length, in dirty buffers of the
+//! least size allowed, with a guard page right before and then right behind each buffer.
+
+pub(crate) mod guarded;
+
+use fastrand::Rng;
+use guarded::{Edge, Guarded};
+
+use super::*;
+
+struct Case {
+    simd: Simd,
+    edge: Edge,
+    n: usize,
+    rng: Rng,
+}
+
+impl Case {
+    fn guard(&self, bytes: &[u8]) -> Guarded {
+        Guarded::new(bytes, self.edge)
+    }
+
+    fn random(&mut self, len: usize) -> Guarded {
+        let mut bytes = vec![0; len];
+        self.rng.fill(&mut bytes);
+        self.guard(&bytes)
+    }
+
+    fn whole(&self) -> usize {
+        self.n.next_multiple_of(VECTOR)
+    }
+}
+
+fn for_each_case(test: impl Fn(&mut Case)) {
+    for simd in Simd::available() {
+        for edge in [Edge::Start, Edge::End] {
+            for n in (0..=200).chain([511, 3839, 3840, 3841, 9000]) {
+                println!("{simd:?} {edge:?} {n}");
+                test(&mut Case { simd, edge, n, rng: Rng::with_seed(n as u64) });
+            }
+        }
+    }
+}
+
+fn naive_count(data: &[u8]) -> [u32; 256] {
+    let mut counts = [0; 256];
+    data.iter().for_each(|&byte| counts[usize::from(byte)] += 1);
+    counts
+}
+
+fn low_first(bytes: &[u8], at: usize) -> bool {
+    bytes[at / 8] >> (at % 8) & 1 == 1
+}
+
+fn top_first(bytes: &[u8], at: usize) -> bool {
+    bytes[at / 8] << (at % 8) >= 0x80
+}
+
+#[test]
+fn count() {
+    for_each_case(|case| {
+        let mut data = case.random(case.n);
+        for mask in [0xff, 0x7f, 0x41, 0] {
+            data.iter_mut().for_each(|byte| *byte &= mask);
+            assert_eq!(case.simd.count(&data), naive_count(&data));
+        }
+    });
+}
+
+#[test]
+fn counts_pass_16_bits() {
+    let data = [vec![b'a'; 65_537], vec![b'b'; 300], vec![b'c'; 200]].concat();
+    for simd in Simd::available() {
+        assert_eq!(simd.count(&data)[97..100], [65_537, 300, 200]);
+    }
+}
+
+#[test]
+fn count_rare() {
+    for_each_case(|case| {
+        let (data, picks) = (case.random(case.n), case.random(256));
+        for rarity in [0, 3, 128] {
+            let wanted = |byte: u8| picks[usize::from(byte)] < rarity;
+            let kept: Vec<u8> = data.iter().copied().filter(|&byte| wanted(byte)).collect();
+            assert_eq!(case.simd.count_rare(&data, wanted), naive_count(&kept));
+        }
+    });
+}
+
+#[test]
+fn translate_and_count_ones() {
+    for_each_case(|case| {
+        let (data, table, mut out) = (case.random(case.n), case.random(256), case.random(case.n));
+        case.simd.translate(table[..].try_into().unwrap(), &data, &mut out);
+        assert!(data.iter().map(|&byte| &table[usize::from(byte)]).eq(out.iter()));
+        let ones = (0..8 * case.n).filter(|&at| low_first(&data, at)).count();
+        assert_eq!(case.simd.count_ones(&data), ones);
+    });
+}
+
+#[test]
+fn split() {
+    for_each_case(|case| {
+        let (n, whole) = (case.n, case.whole());
+        for keep in [[true, true], [true, false], [false, true]] {
+            for threshold in [0, case.rng.u8(..), 255] {
+                let (mut list, mut right) = (case.random(whole), case.random(whole));
+                let (mut bitmap, ranks) = (case.random(whole / 8), list[..n].to_vec());
+                let ones =
+                    case.simd.split((&mut list, n), threshold, keep, &mut right, &mut bitmap);
+                let (high, low): (Vec<u8>, Vec<u8>) = ranks.iter().partition(|&&r| r >= threshold);
+                assert_eq!(ones, high.len());
+                assert!(!keep[0] || list.starts_with(&low));
+                assert!(!keep[1] || right.starts_with(&high));
+                for at in 0..whole {
+                    assert_eq!(low_first(&bitmap, at), at < n && ranks[at] >= threshold);
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn merge() {
+    for_each_case(|case| {
+        let (left, right) = (case.random(padded(case.n)), case.random(padded(case.n)));
+        for fill in [None, Some(0), Some(0xff)] {
+            let mut bitmap = case.random(case.whole() / 8);
+            fill.inspect(|&byte| bitmap.fill(byte));
+            for first in [Side::List(&left), Side::Symbol(7)] {
+                for second in [Side::List(&right), Side::Symbol(200)] {
+                    let mut out = case.random(case.whole());
+                    case.simd.merge(&bitmap, case.n, [first, second], &mut out);
+                    let mut taken = [0, 0];
+                    for at in 0..case.n {
+                        let bit = usize::from(low_first(&bitmap, at));
+                        match [first, second][bit] {
+                            Side::List(list) => assert_eq!(out[at], list[taken[bit]]),
+                            Side::Symbol(symbol) => assert_eq!(out[at], symbol),
+                        }
+                        taken[bit] += 1;
+                    }
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn pack_and_unpack() {
+    let field = |packed: &[u8], at: usize, width: usize| {
+        (0..width).map(|bit| usize::from(low_first(packed, at * width + bit)) << bit).sum::<usize>()
+    };
+    for_each_case(|case| {
+        let (n, whole, symbols) = (case.n, case.whole(), case.random(256));
+        for width in 1..=8 {
+            let (mut packed, mut list) = (case.random(whole / 8 * width + 64), case.random(whole));
+            case.simd.unpack(&packed, n, width, symbols[..].try_into().unwrap(), &mut list);
+            assert!((0..n).all(|at| list[at] == symbols[field(&packed, at, width)]));
+            if width < 8 {
+                let first = case.rng.u8(..128);
+                list[..n].fill_with(|| first + case.rng.u8(..1 << width));
+                case.simd.pack((&list, n), first, width, &mut packed);
+                assert!(
+                    (0..n).all(|at| field(&packed, at, width) == usize::from(list[at] - first))
+                );
+                assert!(
+                    (n * width..(n * width).next_multiple_of(8)).all(|at| !low_first(&packed, at))
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn digits() {
+    for_each_case(|case| {
+        let (bytes, mut text) = (case.random(case.n), case.random(8 * case.n));
+        let mut back = case.random(case.n);
+        case.simd.to_digits(&bytes, text.as_chunks_mut().0);
+        assert_eq!(*text, *bytes.iter().map(|b| format!("{b:08b}")).collect::<String>().as_bytes());
+        assert!(case.simd.pack_digits(text.as_chunks().0, &mut back));
+        assert_eq!(*back, *bytes);
+        if case.n > 0 {
+            text[case.rng.usize(..8 * case.n)] ^= 2 << case.rng.u8(..7);
+            assert!(!case.simd.pack_digits(text.as_chunks().0, &mut back));
+        }
+    });
+}
+
+#[test]
+fn write_codes() {
+    for_each_case(|case| {
+        for lengths in [1..=1, 1..=7, 4..=10, 1..=16, 1..=19, 1..=64] {
+            let codes: [(u64, usize); 256] = std::array::from_fn(|_| {
+                let length = case.rng.usize(lengths.clone());
+                (case.rng.u64(..) >> (64 - length), length)
+            });
+            let symbols = case.random(case.n);
+            let spell = |&symbol: &u8| {
+                let (value, length) = codes[usize::from(symbol)];
+                (0..length).rev().map(move |bit| value >> bit & 1 == 1)
+            };
+            let bits: Vec<bool> =
+                [true].into_iter().chain(symbols.iter().flat_map(spell)).collect();
+            let mut out = case.random(bits.len() / 8 + BitCursor::SLACK);
+            let mut cursor = BitCursor::default();
+            cursor.put(1, 1, &mut out);
+            let short = ShortCodes::new(|byte| Some(codes[usize::from(byte)]));
+            let done = case.simd.write_codes(&short, &symbols, &mut cursor, &mut out);
+            assert!(*lengths.end() > 14 || case.n - done < 8);
+            assert_eq!(cursor.position, 1 + symbols[..done].iter().flat_map(spell).count());
+            out[cursor.position / 8] = cursor.partial_byte().0;
+            assert!((0..cursor.position).all(|at| top_first(&out, at) == bits[at]));
+        }
+    });
+}
+
+#[test]
+fn read_codes() {
+    // The code of symbol `k` is `k` ones and a zero.
+    let decode = |bits: &[u8], start: usize, end: usize| {
+        let zero = (start..end).find(|&at| !top_first(bits, at))?;
+        Some(((zero - start) as u8, zero + 1))
+    };
+    let table = LookupTable::new(decode);
+    for_each_case(|case| {
+        for room in [case.n, 8 * case.n] {
+            let (bits, mut out) = (case.random(case.n), case.random(room));
+            let mut lanes = [Lane { position: 3, end: usize::MAX, written: 0 }];
+            let stuck = case.simd.read_codes(&table, &bits, &mut lanes, &mut out);
+            let mut position = 3;
+            for &symbol in &out[..lanes[0].written] {
+                let (expected, next) = decode(&bits, position, 8 * case.n).unwrap();
+                assert_eq!(symbol, expected);
+                position = next;
+            }
+            assert_eq!(lanes[0].position, position);
+            match stuck {
+                Some(_) => assert_eq!(decode(&bits, position, position + 12), None),
+                None => assert!(position + 112 > 8 * case.n || lanes[0].written + 16 > room),
+            }
+        }
+    });
+}
