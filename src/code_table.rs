@@ -138,6 +138,16 @@ pub(crate) fn limit_lengths(lengths: &mut [u8], weights: &[u32], limit: u8) {
     }
 }
 
+/// The first canonical code of each length, given how many codes each length has. Canonical codes
+/// count upwards, shorter ones first, and in the order of the symbols within a length.
+pub(crate) fn first_codes<const N: usize>(per_length: &[u32; N]) -> [u32; N] {
+    let mut first = [0; N];
+    for length in 2..N {
+        first[length] = (first[length - 1] + per_length[length - 1]) << 1;
+    }
+    first
+}
+
 /// Whether codes of these lengths fill a tree exactly: no path is unused, and none is claimed
 /// twice. Length 0 stands for no code, and no length is over 32.
 pub(crate) fn is_complete(lengths: &[u8]) -> bool {

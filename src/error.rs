@@ -55,6 +55,11 @@ impl Error {
         self.kind
     }
 
+    /// The message, without the offset that the error's own message starts with.
+    pub fn cause(&self) -> impl fmt::Display + '_ {
+        &self.cause
+    }
+
     /// The offset in the input, from 0, of the byte or block at fault.
     pub fn offset(&self) -> Option<u64> {
         self.offset

@@ -1,7 +1,35 @@
-//! Huffman coding.
+//! A fast Huffman coder, with vector kernels that are chosen at run time.
+//!
+//! | To | Use |
+//! |---|---|
+//! | compress a stream, on any number of threads | [`compress`], [`decompress`], [`decompress_range`] |
+//! | compress a slice | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
+//! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
+//! | look into a `.huff` archive | [`archive`] |
+//! | write or read a university course's format | [`course`] |
+//! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`] |
+//!
+//! ```
+//! let text = "how much wood would a woodchuck chuck ".repeat(1000);
+//! let options = huff::Options::default().level(2);
+//!
+//! let mut archive = Vec::new();
+//! huff::compress(text.as_bytes(), &mut archive, &options)?;
+//! assert!(archive.len() < text.len() / 10);
+//!
+//! let mut original = Vec::new();
+//! huff::decompress(archive.as_slice(), &mut original, &options)?;
+//! assert_eq!(original, text.as_bytes());
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! The environment variable `HUFF_SIMD` (`portable`, `avx2`, `avx512` or `neon`) caps the
+//! instruction set. It never changes the output.
 
+// Each group imports only from itself and the groups above it.
 mod error;
 mod heap;
+mod pipeline;
 mod simd;
 mod streams;
 
@@ -13,8 +41,13 @@ mod header;
 mod tree;
 
 pub mod course;
+mod native;
 
 pub use code_table::{Code, CodeTable};
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
+pub use native::{
+    Decoder, Encoder, Options, archive, compress, compress_into, decompress, decompress_into,
+    decompress_range, max_compressed_len,
+};
 pub use tree::{Node, Ties, Tree};

@@ -39,3 +39,11 @@ pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     }
     &mut buffer[..len]
 }
+
+/// Like [`room`], from the buffer's first address that starts a cache line.
+pub(crate) fn aligned_room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    const LINE: usize = 64;
+    let room = room(buffer, len + LINE);
+    let skip = room.as_ptr().addr().wrapping_neg() % LINE;
+    &mut room[skip..][..len]
+}

@@ -12,6 +12,9 @@ use crate::error::{Byte, Error, ErrorKind, Result};
 use crate::freq::Counts;
 use crate::tree::Tree;
 
+/// The longest run of one symbol, unless the options set a limit.
+const MAX_RUN: u64 = 16 << 30;
+
 pub(super) struct Counted<'a> {
     pub counts: &'a Counts,
     pub tree: &'a Tree,
@@ -68,8 +71,10 @@ impl Counted<'_> {
         let codes = CodeTable::new(self.tree);
         let expected = Expected::new(self.counts, &codes, self.options.nul_eof)?;
         let size = expected.data.total();
-        if size > self.options.max_output {
-            return Err(Error::over_limit(self.options.max_output));
+        let default_limit = if expected.only_byte().is_some() { MAX_RUN } else { u64::MAX };
+        let limit = self.options.max_output.unwrap_or(default_limit);
+        if size > limit {
+            return Err(Error::over_limit(limit));
         }
         if !self.options.nul_eof && self.counts.get(0) == 1 && self.options.tree.is_none() {
             self.refuse_nul_dialect(file, &Expected::new(self.counts, &codes, true)?)?;

@@ -122,14 +122,15 @@ fn decode_by_table(
         return Err(table_too_small());
     }
     let body = Body { start, is_ascii: true, bits: u64::MAX };
-    let decoded = body.decode(file, tree, options.max_output, output)?;
+    let limit = options.max_output.unwrap_or(u64::MAX);
+    let decoded = body.decode(file, tree, limit, output)?;
     let end = body.offset(decoded.used);
     if !matches!(file.bytes(end, 1)?[..], [b'0' | b'1']) {
         // Nothing but a line end may follow.
         Body { start: end, ..body }.measure(file)?;
         Ok((true, decoded.counts))
-    } else if decoded.counts.total() == options.max_output {
-        Err(Error::over_limit(options.max_output))
+    } else if decoded.counts.total() == limit {
+        Err(Error::over_limit(limit))
     } else {
         Err(Error::invalid(
             "the bits end in the middle of a code: they are cut, or follow another table",
@@ -145,8 +146,8 @@ fn decode_huf(
     options: &Options,
 ) -> Result<Report> {
     let Preamble { tree, size, len, warning, .. } = preamble;
-    if size > options.max_output {
-        return Err(Error::over_limit(options.max_output));
+    if let Some(limit) = options.max_output.filter(|&limit| size > limit) {
+        return Err(Error::over_limit(limit));
     }
     let body = Body { start: len as u64, is_ascii: false, bits: u64::MAX };
     let beyond = |bytes: u64| {

@@ -41,7 +41,7 @@ pub struct Options {
     pub(super) nul_eof: bool,
     pub(super) counts: Option<Counts>,
     pub(super) tree: Option<Tree>,
-    pub(super) max_output: u64,
+    pub(super) max_output: Option<u64>,
 }
 
 impl Default for Options {
@@ -53,7 +53,7 @@ impl Default for Options {
             nul_eof: false,
             counts: None,
             tree: None,
-            max_output: 16 << 30,
+            max_output: None,
         }
     }
 }
@@ -89,10 +89,19 @@ impl Options {
         Self { tree: Some(tree), ..self }
     }
 
-    /// For decoding: the most bytes to write. The default is 16 GiB, because a count line of a few
-    /// bytes can claim any length.
+    /// For decoding: the most bytes to write. Without it, only a run of one symbol has a limit,
+    /// of 16 GiB: it has no bits, so a count line of a few bytes can claim any length.
     pub fn max_output(self, bytes: u64) -> Self {
-        Self { max_output: bytes, ..self }
+        Self { max_output: Some(bytes), ..self }
+    }
+
+    /// Checks what [`encode`](super::encode) checks before it reads anything.
+    ///
+    /// # Errors
+    ///
+    /// The options describe a file that could not be decoded.
+    pub fn validate(&self) -> Result<()> {
+        self.allow_writing(self.format.unwrap_or(Format::Text))
     }
 
     /// Refuses to write a file in `format` that could not be decoded.

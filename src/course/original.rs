@@ -49,6 +49,18 @@ pub(super) fn pass(
     }
 }
 
+impl Newline {
+    /// The data as it is coded.
+    pub fn apply(self, data: Vec<u8>) -> Vec<u8> {
+        if self == Self::Keep {
+            return data;
+        }
+        let mut translated = Vec::with_capacity(data.len());
+        to_lf(&data, false, &mut translated);
+        translated
+    }
+}
+
 /// Turns each CR into LF, and drops an LF that follows a CR.
 fn to_lf<'a>(mut rest: &[u8], mut after_cr: bool, out: &'a mut Vec<u8>) -> &'a [u8] {
     out.clear();

@@ -31,10 +31,12 @@ impl Simd {
         while !rest.is_empty() {
             // SAFETY: `self` proves that the CPU has the level.
             let skipped = unsafe { dispatch!(self, skip_others(&set, rest)) };
-            let near;
-            (near, rest) = rest[skipped..].split_at((rest.len() - skipped).min(16));
-            for &byte in near {
-                counts[usize::from(byte)] += u32::from(flags[usize::from(byte)]);
+            rest = &rest[skipped..];
+            while let Some((&byte, others)) = rest.split_first()
+                && flags[usize::from(byte)] == 1
+            {
+                counts[usize::from(byte)] += 1;
+                rest = others;
             }
         }
         counts

@@ -29,6 +29,12 @@ pub(super) static MERGE: [Patterns<16>; 2] = {
     [Patterns(first), Patterns(second)]
 };
 
+/// The ones in a byte, for CPUs that have no quick instruction for it.
+#[inline(always)]
+pub(super) fn ones(bits: u8) -> usize {
+    usize::from(MERGE[0].0[usize::from(bits)][8])
+}
+
 /// Where an item goes when 0 bits fill `width` places from the front and 1 bits from the back.
 const fn place(bits: usize, item: usize, width: usize) -> usize {
     let rights = ones_below(bits, item) as usize;
@@ -48,7 +54,7 @@ pub(super) static SPLIT_FIRST: Patterns<16> = {
     Patterns(patterns)
 };
 
-/// The second byte's items fill that gap. Read 16 bytes from the first byte's number of ones on.
+/// The second byte's items fill the gap. Read 16 bytes from the first byte's number of ones on.
 pub(super) static SPLIT_SECOND: Patterns<32> = {
     let mut patterns = [[0; 32]; 256];
     let mut entry = 0;

@@ -78,28 +78,38 @@ pub(crate) const LANES: usize = 6;
 pub(super) const TABLE_BITS: usize = 12;
 pub(super) const SYMBOLS_PER_ENTRY: usize = 3;
 
-/// What the next [`TABLE_BITS`] bits decode to. An entry's three high bytes are symbols, first one
-/// lowest. Its low byte has their number in the top 2 bits and their length in the other 6.
-/// An entry of 0 means that the first code is longer than the table.
-pub(crate) struct LookupTable(pub(super) [u32; 1 << TABLE_BITS]);
+const ENTRIES: usize = 1 << TABLE_BITS;
+
+/// What the next [`TABLE_BITS`] bits decode to, in the form that takes the fewest instructions.
+pub(crate) struct LookupTable {
+    /// The symbols from the top byte down, and the bits that they take in the low byte.
+    /// An entry is 0 where the first code is longer than the table.
+    pub(super) entries: [u32; ENTRIES],
+    /// How many symbols each entry has.
+    pub(super) counts: [u32; ENTRIES],
+}
 
 impl LookupTable {
     /// `decode(bits, start, end)` gives the symbol at `start` and the position after it.
     pub fn new(decode: impl Fn(&[u8], usize, usize) -> Option<(u8, usize)>) -> Box<Self> {
-        let first: Vec<Option<(u8, usize)>> = (0..1_u16 << TABLE_BITS)
-            .map(|index| decode(&(index << (16 - TABLE_BITS)).to_be_bytes(), 0, TABLE_BITS))
-            .collect();
-        Box::new(Self(std::array::from_fn(|index| {
-            let (mut symbols, mut count, mut used) = (0, 0, 0);
-            while count < SYMBOLS_PER_ENTRY
-                && let Some((symbol, length)) = first[(index << used) % first.len()]
-                && length <= TABLE_BITS - used
-            {
-                symbols |= usize::from(symbol) << (8 * count);
-                (count, used) = (count + 1, used + length);
+        let mut first: Vec<(u8, u8)> = Vec::with_capacity(ENTRIES);
+        while first.len() < ENTRIES {
+            let bits = ((first.len() as u16) << (16 - TABLE_BITS)).to_be_bytes();
+            let (symbol, length) = decode(&bits, 0, TABLE_BITS).unwrap_or((0, TABLE_BITS + 1));
+            first.resize(first.len() + (ENTRIES >> length).max(1), (symbol, length as u8));
+        }
+        let mut table = Box::new(Self { entries: [0; ENTRIES], counts: [0; ENTRIES] });
+        for (index, (entry, count)) in table.entries.iter_mut().zip(&mut table.counts).enumerate() {
+            let mut used = 0;
+            for shift in [24, 16, 8] {
+                let (symbol, length) = first[(index << used) % ENTRIES];
+                if used + usize::from(length) <= TABLE_BITS {
+                    *entry += u32::from(symbol) << shift | u32::from(length);
+                    (*count, used) = (*count + 1, used + usize::from(length));
+                }
             }
-            (symbols << 8 | count << 6 | used) as u32
-        })))
+        }
+        table
     }
 }
 

@@ -4,6 +4,7 @@ use std::arch::x86_64::*;
 
 use super::{load, load_twice, splat};
 use crate::simd::count::ByteSet;
+use crate::simd::portable;
 
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
@@ -27,5 +28,5 @@ pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
             return 64 * index + others.trailing_ones() as usize;
         }
     }
-    64 * pairs.len()
+    64 * pairs.len() + portable::skip_others(set, &data[64 * pairs.len()..])
 }

@@ -7,7 +7,7 @@ use super::{load, splat, store};
 use crate::simd::portable;
 use crate::simd::stream::{BitCursor, Lane, LookupTable, ShortCodes};
 
-#[target_feature(enable = "bmi1,bmi2")]
+#[target_feature(enable = "bmi1,bmi2,movbe")]
 pub fn write_codes(
     codes: &ShortCodes,
     symbols: &[u8],
@@ -17,7 +17,7 @@ pub fn write_codes(
     portable::write_codes(codes, symbols, cursor, out)
 }
 
-#[target_feature(enable = "bmi1,bmi2")]
+#[target_feature(enable = "bmi1,bmi2,movbe")]
 pub fn read_codes<const N: usize>(
     table: &LookupTable,
     bits: &[u8],

@@ -8,6 +8,9 @@ use super::{load, look_up, splat, store, table, vector};
 use crate::simd::portable;
 use crate::simd::shuffles::SQUEEZE;
 
+#[repr(C, packed)]
+struct Unaligned(u64);
+
 with_avx512! {
     pub fn translate(entries: &[u8; 256], bytes: &[u8], out: &mut [u8]) {
         let table = table(entries);
@@ -61,8 +64,8 @@ with_avx512! {
         // SAFETY: neither side has given more items than were written before this vector.
         let items = |side: &[u8], at: usize| unsafe { _mm512_loadu_si512(side.as_ptr().add(at).cast()) };
         let mut rights = 0;
-        for (index, (&word, out)) in words.iter().zip(out).enumerate() {
-            let bits = u64::from_le_bytes(word);
+        for (index, (word, out)) in words.iter().zip(out).enumerate() {
+            let bits = u64::from_le_bytes(*word);
             let from_left = items(left, if LEFT { 64 * index - rights } else { 0 });
             let from_right = items(right, if RIGHT { rights } else { 0 });
             let merged = match (LEFT, RIGHT) {
@@ -74,7 +77,11 @@ with_avx512! {
                 }
             };
             store(out, merged);
-            rights += bits.count_ones() as usize;
+            // A second load lets the first go straight to a mask register, which saves a quarter
+            // of the time on Zen 5.
+            let word: *const Unaligned = std::ptr::from_ref(word).cast();
+            // SAFETY: the pointer comes from a reference to 8 bytes.
+            rights += unsafe { word.read_volatile() }.0.count_ones() as usize;
         }
     }
 

@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::{load, look_up, splat, table, vector};
+use super::{load, splat, store, vector};
 use crate::simd::count::ByteSet;
 use crate::simd::portable;
 
@@ -128,7 +128,7 @@ with_avx512! {
     #[inline]
     fn add_to(counts: &mut [u32; 64], sums: __m512i, shift: u32) {
         let mut bytes = [0; 64];
-        super::store(&mut bytes, sums);
+        store(&mut bytes, sums);
         for (count, sum) in counts.iter_mut().zip(bytes) {
             // The padding, which is taken off at the end, may wrap the first count around.
             *count = count.wrapping_add(u32::from(sum) << shift);
@@ -136,15 +136,25 @@ with_avx512! {
     }
 
     pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
-        let flags = table(&set.flags);
-        let vectors = data.as_chunks::<64>().0;
-        for (index, bytes) in vectors.iter().enumerate() {
-            let found = look_up(&flags, load(bytes));
-            let members = _mm512_test_epi8_mask(found, found);
-            if members != 0 {
-                return 64 * index + members.trailing_zeros() as usize;
+        // Bit `b % 8` of byte `b / 8` says whether `b` is a member. It is there twice, because the
+        // shift below lets a neighbour's bit into the index.
+        let word = |quarter: usize| {
+            _mm512_test_epi8_mask(load(&set.flags.as_chunks().0[quarter]), splat(1)) as i64
+        };
+        let bitmap = _mm512_broadcast_i64x4(_mm256_setr_epi64x(word(0), word(1), word(2), word(3)));
+        let members = |bytes: &[u8; 64]| {
+            let eight = _mm512_permutexvar_epi8(_mm512_srli_epi16::<3>(load(bytes)), bitmap);
+            _mm512_and_si512(eight, _mm512_permutexvar_epi8(load(bytes), vector(|b| 1 << (b % 8))))
+        };
+        let mask = |bytes: __m512i| _mm512_test_epi8_mask(bytes, bytes);
+        let pairs = data.as_chunks::<64>().0.as_chunks().0;
+        for (index, [first, second]) in pairs.iter().enumerate() {
+            let (first, second) = (members(first), members(second));
+            if mask(_mm512_or_si512(first, second)) != 0 {
+                let found = u128::from(mask(second)) << 64 | u128::from(mask(first));
+                return 128 * index + found.trailing_zeros() as usize;
             }
         }
-        64 * vectors.len() + portable::skip_others(set, &data[64 * vectors.len()..])
+        128 * pairs.len() + portable::skip_others(set, &data[128 * pairs.len()..])
     }
 }

@@ -6,7 +6,7 @@ use std::arch::x86_64::*;
 macro_rules! with_avx512 {
     ($($function:item)*) => {$(
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-        #[target_feature(enable = "avx512bitalg,avx512vpopcntdq,gfni,bmi1,bmi2,popcnt")]
+        #[target_feature(enable = "avx512bitalg,avx512vpopcntdq,gfni,bmi1,bmi2,movbe,popcnt")]
         $function
     )*};
 }

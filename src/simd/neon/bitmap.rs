@@ -6,7 +6,7 @@ use std::arch::aarch64::*;
 
 use super::{OWN_BIT, load, store};
 use crate::simd::portable;
-use crate::simd::shuffles::{FIELDS, MERGE, REVERSE, SPLIT_FIRST, SPLIT_SECOND, SQUEEZE};
+use crate::simd::shuffles::{FIELDS, MERGE, REVERSE, SPLIT_FIRST, SPLIT_SECOND, SQUEEZE, ones};
 
 /// The entry of each index in the first `QUARTERS * 64` entries.
 #[inline]
@@ -43,7 +43,7 @@ pub fn split<const LEFT: bool, const RIGHT: bool>(
         let own_bits = vandq_u8(vcgeq_u8(ranks, vdupq_n_u8(threshold)), load(&OWN_BIT));
         *bits = [vaddv_u8(vget_low_u8(own_bits)), vaddv_u8(vget_high_u8(own_bits))];
         let [first, second] = bits.map(usize::from);
-        let gap = &SPLIT_SECOND.0[second][ones(first)..];
+        let gap = &SPLIT_SECOND.0[second][ones(bits[0])..];
         let sorted = vqtbl1q_u8(ranks, vorrq_u8(load(&SPLIT_FIRST.0[first]), load(gap)));
         if LEFT {
             store(&mut list[16 * index - rights..], sorted);
@@ -51,14 +51,9 @@ pub fn split<const LEFT: bool, const RIGHT: bool>(
         if RIGHT {
             store(&mut right[rights..], vqtbl1q_u8(sorted, load(&REVERSE)));
         }
-        rights += ones(first) + ones(second);
+        rights += ones(bits[0]) + ones(bits[1]);
     }
     rights
-}
-
-/// The ones in a byte, from the merge table: Arm counts bits only in its vector registers.
-fn ones(byte: usize) -> usize {
-    usize::from(MERGE[0].0[byte][8])
 }
 
 /// A side whose constant is false is one vector, which does not advance.
@@ -79,7 +74,7 @@ pub fn merge<const LEFT: bool, const RIGHT: bool>(
         let from_left = load(&left[if LEFT { 16 * index - rights } else { 0 }..]);
         let from_right = load(&right[if RIGHT { rights } else { 0 }..]);
         store(out, vqtbx1q_u8(vqtbl1q_u8(from_right, pattern), from_left, vmvnq_u8(pattern)));
-        rights += ones(first) + ones(second);
+        rights += ones(bits[0]) + ones(bits[1]);
     }
 }
 

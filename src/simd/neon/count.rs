@@ -4,6 +4,7 @@ use std::arch::aarch64::*;
 
 use super::{OWN_BIT, load};
 use crate::simd::count::ByteSet;
+use crate::simd::portable;
 
 #[target_feature(enable = "neon")]
 pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
@@ -15,5 +16,6 @@ pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
         let row = vqtbl1q_u8(load(&OWN_BIT), vshrq_n_u8::<4>(bytes));
         vmaxvq_u32(vreinterpretq_u32_u8(vandq_u8(column, row))) == 0
     };
-    16 * data.as_chunks().0.iter().take_while(holds_none).count()
+    let clear = 16 * data.as_chunks().0.iter().take_while(holds_none).count();
+    clear + portable::skip_others(set, &data[clear..])
 }

@@ -18,9 +18,10 @@ pub fn count(data: &[u8]) -> [u32; 256] {
     std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
 }
 
-/// The length of a prefix that holds no member of `set`. It may stop a vector short of the first.
+/// The number of bytes before the first member of `set`.
 pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
     let members =
         |group: &[u8; 16]| group.iter().fold(0, |any, &b| any | set.flags[usize::from(b)]);
-    16 * data.as_chunks().0.iter().take_while(|group| members(group) == 0).count()
+    let clear = 16 * data.as_chunks().0.iter().take_while(|group| members(group) == 0).count();
+    clear + data[clear..].iter().take_while(|&&byte| set.flags[usize::from(byte)] == 0).count()
 }

@@ -49,46 +49,89 @@ pub fn read_codes<const N: usize>(
         // However a round goes, it moves a lane by a bounded amount, so this many need no checks.
         let rounds_left = |lane: &Lane| {
             let end = lane.end.min(bits.len().saturating_sub(8).saturating_mul(8));
-            let room = out.len().saturating_sub(lane.written).saturating_sub(4);
+            let room =
+                out.len().min(u32::MAX as usize).saturating_sub(lane.written).saturating_sub(4);
             let by_input = end.saturating_sub(lane.position) / (LOOKUPS * TABLE_BITS);
             by_input.min(room / (LOOKUPS * SYMBOLS_PER_ENTRY))
         };
         let rounds = lanes.iter().map(rounds_left).min().filter(|&rounds| rounds > 0)?;
-        for _ in 0..rounds {
-            for (index, lane) in lanes.iter_mut().enumerate() {
-                // SAFETY: `rounds_left` found room for this round in both buffers.
-                if unsafe { round(table, bits, lane, out) } == 0 {
-                    return Some(index);
-                }
-            }
+        // SAFETY: `rounds_left` found room for so many in both buffers.
+        if !unsafe { run_rounds(rounds, table, bits, lanes, out) } {
+            let is_stuck = |lane: &Lane| {
+                // SAFETY: the round that was given up had the same position.
+                table.entries[entry_of(unsafe { window_at(bits, lane.position) })] == 0
+            };
+            return lanes.iter().position(is_stuck);
         }
     }
 }
 
-/// Decodes [`LOOKUPS`] entries and returns the last. An entry of 0 moves nothing, so it repeats.
+/// In each round, every lane decodes [`LOOKUPS`] entries. The lanes take turns, so that one's
+/// look-up runs while another's is on its way. An entry of 0 moves nothing, so a lane that meets
+/// one still stands on it at the next round, which is then given up. Returns whether all were run.
 ///
 /// # Safety
 ///
-/// `bits` has 8 bytes from the lane's position, and `out` has room for all symbols and 4 more.
+/// In every round, `bits` has 8 bytes from each lane's position, and `out` has room for all symbols
+/// and 4 more bytes.
 #[inline(always)]
-unsafe fn round(table: &LookupTable, bits: &[u8], lane: &mut Lane, out: &mut [u8]) -> u32 {
-    // SAFETY: the caller's promise.
-    let bytes = unsafe { bits.as_ptr().add(lane.position / 8).cast::<[u8; 8]>().read() };
-    // The lowest bit is a marker. Where it ends up tells how far the window has moved.
-    let mut window = (u64::from_be_bytes(bytes) | 1) << (lane.position % 8);
-    let (mut entry, mut written) = (0, lane.written);
-    for _ in 0..LOOKUPS {
-        entry = table.0[(window >> (64 - TABLE_BITS)) as usize];
-        // SAFETY: the caller's promise; an entry has at most `SYMBOLS_PER_ENTRY` symbols.
-        unsafe {
-            out.as_mut_ptr().add(written).cast::<[u8; 4]>().write((entry >> 8).to_le_bytes())
-        };
-        window = window.wrapping_shl(entry);
-        written += usize::from(entry as u8 >> 6);
+unsafe fn run_rounds<const N: usize>(
+    mut rounds: usize,
+    table: &LookupTable,
+    bits: &[u8],
+    lanes: &mut [Lane; N],
+    out: &mut [u8],
+) -> bool {
+    let mut written = lanes.map(|lane| lane.written as u32);
+    'rounds: while rounds > 0 {
+        let mut windows = [0; N];
+        for (window, lane) in windows.iter_mut().zip(&*lanes) {
+            // SAFETY: the caller's promise.
+            *window = unsafe { window_at(bits, lane.position) };
+            if table.entries[entry_of(*window)] == 0 {
+                break 'rounds;
+            }
+        }
+        for _ in 0..LOOKUPS {
+            for (window, written) in windows.iter_mut().zip(&mut written) {
+                let (entry, count) =
+                    (table.entries[entry_of(*window)], table.counts[entry_of(*window)]);
+                // SAFETY: the caller's promise; an entry has at most `SYMBOLS_PER_ENTRY` symbols.
+                unsafe {
+                    out.as_mut_ptr()
+                        .add(*written as usize)
+                        .cast::<u32>()
+                        .write_unaligned(entry.to_be())
+                };
+                *window = window.wrapping_shl(entry);
+                *written += count;
+            }
+        }
+        for (lane, window) in lanes.iter_mut().zip(windows) {
+            lane.position = lane.position / 8 * 8 + window.trailing_zeros() as usize;
+        }
+        rounds -= 1;
     }
-    lane.position = lane.position / 8 * 8 + window.trailing_zeros() as usize;
-    lane.written = written;
-    entry
+    lanes.iter_mut().zip(written).for_each(|(lane, written)| lane.written = written as usize);
+    rounds == 0
+}
+
+/// The bits from `position` on. The lowest one set is a marker, which later tells how far the window
+/// has moved from the start of that byte.
+///
+/// # Safety
+///
+/// `bits` has 8 bytes from there.
+#[inline(always)]
+unsafe fn window_at(bits: &[u8], position: usize) -> u64 {
+    // SAFETY: the caller's promise.
+    let bytes = unsafe { bits.as_ptr().add(position / 8).cast::<[u8; 8]>().read() };
+    (u64::from_be_bytes(bytes) | 1) << (position % 8)
+}
+
+#[inline(always)]
+fn entry_of(window: u64) -> usize {
+    (window >> (64 - TABLE_BITS)) as usize
 }
 
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);

@@ -1,0 +1,165 @@
+//! A merge round, which does all the learning: count adjacent pairs of tokens, give those that
+//! would save bits an entry, and replace them.
+
+use super::dictionary::Dictionary;
+use super::log2::{BIT, log2};
+use super::{MAX_SYMBOLS, SYMBOL_BITS};
+use crate::native::knob;
+
+/// A slot has a pair in its high bits. The rest holds its count; then its rank and its symbol.
+const VALUE_BITS: u32 = 64 - 2 * SYMBOL_BITS;
+const VALUE: u64 = (1 << VALUE_BITS) - 1;
+
+/// What a round may do.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    /// The bits that a pair must save.
+    pub threshold: u32,
+    /// The most pairs to take, the best first.
+    pub admit: usize,
+    /// The most bytes in a new entry.
+    pub longest: usize,
+    pub table_bits: u32,
+}
+
+#[derive(Default)]
+pub(super) struct Merger {
+    /// A lossy table: pairs that share a slot wear each other's counts down.
+    slots: Vec<u64>,
+    counts: Vec<u32>,
+    rounds: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Hash {
+    factor: u64,
+    shift: u32,
+}
+
+impl Hash {
+    #[inline(always)]
+    fn slot(self, pair: u64) -> usize {
+        ((pair >> VALUE_BITS).wrapping_mul(self.factor) >> self.shift) as usize
+    }
+}
+
+#[inline(always)]
+fn pair(first: u32, second: u32) -> u64 {
+    (u64::from(first) << SYMBOL_BITS | u64::from(second)) << VALUE_BITS
+}
+
+fn parts(slot: u64) -> [u32; 2] {
+    [slot >> SYMBOL_BITS, slot].map(|part| (part >> VALUE_BITS) as u32 % MAX_SYMBOLS as u32)
+}
+
+impl Merger {
+    /// Returns the share of the tokens that the round removed, in thousandths.
+    pub fn round(
+        &mut self,
+        tokens: &mut Vec<u32>,
+        dictionary: &mut Dictionary,
+        rules: Rules,
+    ) -> usize {
+        let before = tokens.len();
+        let bits = (before.max(256).ilog2() + 1).min(rules.table_bits);
+        self.rounds += 1;
+        // A new hash in each round, so that a pair that lost its slot gets another chance.
+        let factor = (self.rounds.wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ 0x2545_f491_4f6c_dd1d)
+            .wrapping_mul(0xd6e8_feb8_6659_fd93)
+            | 1;
+        let hash = Hash { factor, shift: 64 - bits };
+
+        self.count(tokens, dictionary.len(), hash);
+        let chosen = self.choose(before as u32, dictionary, rules);
+        if chosen.is_empty() {
+            return 0;
+        }
+        self.slots.fill(0);
+        for (saving, slot) in chosen {
+            if let Some(symbol) = dictionary.join(parts(slot)) {
+                let rank = u64::from(log2(saving) / 4);
+                self.slots[hash.slot(slot)] =
+                    slot & !VALUE | rank << SYMBOL_BITS | u64::from(symbol);
+            }
+        }
+        self.replace(tokens, hash);
+        (before - tokens.len()) * 1000 / before
+    }
+
+    fn count(&mut self, tokens: &[u32], symbols: usize, hash: Hash) {
+        self.slots.clear();
+        self.slots.resize(1 << (64 - hash.shift), 0);
+        self.counts.clear();
+        self.counts.resize(symbols, 0);
+        let (slots, counts) = (self.slots.as_mut_slice(), self.counts.as_mut_slice());
+        for two in tokens.windows(2) {
+            counts[two[0] as usize] += 1;
+            let pair = pair(two[0], two[1]);
+            let slot = &mut slots[hash.slot(pair)];
+            let worn =
+                std::hint::select_unpredictable(*slot & VALUE <= 1, pair | 1, slot.wrapping_sub(1));
+            *slot = std::hint::select_unpredictable(*slot & !VALUE == pair, *slot + 1, worn);
+        }
+        tokens.last().inspect(|&&last| counts[last as usize] += 1);
+    }
+
+    /// The pairs to merge, each with about the bits that it saves.
+    fn choose(&mut self, tokens: u32, dictionary: &Dictionary, rules: Rules) -> Vec<(u32, u64)> {
+        // Most slots hold a count of 1. Sifting them out without a branch is several times faster.
+        let mut repeated = 0;
+        for index in 0..self.slots.len() {
+            let slot = self.slots[index];
+            self.slots[repeated] = slot;
+            repeated += usize::from(slot & VALUE > 1);
+        }
+        let (kc, kd) = (knob("C", 114), knob("D", 90));
+        let saving = |slot: u64| {
+            let (count, parts) = ((slot & VALUE) as u32, parts(slot));
+            let [first, second] = parts.map(|part| self.counts[part as usize]);
+            let information =
+                i64::from(log2(count) + log2(tokens)) - i64::from(log2(first) + log2(second));
+            // A part that is mostly seen in this pair makes the other symbols' codes shorter.
+            let share = i64::from(count * BIT / first + count * BIT / second);
+            let per_use = information - i64::from(BIT) * kc / 100 + share * kd / 100;
+            let saving = i64::from(count) * per_use / i64::from(BIT);
+            let fits = || {
+                parts.iter().map(|&part| dictionary.bytes(part).len()).sum::<usize>()
+                    <= rules.longest
+            };
+            (saving >= i64::from(rules.threshold) && fits()).then_some((saving as u32, slot))
+        };
+        let mut chosen: Vec<_> =
+            self.slots[..repeated].iter().copied().filter_map(saving).collect();
+        let admit = rules.admit.min(MAX_SYMBOLS - dictionary.len());
+        if chosen.len() > admit {
+            chosen.sort_unstable_by(|a, b| b.cmp(a));
+            chosen.truncate(admit);
+        }
+        chosen
+    }
+
+    /// Where two merges overlap, the one that saves more wins.
+    fn replace(&self, tokens: &mut Vec<u32>, hash: Hash) {
+        use std::hint::select_unpredictable as select;
+        let slots = self.slots.as_slice();
+        // The rank and the symbol of a pair's merge, or 0.
+        let offer = |first: u32, second: u32| {
+            let slot = slots[hash.slot(pair(first, second))] ^ pair(first, second);
+            select(slot <= VALUE, slot as u32, 0)
+        };
+        let len = tokens.len();
+        let (mut first, mut second) = (tokens[0], tokens[1]);
+        let (mut current, mut is_taken, mut kept) = (offer(first, second), false, 0);
+        let all = tokens.as_mut_slice();
+        for index in 2..len {
+            let third = all[index];
+            let next = offer(second, third);
+            let merges = !is_taken & (current > 0) & (current >= next);
+            all[kept] = select(merges, current % MAX_SYMBOLS as u32, first);
+            kept += usize::from(!is_taken);
+            (first, second, current, is_taken) = (second, third, next, merges);
+        }
+        tokens.truncate(kept);
+        tokens.extend([first, second].into_iter().skip(usize::from(is_taken)));
+    }
+}

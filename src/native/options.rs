@@ -1,0 +1,50 @@
+//! The choices for compressing and decompressing.
+
+/// How to compress or decompress. The default is level 1, one thread, and no limit.
+///
+/// ```
+/// let options = huff::Options::default().level(2).threads(4);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Options {
+    pub(super) level: u32,
+    pub(super) threads: usize,
+    pub(super) max_output: u64,
+    pub(super) simd: crate::simd::Simd,
+}
+
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { level: 1, threads: 1, max_output: u64::MAX, simd: crate::simd::Simd::detect() }
+    }
+}
+
+impl Options {
+    /// Level 1 codes bytes, 2 learns n-grams quickly, and 3 learns them thoroughly. Lower numbers
+    /// mean 1, and higher ones 3.
+    pub fn level(self, level: u32) -> Self {
+        Self { level: level.clamp(1, 3), ..self }
+    }
+
+    /// The most threads to use, up to 256; 0 means one for each core. It never changes the output.
+    /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) always use the caller's thread.
+    pub fn threads(self, threads: usize) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads: if threads == 0 { cores() } else { threads }.min(MAX_THREADS), ..self }
+    }
+
+    /// For decompressing: the most bytes to give out. A longer original is an error.
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self { max_output: bytes, ..self }
+    }
+
+    /// These options at each SIMD level of this CPU.
+    #[cfg(any(test, fuzzing))]
+    pub fn at_each_simd_level(self) -> impl Iterator<Item = Self> {
+        crate::simd::Simd::available().into_iter().map(move |simd| Self { simd, ..self })
+    }
+}
