@@ -1,0 +1,175 @@
+//! `huff inspect`: finds the code to show, and picks the view.
+
+mod archive;
+mod ngrams;
+mod report;
+mod steps;
+mod study;
+mod svg;
+mod tree;
+
+use std::ffi::OsString;
+use std::io::{self, BufRead, Seek, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use huff::Tree;
+use huff::course::{self, Preamble};
+
+use super::args::{self, CodeArgs};
+use super::io::{Input, buffered, print};
+use super::message::{self, Usage};
+use super::table::{Table, TableArgs};
+use super::unpack::{self, Kind};
+use study::Study;
+
+/// Show a code: its table, its tree, or each merge
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  huff inspect --text AAABBACCCD --steps
+  huff inspect --tree svg in.txt > tree.svg")]
+#[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING>")]
+pub struct Args {
+    /// The original; - is standard input
+    #[arg(required_unless_present = "text")]
+    input: Option<PathBuf>,
+    /// Use this text as the input
+    #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
+    text: Option<OsString>,
+    /// The input is a course file or a .huff archive
+    #[arg(long, conflicts_with_all = ["table", "ngram"])]
+    encoded: bool,
+    /// Draw the tree [ascii, dot, svg]
+    #[arg(long, value_name = "KIND", group = "view", hide_possible_values = true)]
+    tree: Option<Picture>,
+    /// Show each merge, with the queue
+    #[arg(long, group = "view", conflicts_with = "table")]
+    steps: bool,
+    /// Write JSON
+    #[arg(long, group = "view")]
+    json: bool,
+    /// Write the table for a spreadsheet
+    #[arg(long, group = "view")]
+    csv: bool,
+    /// Symbols are N bytes, 1 to 8; a list such as 1,2,3 compares
+    #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["table", "nul_eof"])]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=8))]
+    ngram: Vec<u8>,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    table: TableArgs,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Picture {
+    Ascii,
+    Dot,
+    Svg,
+}
+
+impl Args {
+    pub fn run(self) -> Result<()> {
+        args::one_stdin(self.input.iter().chain(&self.table.table))?;
+        if self.ngram.len() > 1 && (self.steps || self.tree.is_some()) {
+            return Err(Usage::error(
+                "--tree and --steps show one code, so --ngram takes one size",
+            ));
+        }
+        let table = self.table.load()?;
+        let mut input = self.input.as_deref().map(Input::open).transpose()?;
+        for file in input.iter().chain(table.as_ref().and_then(|table| table.file.as_ref())) {
+            super::io::protect_from_stdout(file)?;
+        }
+        let name = input.as_ref().map_or("--text".into(), |input| input.name.clone());
+        print(&[], |out| match &mut input {
+            Some(input) if self.encoded => self.show_encoded(input, out),
+            Some(input) => self.show_original(buffered(input), &name, table.as_ref(), out),
+            None => self.show_original(
+                self.text.as_deref().unwrap_or_default().as_encoded_bytes(),
+                &name,
+                table.as_ref(),
+                out,
+            ),
+        })
+    }
+
+    fn show_original(
+        &self,
+        input: impl BufRead,
+        name: &str,
+        table: Option<&Table>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
+        if !matches!(self.ngram[..], [] | [1]) {
+            let data = ngrams::read(input, self.code.newline).context(name.to_owned())?;
+            return match self.ngram[..] {
+                [size] => self.show(
+                    &ngrams::study(&data, size, self.code.ties).context(name.to_owned())?,
+                    out,
+                ),
+                _ => ngrams::compare(&data, &self.ngram, self.code.ties)
+                    .context(name.to_owned())?
+                    .write(self.json, self.csv, out),
+            };
+        }
+        let options = table
+            .iter()
+            .fold(self.code.options(), |options, table| options.tree(table.tree.clone()));
+        let counts =
+            course::count(input, &options).map_err(|error| message::explain(name, error))?;
+        let study = match table {
+            None => Study::of_bytes(&counts, Tree::new(&counts, self.code.ties)).with_count_line(),
+            Some(table) if self.table.improve => {
+                Study::of_bytes(&counts, table.tree.improved(&counts))
+            }
+            Some(table) => Study::of_bytes(&counts, table.tree.clone()),
+        };
+        self.show(&study, out)
+    }
+
+    fn show_encoded(&self, input: &mut Input, out: &mut dyn Write) -> Result<()> {
+        if unpack::sniff(input)? == Kind::Archive {
+            return match self.steps || self.csv || self.tree.is_some() {
+                true => self.show(&archive::first_byte_code(input)?, out),
+                false => archive::write(input, self.json, out),
+            };
+        }
+        let name = input.name.clone();
+        let explain = |error: huff::Error| message::explain(&name, error);
+        let mut file = input.rewindable();
+        let start = file.stream_position().context(name.clone())?;
+        let preamble = Preamble::read(&mut file).map_err(explain)?;
+        let counts = match preamble.counts() {
+            Some(counts) => counts.clone(),
+            // A stored tree has no counts. They are in the bits.
+            None => {
+                file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
+                let report = course::decode(file, io::sink(), &course::Options::default())
+                    .map_err(explain)?;
+                report
+                    .warnings()
+                    .iter()
+                    .for_each(|warning| message::note(&format!("{name}: warning: {warning}")));
+                report.counts().clone()
+            }
+        };
+        self.show(
+            &Study::of_bytes(&counts, preamble.tree().clone()).with_header(preamble.bits_start()),
+            out,
+        )
+    }
+
+    fn show(&self, study: &Study, out: &mut dyn Write) -> Result<()> {
+        match self.tree {
+            Some(Picture::Ascii) => tree::ascii(study.drawable()?, out),
+            Some(Picture::Dot) => tree::dot(study.drawable()?, out),
+            Some(Picture::Svg) => svg::draw(study.drawable()?, out),
+            None if self.steps => steps::write(study.drawable()?, out),
+            None if self.json => report::json(study, out),
+            None if self.csv => report::csv(study, out),
+            None => report::text(study, out),
+        }
+    }
+}

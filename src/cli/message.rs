@@ -1,0 +1,87 @@
+//! Messages on standard error, as `huff: PATH: cause`, and the exit status that goes with each.
+
+use std::fmt::Write as _;
+use std::io::{self, Write as _};
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow};
+use huff::ErrorKind;
+
+const WRONG_USAGE: u8 = 2;
+
+/// Options that do not go together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(String);
+
+impl Usage {
+    pub fn error(cause: impl Into<String>) -> anyhow::Error {
+        Self(cause.into()).into()
+    }
+}
+
+/// Prints an error, and returns its exit status.
+pub fn report(error: &anyhow::Error) -> ExitCode {
+    note(&format!("{error:#}"));
+    if error.is::<Usage>() { ExitCode::from(WRONG_USAGE) } else { ExitCode::FAILURE }
+}
+
+/// Prints a line. If standard error is gone, there is no one left to tell.
+pub fn note(line: &str) {
+    let _ = io::stderr().write_all(format!("huff: {}\n", escape(line)).as_bytes());
+}
+
+/// Prints the help or the version that was asked for, or a usage error.
+pub fn from_clap(error: &clap::Error) -> Result<ExitCode> {
+    if !error.use_stderr() {
+        error.print()?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let text = error.to_string();
+    let lines: Vec<String> = text.trim_start_matches("error: ").lines().map(escape).collect();
+    let _ = writeln!(io::stderr(), "huff: {}", lines.join("\n"));
+    Ok(ExitCode::from(WRONG_USAGE))
+}
+
+/// Turns a library error about the input `name` into a message, with the next step if there is one.
+pub fn explain(name: &str, error: huff::Error) -> anyhow::Error {
+    let hint = match error.kind() {
+        ErrorKind::InvalidOptions => return Usage::error(error.to_string()),
+        // An output names itself.
+        ErrorKind::Write => return anyhow!("{error}"),
+        ErrorKind::OutputLimit => "; raise it with --max-output SIZE",
+        ErrorKind::NulMarker => "; use `huff decode --nul-eof`",
+        ErrorKind::MissingCode => {
+            "; for bare bits, give `huff decode` their code with --header FILE, --counts-from ORIGINAL or --table T"
+        }
+        _ => "",
+    };
+    anyhow!("{name}: {error}{hint}")
+}
+
+/// A path as text. Control characters, and bytes that are not UTF-8, are escaped.
+pub fn name(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        let _ = write!(name, "{}{}", escape(chunk.valid()), chunk.invalid().escape_ascii());
+    }
+    name
+}
+
+/// Escapes what a terminal would act on: control characters, and those that reorder text.
+fn escape(text: &str) -> String {
+    let is_active =
+        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars()
+        .map(|c| if is_active(c) { c.escape_default().to_string() } else { c.into() })
+        .collect()
+}
+
+/// A size as a share of another, or a dash if that one is 0.
+pub fn percent(part: impl Into<u128>, whole: impl Into<u128>) -> String {
+    match (part.into(), whole.into()) {
+        (_, 0) => "-".into(),
+        (part, whole) => format!("{:.1}%", 100.0 * part as f64 / whole as f64),
+    }
+}

@@ -1,0 +1,17 @@
+//! The subcommands, and what they share. They use only the library's public API.
+
+pub mod args;
+pub mod io;
+pub mod message;
+
+mod symbol;
+mod table;
+mod unpack;
+
+pub mod check;
+pub mod compress;
+pub mod decode;
+pub mod encode;
+pub mod inspect;
+mod list;
+pub mod manual;
