@@ -3,8 +3,10 @@
 use super::dictionary::Dictionary;
 use super::merge::{Merger, Rules};
 use super::{MAX_ENTRY, parse, prune, write};
-use crate::native::knob;
 use crate::simd::Simd;
+
+/// Quick learning ends after a round that removes fewer than this many tokens in a thousand.
+const WORTH_A_ROUND: usize = 30;
 
 /// The smallest body that was found for `data`, or `None` if it has no n-grams worth learning.
 pub fn encode(simd: Simd, data: &[u8], thorough: bool) -> Option<Vec<u8>> {
@@ -16,15 +18,10 @@ pub fn encode(simd: Simd, data: &[u8], thorough: bool) -> Option<Vec<u8>> {
     Some(other.filter(|other| other.len() < quick.len()).unwrap_or(quick))
 }
 
-fn rules(data: &[u8]) -> Rules {
-    let threshold = if data.len() <= 1 << 20 { knob("S", 16) } else { knob("T", 24) } as u32;
-    Rules { threshold, admit: usize::MAX, longest: MAX_ENTRY, table_bits: knob("B", 17) as u32 }
-}
-
 /// How many pairs each round admits when starting from bytes. Early merges shape all later ones,
 /// so they are chosen few at a time.
-fn admissions(growth: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(Some(32_usize), move |admit| Some(admit.saturating_mul(growth) / 10))
+fn admissions() -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(32), |admit| Some(admit * 3 / 2))
 }
 
 /// Learns short entries on a sample, parses the block with them, and goes on from those tokens.
@@ -32,13 +29,9 @@ fn learn_quickly(data: &[u8]) -> Option<(Dictionary, Vec<u32>)> {
     let (mut dictionary, mut merger) = (Dictionary::new(), Merger::default());
     let mut tokens = sample(data);
     let sampled = tokens.len();
-    for admit in admissions(knob("G", 16) as usize).take(knob("R", 14) as usize) {
-        let rules = Rules {
-            admit,
-            longest: parse::LONGEST,
-            threshold: knob("U", 16) as u32,
-            table_bits: 15,
-        };
+    // These rounds admit under 19,000 entries in all, which the parser can number.
+    for admit in admissions().take(14) {
+        let rules = Rules { admit, longest: parse::LONGEST, table_bits: 15 };
         if merger.round(&mut tokens, &mut dictionary, rules) == 0 {
             break;
         }
@@ -49,29 +42,30 @@ fn learn_quickly(data: &[u8]) -> Option<(Dictionary, Vec<u32>)> {
     if sampled < data.len() {
         tokens = parse::parse(data, &dictionary, &tokens);
     }
+    let rules = Rules { admit: usize::MAX, longest: MAX_ENTRY, table_bits: 17 };
     for _ in 0..12 {
-        if merger.round(&mut tokens, &mut dictionary, rules(data)) < knob("Q", 30) as usize {
+        if merger.round(&mut tokens, &mut dictionary, rules) < WORTH_A_ROUND {
             break;
         }
     }
     Some((dictionary, tokens))
 }
 
-/// Short runs from all over the block, as tokens.
+/// A thirty-second of the block, and at least 32 KiB, in short runs from all over it.
 fn sample(data: &[u8]) -> Vec<u32> {
     const RUN: usize = 256;
-    let stride = RUN * (data.len() / (32 << 10)).clamp(1, knob("P", 32) as usize);
-    data.chunks(stride)
-        .flat_map(|part| &part[..RUN.min(part.len())])
-        .map(|&byte| byte.into())
-        .collect()
+    let stride = RUN * (data.len() / (32 << 10)).clamp(1, 32);
+    let runs = data.chunks(stride).flat_map(|part| &part[..RUN.min(part.len())]);
+    runs.map(|&byte| byte.into()).collect()
 }
 
+/// Runs every round on the whole block.
 fn learn_thoroughly(data: &[u8]) -> (Dictionary, Vec<u32>) {
     let (mut dictionary, mut merger) = (Dictionary::new(), Merger::default());
     let mut tokens = data.iter().map(|&byte| byte.into()).collect();
-    for admit in admissions(knob("H", 16) as usize).take(knob("N", 30) as usize) {
-        merger.round(&mut tokens, &mut dictionary, Rules { admit, ..rules(data) });
+    for admit in admissions().take(28) {
+        let table_bits = if admit < 4096 { 16 } else { 19 };
+        merger.round(&mut tokens, &mut dictionary, Rules { admit, longest: MAX_ENTRY, table_bits });
     }
     (dictionary, tokens)
 }

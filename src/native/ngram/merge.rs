@@ -4,21 +4,22 @@
 use super::dictionary::Dictionary;
 use super::log2::{BIT, log2};
 use super::{MAX_SYMBOLS, SYMBOL_BITS};
-use crate::native::knob;
 
 /// A slot has a pair in its high bits. The rest holds its count; then its rank and its symbol.
 const VALUE_BITS: u32 = 64 - 2 * SYMBOL_BITS;
 const VALUE: u64 = (1 << VALUE_BITS) - 1;
 
+/// The bits that a pair must save: about what an entry takes to store.
+const THRESHOLD: i64 = 22;
+
 /// What a round may do.
 #[derive(Clone, Copy)]
 pub(super) struct Rules {
-    /// The bits that a pair must save.
-    pub threshold: u32,
     /// The most pairs to take, the best first.
     pub admit: usize,
     /// The most bytes in a new entry.
     pub longest: usize,
+    /// A larger table finds rarer pairs, and misses the cache more often.
     pub table_bits: u32,
 }
 
@@ -60,7 +61,9 @@ impl Merger {
         dictionary: &mut Dictionary,
         rules: Rules,
     ) -> usize {
-        let before = tokens.len();
+        let before @ 2.. = tokens.len() else {
+            return 0;
+        };
         let bits = (before.max(256).ilog2() + 1).min(rules.table_bits);
         self.rounds += 1;
         // A new hash in each round, so that a pair that lost its slot gets another chance.
@@ -112,7 +115,6 @@ impl Merger {
             self.slots[repeated] = slot;
             repeated += usize::from(slot & VALUE > 1);
         }
-        let (kc, kd) = (knob("C", 114), knob("D", 90));
         let saving = |slot: u64| {
             let (count, parts) = ((slot & VALUE) as u32, parts(slot));
             let [first, second] = parts.map(|part| self.counts[part as usize]);
@@ -120,13 +122,13 @@ impl Merger {
                 i64::from(log2(count) + log2(tokens)) - i64::from(log2(first) + log2(second));
             // A part that is mostly seen in this pair makes the other symbols' codes shorter.
             let share = i64::from(count * BIT / first + count * BIT / second);
-            let per_use = information - i64::from(BIT) * kc / 100 + share * kd / 100;
+            let per_use = information - i64::from(BIT) * 5 / 4 + share * 9 / 10;
             let saving = i64::from(count) * per_use / i64::from(BIT);
             let fits = || {
                 parts.iter().map(|&part| dictionary.bytes(part).len()).sum::<usize>()
                     <= rules.longest
             };
-            (saving >= i64::from(rules.threshold) && fits()).then_some((saving as u32, slot))
+            (saving >= THRESHOLD && fits()).then_some((saving as u32, slot))
         };
         let mut chosen: Vec<_> =
             self.slots[..repeated].iter().copied().filter_map(saving).collect();

@@ -109,13 +109,12 @@ impl Matcher {
     }
 }
 
-/// Parses `data` with the entries that `sample` uses. The dictionary has under 65,536 symbols.
+/// Parses `data` with a dictionary of under 65,536 symbols. Where entries compete for a slot, the
+/// one that `sample` uses most wins.
 pub(super) fn parse(data: &[u8], dictionary: &Dictionary, sample: &[u32]) -> Vec<u32> {
     let mut counts = vec![0_u32; dictionary.len()];
     sample.iter().for_each(|&token| counts[token as usize] += 1);
-    let km = crate::native::knob("E", 0) as u32;
-    let mut wanted: Vec<u32> =
-        (BYTES as u32..dictionary.len() as u32).filter(|&s| counts[s as usize] >= km).collect();
+    let mut wanted: Vec<u32> = (BYTES as u32..dictionary.len() as u32).collect();
     wanted.sort_by_key(|&symbol| counts[symbol as usize]);
     let matcher = Matcher::new(dictionary, &wanted);
 

@@ -4,7 +4,9 @@
 use super::BYTES;
 use super::dictionary::Dictionary;
 use super::log2::{BIT, log2};
-use crate::native::knob;
+
+/// A first part is stored as a step, which takes about this much less than its code.
+const FIRST_PART_REBATE: i64 = 4 * BIT as i64;
 
 /// A dictionary and its tokens, numbered as they are stored.
 #[derive(Default)]
@@ -74,14 +76,13 @@ fn choose(dictionary: &Dictionary, tokens: &[u32]) -> Vec<bool> {
     let mut uses = vec![0_u32; dictionary.len()];
     tokens.iter().for_each(|&token| uses[token as usize] += 1);
     let (mut kept, whole) = (vec![true; dictionary.len()], log2(tokens.len() as u32));
-    let kf = knob("F", 0);
     // An entry's users are all later than it, so its uses are final when its turn comes.
     for entry in (BYTES..dictionary.len()).rev() {
         let (own, parts) = (uses[entry], dictionary.parts[entry]);
         let bits = |uses: u32| i64::from(whole.saturating_sub(log2(uses)));
         let apart: i64 = parts.iter().map(|&part| bits(uses[part as usize] + own)).sum();
         let saving = i64::from(own) * (apart - bits(own)) - apart;
-        kept[entry] = own > 1 && (kf == 0 || saving > (kf - 100) * i64::from(BIT));
+        kept[entry] = own > 1 && saving > -FIRST_PART_REBATE;
         for part in parts {
             uses[part as usize] += if kept[entry] { 1 } else { own };
         }

@@ -1,0 +1,21 @@
+//! Whatever decodes from behind a count line has exactly that line's counts.
+#![no_main]
+
+use std::io::Cursor;
+
+use huff::Counts;
+use huff::course::{self, Options, Preamble};
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let claimed = Preamble::read(file).ok().and_then(|preamble| preamble.counts().cloned());
+    if let Some(counts) = &claimed {
+        assert_eq!(&counts.to_string().parse::<Counts>().unwrap(), counts);
+    }
+    for nul_eof in [false, true] {
+        let (mut out, options) = (Vec::new(), Options::default().nul_eof(nul_eof).max_output(1 << 16));
+        if let (Ok(_), Some(counts)) = (course::decode(Cursor::new(file), &mut out, &options), &claimed) {
+            out.extend((nul_eof && counts.total() > 0).then_some(0));
+            assert_eq!(&Counts::of(&out), counts);
+        }
+    }
+});
