@@ -12,9 +12,14 @@ use clap::{CommandFactory, Parser};
 use cli::message::{self, Usage};
 use cli::{check, compress, decode, encode, inspect, manual};
 
+/// Without headings, so that the longest help fits 24 lines.
+const SUBCOMMAND_HELP: &str =
+    "{about}\n{usage-heading} {usage}\n{positionals}\n{options}{after-help}";
+
 /// A fast Huffman compressor, with the byte-exact formats of university courses
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, args_override_self = true)]
+#[command(mut_subcommands = |command| command.help_template(SUBCOMMAND_HELP))]
 #[command(after_help = "\
 Without a subcommand, huff takes the options of compress, and is a filter.
 

@@ -42,9 +42,34 @@ pub fn rates<const N: usize>(bytes: usize, mut jobs: [&mut dyn FnMut(); N]) -> [
     best.map(|best| bytes as f64 / 1e6 / best.as_secs_f64())
 }
 
-pub fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
-    let count = values.len() as f64;
-    (values.map(f64::ln).sum::<f64>() / count).exp()
+pub const MEAN: &str = "geometric mean";
+
+pub fn row<const N: usize>(name: &str, figures: [f64; N], decimals: [usize; N]) {
+    let cells: Vec<String> =
+        figures.iter().zip(decimals).map(|(figure, places)| format!("{figure:.places$}")).collect();
+    println!("| {name} | {} |", cells.join(" | "));
+}
+
+/// Takes one file's figures into geometric means that started at 1.
+pub fn add_to_means<const N: usize>(means: &mut [f64; N], figures: [f64; N]) {
+    means
+        .iter_mut()
+        .zip(figures)
+        .for_each(|(mean, figure)| *mean *= figure.powf(1.0 / FILES.len() as f64));
+}
+
+/// Prints a row for each file of the corpus, and one of their means.
+pub fn corpus_rows<const N: usize>(
+    decimals: [usize; N],
+    mut figures: impl FnMut(&str) -> [f64; N],
+) {
+    let mut means = [1.0; N];
+    for name in FILES {
+        let figures = figures(name);
+        row(name, figures, decimals);
+        add_to_means(&mut means, figures);
+    }
+    row(MEAN, means, decimals);
 }
 
 /// Starts a Markdown table. The columns are separated by ` | `.

@@ -4,7 +4,7 @@ use std::io::Cursor;
 
 use huff::course::{self, Format};
 
-use crate::measure::{self, FILES, geometric_mean, rates};
+use crate::measure::{self, rates};
 use crate::peers;
 
 /// Rates in MB/s, and the size in bytes.
@@ -62,30 +62,18 @@ fn compare(format: &str, data: &[u8]) -> [Figures; 2] {
 pub fn run(format: &str, level: &str) {
     measure::table(
         &format!("`{format}` in memory, {level}"),
-        "File | Encode MB/s | Decode MB/s | Size | huff0 encode | huff0 decode | Encode ratio | Decode ratio | Size ratio",
+        "File | Encode MB/s | Decode MB/s | huff0 encode | huff0 decode | Size, % | Encode ratio | Decode ratio | Size ratio",
     );
-    let row = |name: &str| {
+    let figures = |name: &str| {
         let data = measure::load(name);
         let [ours, peer] = compare(format, &data);
+        let size = 100.0 * ours.size / data.len() as f64;
         let ratios = [ours.encode / peer.encode, ours.decode / peer.decode, ours.size / peer.size];
-        println!(
-            "| {name} | {:.0} | {:.0} | {:.1}% | {:.0} | {:.0} | {:.2} | {:.2} | {:.4} |",
-            ours.encode,
-            ours.decode,
-            100.0 * ours.size / data.len() as f64,
-            peer.encode,
-            peer.decode,
-            ratios[0],
-            ratios[1],
-            ratios[2]
-        );
-        ratios
+        [ours.encode, ours.decode, peer.encode, peer.decode, size, ratios[0], ratios[1], ratios[2]]
     };
-    let ratios = FILES.map(row);
-    let [encode, decode, size] =
-        [0, 1, 2].map(|column| geometric_mean(ratios.iter().map(|row| row[column])));
-    println!("| geometric mean | | | | | | {encode:.2} | {decode:.2} | {size:.4} |");
+    const DECIMALS: [usize; 8] = [0, 0, 0, 0, 1, 2, 2, 3];
+    measure::corpus_rows(DECIMALS, figures);
     if format != "packed" {
-        row("gcide.dict.dz");
+        measure::row("gcide.dict.dz (incompressible)", figures("gcide.dict.dz"), DECIMALS);
     }
 }

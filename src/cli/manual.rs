@@ -37,7 +37,9 @@ pub struct Man {}
 impl Man {
     /// One page, with a section for each subcommand.
     pub fn run(self, command: Command) -> Result<()> {
-        let mut command = command.disable_help_subcommand(true);
+        // The help hides some options to fit a screen. There is room for them here.
+        let show_all = |subcommand: Command| subcommand.mut_args(|arg| arg.hide(false));
+        let mut command = command.disable_help_subcommand(true).mut_subcommands(show_all);
         command.build();
         let (mut page, top) = (Vec::new(), clap_mangen::Man::new(command.clone()));
         top.render_title(&mut page)?;

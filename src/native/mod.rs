@@ -12,6 +12,8 @@ mod frame;
 mod ngram;
 mod options;
 mod survey;
+#[cfg(test)]
+mod tests;
 
 pub use compress::{Encoder, compress, compress_into, max_compressed_len};
 pub use decompress::{Decoder, decompress, decompress_into, decompress_range};

@@ -43,7 +43,7 @@ impl Options {
     }
 
     /// These options at each SIMD level of this CPU.
-    #[cfg(any(test, fuzzing))]
+    #[cfg(fuzzing)]
     pub fn at_each_simd_level(self) -> impl Iterator<Item = Self> {
         crate::simd::Simd::available().into_iter().map(move |simd| Self { simd, ..self })
     }

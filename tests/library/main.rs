@@ -5,7 +5,11 @@ mod reference;
 #[path = "../support/samples.rs"]
 mod samples;
 
+mod code;
+mod course;
+mod damage;
 mod golden;
+mod native;
 
 use std::io::{self, Read, Seek, SeekFrom};
 

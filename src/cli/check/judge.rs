@@ -44,6 +44,11 @@ pub(super) fn judge(
                 });
             let ties = if claimed.is_some() { Ties::Ascii } else { asked.ties };
             let case = Case::new(data, CodeArgs { ties, nul_eof, ..asked }, submission.format)?;
+            if submission.is_far_fetched
+                && submission.bits.bytes.len() != case.optimal_bits.div_ceil(8)
+            {
+                continue;
+            }
             let departures = [
                 (
                     is_translated,
@@ -57,6 +62,9 @@ pub(super) fn judge(
             let finding = case.judge(submission, file, &departures);
             if finding.verdict <= Verdict::Optimal {
                 return Ok(finding);
+            }
+            if submission.is_far_fetched {
+                continue;
             }
             // Among equal verdicts, the reading with the right counts explains more.
             findings.push((claimed.is_some_and(|counts| *counts != case.counts), finding));
@@ -169,7 +177,7 @@ impl<'a> Case<'a> {
         }
         let (verdict, note) = match bits.saturating_sub(self.optimal_bits) {
             0 => (Verdict::Optimal, "The tree is another than huff's, and just as short. For huff's bytes, follow its tie rule.".into()),
-            more => (Verdict::Suboptimal, format!("This is a valid prefix code, but {more} bits too long. Always merge the two lightest trees.")),
+            more => (Verdict::Suboptimal, format!("This is a valid prefix code, but {more} bit(s) too long. Always merge the two lightest trees.")),
         };
         self.finding(
             verdict,
@@ -269,7 +277,7 @@ impl<'a> Case<'a> {
             }
             Ok(end) => {
                 return format!(
-                    "The file is too long: {} bits follow the last symbol's code.",
+                    "The file is too long: {} more bit(s) follow the last symbol's code.",
                     bits.len() - end
                 );
             }

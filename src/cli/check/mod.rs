@@ -23,7 +23,7 @@ const MAX_ENCODED: u64 = 240;
 /// Judge another program's file, and say what to fix
 #[derive(clap::Args)]
 #[command(after_help = "\
-Exits 0 for identical, same-code and optimal; 1 for suboptimal, wrong, undecided.
+Exit 0: identical, same-code, optimal. Exit 1: suboptimal, wrong, undecided.
 
 Examples:
   huff check in.txt out.txt

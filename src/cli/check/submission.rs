@@ -14,6 +14,8 @@ pub struct Submission<'a> {
     /// `None` for bare bits.
     pub preamble: Option<Preamble>,
     pub bits: Bits<'a>,
+    /// Whether it takes ASCII bits for packed ones, which holds only if they then are just right.
+    pub is_far_fetched: bool,
     /// How its layout differs from huff's.
     pub dialect: Vec<&'static str>,
 }
@@ -28,6 +30,7 @@ pub fn read(file: &[u8], demanded: Option<Format>) -> Result<Vec<Submission<'_>>
                 format: Format::Huf,
                 preamble: Some(preamble),
                 bits,
+                is_far_fetched: false,
                 dialect: Vec::new(),
             }]
         }
@@ -64,6 +67,7 @@ fn with_count_line<'a>(
         format,
         preamble: Some(preamble.clone()),
         bits: Bits { bytes: body, is_ascii: false },
+        is_far_fetched: false,
         dialect: Vec::new(),
     };
     let digits = body.iter().filter(|byte| matches!(byte, b'0' | b'1')).count();
@@ -71,7 +75,9 @@ fn with_count_line<'a>(
     {
         (Some(format @ (Format::Packed | Format::Header)), _) => vec![as_packed(format)],
         // Packed bytes can happen to be the characters 0 and 1.
-        (_, Ok(text)) => vec![text, as_packed(Format::Packed)],
+        (_, Ok(text)) => {
+            vec![text, Submission { is_far_fetched: true, ..as_packed(Format::Packed) }]
+        }
         (_, Err(stray)) if demanded.is_some() || digits > 2 && 2 * digits > body.len() => {
             return Err(stray);
         }
@@ -120,5 +126,11 @@ fn ascii(
     }
     let dialect =
         Vec::from_iter((bytes.len() < body.len()).then_some("a newline follows the bits"));
-    Ok(Submission { format, preamble, bits: Bits { bytes, is_ascii: true }, dialect })
+    Ok(Submission {
+        format,
+        preamble,
+        bits: Bits { bytes, is_ascii: true },
+        is_far_fetched: false,
+        dialect,
+    })
 }

@@ -15,7 +15,7 @@ impl clap::Args for Level {
                 '1' => arg.long("fast").help("Code bytes (default)"),
                 '2' => arg.help("Learn n-grams quickly"),
                 '3' => arg.long("best").help("Learn them thoroughly; -4 to -9 do the same"),
-                _ => arg.hide(true),
+                _ => arg.hide(true).help("The same as -3"),
             }
         }))
     }

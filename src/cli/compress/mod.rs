@@ -21,8 +21,7 @@ use level::Level;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  huff compress -2 book.txt
-  pg_dump shop | huff > shop.sql.huff")]
+  huff compress -2 book.txt;  pg_dump shop | huff > shop.sql.huff")]
 #[command(mut_arg("range", |arg| arg.hide(true)), mut_arg("max_output", |arg| arg.hide(true)))]
 #[command(mut_arg("json", |arg| arg.hide(true)))]
 pub struct Compress {
@@ -45,7 +44,7 @@ Examples:
   huff decompress book.txt.huff
   huff decompress -c --range 1M..2M big.huff")]
 pub struct Decompress {
-    /// As gzip's habits may have it.
+    /// Changes nothing
     #[arg(short, long, hide = true)]
     decompress: bool,
     #[command(flatten)]

@@ -52,7 +52,7 @@ pub struct Args {
     /// Write the table for a spreadsheet
     #[arg(long, group = "view")]
     csv: bool,
-    /// Symbols are N bytes, 1 to 8; a list such as 1,2,3 compares
+    /// Symbols are N bytes, 1 to 8; 1,2,3 compares sizes
     #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["table", "nul_eof"])]
     #[arg(value_parser = clap::value_parser!(u8).range(1..=8))]
     ngram: Vec<u8>,

@@ -20,6 +20,7 @@ pub struct ProgressArgs {
     /// Always show a progress bar; --no-progress never does
     #[arg(long, overrides_with = "no_progress")]
     progress: bool,
+    /// Never show a progress bar
     #[arg(long, hide = true)]
     no_progress: bool,
 }

@@ -22,7 +22,7 @@ pub struct TableArgs {
     /// An agreed code: count line, .huf, CSV, or english
     #[arg(long, value_name = "T", conflicts_with = "nul_eof")]
     pub table: Option<PathBuf>,
-    /// Give the table's shortest codes to the commonest bytes
+    /// Give the commonest bytes its shortest codes
     #[arg(long, requires = "table")]
     pub improve: bool,
 }

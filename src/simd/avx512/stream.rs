@@ -132,7 +132,7 @@ with_avx512! {
         let filled = _mm512_add_epi64(left_over, lengths);
         let filled = _mm512_shuffle_epi8(filled, vector(|index| index & 8));
         let complete = _mm512_cmpge_epu8_mask(filled, vector(|index| 8 * (index % 8 + 1)));
-        let in_order = _mm512_shuffle_epi8(words, vector(|index| index % 16 ^ 7));
+        let in_order = _mm512_shuffle_epi8(words, vector(|index| (index % 16) ^ 7));
         let gathered = _mm512_mask_compress_epi8(in_order, complete, in_order);
         store(&mut out[writer.bytes..].as_chunks_mut().0[0], gathered);
         writer.bytes += complete.count_ones() as usize;

@@ -107,8 +107,8 @@ pub unsafe fn merge<const LEFT: bool, const RIGHT: bool>(
     right: &[u8],
     out: &mut [[u8; 64]],
 ) {
-    // SAFETY: neither side has given more items than were written before these eight.
     let items = |side: &[u8], at: usize| {
+        // SAFETY: neither side has given more items than were written before these eight.
         u64::from_le_bytes(unsafe { side.as_ptr().add(at).cast::<[u8; 8]>().read() })
     };
     let mut rights = 0;

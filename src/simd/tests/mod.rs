@@ -113,7 +113,10 @@ fn split() {
                 assert!(!keep[0] || list.starts_with(&low));
                 assert!(!keep[1] || right.starts_with(&high));
                 for at in 0..whole {
-                    assert_eq!(low_first(&bitmap, at), at < n && ranks[at] >= threshold);
+                    assert_eq!(
+                        low_first(&bitmap, at),
+                        ranks.get(at).is_some_and(|&r| r >= threshold)
+                    );
                 }
             }
         }

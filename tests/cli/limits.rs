@@ -1,0 +1,79 @@
+//! The limits of `docs/limits.md`. Each refusal comes within 512 MiB of address space.
+#![cfg(target_os = "linux")]
+
+use crate::folder::Folder;
+use crate::reference::build::{Block, frame};
+
+#[test]
+fn past_a_limit_the_refusal_is_cheap() {
+    let folder = Folder::with_samples(100).with("run", "97 99999999999999999\n");
+    folder
+        .write("bomb.huff", frame(&vec![Block { kind: 2, size: 4 << 20, body: vec![0] }; 10_000]));
+    folder.write("wide.huff", frame(&[Block { kind: 2, size: (4 << 20) + 1, body: vec![0] }]));
+    folder.write("noise", crate::samples::noise(20_000_000));
+    folder.ok("truncate -s 4G huge");
+    for (script, message) in [
+        (
+            "huff decode run out",
+            "over the limit of 17179869184 bytes; raise it with --max-output SIZE",
+        ),
+        ("huff -dc run", "--max-output"),
+        ("huff decode /dev/null out --header run", "--max-output"),
+        ("huff decode in.text out --max-output 99", "--max-output"),
+        ("huff decode bomb.huff out --max-output 10M", "--max-output"),
+        ("huff -t bomb.huff --max-output 10M", "--max-output"),
+        ("huff -d wide.huff", "impossible size"),
+        ("huff decode <(yes '1 ' | tr -d '\\n') out", "the count line does not end"),
+        ("huff decode <(echo 97 1 98 1; yes 0 | tr -d '\\n') out", "too long"),
+        ("huff decode /dev/zero out", "no count line"),
+        ("huff decode in.text out --header /dev/zero", "not a text file"),
+        ("huff encode huge out --format huf", "holds under 4 GiB"),
+        ("huff encode in out --table <(yes a,1)", "limit of 1 MiB"),
+        ("huff check huge in.text", "limit of 32 MiB"),
+        ("huff check in /dev/zero", "limit of 240 MiB"),
+        ("huff inspect --ngram 2 /dev/zero", "limit of 128 MiB"),
+        ("huff inspect --ngram 4 noise", "different groups"),
+        ("huff inspect --ngram 2 noise --tree svg", "limited to 4096"),
+    ] {
+        // The CPU limit only catches a runaway. The benchmark has the times.
+        folder.fails(&format!("ulimit -v 524288 -t 20; {script}"), message);
+    }
+    assert_eq!(folder.ok("huff decode run --max-output 100P | head -c 3 || true"), "aaa");
+}
+
+#[test]
+fn memory_does_not_grow_with_the_input() {
+    let folder = Folder::new().with("part", crate::samples::prose(10_000_000));
+    if !folder.has("/usr/bin/time") {
+        return;
+    }
+    folder.ok("for i in $(seq 10); do cat part; done >in");
+    for (command, mebibytes) in [
+        ("encode --format packed - <in >packed", 32),
+        ("encode - < <(cat in) >/dev/null", 32),
+        ("decode - < <(cat packed) >/dev/null", 32),
+        ("-T2 <in >one.huff", 32),
+        ("-T2 -t one.huff", 32),
+        ("-T1 -3 <part >three.huff", 128),
+        ("-T1 -t three.huff", 48),
+    ] {
+        let peak: u64 = folder
+            .ok(&format!("/usr/bin/time -o peak -f %M huff {command}; cat peak"))
+            .trim()
+            .parse()
+            .unwrap();
+        assert!(peak < mebibytes << 10, "{command}: {peak} KiB");
+    }
+}
+
+#[test]
+fn more_than_4_gib_go_through_a_pipe() {
+    let folder = Folder::new().with("mark", crate::samples::mixed(20_000));
+    let data = "{ head -c 4294967296 /dev/zero; cat mark; }";
+    folder.ok(&format!("{data} | huff | tee big.huff | huff -d | cmp - <({data})"));
+    assert_eq!(
+        folder.json("cat big.huff | huff -l --json")[0]["original_bytes"],
+        4_295_047_296_u64
+    );
+    folder.ok("huff -dc --range 4G.. big.huff | cmp - mark");
+}

@@ -1,0 +1,21 @@
+//! The real binary, as a user runs it.
+#![cfg(all(feature = "cli", unix))]
+
+#[path = "../reference/mod.rs"]
+mod reference;
+#[allow(dead_code)]
+#[path = "../support/samples.rs"]
+mod samples;
+
+mod folder;
+
+mod check;
+mod compress;
+mod course;
+mod inspect;
+mod limits;
+mod manual;
+mod shell_files;
+mod shell_signals;
+mod shell_terminal;
+mod tables;

@@ -1,0 +1,101 @@
+//! `--table` and `--improve`.
+
+use crate::folder::{Folder, project};
+
+#[test]
+fn every_kind_of_table_gives_its_code() {
+    let folder = Folder::new()
+        .with("all", crate::samples::skewed(9000))
+        .with("in", crate::samples::prose(500));
+    folder.ok("huff encode all line; huff encode all tree --format huf; huff inspect all --csv >sheet; huff encode in --table line >bits");
+    for table in ["line", "line_compressed", "tree", "sheet"] {
+        folder.ok(&format!("huff encode in --format bits --table {table} | cmp - bits; huff decode bits --table {table} | cmp - in"));
+    }
+    folder.ok("huff encode in --table line --format huf >stored; huff decode stored | cmp - in; cmp -n 1021 stored tree");
+    folder.ok("huff decode stored --table english | cmp - in");
+}
+
+#[test]
+fn a_csv_as_people_type_and_save_it() {
+    let folder = Folder::new().with("in", "ab, ");
+    let utf16: Vec<u8> = "\u{feff}symbol\tcount\r\na\t6\r\nb\t2\r\n,\t1\r\nspace\t1\r\n"
+        .encode_utf16()
+        .flat_map(u16::to_le_bytes)
+        .collect();
+    for table in [
+        &b"symbol,count\na,6\nb,2\n\",\",1\n ,1\n"[..],
+        b"\xef\xbb\xbfSymbol;COUNT\r\na;6\r\n\r\nb;2\r\n;\r\n,;1\r\n\" \";1",
+        b"Caf\xe9 table, week 3\n\ncount , byte , note\n6,97\n2.0,98,x\n1,0x2c\n1,32\n",
+        b"sep=;\nchar;code\n'a';1\n'b';01\n',';'001\n' ';=\"000\"\n",
+        b"a,6\rb,2\r\\x2c,1\rSPACE,1\r",
+        b"97;1\n98;01\n44;001\n32;000\n",
+        &utf16,
+    ] {
+        folder.write("table.csv", table);
+        assert_eq!(
+            folder.ok("huff encode in --table table.csv"),
+            "101001000",
+            "{}",
+            table.escape_ascii()
+        );
+    }
+}
+
+#[test]
+fn a_bad_table_gets_a_message_with_its_row() {
+    let folder = Folder::new().with("in", "abc");
+    for (table, message) in [
+        ("symbol,code\r\na,0\r\n\r\nb,01\r\n", "row 4: the codes 0 and 01 are not prefix-free"),
+        ("title\nsymbol,count\na,1\na,2\n", "row 4: 'a' (97) is also in row 3"),
+        ("symbol,count\na,1.000\n", "row 2: the count `1.000` is not a whole number"),
+        ("symbol,count\na,1,000\n", "row 2: more cells than headings"),
+        ("symbol,count\né,1\n", "row 2: `é` is not one byte"),
+        ("symbol,byte,count\na,98,1\n", "row 2: the symbol 'a' (97) is not byte 98"),
+        ("byte,count\n256,1\n", "row 2: the byte `256` is not a number from 0 to 255"),
+        ("symbol,count,freq\na,1,2\n", "row 1: two columns could be the count"),
+        ("1,5\n2,7\n", "row 1: the digits could be symbols or bytes"),
+        ("a,10\nb,11\n", "row 1: the numbers could be counts or codes"),
+        ("symbol,count\n", "the table has no symbols"),
+        ("97 1 98 1", "huff: in: at byte 2: byte 99 ('c') is not in the table"),
+    ] {
+        folder.write("table", table);
+        folder.fails("huff encode in out --table table", message);
+    }
+    folder.fails("printf aa | huff encode - out --table <(echo 97 5)", "two or more symbols");
+}
+
+#[test]
+fn english_covers_every_byte_and_never_changes() {
+    let folder = Folder::new().with("all", (0..=255).collect::<Vec<u8>>());
+    folder
+        .ok("huff encode all --table english >bits; huff decode bits --table english | cmp - all");
+    assert_eq!(crate::reference::crc32(&folder.read("bits")), 0x2cc017f5);
+    let prose = folder
+        .json(&format!("huff inspect --table english --json {:?}", project("testdata/prose.txt")));
+    assert!(prose["average_bits"].as_f64().unwrap() < 5.2);
+}
+
+#[test]
+fn improve_moves_the_symbols() {
+    let input = [("a", 600), ("b", 200), ("c", 100), ("d", 100)]
+        .map(|(symbol, count)| symbol.repeat(count))
+        .concat();
+    let folder =
+        Folder::new().with("in", input).with("table", "symbol,code\nb,0\nc,10\na,110\nd,111\n");
+    assert_eq!(folder.ok("huff encode in --table table").len(), 2500);
+    assert_eq!(
+        folder.ok("huff encode in --table table --improve --format bits | tee bits").len(),
+        1600
+    );
+    folder.ok("huff decode bits --table table --improve --counts-from in | cmp - in");
+    folder.ok(
+        "cat in | huff encode - --table table --improve >out.huf; huff decode out.huf | cmp - in",
+    );
+    for source in ["--encoded out.huf", "in --table table --improve"] {
+        let report = folder.json(&format!("huff inspect {source} --json"));
+        assert_eq!(
+            (&report["bits"], report["preorder"]["shape"].to_string()),
+            (&1600.into(), "[1,0,1,0,1,0,0]".into())
+        );
+    }
+}

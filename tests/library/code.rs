@@ -1,0 +1,114 @@
+//! Counts, trees and codes.
+
+use huff::{CodeTable, Counts, Ties, Tree};
+use proptest::prelude::*;
+
+fn codes(counts: &Counts, ties: Ties) -> Vec<(u8, String)> {
+    let table = CodeTable::new(&Tree::new(counts, ties));
+    counts.iter().map(|(byte, _)| (byte, table.get(byte).unwrap().to_string())).collect()
+}
+
+fn spell(text: &str, ties: Ties) -> String {
+    let table = CodeTable::new(&Tree::new(&Counts::of(text.as_bytes()), ties));
+    text.bytes().map(|byte| table.get(byte).unwrap().to_string()).collect()
+}
+
+#[test]
+fn worked_examples() {
+    assert_eq!(spell("AAABBACCCD", Ties::Ascii), "0001011010111111100");
+    assert_eq!(spell("AAABBACCCD", Ties::FirstSeen), "0001111110101010110");
+    assert_eq!(spell("HELLO WORLD", Ties::FirstSeen), "11101111101011001100111000010010");
+    assert_eq!(spell("dcba", Ties::Ascii), "11100100");
+    for (text, bits) in [
+        ("HELLO WORLD", 32),
+        ("HUFFMAN ENCODING", 58),
+        ("go go gophers", 37),
+        ("This is a test text file", 77),
+    ] {
+        assert_eq!([Ties::Ascii, Ties::FirstSeen].map(|ties| spell(text, ties).len()), [bits; 2]);
+    }
+    let first_seen = codes(&Counts::of(b"HUFFMAN ENCODING"), Ties::FirstSeen);
+    assert!(
+        first_seen.contains(&(b'N', "00".into())) && first_seen.contains(&(b'H', "11110".into()))
+    );
+    let weighted = codes(&"97 600 98 200 99 100 100 100".parse().unwrap(), Ties::Ascii);
+    assert!(weighted.iter().map(|(_, code)| code).eq(["1", "00", "010", "011"]));
+}
+
+#[test]
+fn with_equal_counts_each_code_is_its_byte() {
+    let all: Vec<u8> = (0..=255).collect();
+    assert!(
+        codes(&Counts::of(&all), Ties::Ascii)
+            .iter()
+            .all(|(byte, code)| *code == format!("{byte:08b}"))
+    );
+}
+
+#[test]
+fn counts_pass_32_bits_and_codes_pass_64() {
+    let counts: Counts = "97 4294967297 98 2 99 3".parse().unwrap();
+    assert_eq!(counts.to_string(), "97 4294967297 98 2 99 3");
+    assert_eq!(CodeTable::new(&Tree::new(&counts, Ties::Ascii)).bits(&counts), Some(4_294_967_307));
+
+    let fibonacci =
+        std::iter::successors(Some((1_u64, 1_u64)), |&(a, b)| Some((b, a + b))).take(90);
+    let line: String =
+        fibonacci.enumerate().map(|(byte, (count, _))| format!("{byte} {count} ")).collect();
+    assert_eq!(codes(&line.parse().unwrap(), Ties::Ascii)[0].1.len(), 89);
+}
+
+#[test]
+fn improving_keeps_the_shape() {
+    let counts: Counts = "97 600 98 200 99 100 100 100".parse().unwrap();
+    let tree =
+        Tree::from_codes(&[(b'b', "0"), (b'c', "10"), (b'a', "110"), (b'd', "111")]).unwrap();
+    assert_eq!(CodeTable::new(&tree).bits(&counts), Some(2500));
+    let improved = tree.improved(&counts);
+    assert_eq!(CodeTable::new(&improved).bits(&counts), Some(1600));
+    assert!(
+        improved
+            .nodes()
+            .iter()
+            .map(|node| node.children())
+            .eq(tree.nodes().iter().map(|node| node.children()))
+    );
+}
+
+#[test]
+fn given_codes_are_checked() {
+    for (code, cause) in [
+        ((b'b', "01"), "the codes 0 and 01 are not prefix-free"),
+        ((b'a', "1"), "byte 97 ('a') has two codes"),
+        ((b'b', "1x"), "the code of byte 98 ('b') is not 1 to 255 bits"),
+        ((b'b', ""), "the code of byte 98 ('b') is not 1 to 255 bits"),
+    ] {
+        let error = Tree::from_codes(&[(b'a', "0"), code]).unwrap_err();
+        assert_eq!((error.cause().to_string().as_str(), error.offset()), (cause, Some(1)));
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(300))]
+
+    #[test]
+    fn codes_are_prefix_free_and_optimal(weights in prop::collection::vec((1..50_u64, 0..30_u32), 2..=256)) {
+        let mut weights: Vec<u64> = weights.into_iter().map(|(weight, shift)| weight << (shift / 10 * shift)).map(|w| w % (1 << 50) + 1).collect();
+        let line: String = weights.iter().enumerate().map(|(byte, weight)| format!("{byte} {weight} ")).collect();
+        let counts: Counts = line.parse().unwrap();
+        // The least total is the sum of all merges, here with a sort in place of a heap.
+        let mut optimum = 0;
+        while weights.len() > 1 {
+            weights.sort_by(|a, b| b.cmp(a));
+            let merged = weights.pop().unwrap() + weights.pop().unwrap();
+            weights.push(merged);
+            optimum += u128::from(merged);
+        }
+        for ties in [Ties::Ascii, Ties::FirstSeen] {
+            let mut codes = codes(&counts, ties);
+            prop_assert_eq!(codes.iter().map(|(byte, code)| u128::from(counts.get(*byte)) * code.len() as u128).sum::<u128>(), optimum);
+            codes.sort_by(|a, b| a.1.cmp(&b.1));
+            prop_assert!(codes.windows(2).all(|pair| !pair[1].1.starts_with(&pair[0].1)));
+        }
+    }
+}
