@@ -2,7 +2,7 @@
 
 use std::io::{Read, Seek, Write};
 
-use crate::bit_reader::{BitReader, UnusedCode};
+use crate::bit_reader::{BitReader, Stop};
 use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
 use crate::simd::Simd;
@@ -78,27 +78,21 @@ impl Body {
         most: u64,
         output: &mut impl Write,
     ) -> Result<Decoded> {
-        let mut reader = BitReader::new(tree, Simd::detect());
-        let mut source = Source::new(*self, file)?;
-        let (mut counts, mut symbols, mut left) = (Counts::none(), Vec::new(), most);
+        let (mut reader, mut source) = (BitReader::new(tree, most), Source::new(*self, file)?);
         // The window starts at bit `origin` of the body, and is decoded up to `position`.
         let (mut origin, mut position) = (0, 0);
         loop {
             let is_last = source.refill(position / 8)?;
             origin += (position - position % 8) as u64;
-            let span = (position % 8, (source.read - origin) as usize);
-            symbols.clear();
-            position = reader
-                .read(&source.window, span, left.try_into().unwrap_or(usize::MAX), &mut symbols)
-                .map_err(|UnusedCode(bit)| {
-                    let offset = self.offset(origin + bit as u64);
-                    Error::invalid("the bits here are no symbol's code in the table").at(offset)
-                })?;
-            counts.add(&symbols);
-            output.write_all(&symbols).map_err(Error::write)?;
-            left -= symbols.len() as u64;
-            if is_last || left == 0 {
-                return Ok(Decoded { counts, used: origin + position as u64, read: source.read });
+            let end = (source.read - origin) as usize;
+            position = reader.read(&source.window, position % 8, end, output).map_err(|stop| match stop {
+                Stop::Write(error) => Error::write(error),
+                Stop::UnusedCode(bit) => {
+                    Error::invalid("the bits here are no symbol's code in the table").at(self.offset(origin + bit as u64))
+                }
+            })?;
+            if is_last || reader.is_done() {
+                return Ok(Decoded { counts: reader.into_counts(), used: origin + position as u64, read: source.read });
             }
         }
     }

@@ -4,6 +4,8 @@
 //! arguments. The folders hold the loops, and `portable` is the plain version of each. Every level
 //! gives the same bytes. Nothing outside this module is `unsafe`.
 #![allow(unsafe_code)]
+// Some kernels need `unsafe` to be called only on x86-64.
+#![cfg_attr(not(target_arch = "x86_64"), allow(unused_unsafe))]
 
 /// Calls a kernel of the level that a [`Simd`] holds. Needs an `unsafe` block.
 macro_rules! dispatch {

@@ -87,9 +87,14 @@ pub(crate) struct LookupTable {
     pub(super) entries: [u32; ENTRIES],
     /// How many symbols each entry has.
     pub(super) counts: [u32; ENTRIES],
+    /// How often each entry was used, which is far cheaper than counting the output.
+    pub(super) uses: [u32; ENTRIES],
 }
 
 impl LookupTable {
+    /// The bits that may be decoded, even twice over, before [`Self::take_counts`] must be called.
+    pub const MAX_UNCOUNTED: usize = 1 << 26;
+
     /// `decode(bits, start, end)` gives the symbol at `start` and the position after it.
     pub fn new(decode: impl Fn(&[u8], usize, usize) -> Option<(u8, usize)>) -> Box<Self> {
         let mut first: Vec<(u8, u8)> = Vec::with_capacity(ENTRIES);
@@ -98,7 +103,7 @@ impl LookupTable {
             let (symbol, length) = decode(&bits, 0, TABLE_BITS).unwrap_or((0, TABLE_BITS + 1));
             first.resize(first.len() + (ENTRIES >> length).max(1), (symbol, length as u8));
         }
-        let mut table = Box::new(Self { entries: [0; ENTRIES], counts: [0; ENTRIES] });
+        let mut table = Box::new(Self { entries: [0; ENTRIES], counts: [0; ENTRIES], uses: [0; ENTRIES] });
         for (index, (entry, count)) in table.entries.iter_mut().zip(&mut table.counts).enumerate() {
             let mut used = 0;
             for shift in [24, 16, 8] {
@@ -110,6 +115,16 @@ impl LookupTable {
             }
         }
         table
+    }
+
+    /// Adds the symbols that were decoded since the last call to `counts`.
+    pub fn take_counts(&mut self, counts: &mut [i64; 256]) {
+        for ((entry, &count), uses) in self.entries.iter().zip(&self.counts).zip(&mut self.uses) {
+            let uses = i64::from(std::mem::take(uses));
+            for (index, symbol) in (0..SYMBOLS_PER_ENTRY as u32).zip(entry.to_be_bytes()) {
+                counts[usize::from(symbol)] += uses * i64::from(index < count);
+            }
+        }
     }
 }
 
@@ -147,7 +162,7 @@ impl Simd {
     /// is longer than the table first, returns its index.
     pub fn read_codes<const N: usize>(
         self,
-        table: &LookupTable,
+        table: &mut LookupTable,
         bits: &[u8],
         lanes: &mut [Lane; N],
         out: &mut [u8],

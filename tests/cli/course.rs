@@ -116,6 +116,7 @@ fn a_header_file_as_people_save_it() {
         assert_eq!(folder.ok("huff decode bits --header header"), "aaabbbbcc");
     }
     folder.write("wide", utf16("\u{feff}11111100001010\r\n", u16::to_le_bytes));
+    folder.fails("huff decode bits --header /dev/null", "the count line is empty");
     folder.fails("huff decode wide --header header", "UTF-16");
     folder.fails("huff decode bits --header <(echo 97,3)", "byte 44 (',') in the count line");
 }

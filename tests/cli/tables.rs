@@ -25,7 +25,7 @@ fn a_csv_as_people_type_and_save_it() {
     for table in [
         &b"symbol,count\na,6\nb,2\n\",\",1\n ,1\n"[..],
         b"\xef\xbb\xbfSymbol;COUNT\r\na;6\r\n\r\nb;2\r\n;\r\n,;1\r\n\" \";1",
-        b"Caf\xe9 table, week 3\n\ncount , byte , note\n6,97\n2.0,98,x\n1,0x2c\n1,32\n",
+        b"Caf\xe9 table, week 3\n\ncount , byte , note\n6.00E+00,97\n2.0,98,x\n1,0x2c\n1,32\n",
         b"sep=;\nchar;code\n'a';1\n'b';01\n',';'001\n' ';=\"000\"\n",
         b"a,6\rb,2\r\\x2c,1\rSPACE,1\r",
         b"97;1\n98;01\n44;001\n32;000\n",

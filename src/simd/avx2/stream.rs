@@ -19,7 +19,7 @@ pub fn write_codes(
 
 #[target_feature(enable = "bmi1,bmi2,movbe")]
 pub fn read_codes<const N: usize>(
-    table: &LookupTable,
+    table: &mut LookupTable,
     bits: &[u8],
     lanes: &mut [Lane; N],
     out: &mut [u8],

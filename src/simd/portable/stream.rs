@@ -40,7 +40,7 @@ const LOOKUPS: usize = 4;
 
 #[inline(always)]
 pub fn read_codes<const N: usize>(
-    table: &LookupTable,
+    table: &mut LookupTable,
     bits: &[u8],
     lanes: &mut [Lane; N],
     out: &mut [u8],
@@ -77,7 +77,7 @@ pub fn read_codes<const N: usize>(
 #[inline(always)]
 unsafe fn run_rounds<const N: usize>(
     mut rounds: usize,
-    table: &LookupTable,
+    table: &mut LookupTable,
     bits: &[u8],
     lanes: &mut [Lane; N],
     out: &mut [u8],
@@ -94,8 +94,9 @@ unsafe fn run_rounds<const N: usize>(
         }
         for _ in 0..LOOKUPS {
             for (window, written) in windows.iter_mut().zip(&mut written) {
-                let (entry, count) =
-                    (table.entries[entry_of(*window)], table.counts[entry_of(*window)]);
+                let index = entry_of(*window);
+                let (entry, count) = (table.entries[index], table.counts[index]);
+                table.uses[index] = table.uses[index].wrapping_add(1);
                 // SAFETY: the caller's promise; an entry has at most `SYMBOLS_PER_ENTRY` symbols.
                 unsafe {
                     out.as_mut_ptr()

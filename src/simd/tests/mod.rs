@@ -226,12 +226,14 @@ fn read_codes() {
         let zero = (start..end).find(|&at| !top_first(bits, at))?;
         Some(((zero - start) as u8, zero + 1))
     };
-    let table = LookupTable::new(decode);
     for_each_case(|case| {
         for room in [case.n, 8 * case.n] {
             let (bits, mut out) = (case.random(case.n), case.random(room));
             let mut lanes = [Lane { position: 3, end: usize::MAX, written: 0 }];
-            let stuck = case.simd.read_codes(&table, &bits, &mut lanes, &mut out);
+            let (mut table, mut counts) = (LookupTable::new(decode), [0; 256]);
+            let stuck = case.simd.read_codes(&mut table, &bits, &mut lanes, &mut out);
+            table.take_counts(&mut counts);
+            assert_eq!(counts, naive_count(&out[..lanes[0].written]).map(i64::from));
             let mut position = 3;
             for &symbol in &out[..lanes[0].written] {
                 let (expected, next) = decode(&bits, position, 8 * case.n).unwrap();

@@ -1,0 +1,67 @@
+//! From bits back to symbols. `walk` is the whole idea, and `lanes` does the bulk of it faster.
+
+mod lanes;
+mod walk;
+
+use std::io::Write;
+
+use crate::freq::Counts;
+use crate::simd::Simd;
+use crate::tree::Tree;
+use lanes::Lanes;
+pub(crate) use walk::Stop;
+use walk::Walk;
+
+/// Under this many bits, building the lanes' table takes longer than walking.
+const WORTH_A_TABLE: usize = 16 << 10;
+
+/// Decodes with a tree of two or more leaves, and counts what it decodes.
+pub(crate) struct BitReader<'a> {
+    tree: &'a Tree,
+    lanes: Option<Lanes>,
+    /// The symbols that did not come from the lanes.
+    walked: [u64; 256],
+    /// How many more symbols are wanted.
+    left: u64,
+}
+
+impl<'a> BitReader<'a> {
+    pub fn new(tree: &'a Tree, most: u64) -> Self {
+        Self { tree, lanes: None, walked: [0; 256], left: most }
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.left == 0
+    }
+
+    /// Writes the symbols whose codes lie wholly between two positions in `bits`, and returns the
+    /// position after them.
+    pub fn read(&mut self, bits: &[u8], mut position: usize, end: usize, out: &mut dyn Write) -> Result<usize, Stop> {
+        let walk = Walk { nodes: self.tree.nodes(), bits };
+        if self.lanes.is_none() && end - position >= WORTH_A_TABLE {
+            self.lanes = Some(Lanes::new(self.tree, Simd::detect()));
+        }
+        if let Some(lanes) = &mut self.lanes {
+            position = lanes.read(walk, position, end, &mut self.left, out)?;
+        }
+        let mut symbols = Vec::new();
+        while self.left > 0
+            && let Some((symbol, next)) = walk.symbol(position, end)?
+        {
+            symbols.push(symbol);
+            self.walked[usize::from(symbol)] += 1;
+            (position, self.left) = (next, self.left - 1);
+        }
+        out.write_all(&symbols).map_err(Stop::Write)?;
+        Ok(position)
+    }
+
+    /// The counts of all that was written.
+    pub fn into_counts(self) -> Counts {
+        let (mut counts, from_lanes) = (Counts::none(), self.lanes.map_or([0; 256], Lanes::into_counts));
+        for (byte, (walked, more)) in (0..=u8::MAX).zip(self.walked.into_iter().zip(from_lanes)) {
+            counts.set(byte, walked + more);
+        }
+        counts
+    }
+}
