@@ -17,13 +17,18 @@ pub(crate) struct BitWriter<'a> {
 const DETOUR: usize = 8;
 
 impl<'a> BitWriter<'a> {
-    pub fn new(codes: &'a CodeTable, simd: Simd) -> Self {
+    /// `symbols` is about how many will be written.
+    pub fn new(codes: &'a CodeTable, symbols: u64) -> Self {
         let short = |byte: u8| codes.get(byte).and_then(|code| Some((code.value()?, code.len())));
         let lengths = (0..=u8::MAX).filter_map(|byte| codes.get(byte)).map(|code| code.len());
+        let (simd, mut short_codes) = (Simd::detect(), ShortCodes::new(short));
+        if symbols > 1 << 19 {
+            short_codes.add_pairs(simd);
+        }
         Self {
             simd,
             codes,
-            short_codes: ShortCodes::new(short),
+            short_codes,
             longest: lengths.max().unwrap_or(0),
             cursor: BitCursor::default(),
             buffer: Vec::new(),

@@ -12,7 +12,7 @@ use crate::streams;
 use crate::tree::{MAX_DEPTH, Tree};
 
 /// The bits of one lane's stretch.
-const STRETCH: usize = 8 * 11_000;
+const STRETCH: usize = 8 * 13_000;
 /// A lane that is not in step after this many bits is given up.
 const PATIENCE: usize = 1024;
 /// The bits to leave after the last stretch: a lane may pass its end by one code, and a walk to
@@ -42,16 +42,26 @@ impl Lanes {
         let lengths = || tree.leaves().map(|(place, _)| usize::from(depths[place]));
         let shortest = lengths().min().unwrap_or(1);
         let stride = (1..=shortest).rfind(|step| lengths().all(|n| n % step == 0)).unwrap_or(1);
-        let table = LookupTable::new(|bits, start, end| Walk { nodes: tree.nodes(), bits }.symbol(start, end).ok()?);
+        let table = LookupTable::new(|bits, start, end| {
+            Walk { nodes: tree.nodes(), bits }.symbol(start, end).ok()?
+        });
         Self { simd, table, shortest, stride, scratch: Vec::new(), counts: [0; 256], uncounted: 0 }
     }
 
     /// Decodes most of the bits up to `end`, but no more than `left` symbols, which it lowers.
     /// Returns the position that it has reached.
-    pub fn read(&mut self, walk: Walk<'_>, mut position: usize, end: usize, left: &mut u64, out: &mut dyn Write) -> Result<usize, Stop> {
+    pub fn read(
+        &mut self,
+        walk: Walk<'_>,
+        mut position: usize,
+        end: usize,
+        left: &mut u64,
+        out: &mut dyn Write,
+    ) -> Result<usize, Stop> {
         loop {
             // So few bits cannot hold too many symbols.
-            let safe = ((end - position) as u64).min(left.saturating_mul(self.shortest as u64)) as usize;
+            let safe =
+                ((end - position) as u64).min(left.saturating_mul(self.shortest as u64)) as usize;
             let stretch = (safe.saturating_sub(MARGIN) / LANES).min(STRETCH);
             if stretch < PATIENCE {
                 return Ok(position);
@@ -91,8 +101,14 @@ impl Lanes {
     }
 
     /// Runs the lanes until one of them is near its end.
-    fn advance<const N: usize>(&mut self, walk: Walk<'_>, lanes: &mut [Lane; N]) -> Result<(), Stop> {
-        while let Some(stuck) = self.simd.read_codes(&mut self.table, walk.bits, lanes, &mut self.scratch) {
+    fn advance<const N: usize>(
+        &mut self,
+        walk: Walk<'_>,
+        lanes: &mut [Lane; N],
+    ) -> Result<(), Stop> {
+        while let Some(stuck) =
+            self.simd.read_codes(&mut self.table, walk.bits, lanes, &mut self.scratch)
+        {
             let lane = &mut lanes[stuck];
             (self.scratch[lane.written], lane.position) = walk.whole_symbol(lane.position)?;
             self.counts[usize::from(self.scratch[lane.written])] += 1;
@@ -104,7 +120,13 @@ impl Lanes {
     /// Walks from the true `position` until it meets the end of one of a lane's codes, and puts
     /// those symbols in place of the lane's nonsense. If the two do not meet, the lane starts over
     /// from the true position. Returns where its output now starts, and the lane.
-    fn join(&mut self, walk: Walk<'_>, mut position: usize, start: Lane, mut lane: Lane) -> Result<(usize, Lane), Stop> {
+    fn join(
+        &mut self,
+        walk: Walk<'_>,
+        mut position: usize,
+        start: Lane,
+        mut lane: Lane,
+    ) -> Result<(usize, Lane), Stop> {
         let (mut guess, mut sense, mut walked) = (start.position, start.written, Vec::new());
         let starts_over = Lane { position, ..start };
         while guess != position && guess < lane.position.min(start.position + PATIENCE) {

@@ -13,7 +13,7 @@ pub(crate) use walk::Stop;
 use walk::Walk;
 
 /// Under this many bits, building the lanes' table takes longer than walking.
-const WORTH_A_TABLE: usize = 16 << 10;
+const WORTH_A_TABLE: usize = 32 << 10;
 
 /// Decodes with a tree of two or more leaves, and counts what it decodes.
 pub(crate) struct BitReader<'a> {
@@ -36,7 +36,13 @@ impl<'a> BitReader<'a> {
 
     /// Writes the symbols whose codes lie wholly between two positions in `bits`, and returns the
     /// position after them.
-    pub fn read(&mut self, bits: &[u8], mut position: usize, end: usize, out: &mut dyn Write) -> Result<usize, Stop> {
+    pub fn read(
+        &mut self,
+        bits: &[u8],
+        mut position: usize,
+        end: usize,
+        out: &mut dyn Write,
+    ) -> Result<usize, Stop> {
         let walk = Walk { nodes: self.tree.nodes(), bits };
         if self.lanes.is_none() && end - position >= WORTH_A_TABLE {
             self.lanes = Some(Lanes::new(self.tree, Simd::detect()));
@@ -58,7 +64,8 @@ impl<'a> BitReader<'a> {
 
     /// The counts of all that was written.
     pub fn into_counts(self) -> Counts {
-        let (mut counts, from_lanes) = (Counts::none(), self.lanes.map_or([0; 256], Lanes::into_counts));
+        let (mut counts, from_lanes) =
+            (Counts::none(), self.lanes.map_or([0; 256], Lanes::into_counts));
         for (byte, (walked, more)) in (0..=u8::MAX).zip(self.walked.into_iter().zip(from_lanes)) {
             counts.set(byte, walked + more);
         }

@@ -85,14 +85,22 @@ impl Body {
             let is_last = source.refill(position / 8)?;
             origin += (position - position % 8) as u64;
             let end = (source.read - origin) as usize;
-            position = reader.read(&source.window, position % 8, end, output).map_err(|stop| match stop {
-                Stop::Write(error) => Error::write(error),
-                Stop::UnusedCode(bit) => {
-                    Error::invalid("the bits here are no symbol's code in the table").at(self.offset(origin + bit as u64))
-                }
-            })?;
+            position =
+                reader.read(&source.window, position % 8, end, output).map_err(
+                    |stop| match stop {
+                        Stop::Write(error) => Error::write(error),
+                        Stop::UnusedCode(bit) => {
+                            Error::invalid("the bits here are no symbol's code in the table")
+                                .at(self.offset(origin + bit as u64))
+                        }
+                    },
+                )?;
             if is_last || reader.is_done() {
-                return Ok(Decoded { counts: reader.into_counts(), used: origin + position as u64, read: source.read });
+                return Ok(Decoded {
+                    counts: reader.into_counts(),
+                    used: origin + position as u64,
+                    read: source.read,
+                });
             }
         }
     }

@@ -194,7 +194,9 @@ impl Counted<'_> {
                 format!("the body is cut: the counts need {needed} {unit}, but it has {found}"),
                 found,
             ),
-            None if self.counts.total() == 0 => ("the count line is empty, but bits follow".into(), 0),
+            None if self.counts.total() == 0 => {
+                ("the count line is empty, but bits follow".into(), 0)
+            }
             None => (format!("the body is too long: the counts need {needed} {unit}"), needed),
         };
         Ok(Error::invalid(cause).at(self.start + at))

@@ -69,7 +69,7 @@ fn encode_to(
         let one_symbol = options.nul_eof && counts.first_seen().len() == 2;
         sinks.iter_mut().for_each(|sink| sink.muted = one_symbol && sink.is_ascii());
         let codes = CodeTable::new(&tree);
-        let mut writer = BitWriter::new(&codes, Simd::detect());
+        let mut writer = BitWriter::new(&codes, counts.total());
         streams::seek(&mut input, start)?;
         let second = original::pass(&mut input, options.newline, |part| {
             let bytes = writer.write(part.symbols).ok_or_else(changed)?;

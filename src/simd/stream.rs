@@ -5,11 +5,15 @@ use super::Simd;
 /// The most bits that one [`BitCursor::put`] takes: with 7 pending, they still fit a word.
 pub(super) const MAX_PUT: usize = 56;
 
+const TOO_LONG: u8 = MAX_PUT as u8 + 1;
+
 /// The codes that the bulk writer can handle.
 pub(crate) struct ShortCodes {
     pub(super) values: [u64; 256],
     /// Over [`MAX_PUT`] where the byte has no code, or a longer one.
     pub(super) lengths: [u8; 256],
+    /// By two bytes, the first one lowest: both codes, above their length in the low 6 bits.
+    pub(super) pairs: Option<Box<[u32; 1 << 16]>>,
     /// The low byte, high byte and length of each code of up to 16 bits, for the AVX-512 kernel.
     /// Other lengths are over [`MAX_PUT`].
     #[cfg(target_arch = "x86_64")]
@@ -19,7 +23,6 @@ pub(crate) struct ShortCodes {
 impl ShortCodes {
     /// `code` gives the value and the length of a byte's code.
     pub fn new(code: impl Fn(u8) -> Option<(u64, usize)>) -> Box<Self> {
-        const TOO_LONG: u8 = MAX_PUT as u8 + 1;
         let (mut values, mut lengths) = ([0; 256], [TOO_LONG; 256]);
         for byte in 0..256 {
             if let Some((value, length @ 1..=MAX_PUT)) = code(byte as u8) {
@@ -29,6 +32,7 @@ impl ShortCodes {
         Box::new(Self {
             values,
             lengths,
+            pairs: None,
             #[cfg(target_arch = "x86_64")]
             planes: [
                 values.map(|value| value as u8),
@@ -36,6 +40,27 @@ impl ShortCodes {
                 lengths.map(|length| if length <= 16 { length } else { TOO_LONG }),
             ],
         })
+    }
+
+    /// Halves the look-ups of the plain loop. It pays after a few hundred kilobytes.
+    pub fn add_pairs(&mut self, simd: Simd) {
+        if simd.name() == "avx512" {
+            // That kernel has its tables in registers.
+            return;
+        }
+        let mut pairs = vec![u32::from(TOO_LONG); 1 << 16];
+        let codes = || self.values.iter().zip(self.lengths);
+        for (row, (&second, second_len)) in
+            pairs.chunks_mut(256).zip(codes()).filter(|(_, (_, len))| *len < TOO_LONG)
+        {
+            for (pair, (&first, first_len)) in row.iter_mut().zip(codes()) {
+                if first_len + second_len <= 26 {
+                    *pair = ((first << second_len | second) as u32) << 6
+                        | u32::from(first_len + second_len);
+                }
+            }
+        }
+        self.pairs = pairs.try_into().ok();
     }
 }
 
@@ -74,8 +99,8 @@ impl BitCursor {
     }
 }
 
-pub(crate) const LANES: usize = 6;
-pub(super) const TABLE_BITS: usize = 12;
+pub(crate) const LANES: usize = 5;
+pub(super) const TABLE_BITS: usize = 13;
 pub(super) const SYMBOLS_PER_ENTRY: usize = 3;
 
 const ENTRIES: usize = 1 << TABLE_BITS;
@@ -86,7 +111,7 @@ pub(crate) struct LookupTable {
     /// An entry is 0 where the first code is longer than the table.
     pub(super) entries: [u32; ENTRIES],
     /// How many symbols each entry has.
-    pub(super) counts: [u32; ENTRIES],
+    pub(super) counts: [u8; ENTRIES],
     /// How often each entry was used, which is far cheaper than counting the output.
     pub(super) uses: [u32; ENTRIES],
 }
@@ -103,7 +128,8 @@ impl LookupTable {
             let (symbol, length) = decode(&bits, 0, TABLE_BITS).unwrap_or((0, TABLE_BITS + 1));
             first.resize(first.len() + (ENTRIES >> length).max(1), (symbol, length as u8));
         }
-        let mut table = Box::new(Self { entries: [0; ENTRIES], counts: [0; ENTRIES], uses: [0; ENTRIES] });
+        let mut table =
+            Box::new(Self { entries: [0; ENTRIES], counts: [0; ENTRIES], uses: [0; ENTRIES] });
         for (index, (entry, count)) in table.entries.iter_mut().zip(&mut table.counts).enumerate() {
             let mut used = 0;
             for shift in [24, 16, 8] {
@@ -121,7 +147,7 @@ impl LookupTable {
     pub fn take_counts(&mut self, counts: &mut [i64; 256]) {
         for ((entry, &count), uses) in self.entries.iter().zip(&self.counts).zip(&mut self.uses) {
             let uses = i64::from(std::mem::take(uses));
-            for (index, symbol) in (0..SYMBOLS_PER_ENTRY as u32).zip(entry.to_be_bytes()) {
+            for (index, symbol) in (0..SYMBOLS_PER_ENTRY as u8).zip(entry.to_be_bytes()) {
                 counts[usize::from(symbol)] += uses * i64::from(index < count);
             }
         }

@@ -193,7 +193,9 @@ fn whole_number(cell: &str) -> Result<u64> {
         .unwrap_or(cell);
     // A spreadsheet may write 600 as 6.00E+02. Up to 2^53, a float holds a whole number exactly.
     let is_whole = |value: &f64| value.fract() == 0.0 && (0.0..9e15).contains(value);
-    if let Some(value) = cell.parse().ok().filter(|value| cell.contains(['e', 'E']) && is_whole(value)) {
+    if let Some(value) =
+        cell.parse().ok().filter(|value| cell.contains(['e', 'E']) && is_whole(value))
+    {
         return Ok(value as u64);
     }
     digits.parse().map_err(|error: std::num::ParseIntError| match error.kind() {

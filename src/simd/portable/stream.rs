@@ -11,28 +11,57 @@ pub fn write_codes(
     cursor: &mut BitCursor,
     out: &mut [u8],
 ) -> usize {
-    // The value is nonsense where the length is over `MAX_PUT`, and is then not used.
-    let join = |symbols: &[u8]| {
-        symbols.iter().fold((0_u64, 0), |(value, total), &symbol| {
-            let length = usize::from(codes.lengths[usize::from(symbol)]);
-            (value.wrapping_shl(length as u32) | codes.values[usize::from(symbol)], total + length)
-        })
+    // A value is nonsense where its length is over `MAX_PUT`, and is then not used.
+    let join = |(first, first_len): Bits, (second, second_len): Bits| {
+        (first.wrapping_shl(second_len as u32) | second, first_len + second_len)
     };
-    let (mut local, mut done) = (*cursor, 0);
-    for group in symbols.as_chunks::<8>().0 {
-        let ((first, first_len), (second, second_len)) = (join(&group[..4]), join(&group[4..]));
-        if first_len + second_len <= MAX_PUT {
-            local.put(first << second_len | second, first_len + second_len, out);
-        } else if first_len.max(second_len) <= MAX_PUT {
-            local.put(first, first_len, out);
-            local.put(second, second_len, out);
+    let one = |symbol: u8| {
+        (codes.values[usize::from(symbol)], usize::from(codes.lengths[usize::from(symbol)]))
+    };
+    let by_ones = |[a, b, c, d]: [u8; 4]| join(join(join(one(a), one(b)), one(c)), one(d));
+    let Some(pairs) = &codes.pairs else {
+        return write_fours(by_ones, by_ones, symbols, cursor, out);
+    };
+    let two = |symbols: [u8; 2]| {
+        let pair = pairs[usize::from(u16::from_le_bytes(symbols))];
+        (u64::from(pair >> 6), pair as usize % 64)
+    };
+    write_fours(|[a, b, c, d]| join(two([a, b]), two([c, d])), by_ones, symbols, cursor, out)
+}
+
+/// A value and its length.
+type Bits = (u64, usize);
+
+/// Writes eight symbols at once where they fit, and else four and four. `quick` and `sure` give the
+/// bits of four symbols; `quick` may give up sooner.
+#[inline(always)]
+fn write_fours(
+    quick: impl Fn([u8; 4]) -> Bits,
+    sure: impl Fn([u8; 4]) -> Bits,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    let (mut local, groups) = (*cursor, symbols.as_chunks::<4>().0.as_chunks::<2>().0);
+    let mut rest = groups;
+    while let [group, others @ ..] = rest {
+        let (mut first, mut second) = (quick(group[0]), quick(group[1]));
+        if first.1 + second.1 <= MAX_PUT {
+            local.put(first.0 << second.1 | second.0, first.1 + second.1, out);
         } else {
-            break;
+            if first.1.max(second.1) > MAX_PUT {
+                (first, second) = (sure(group[0]), sure(group[1]));
+                if first.1.max(second.1) > MAX_PUT {
+                    break;
+                }
+            }
+            local.put(first.0, first.1, out);
+            local.put(second.0, second.1, out);
         }
-        done += 8;
+        rest = others;
     }
     *cursor = local;
-    done
+    8 * (groups.len() - rest.len())
 }
 
 /// The table look-ups that one 8-byte load feeds.
@@ -49,8 +78,7 @@ pub fn read_codes<const N: usize>(
         // However a round goes, it moves a lane by a bounded amount, so this many need no checks.
         let rounds_left = |lane: &Lane| {
             let end = lane.end.min(bits.len().saturating_sub(8).saturating_mul(8));
-            let room =
-                out.len().min(u32::MAX as usize).saturating_sub(lane.written).saturating_sub(4);
+            let room = out.len().saturating_sub(lane.written).saturating_sub(4);
             let by_input = end.saturating_sub(lane.position) / (LOOKUPS * TABLE_BITS);
             by_input.min(room / (LOOKUPS * SYMBOLS_PER_ENTRY))
         };
@@ -82,7 +110,7 @@ unsafe fn run_rounds<const N: usize>(
     lanes: &mut [Lane; N],
     out: &mut [u8],
 ) -> bool {
-    let mut written = lanes.map(|lane| lane.written as u32);
+    let mut written = lanes.map(|lane| lane.written);
     'rounds: while rounds > 0 {
         let mut windows = [0; N];
         for (window, lane) in windows.iter_mut().zip(&*lanes) {
@@ -99,13 +127,10 @@ unsafe fn run_rounds<const N: usize>(
                 table.uses[index] = table.uses[index].wrapping_add(1);
                 // SAFETY: the caller's promise; an entry has at most `SYMBOLS_PER_ENTRY` symbols.
                 unsafe {
-                    out.as_mut_ptr()
-                        .add(*written as usize)
-                        .cast::<u32>()
-                        .write_unaligned(entry.to_be())
+                    out.as_mut_ptr().add(*written).cast::<u32>().write_unaligned(entry.to_be())
                 };
                 *window = window.wrapping_shl(entry);
-                *written += count;
+                *written += usize::from(count);
             }
         }
         for (lane, window) in lanes.iter_mut().zip(windows) {
@@ -113,7 +138,7 @@ unsafe fn run_rounds<const N: usize>(
         }
         rounds -= 1;
     }
-    lanes.iter_mut().zip(written).for_each(|(lane, written)| lane.written = written as usize);
+    lanes.iter_mut().zip(written).for_each(|(lane, written)| lane.written = written);
     rounds == 0
 }
 

@@ -209,9 +209,12 @@ fn write_codes() {
             let mut out = case.random(bits.len() / 8 + BitCursor::SLACK);
             let mut cursor = BitCursor::default();
             cursor.put(1, 1, &mut out);
-            let short = ShortCodes::new(|byte| Some(codes[usize::from(byte)]));
+            let mut short = ShortCodes::new(|byte| Some(codes[usize::from(byte)]));
+            if case.n % 3 == 0 {
+                short.add_pairs(case.simd);
+            }
             let done = case.simd.write_codes(&short, &symbols, &mut cursor, &mut out);
-            assert!(*lengths.end() > 14 || case.n - done < 8);
+            assert!(*lengths.end() > 13 || case.n - done < 8);
             assert_eq!(cursor.position, 1 + symbols[..done].iter().flat_map(spell).count());
             out[cursor.position / 8] = cursor.partial_byte().0;
             assert!((0..cursor.position).all(|at| top_first(&out, at) == bits[at]));
@@ -242,8 +245,11 @@ fn read_codes() {
             }
             assert_eq!(lanes[0].position, position);
             match stuck {
-                Some(_) => assert_eq!(decode(&bits, position, position + 12), None),
-                None => assert!(position + 112 > 8 * case.n || lanes[0].written + 16 > room),
+                Some(_) => assert_eq!(decode(&bits, position, position + stream::TABLE_BITS), None),
+                None => assert!(
+                    position + 64 + 4 * stream::TABLE_BITS > 8 * case.n
+                        || lanes[0].written + 16 > room
+                ),
             }
         }
     });
