@@ -18,7 +18,7 @@ const SUBCOMMAND_HELP: &str =
 
 /// A fast Huffman compressor, with the byte-exact formats of university courses
 #[derive(Parser)]
-#[command(name = "huff", bin_name = "huff", version, args_override_self = true)]
+#[command(name = "huff", bin_name = "huff", version, args_override_self = true, defer = true)]
 #[command(mut_subcommands = |command| command.help_template(SUBCOMMAND_HELP))]
 #[command(after_help = "\
 Without a subcommand, huff takes the options of compress, and is a filter.
@@ -29,13 +29,21 @@ Examples:
   huff inspect --text AAABBACCCD    Show the code
   tar -I huff -cf backup.tar.huff dir")]
 enum Command {
+    /// Write FILE.huff: fast, checked, and on all cores
     Compress(compress::Compress),
+    /// Give back the original of FILE.huff
     Decompress(compress::Decompress),
+    /// Write a course format: by default text, and a packed twin
     Encode(encode::Args),
+    /// Read a course format, told by its contents
     Decode(decode::Args),
+    /// Show a code: its table, its tree, or each merge
     Inspect(inspect::Args),
+    /// Judge another program's file, and say what to fix
     Check(check::Args),
+    /// Print a shell's completion script
     Completions(manual::Completions),
+    /// Print the man page
     Man(manual::Man),
 }
 

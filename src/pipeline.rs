@@ -12,11 +12,14 @@ use std::time::{Duration, Instant};
 
 use crate::error::Result;
 
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
 /// A wait is usually shorter than falling asleep and being woken, so a thread first tries this long.
 const SPIN: Duration = Duration::from_micros(200);
 
-/// Runs jobs on up to `threads` threads, the caller's among them. `read` fills a job and returns
-/// whether more may follow. Every job that it fills is worked on and written, even an empty one.
+/// Runs jobs on up to `threads` threads, the caller's among them; 0 means one for each core.
+/// `read` fills a job and returns whether more may follow. Every job that it fills is worked on
+/// and written, even an empty one.
 pub(crate) fn run<J: Default>(
     threads: usize,
     read: impl FnMut(&mut J) -> Result<bool> + Send,
@@ -24,10 +27,9 @@ pub(crate) fn run<J: Default>(
     write: impl FnMut(&mut J) -> Result<()> + Send,
 ) -> Result<()> {
     let pipeline = Pipeline {
-        input: Mutex::new(Input { read, jobs: 0, ended: false }),
+        input: Mutex::new(Input { read, threads, jobs: 0, ended: false }),
         work,
         output: Mutex::new(Output { write, result: Ok(()) }),
-        threads: threads as u64,
         turn: AtomicU64::new(0),
         turn_changed: Condvar::new(),
         failed: AtomicBool::new(false),
@@ -40,7 +42,6 @@ struct Pipeline<R, F, W> {
     input: Mutex<Input<R>>,
     work: F,
     output: Mutex<Output<W>>,
-    threads: u64,
     /// The number of the job to write next. It and `failed` change only under the output's lock.
     turn: AtomicU64,
     turn_changed: Condvar,
@@ -49,6 +50,7 @@ struct Pipeline<R, F, W> {
 
 struct Input<R> {
     read: R,
+    threads: usize,
     jobs: u64,
     ended: bool,
 }
@@ -76,7 +78,11 @@ impl<R, F, W> Pipeline<R, F, W> {
             let (number, more) = (input.jobs, (input.read)(&mut job));
             input.jobs += 1;
             input.ended = !matches!(more, Ok(true));
-            let wants_thread = !input.ended && input.jobs < self.threads;
+            if !input.ended && input.threads == 0 {
+                // Asking takes longer than a small input does.
+                input.threads = thread::available_parallelism().map_or(1, usize::from);
+            }
+            let wants_thread = !input.ended && input.jobs < input.threads.min(MAX_THREADS) as u64;
             drop(input);
             if wants_thread {
                 // Threads start as jobs turn up. Where the system refuses one, fewer do the work.

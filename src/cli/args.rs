@@ -26,7 +26,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-/// How a code is made from an original.
+// How a code is made from an original. Clap would take a doc comment for the subcommand's.
 #[derive(clap::Args, Clone, Copy)]
 pub struct CodeArgs {
     /// Tie rule [ascii (default), first-seen]

@@ -12,7 +12,6 @@ use super::message::{self, Usage};
 use super::table::{self, TableArgs};
 use super::unpack::{self, Kind};
 
-/// Read a course format, told by its contents
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

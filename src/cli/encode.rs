@@ -11,7 +11,6 @@ use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
 use super::message;
 use super::table::TableArgs;
 
-/// Write a course format: by default text, and a packed twin
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

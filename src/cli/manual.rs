@@ -5,7 +5,6 @@ use clap::Command;
 
 use super::io;
 
-/// Print a shell's completion script
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -26,7 +25,6 @@ impl Completions {
     }
 }
 
-/// Print the man page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -37,9 +35,7 @@ pub struct Man {}
 impl Man {
     /// One page, with a section for each subcommand.
     pub fn run(self, command: Command) -> Result<()> {
-        // The help hides some options to fit a screen. There is room for them here.
-        let show_all = |subcommand: Command| subcommand.mut_args(|arg| arg.hide(false));
-        let mut command = command.disable_help_subcommand(true).mut_subcommands(show_all);
+        let mut command = command.disable_help_subcommand(true);
         command.build();
         let (mut page, top) = (Vec::new(), clap_mangen::Man::new(command.clone()));
         top.render_title(&mut page)?;
@@ -48,7 +44,9 @@ impl Man {
         let mut page =
             String::from_utf8(page)? + ".SH DESCRIPTION\n" + &verbatim(command.get_after_help());
         for subcommand in command.get_subcommands() {
-            let (mut section, man) = (Vec::new(), clap_mangen::Man::new(subcommand.clone()));
+            // The help hides some options to fit a screen. There is room for them here.
+            let shown = subcommand.clone().mut_args(|arg| arg.hide(false));
+            let (mut section, man) = (Vec::new(), clap_mangen::Man::new(shown));
             man.render_synopsis_section(&mut section)?;
             man.render_description_section(&mut section)?;
             man.render_options_section(&mut section)?;

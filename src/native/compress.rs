@@ -83,7 +83,7 @@ pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Resu
     let too_small = || {
         Error::new(ErrorKind::OutputLimit, format!("the archive does not fit in {capacity} bytes"))
     };
-    if options.threads > 1 {
+    if options.threads != 1 {
         return compress(input, output, options).map(|len| len as usize).map_err(|_| too_small());
     }
     let append = |output: &mut [u8], len: usize, bytes: &[u8]| {

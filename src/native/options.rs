@@ -14,9 +14,6 @@ pub struct Options {
     pub(super) simd: crate::simd::Simd,
 }
 
-/// More threads than this only cost memory.
-const MAX_THREADS: usize = 256;
-
 impl Default for Options {
     fn default() -> Self {
         Self { level: 1, threads: 1, max_output: u64::MAX, simd: crate::simd::Simd::detect() }
@@ -33,8 +30,7 @@ impl Options {
     /// The most threads to use, up to 256; 0 means one for each core. It never changes the output.
     /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) always use the caller's thread.
     pub fn threads(self, threads: usize) -> Self {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        Self { threads: if threads == 0 { cores() } else { threads }.min(MAX_THREADS), ..self }
+        Self { threads, ..self }
     }
 
     /// For decompressing: the most bytes to give out. A longer original is an error.

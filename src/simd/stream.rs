@@ -12,8 +12,8 @@ pub(crate) struct ShortCodes {
     pub(super) values: [u64; 256],
     /// Over [`MAX_PUT`] where the byte has no code, or a longer one.
     pub(super) lengths: [u8; 256],
-    /// By two bytes, the first one lowest: both codes, above their length in the low 6 bits.
-    pub(super) pairs: Option<Box<[u32; 1 << 16]>>,
+    /// By two bytes, the first one lowest: both codes, and their length.
+    pub(super) pairs: Option<(Box<[u32; 1 << 16]>, Box<[u8; 1 << 16]>)>,
     /// The low byte, high byte and length of each code of up to 16 bits, for the AVX-512 kernel.
     /// Other lengths are over [`MAX_PUT`].
     #[cfg(target_arch = "x86_64")]
@@ -48,19 +48,19 @@ impl ShortCodes {
             // That kernel has its tables in registers.
             return;
         }
-        let mut pairs = vec![u32::from(TOO_LONG); 1 << 16];
-        let codes = || self.values.iter().zip(self.lengths);
-        for (row, (&second, second_len)) in
-            pairs.chunks_mut(256).zip(codes()).filter(|(_, (_, len))| *len < TOO_LONG)
-        {
-            for (pair, (&first, first_len)) in row.iter_mut().zip(codes()) {
-                if first_len + second_len <= 26 {
-                    *pair = ((first << second_len | second) as u32) << 6
-                        | u32::from(first_len + second_len);
+        let (mut values, mut lengths) = (vec![0; 1 << 16], vec![TOO_LONG; 1 << 16]);
+        for second in (0..256).filter(|&second| self.lengths[second] < TOO_LONG) {
+            for first in 0..256 {
+                let (pair, length) =
+                    (second << 8 | first, self.lengths[first] + self.lengths[second]);
+                if length <= 32 {
+                    values[pair] =
+                        (self.values[first] << self.lengths[second] | self.values[second]) as u32;
+                    lengths[pair] = length;
                 }
             }
         }
-        self.pairs = pairs.try_into().ok();
+        self.pairs = values.try_into().ok().zip(lengths.try_into().ok());
     }
 }
 

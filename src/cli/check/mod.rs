@@ -20,7 +20,6 @@ use super::message;
 const MAX_ORIGINAL: u64 = 32;
 const MAX_ENCODED: u64 = 240;
 
-/// Judge another program's file, and say what to fix
 #[derive(clap::Args)]
 #[command(after_help = "\
 Exit 0: identical, same-code, optimal. Exit 1: suboptimal, wrong, undecided.

@@ -17,7 +17,6 @@ use super::message::{self, Usage};
 use file::Direction;
 use level::Level;
 
-/// Write FILE.huff: fast, checked, and on all cores
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -37,7 +36,6 @@ pub struct Compress {
     shared: Shared,
 }
 
-/// Give back the original of FILE.huff
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -23,7 +23,6 @@ use super::table::{Table, TableArgs};
 use super::unpack::{self, Kind};
 use study::Study;
 
-/// Show a code: its table, its tree, or each merge
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -100,13 +100,14 @@ impl Output {
                 closed.push((name, pending));
             }
         }
-        for (name, Pending { mut temporary, replace, .. }) in closed {
+        for (name, Pending { temporary, replace, .. }) in closed {
+            let folder = temporary::folder(&temporary.target).to_owned();
             match temporary.rename(replace) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!("{name}: {EXISTS}"),
                 renamed => renamed.context(name.clone())?,
             }
             if durable {
-                system::sync_folder(temporary::folder(&temporary.target)).context(name)?;
+                system::sync_folder(&folder).context(name)?;
             }
         }
         Ok(())

@@ -5,16 +5,16 @@ pub use os::*;
 #[cfg(unix)]
 #[allow(unsafe_code)]
 mod os {
+    use std::ffi::{CString, c_char};
     use std::fs::{File, Metadata, Permissions};
     use std::io;
     use std::os::fd::{AsFd, IntoRawFd};
-    use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
+    use std::os::unix::ffi::OsStrExt;
+    use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
     use std::path::Path;
-    use std::sync::atomic::{AtomicUsize, Ordering};
-    use std::sync::{Arc, LazyLock};
-
-    /// The signal that is ending the process, or 0.
-    static CAUGHT: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+    use std::ptr::null_mut;
+    use std::sync::Once;
+    use std::sync::atomic::{AtomicPtr, Ordering};
 
     /// A closed pipe ends the process silently, and `ulimit -f` becomes an ordinary write error.
     pub fn set_up_signals() {
@@ -25,18 +25,54 @@ mod os {
         }
     }
 
-    /// From now on, a signal that ends the process calls `clean_up` on another thread.
-    pub fn watch_signals(clean_up: fn()) -> io::Result<()> {
-        let mut signals = signal_hook::iterator::Signals::new([0; 0])?;
-        let handle = signals.handle();
-        std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| clean_up()))?;
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
-            if !is_ignored(signal) {
-                signal_hook::flag::register_usize(signal, Arc::clone(&CAUGHT), signal as usize)?;
-                handle.add_signal(signal)?;
+    /// The files that a fatal signal removes: an output and its twin. Whoever swaps a name out owns it.
+    static DOOMED: [AtomicPtr<c_char>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
+
+    /// While it lives, a signal that ends the process removes a file first.
+    pub struct RemoveOnSignal(&'static AtomicPtr<c_char>);
+
+    impl RemoveOnSignal {
+        pub fn new(path: &Path) -> io::Result<Self> {
+            static HANDLERS: Once = Once::new();
+            HANDLERS.call_once(|| {
+                for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
+                    if !is_ignored(signal) {
+                        // SAFETY: the handler makes only calls that are safe in one. Without it, a
+                        // signal leaves a hidden file behind, which is no reason to stop.
+                        let _ = unsafe {
+                            signal_hook::low_level::register(signal, move || die(signal))
+                        };
+                    }
+                }
+            });
+            let slot = DOOMED.iter().find(|slot| slot.load(Ordering::SeqCst).is_null());
+            let slot = slot.ok_or(io::ErrorKind::ResourceBusy)?;
+            slot.store(CString::new(path.as_os_str().as_bytes())?.into_raw(), Ordering::SeqCst);
+            Ok(Self(slot))
+        }
+    }
+
+    impl Drop for RemoveOnSignal {
+        fn drop(&mut self) {
+            let name = self.0.swap(null_mut(), Ordering::SeqCst);
+            if !name.is_null() {
+                // SAFETY: it came from `into_raw`, and the swap made it ours.
+                drop(unsafe { CString::from_raw(name) });
             }
         }
-        Ok(())
+    }
+
+    /// It dies in the handler, and does not leave that to a thread: Ctrl-C also ends the writer of
+    /// a pipe, and that cut input must not get the time to pass for a complete one.
+    fn die(signal: libc::c_int) {
+        for slot in &DOOMED {
+            let name = slot.swap(null_mut(), Ordering::SeqCst);
+            if !name.is_null() {
+                // SAFETY: it is a C string, and the swap made it ours.
+                unsafe { libc::unlink(name) };
+            }
+        }
+        let _ = signal_hook::low_level::emulate_default_handler(signal);
     }
 
     fn is_ignored(signal: libc::c_int) -> bool {
@@ -45,15 +81,6 @@ mod os {
             let mut action: libc::sigaction = std::mem::zeroed();
             libc::sigaction(signal, std::ptr::null(), &mut action) == 0
                 && action.sa_sigaction == libc::SIG_IGN
-        }
-    }
-
-    /// If a watched signal has come, calls `clean_up` and dies by that signal.
-    pub fn die_if_signalled(clean_up: impl FnOnce()) {
-        let signal = CAUGHT.load(Ordering::SeqCst) as libc::c_int;
-        if signal != 0 {
-            clean_up();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
         }
     }
 
@@ -96,10 +123,11 @@ mod os {
         })
     }
 
-    /// What to create a file with: the umask's choice, or, until it is complete, nothing that the
-    /// file it will copy does not give its owner.
-    pub fn first_permissions(model: Option<&Metadata>) -> Option<Permissions> {
-        Some(Permissions::from_mode(model.map_or(0o666, |model| model.mode() & 0o600)))
+    /// Creates a new file with the umask's mode, or, if it will copy the permissions of `model`,
+    /// with nothing that this does not give its owner.
+    pub fn create_new(path: &Path, model: Option<&Metadata>) -> io::Result<File> {
+        let mode = model.map_or(0o666, |model| model.mode() & 0o600);
+        File::options().write(true).create_new(true).mode(mode).open(path)
     }
 
     /// Copies the owner, group and mode, as far as that is allowed.
@@ -132,7 +160,7 @@ mod os {
 
 #[cfg(windows)]
 mod os {
-    use std::fs::{File, Metadata, Permissions};
+    use std::fs::{File, Metadata};
     use std::io;
     use std::os::windows::io::AsHandle;
     use std::path::Path;
@@ -142,11 +170,13 @@ mod os {
     pub fn set_up_signals() {}
 
     /// Ctrl-C leaves the temporary file behind here, and the old output whole.
-    pub fn watch_signals(_: fn()) -> io::Result<()> {
-        Ok(())
-    }
+    pub struct RemoveOnSignal;
 
-    pub fn die_if_signalled(_: impl FnOnce()) {}
+    impl RemoveOnSignal {
+        pub fn new(_: &Path) -> io::Result<Self> {
+            Ok(Self)
+        }
+    }
 
     pub fn stdin() -> io::Result<File> {
         Ok(io::stdin().as_handle().try_clone_to_owned()?.into())
@@ -181,8 +211,8 @@ mod os {
         false
     }
 
-    pub fn first_permissions(_: Option<&Metadata>) -> Option<Permissions> {
-        None
+    pub fn create_new(path: &Path, _: Option<&Metadata>) -> io::Result<File> {
+        File::create_new(path)
     }
 
     pub fn copy_permissions(model: &Metadata, file: &File) -> io::Result<()> {

@@ -18,15 +18,18 @@ pub fn write_codes(
     let one = |symbol: u8| {
         (codes.values[usize::from(symbol)], usize::from(codes.lengths[usize::from(symbol)]))
     };
-    let by_ones = |[a, b, c, d]: [u8; 4]| join(join(join(one(a), one(b)), one(c)), one(d));
-    let Some(pairs) = &codes.pairs else {
+    let by_ones =
+        |four: &[u8; 4]| join(join(join(one(four[0]), one(four[1])), one(four[2])), one(four[3]));
+    let Some((values, lengths)) = &codes.pairs else {
         return write_fours(by_ones, by_ones, symbols, cursor, out);
     };
-    let two = |symbols: [u8; 2]| {
-        let pair = pairs[usize::from(u16::from_le_bytes(symbols))];
-        (u64::from(pair >> 6), pair as usize % 64)
+    let (values, lengths) = (&**values, &**lengths);
+    let two = |symbols: &[u8; 2]| {
+        let pair = usize::from(u16::from_le_bytes(*symbols));
+        (u64::from(values[pair]), usize::from(lengths[pair]))
     };
-    write_fours(|[a, b, c, d]| join(two([a, b]), two([c, d])), by_ones, symbols, cursor, out)
+    let by_twos = |four: &[u8; 4]| join(two(&four.as_chunks().0[0]), two(&four.as_chunks().0[1]));
+    write_fours(by_twos, |four| by_ones(std::hint::black_box(four)), symbols, cursor, out)
 }
 
 /// A value and its length.
@@ -36,8 +39,8 @@ type Bits = (u64, usize);
 /// bits of four symbols; `quick` may give up sooner.
 #[inline(always)]
 fn write_fours(
-    quick: impl Fn([u8; 4]) -> Bits,
-    sure: impl Fn([u8; 4]) -> Bits,
+    quick: impl Fn(&[u8; 4]) -> Bits,
+    sure: impl Fn(&[u8; 4]) -> Bits,
     symbols: &[u8],
     cursor: &mut BitCursor,
     out: &mut [u8],
@@ -45,12 +48,12 @@ fn write_fours(
     let (mut local, groups) = (*cursor, symbols.as_chunks::<4>().0.as_chunks::<2>().0);
     let mut rest = groups;
     while let [group, others @ ..] = rest {
-        let (mut first, mut second) = (quick(group[0]), quick(group[1]));
+        let (mut first, mut second) = (quick(&group[0]), quick(&group[1]));
         if first.1 + second.1 <= MAX_PUT {
             local.put(first.0 << second.1 | second.0, first.1 + second.1, out);
         } else {
             if first.1.max(second.1) > MAX_PUT {
-                (first, second) = (sure(group[0]), sure(group[1]));
+                (first, second) = (sure(&group[0]), sure(&group[1]));
                 if first.1.max(second.1) > MAX_PUT {
                     break;
                 }
