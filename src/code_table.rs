@@ -112,7 +112,7 @@ pub(crate) fn lengths(weights: &[u32]) -> Vec<u8> {
 /// Reshapes a complete code so that no length is over `limit`. It stays complete, and the
 /// heaviest symbols keep the shortest codes. There must be at most `2^limit` symbols.
 pub(crate) fn limit_lengths(lengths: &mut [u8], weights: &[u32], limit: u8) {
-    if lengths.iter().all(|&length| length <= limit) {
+    if lengths.iter().copied().fold(0, u8::max) <= limit {
         return;
     }
     let limit = usize::from(limit);
@@ -148,11 +148,12 @@ pub(crate) fn first_codes<const N: usize>(per_length: &[u32; N]) -> [u32; N] {
     first
 }
 
-/// Whether codes of these lengths fill a tree exactly: no path is unused, and none is claimed
+/// Whether so many codes of each length fill a tree exactly: no path is unused, and none is claimed
 /// twice. Length 0 stands for no code, and no length is over 32.
-pub(crate) fn is_complete(lengths: &[u8]) -> bool {
-    let room = |&length: &u8| if length == 0 { 0 } else { 1_u64 << (32 - length) };
-    lengths.iter().map(room).sum::<u64>() == 1 << 32
+pub(crate) fn is_complete(per_length: &[u32]) -> bool {
+    let rooms =
+        per_length.iter().enumerate().skip(1).map(|(length, &n)| u64::from(n) << (32 - length));
+    rooms.sum::<u64>() == 1 << 32
 }
 
 #[cfg(test)]
@@ -167,7 +168,7 @@ mod tests {
             let limit = rng.u8(8..=15);
             let mut lengths = lengths(&weights);
             limit_lengths(&mut lengths, &weights, limit);
-            assert!(is_complete(&lengths));
+            assert_eq!(lengths.iter().map(|length| 1 << (15 - length)).sum::<u32>(), 1 << 15);
             assert!(lengths.iter().all(|length| (1..=limit).contains(length)));
             let mut pairs: Vec<_> = weights.iter().zip(&lengths).collect();
             pairs.sort_by_key(|&(weight, length)| (std::cmp::Reverse(weight), length));
@@ -177,9 +178,9 @@ mod tests {
 
     #[test]
     fn completeness_is_exact() {
-        assert!(is_complete(&[1, 0, 2, 2]));
-        assert!(!is_complete(&[1, 2]));
-        assert!(!is_complete(&[1, 1, 15]));
-        assert!(!is_complete(&[0, 0]));
+        assert!(is_complete(&[9, 1, 2]));
+        assert!(!is_complete(&[0, 1, 1]));
+        assert!(!is_complete(&[0, 2, 0, 0, 1]));
+        assert!(!is_complete(&[2, 0]));
     }
 }

@@ -21,3 +21,5 @@ pub use options::Options;
 
 /// Why a block's body is malformed, as the end of a sentence about the block.
 type Fault = &'static str;
+
+const BAD_LENGTHS: Fault = "its code lengths are incomplete or over-subscribed";

@@ -13,8 +13,10 @@ pub(super) const SEGMENT: usize = 16 << 10;
 /// A sample takes one run from every `SPARSITY` runs of a segment.
 const SPARSITY: usize = 8;
 const RUN: usize = 64;
-/// A new block must save this many bits. They pay for its header, and for the time to build its code.
-const BLOCK_COST: f32 = 3000.0;
+/// A new block must save so many bits, and so many more for each byte value in it. They pay for its
+/// header, and for the time to build its code.
+const BLOCK_COST: f32 = 1900.0;
+const SYMBOL_COST: f32 = 16.0;
 
 type Weights = [u32; 256];
 
@@ -25,7 +27,7 @@ pub(super) fn blocks(simd: Simd, chunk: &[u8]) -> impl Iterator<Item = (Range<us
     let mut start = 0;
     std::iter::from_fn(move || {
         let mut block = samples.next()?;
-        while let Some(next) = samples.next_if(|next| block.gain_apart(next) < BLOCK_COST) {
+        while let Some(next) = samples.next_if(|next| block.gain_apart(next) < next.cost_apart()) {
             block.absorb(&next);
         }
         let range = start..start + block.len;
@@ -61,6 +63,12 @@ impl Sample {
         self.weights.iter_mut().zip(next.weights).for_each(|(weight, more)| *weight += more);
         self.len += next.len;
         self.is_exact &= next.is_exact;
+    }
+
+    fn cost_apart(&self) -> f32 {
+        BLOCK_COST
+            + SYMBOL_COST
+                * self.weights.iter().map(|&weight| u32::from(weight > 0)).sum::<u32>() as f32
     }
 
     /// About how many bits two codes would save over one. It is the chi-squared statistic, which

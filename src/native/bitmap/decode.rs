@@ -15,7 +15,7 @@ pub struct Decoder {
 impl Decoder {
     pub fn decode(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let (lengths, rest) = lengths::parse(body)?;
-        let layout = &Layout::new(&lengths);
+        let layout = &Layout::new(&lengths)?;
         let mut reader = Reader { simd, layout, rest, tail: &mut self.tail };
         let (lists, spare) = list_buffers(&mut self.scratch, out.len());
         for piece in out.chunks_mut(PIECE) {
@@ -51,7 +51,22 @@ struct Ready<'a> {
 }
 
 impl<'a> Reader<'a> {
+    /// Decodes a subtree into `list`. Until then, that is its children's spare room.
+    #[inline(never)]
+    fn decode_child(
+        &mut self,
+        node: usize,
+        n: usize,
+        list: &mut [u8],
+        spare: &mut [u8],
+    ) -> Result<(), Fault> {
+        let ready = self.read_node(node, n, spare, list)?;
+        self.write_list(ready, spare, list);
+        Ok(())
+    }
+
     /// Reads a subtree that `n` symbols reach. Its root's children end up in `lists`.
+    #[inline(always)]
     fn read_node(
         &mut self,
         node: usize,
@@ -67,9 +82,7 @@ impl<'a> Reader<'a> {
                 for (child, n) in [(node + 1, n - ones), (usize::from(right), ones)] {
                     let has_list = n > 0 && self.layout.lone_symbol(child).is_none();
                     if has_list {
-                        let lists = &mut lists[ready.right_start..];
-                        let child = self.read_node(child, n, spare, lists)?;
-                        self.write_list(child, spare, lists);
+                        self.decode_child(child, n, &mut lists[ready.right_start..], spare)?;
                     }
                     if has_list && child == node + 1 {
                         ready.right_start = n.next_multiple_of(VECTOR);
@@ -90,7 +103,7 @@ impl<'a> Reader<'a> {
     }
 
     /// Writes the symbols of a node, given its children's in `lists`.
-    #[inline]
+    #[inline(always)]
     fn write_list(&mut self, ready: Ready<'_>, lists: &[u8], out: &mut [u8]) {
         let Ready { node, n, bits, right_start } = ready;
         let vectors = n.div_ceil(VECTOR);

@@ -26,7 +26,7 @@ impl Encoder {
         out: &mut [u8],
     ) -> Option<usize> {
         let lengths = tuning::choose_lengths(weights)?;
-        let layout = Layout::new(&lengths);
+        let layout = Layout::new(&lengths).expect("Huffman's algorithm gives a complete code");
         let ranks = layout.ranks();
         let len = lengths::write(&lengths, out);
         let mut writer = Writer { simd, layout: &layout, out, len };

@@ -6,7 +6,8 @@
 //! compare a rank with a threshold.
 
 use super::{MAX_LENGTH, lengths};
-use crate::native::Fault;
+use crate::code_table;
+use crate::native::{BAD_LENGTHS, Fault};
 
 #[derive(Clone, Copy)]
 pub(super) enum Node {
@@ -33,17 +34,26 @@ struct Group {
 }
 
 impl Layout {
-    /// The lengths must form a complete code.
-    pub fn new(lengths: &[u8; 256]) -> Self {
+    /// Fails unless the lengths form a complete code.
+    pub fn new(lengths: &[u8; 256]) -> Result<Self, Fault> {
         const LENGTHS: usize = MAX_LENGTH as usize + 1;
-        let (mut by_length, mut counts) = ([[0; 256]; LENGTHS], [0; LENGTHS]);
-        for (symbol, &length) in (0..=u8::MAX).zip(lengths).filter(|&(_, &length)| length > 0) {
-            let length = usize::from(length) % LENGTHS;
-            by_length[length][counts[length] % 256] = symbol;
-            counts[length] += 1;
+        let (mut by_length, mut counts) = ([[0; 256]; LENGTHS], [0_u32; LENGTHS]);
+        for (first, row) in (0..=u8::MAX)
+            .step_by(8)
+            .zip(lengths.as_chunks::<8>().0)
+            .filter(|(_, row)| **row != [0; 8])
+        {
+            for (index, &length) in (0..).zip(row) {
+                let length = usize::from(length) % LENGTHS;
+                by_length[length][counts[length] as usize % 256] = first + index;
+                counts[length] += 1;
+            }
+        }
+        if !code_table::is_complete(&counts) {
+            return Err(BAD_LENGTHS);
         }
         let mut groups = Vec::with_capacity(32);
-        for (length, count) in (0..).zip(counts) {
+        for (length, count) in (0..).zip(counts).skip(1) {
             let mut skip = 0;
             while let Some(width) = (count - skip).checked_ilog2() {
                 groups.push(Group { depth: length - width as u8, length, skip: skip as u8 });
@@ -55,7 +65,7 @@ impl Layout {
         let nodes = Vec::with_capacity(2 * groups.len());
         let mut layout = Self { nodes, symbols: [0; 512], ranked: 0 };
         layout.place(0, &mut groups.as_slice(), &by_length);
-        layout
+        Ok(layout)
     }
 
     /// Adds the subtree at `depth`, and takes its leaves from the front of `groups`.
@@ -101,7 +111,7 @@ impl Layout {
 
 /// Each byte that has a code in a block's body, with that code's bits in the order they are read.
 pub(in crate::native) fn codes(body: &[u8]) -> Result<Vec<(u8, String)>, Fault> {
-    let layout = Layout::new(&lengths::parse(body)?.0);
+    let layout = Layout::new(&lengths::parse(body)?.0)?;
     let (mut codes, mut to_visit) = (Vec::new(), vec![(0, String::new())]);
     while let Some((node, path)) = to_visit.pop() {
         match layout.nodes[node] {

@@ -1,7 +1,6 @@
 //! How a block stores its code lengths: a 16-bit mask of the rows of 16 bytes that have a code,
 //! then 4 bits for each byte of those rows.
 
-use crate::code_table;
 use crate::native::Fault;
 
 pub(super) const MAX_STORED: usize = 2 + 128;
@@ -22,7 +21,7 @@ pub(super) fn write(lengths: &[u8; 256], out: &mut [u8]) -> usize {
     len
 }
 
-/// Returns the lengths of a complete code, and the rest of the body.
+/// Returns the lengths, and the rest of the body.
 pub(super) fn parse(body: &[u8]) -> Result<([u8; 256], &[u8]), Fault> {
     const CUT: Fault = "its code lengths are cut";
     let (mask, mut rest) = body.split_first_chunk().ok_or(CUT)?;
@@ -33,9 +32,6 @@ pub(super) fn parse(body: &[u8]) -> Result<([u8; 256], &[u8]), Fault> {
             (stored, rest) = rest.split_first_chunk().ok_or(CUT)?;
             row.copy_from_slice(stored.map(|byte| [byte & 15, byte >> 4]).as_flattened());
         }
-    }
-    if !code_table::is_complete(&lengths) {
-        return Err("its code lengths are incomplete or over-subscribed");
     }
     Ok((lengths, rest))
 }

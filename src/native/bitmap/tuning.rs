@@ -91,18 +91,19 @@ impl Grouping {
 impl Ranking {
     fn new(weights: &[u32; 256]) -> Self {
         // Lighter sorts later, and the symbol rides in the low byte.
-        let (mut keys, mut present, mut absent) = ([0_u32; 256], 0, 256);
-        for (symbol, &weight) in (0..).zip(weights) {
-            absent -= usize::from(weight == 0);
-            keys[if weight == 0 { absent } else { present }] = !weight << 8 | symbol;
-            present += usize::from(weight > 0);
+        let all: [u32; 256] = std::array::from_fn(|symbol| !weights[symbol] << 8 | symbol as u32);
+        let (mut keys, mut absent, mut present) = ([0; 256], [0; 256], 0);
+        for (symbol, key) in all.into_iter().enumerate() {
+            (keys[present % 256], absent[(symbol - present) % 256]) = (key, key);
+            present += usize::from(weights[symbol] > 0);
         }
         keys[..present].sort_unstable();
         // The lowest absent bytes go first: their row of lengths is most often stored anyway.
-        keys[present..].reverse();
-        let mut before = [0; 257];
-        for (index, key) in keys.iter().enumerate() {
-            before[index + 1] = before[index] + (!key >> 8);
+        keys[present..].copy_from_slice(&absent[..256 - present]);
+        let (mut before, mut total) = ([0; 257], 0);
+        for (before, key) in before[1..].iter_mut().zip(&keys) {
+            total += !key >> 8;
+            *before = total;
         }
         Self { symbols: keys.map(|key| key as u8), before, present }
     }
@@ -133,23 +134,24 @@ impl Ranking {
                 *cost = share * (depth(room) * per_level + width as f32) + room * price + LEAF_COST;
             }
         }
-        // For the symbols from `i` on: the least cost, with the first group's width in its lowest
-        // bits. Positive floats sort as their bits do.
-        let mut best = [0_u32; 256 + (1 << WIDTHS) / 2];
-        let mut next = 0;
+        // The least cost of the symbols from `i` on.
+        let mut best = [0.0; 256 + (1 << WIDTHS) / 2];
+        let total = |best: &[f32], start: usize, width: usize| {
+            costs[width][start] + best[start + (1 << width)]
+        };
         for start in (0..self.present).rev() {
-            let total = |width: usize, rest: u32| {
-                (costs[width][start] + f32::from_bits(rest)).to_bits() & !7 | width as u32
-            };
-            let wider = (1..WIDTHS).map(|width| total(width, best[start + (1 << width)]));
-            next = wider.fold(u32::MAX, u32::min).min(total(0, next));
-            best[start] = next;
+            // The narrowest group comes last, because it waits for the result just before.
+            let totals = (0..WIDTHS).rev().map(|width| total(&best, start, width));
+            best[start] = totals
+                .fold(f32::INFINITY, |least, total| if total < least { total } else { least });
         }
 
-        let bound = f32::from_bits(best[0]) - price;
-        let (mut cuts, mut start) = (Cuts { widths: Vec::with_capacity(16), room: 0.0, bound }, 0);
+        let mut cuts = Cuts { widths: Vec::with_capacity(16), room: 0.0, bound: best[0] - price };
+        let mut start = 0;
         while start < self.present {
-            let width = best[start] as u8 & 7;
+            let width = (0..WIDTHS)
+                .rfind(|&width| total(&best, start, width) == best[start])
+                .unwrap_or(0) as u8;
             cuts.widths.push(width);
             cuts.room += best_room(self.weight(start, width) as f32 * per_weight);
             start += 1 << width;

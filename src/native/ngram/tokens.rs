@@ -2,7 +2,7 @@
 
 use super::{MAX_LENGTH, column};
 use crate::code_table;
-use crate::native::Fault;
+use crate::native::{BAD_LENGTHS, Fault};
 use crate::simd::BitCursor;
 
 const STREAMS: usize = 4;
@@ -68,11 +68,11 @@ pub(super) struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Takes the rest of a body. Also fills `by_rank` with the symbol of each rank.
     pub fn new(lengths: &[u8], mut rest: &'a [u8], by_rank: &mut Vec<u32>) -> Result<Self, Fault> {
-        if lengths.iter().fold(0, |longest, &length| length.max(longest)) > MAX_LENGTH
-            || !code_table::is_complete(lengths)
-        {
-            return Err("its code lengths are incomplete or over-subscribed");
-        }
+        let fits = lengths.iter().copied().fold(0, u8::max) <= MAX_LENGTH;
+        let counts = fits
+            .then(|| per_length(lengths))
+            .filter(|counts| code_table::is_complete(counts))
+            .ok_or(BAD_LENGTHS)?;
         let left = column::read_number(&mut rest)?;
         let (mut positions, mut ends, mut end) = ([0; STREAMS], [0; STREAMS], 0);
         for stream in 0..STREAMS {
@@ -84,7 +84,6 @@ impl<'a> Reader<'a> {
             return Err("its streams do not fill its body");
         }
 
-        let counts = per_length(lengths);
         let (mut bands, mut next_rank, mut ranked) = ([(0, 0); LENGTHS], [0; LENGTHS], 0);
         for (length, first) in code_table::first_codes(&counts).into_iter().enumerate().skip(1) {
             bands[length] = (

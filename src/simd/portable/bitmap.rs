@@ -92,7 +92,8 @@ fn open_gaps(sides: [u64; 2], bits: u8) -> [u64; 2] {
     let moves = &MOVES[usize::from(bits)];
     std::array::from_fn(|side| {
         let opened = (0..3).rev().fold(sides[side], |items, step| {
-            items ^ (items ^ items << (8 << step)) & moves.steps[step][side]
+            let arriving = moves.steps[step][side];
+            items & !arriving | items << (8 << step) & arriving
         });
         opened & moves.kept[side]
     })
