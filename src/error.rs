@@ -56,7 +56,7 @@ impl Error {
     }
 
     /// The message, without the offset that the error's own message starts with.
-    pub fn cause(&self) -> impl fmt::Display + '_ {
+    pub fn reason(&self) -> impl fmt::Display + '_ {
         &self.cause
     }
 

@@ -44,8 +44,7 @@ impl ShortCodes {
 
     /// Halves the look-ups of the plain loop. It pays after a few hundred kilobytes.
     pub fn add_pairs(&mut self, simd: Simd) {
-        if simd.name() == "avx512" {
-            // That kernel has its tables in registers.
+        if !dispatch!(simd, READS_PAIRS) {
             return;
         }
         let (mut values, mut lengths) = (vec![0; 1 << 16], vec![TOO_LONG; 1 << 16]);

@@ -86,6 +86,7 @@ fn progress_shows_on_long_work_at_a_terminal() {
         ("in.huff", "-dfo out"),
         ("in", "encode - out"),
         ("in.text", "decode - out"),
+        ("in", "inspect -"),
     ] {
         let (status, shown) = at_terminal(&folder, &slowly(input, command));
         assert!(status == 0 && shown.contains("B/s") && !has_colour(&shown), "{shown}");

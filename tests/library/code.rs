@@ -84,7 +84,7 @@ fn given_codes_are_checked() {
         ((b'b', ""), "the code of byte 98 ('b') is not 1 to 255 bits"),
     ] {
         let error = Tree::from_codes(&[(b'a', "0"), code]).unwrap_err();
-        assert_eq!((error.cause().to_string().as_str(), error.offset()), (cause, Some(1)));
+        assert_eq!((error.reason().to_string().as_str(), error.offset()), (cause, Some(1)));
     }
 }
 

@@ -1,10 +1,10 @@
-//! The first difference between two sets of counts, two trees, or two runs of bytes.
+//! The first difference between two sets of counts, two trees, two runs of bytes, or a code and bits.
 
 use std::io::{self, Write};
 
 use huff::{Counts, Tree};
 
-use super::bits::Codes;
+use super::bits::{Bits, Codes, Mismatch};
 use crate::cli::symbol;
 
 pub fn counts(right: &Counts, claimed: &Counts) -> String {
@@ -50,6 +50,43 @@ pub fn first_merge(ours: &Tree, theirs: &Codes) -> Option<String> {
         paths.push(&zero[..zero.len() - 1]);
     }
     None
+}
+
+/// Says where following a code along the bits goes wrong.
+pub fn mismatch(
+    symbols: &[u8],
+    bits: Bits<'_>,
+    followed: &Result<usize, Mismatch>,
+    whose: &str,
+) -> String {
+    let Mismatch { index, position, expected } = match followed {
+        Err(mismatch) => mismatch,
+        Ok(end) if bits.len() - end < 8 && !bits.is_ascii => {
+            return format!("The padding after bit {end} must be zeros.");
+        }
+        Ok(end) => {
+            return format!(
+                "The file is too long: {} more bit(s) follow the last symbol's code.",
+                bits.len() - end
+            );
+        }
+    };
+    let place = format!(
+        "The first symbol that differs is {}, at offset {index} of the original and bit {position}",
+        symbol::mention(symbols[*index])
+    );
+    match expected.as_ref().map(|code| (code, bits.spell(*position..position + code.len()))) {
+        None => format!("{place}: {whose} lacks it."),
+        Some((code, found)) if found.is_empty() => {
+            format!("{place}: {whose} gives {code}, but the file ends there.")
+        }
+        Some((code, found)) if found.len() < code.len() => {
+            format!("{place}: {whose} gives {code}, but the file ends with {found}.")
+        }
+        Some((code, found)) => {
+            format!("{place}: {whose} gives {code}, but the file has {found}.")
+        }
+    }
 }
 
 /// A writer that fails unless it is given these bytes, and keeps those still to come.

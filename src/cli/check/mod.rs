@@ -1,6 +1,7 @@
 //! `huff check`: judges a file that another program wrote, and says what to fix.
 
 mod bits;
+mod case;
 mod difference;
 mod judge;
 mod search;

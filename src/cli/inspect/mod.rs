@@ -17,7 +17,7 @@ use huff::Tree;
 use huff::course::{self, Preamble};
 
 use super::args::{self, CodeArgs};
-use super::io::{Input, buffered, print};
+use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::table::{Table, TableArgs};
 use super::unpack::{self, Kind};
@@ -59,6 +59,8 @@ pub struct Args {
     code: CodeArgs,
     #[command(flatten)]
     table: TableArgs,
+    #[command(flatten)]
+    progress: ProgressArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -79,45 +81,46 @@ impl Args {
         let table = self.table.load()?;
         let mut input = self.input.as_deref().map(Input::open).transpose()?;
         for file in input.iter().chain(table.as_ref().and_then(|table| table.file.as_ref())) {
-            super::io::protect_from_stdout(file)?;
+            protect_from_stdout(file)?;
         }
-        let name = input.as_ref().map_or("--text".into(), |input| input.name.clone());
         print(&[], |out| match &mut input {
             Some(input) if self.encoded => self.show_encoded(input, out),
-            Some(input) => self.show_original(buffered(input), &name, table.as_ref(), out),
-            None => self.show_original(
-                self.text.as_deref().unwrap_or_default().as_encoded_bytes(),
-                &name,
-                table.as_ref(),
-                out,
-            ),
+            Some(input) => {
+                let (name, progress) = (input.name.clone(), self.progress.start(input, 1, None));
+                self.show_original(buffered(input), &name, table.as_ref(), Some(progress), out)
+            }
+            None => {
+                let text = self.text.as_deref().unwrap_or_default().as_encoded_bytes();
+                self.show_original(text, "--text", table.as_ref(), None, out)
+            }
         })
     }
 
+    /// The progress bar ends when the input has been read.
     fn show_original(
         &self,
         input: impl BufRead,
         name: &str,
         table: Option<&Table>,
+        progress: Option<Progress>,
         out: &mut dyn Write,
     ) -> Result<()> {
         if !matches!(self.ngram[..], [] | [1]) {
-            let data = ngrams::read(input, self.code.newline).context(name.to_owned())?;
-            return match self.ngram[..] {
-                [size] => self.show(
-                    &ngrams::study(&data, size, self.code.ties).context(name.to_owned())?,
-                    out,
-                ),
-                _ => ngrams::compare(&data, &self.ngram, self.code.ties)
-                    .context(name.to_owned())?
-                    .write(self.json, self.csv, out),
-            };
+            let (name, ties) = (|| name.to_owned(), self.code.ties);
+            let data = ngrams::read(input, self.code.newline).with_context(name)?;
+            drop(progress);
+            if let [size] = self.ngram[..] {
+                return self.show(&ngrams::study(&data, size, ties).with_context(name)?, out);
+            }
+            let comparison = ngrams::compare(&data, &self.ngram, ties).with_context(name)?;
+            return comparison.write(self.json, self.csv, out);
         }
         let options = table
             .iter()
             .fold(self.code.options(), |options, table| options.tree(table.tree.clone()));
         let counts =
             course::count(input, &options).map_err(|error| message::explain(name, error))?;
+        drop(progress);
         let study = match table {
             None => Study::of_bytes(&counts, Tree::new(&counts, self.code.ties)).with_count_line(),
             Some(table) if self.table.improve => {

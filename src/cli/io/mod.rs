@@ -9,4 +9,4 @@ mod temporary;
 
 pub use input::{Input, buffered};
 pub use output::{Content, Output, Policy, print, protect_from_stdout};
-pub use progress::ProgressArgs;
+pub use progress::{Progress, ProgressArgs};

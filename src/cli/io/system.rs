@@ -35,7 +35,9 @@ mod os {
         pub fn new(path: &Path) -> io::Result<Self> {
             static HANDLERS: Once = Once::new();
             HANDLERS.call_once(|| {
-                for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT] {
+                for signal in
+                    [libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGQUIT, libc::SIGPIPE]
+                {
                     if !is_ignored(signal) {
                         // SAFETY: the handler makes only calls that are safe in one. Without it, a
                         // signal leaves a hidden file behind, which is no reason to stop.

@@ -223,6 +223,6 @@ fn from_codes(entries: &[(u8, &Row)], column: usize) -> Result<Tree> {
         entries.iter().map(|&(byte, row)| (byte, row.bare(column))).collect();
     Tree::from_codes(&codes).map_err(|error| {
         let (_, row) = entries[error.offset().unwrap_or(0) as usize];
-        anyhow!("row {}: {}", row.number, error.cause())
+        anyhow!("row {}: {}", row.number, error.reason())
     })
 }

@@ -6,7 +6,7 @@ mod bitmap;
 mod count;
 mod stream;
 
-pub(super) use super::portable::count;
+pub(super) use super::portable::{READS_PAIRS, count};
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
 pub(super) use stream::{pack_digits, read_codes, to_digits, write_codes};

@@ -20,6 +20,9 @@ pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::{count, skip_others};
 pub(super) use stream::write_codes;
 
+/// Its tables are in registers.
+pub(super) const READS_PAIRS: bool = false;
+
 pub(super) fn is_available() -> bool {
     super::avx2::is_available()
         && is_x86_feature_detected!("avx512f")

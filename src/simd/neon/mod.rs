@@ -6,7 +6,7 @@ mod bitmap;
 mod count;
 
 pub(super) use super::portable::{
-    count, count_ones, pack_digits, read_codes, to_digits, write_codes,
+    READS_PAIRS, count, count_ones, pack_digits, read_codes, to_digits, write_codes,
 };
 pub(super) use bitmap::{merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
