@@ -6,7 +6,7 @@ use super::{MAX_ENTRY, parse, prune, write};
 use crate::simd::Simd;
 
 /// Quick learning ends after a round that removes fewer than this many tokens in a thousand.
-const WORTH_A_ROUND: usize = 30;
+const WORTH_A_ROUND: usize = 40;
 
 /// The smallest body that was found for `data`, or `None` if it has no n-grams worth learning.
 pub fn encode(simd: Simd, data: &[u8], thorough: bool) -> Option<Vec<u8>> {

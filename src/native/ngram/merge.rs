@@ -1,16 +1,22 @@
 //! A merge round, which does all the learning: count adjacent pairs of tokens, give those that
 //! would save bits an entry, and replace them.
 
+use std::hint::select_unpredictable as select;
+
 use super::dictionary::Dictionary;
 use super::log2::{BIT, log2};
 use super::{MAX_SYMBOLS, SYMBOL_BITS};
 
-/// A slot has a pair in its high bits. The rest holds its count; then its rank and its symbol.
+/// A slot has a pair in its high bits. The rest holds its count, or in an *offer* its rank and its
+/// new symbol.
 const VALUE_BITS: u32 = 64 - 2 * SYMBOL_BITS;
 const VALUE: u64 = (1 << VALUE_BITS) - 1;
 
 /// The bits that a pair must save: about what an entry takes to store.
 const THRESHOLD: i64 = 22;
+
+/// The tokens whose offers are fetched before any is used. A short loop keeps more fetches in flight.
+const BATCH: usize = 256;
 
 /// What a round may do.
 #[derive(Clone, Copy)]
@@ -27,6 +33,9 @@ pub(super) struct Rules {
 pub(super) struct Merger {
     /// A lossy table: pairs that share a slot wear each other's counts down.
     slots: Vec<u64>,
+    /// By slot: the place of its pair among the round's offers, or 0. It is a quarter of the size,
+    /// and so stays in the cache.
+    places: Vec<u16>,
     counts: Vec<u32>,
     rounds: u64,
 }
@@ -77,15 +86,17 @@ impl Merger {
         if chosen.is_empty() {
             return 0;
         }
-        self.slots.fill(0);
+        self.places.clear();
+        self.places.resize(self.slots.len(), 0);
+        let mut offers = vec![0];
         for (saving, slot) in chosen {
             if let Some(symbol) = dictionary.join(parts(slot)) {
                 let rank = u64::from(log2(saving) / 4);
-                self.slots[hash.slot(slot)] =
-                    slot & !VALUE | rank << SYMBOL_BITS | u64::from(symbol);
+                self.places[hash.slot(slot)] = offers.len() as u16;
+                offers.push(slot & !VALUE | rank << SYMBOL_BITS | u64::from(symbol));
             }
         }
-        self.replace(tokens, hash);
+        self.replace(tokens, &offers, hash);
         (before - tokens.len()) * 1000 / before
     }
 
@@ -99,9 +110,8 @@ impl Merger {
             counts[two[0] as usize] += 1;
             let pair = pair(two[0], two[1]);
             let slot = &mut slots[hash.slot(pair)];
-            let worn =
-                std::hint::select_unpredictable(*slot & VALUE <= 1, pair | 1, slot.wrapping_sub(1));
-            *slot = std::hint::select_unpredictable(*slot & !VALUE == pair, *slot + 1, worn);
+            let worn = select(*slot & VALUE <= 1, pair | 1, slot.wrapping_sub(1));
+            *slot = select(*slot ^ pair <= VALUE, *slot + 1, worn);
         }
         tokens.last().inspect(|&&last| counts[last as usize] += 1);
     }
@@ -132,7 +142,7 @@ impl Merger {
         };
         let mut chosen: Vec<_> =
             self.slots[..repeated].iter().copied().filter_map(saving).collect();
-        let admit = rules.admit.min(MAX_SYMBOLS - dictionary.len());
+        let admit = rules.admit.min(MAX_SYMBOLS - dictionary.len()).min(u16::MAX.into());
         if chosen.len() > admit {
             chosen.sort_unstable_by(|a, b| b.cmp(a));
             chosen.truncate(admit);
@@ -141,27 +151,24 @@ impl Merger {
     }
 
     /// Where two merges overlap, the one that saves more wins.
-    fn replace(&self, tokens: &mut Vec<u32>, hash: Hash) {
-        use std::hint::select_unpredictable as select;
-        let slots = self.slots.as_slice();
-        // The rank and the symbol of a pair's merge, or 0.
-        let offer = |first: u32, second: u32| {
-            let slot = slots[hash.slot(pair(first, second))] ^ pair(first, second);
-            select(slot <= VALUE, slot as u32, 0)
-        };
-        let len = tokens.len();
-        let (mut first, mut second) = (tokens[0], tokens[1]);
-        let (mut current, mut is_taken, mut kept) = (offer(first, second), false, 0);
-        let all = tokens.as_mut_slice();
-        for index in 2..len {
-            let third = all[index];
-            let next = offer(second, third);
-            let merges = !is_taken & (current > 0) & (current >= next);
-            all[kept] = select(merges, current % MAX_SYMBOLS as u32, first);
-            kept += usize::from(!is_taken);
-            (first, second, current, is_taken) = (second, third, next, merges);
+    fn replace(&self, tokens: &mut Vec<u32>, offers: &[u64], hash: Hash) {
+        let (places, all) = (self.places.as_slice(), tokens.as_mut_slice());
+        let (mut is_taken, mut kept) = (false, 0);
+        for start in (0..all.len()).step_by(BATCH) {
+            // For each token: the rank and the symbol of its merge with the next one, or 0.
+            let mut merges = [0; BATCH + 1];
+            for (merge, two) in merges.iter_mut().zip(all[start..].windows(2)) {
+                let pair = pair(two[0], two[1]);
+                let offer = offers[usize::from(places[hash.slot(pair)])] ^ pair;
+                *merge = select(offer <= VALUE, offer as u32, 0);
+            }
+            for (index, two) in (start..all.len()).zip(merges.windows(2)) {
+                let is_merged = !is_taken & (two[0] >= two[1].max(1));
+                all[kept] = select(is_merged, two[0] % MAX_SYMBOLS as u32, all[index]);
+                kept += usize::from(!is_taken);
+                is_taken = is_merged;
+            }
         }
         tokens.truncate(kept);
-        tokens.extend([first, second].into_iter().skip(usize::from(is_taken)));
     }
 }

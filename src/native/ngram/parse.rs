@@ -10,9 +10,8 @@ use super::dictionary::Dictionary;
 
 /// The longest entry that can be found.
 pub(super) const LONGEST: usize = 15;
-const STEPS: [usize; 4] = [8, 4, 2, 1];
 /// Each search waits for its own probes, so this many stretches of the input are parsed at once.
-const LANES: usize = 8;
+const LANES: usize = 4;
 const TABLE_BITS: u32 = 16;
 
 /// The next 16 bytes.
@@ -90,21 +89,21 @@ impl Matcher {
     /// The longest symbol at the start of each window, and its length.
     #[inline(always)]
     fn longest<const N: usize>(&self, windows: [Window; N]) -> [(u32, usize); N] {
-        let (mut found, mut reached) = (windows.map(|[low, _]| u16::from(low as u8)), [0; N]);
-        for step in STEPS {
+        let (mut found, mut reached) = (windows.map(|[low, _]| u32::from(low as u8)), [0; N]);
+        for step in (0..4).map(|halvings| 8 >> halvings) {
             for lane in 0..N {
                 let (slot, tag) = hash(windows[lane], reached[lane] + step);
-                let [stored_tag, symbol] = self.slots[slot];
-                found[lane] = select(stored_tag == tag, symbol, found[lane]);
-                reached[lane] += select(stored_tag == tag, step, 0);
+                let [stored_tag, symbol] = self.slots[slot].map(u32::from);
+                found[lane] = select(stored_tag == u32::from(tag), symbol, found[lane]);
+                reached[lane] += select(stored_tag == u32::from(tag), step, 0);
             }
         }
         std::array::from_fn(|lane| {
             let ([low, high], [our_low, our_high]) =
-                (windows[lane], self.symbols[usize::from(found[lane])]);
+                (windows[lane], self.symbols[found[lane] as usize]);
             let len = (our_high >> 56) as usize % 16;
             let is_right = (low ^ our_low) & MASKS[len][0] | (high ^ our_high) & MASKS[len][1] == 0;
-            if is_right { (found[lane].into(), len) } else { (u32::from(low as u8), 1) }
+            if is_right { (found[lane], len) } else { (u32::from(low as u8), 1) }
         })
     }
 }
