@@ -4,6 +4,7 @@ mod cli;
 
 use std::ffi::OsString;
 use std::io::{self, IsTerminal};
+use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -80,14 +81,20 @@ fn run() -> Result<ExitCode> {
 /// No arguments, or an option first, means `compress`. A file first does not, so that a mistyped
 /// subcommand is an error and never compresses its arguments.
 fn with_subcommand(mut args: Vec<OsString>) -> Result<Vec<OsString>> {
+    let is_subcommand =
+        |arg: &OsString| arg.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand);
     let first = args.get(1).map_or("-".into(), |first| first.to_string_lossy());
     if first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first) {
-        let command = Command::command();
         let mut words = args.iter().skip(1).take_while(|arg| *arg != "--");
-        if let Some(name) = words.find_map(|arg| command.find_subcommand(arg)) {
+        if let Some(name) = words.find(|arg| is_subcommand(arg)) {
+            let name = name.display();
             return Err(Usage::error(format!("options go after the subcommand `{name}`")));
         }
         args.insert(args.len().min(1), "compress".into());
+    } else if args.len() == 2 && !is_subcommand(&args[1]) && Path::new(&args[1]).is_file() {
+        return Err(Usage::error(format!(
+            "{first}: name a subcommand, as in `huff compress FILE`"
+        )));
     }
     Ok(args)
 }

@@ -34,6 +34,10 @@ fn never_sorted_again(list: &[Subtree], _: usize) -> usize {
     list.len()
 }
 
+fn left_in_front(_: &[Subtree], _: usize) -> usize {
+    0
+}
+
 fn pack(bits: &str) -> Vec<u8> {
     bits.as_bytes()
         .chunks(8)
@@ -59,8 +63,13 @@ fn assert_verdict(folder: &Folder, file: impl AsRef<[u8]>, verdict: &str) -> Str
     report["message"].as_str().unwrap().into()
 }
 
-fn texts() -> [Vec<u8>; 3] {
+fn texts() -> [Vec<u8>; 4] {
     [
+        [
+            b"Quick zephyrs blow, vexing daft Jim. ",
+            &std::fs::read(project("testdata/prose.txt")).unwrap().repeat(20)[..],
+        ]
+        .concat(),
         b"she sells sea shells by the sea shore".to_vec(),
         std::fs::read(project("testdata/prose.txt")).unwrap(),
         samples::prose(100_000),
@@ -109,9 +118,9 @@ fn another_tie_rule_is_optimal_and_an_unsorted_list_is_not() {
             .collect();
         assert!(assert_verdict(&folder, mirrored, "optimal").contains("merge 1: huff joins"));
         let other_ties = (data.len() < 1000).then(|| (student(&data, merged_first), "optimal"));
-        for (bits, verdict) in
-            other_ties.into_iter().chain([(student(&data, never_sorted_again), "suboptimal")])
-        {
+        let unsorted =
+            [never_sorted_again, left_in_front].map(|place| (student(&data, place), "suboptimal"));
+        for (bits, verdict) in other_ties.into_iter().chain(unsorted) {
             for file in [
                 bits.clone().into(),
                 format!("{line}{bits}").into(),

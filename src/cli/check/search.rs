@@ -26,18 +26,23 @@ pub enum Outcome {
 }
 
 pub fn infer(symbols: &[u8], bits: Bits<'_>, ours: &Codes, optimal_bits: usize) -> Outcome {
-    let mut search = Search::new(symbols, bits, ours);
+    let mut search = Search::new(symbols, bits);
+    let shapes = likely_lengths(&search.counts, bits, ours);
     // Padding leaves the end open, and the writer gets the benefit of the doubt.
     let ends = bits.earliest_end()..=bits.len();
-    let optimal = ends.contains(&optimal_bits).then_some(optimal_bits..=optimal_bits);
-    let longer = (bits.len() > optimal_bits).then_some(ends);
-    for ends in optimal.into_iter().chain(longer) {
-        // Most writers' lengths are near ours, so the search first allows little straying.
-        for leeway in [0, 2, 4, 6, 9, 12, 16, 22, 30, 42, usize::MAX] {
-            (search.ends, search.was_held_back) = (ends.clone(), false);
-            if let Some(end) =
-                search.extend(Place { index: 0, position: 0, known: 0, bits: 0, room: 1.0, leeway })
-            {
+    let optimal =
+        ends.contains(&optimal_bits).then_some((optimal_bits..=optimal_bits, &shapes[..1]));
+    let longer = (bits.len() > optimal_bits).then_some((ends, &shapes[..]));
+    for (ends, shapes) in optimal.into_iter().chain(longer) {
+        // The search first stays near each likely shape, and then strays further and further.
+        let leeways = [0, 2, 4, 6, 9, 12, 16, 22, 30, 42, usize::MAX].into_iter();
+        for (leeway, &usual) in
+            leeways.flat_map(|leeway| shapes.iter().map(move |shape| (leeway, shape)))
+        {
+            (search.ends, search.usual, search.was_held_back) = (ends.clone(), usual, false);
+            search.leeway = leeway;
+            let start = Place { index: 0, position: 0, known: 0, bits: 0, room: 1.0, leeway };
+            if let Some(end) = search.extend(start) {
                 return Outcome::Found(search.codes, end);
             }
             if search.steps > STEPS {
@@ -51,10 +56,25 @@ pub fn infer(symbols: &[u8], bits: Bits<'_>, ours: &Codes, optimal_bits: usize) 
     Outcome::None(search.furthest)
 }
 
+/// By byte: its length in our tree, in a balanced tree, and in a chain. A program that does not sort
+/// its list again builds the second if it appends merged trees, and the third if it prepends them.
+fn likely_lengths(counts: &Counts, bits: Bits<'_>, ours: &Codes) -> [[usize; 256]; 3] {
+    let mean = (bits.len() as f64 / counts.total() as f64).round() as usize;
+    let rank = |byte: u8| {
+        counts.iter().filter(|&(other, n)| (n, other) >= (counts.get(byte), byte)).count()
+    };
+    [
+        std::array::from_fn(|byte| ours.get(byte as u8).map_or(1, str::len)),
+        [mean; 256],
+        std::array::from_fn(|byte| rank(byte as u8)),
+    ]
+}
+
 struct Search<'a> {
     symbols: &'a [u8],
     bits: Bits<'a>,
-    ours: &'a Codes,
+    /// By byte: the length to try first.
+    usual: [usize; 256],
     counts: Counts,
     /// Each symbol, in order of first appearance.
     order: Vec<u8>,
@@ -64,6 +84,8 @@ struct Search<'a> {
     ends: std::ops::RangeInclusive<usize>,
     codes: Codes,
     steps: u64,
+    /// The most leeway that a guess can have.
+    leeway: usize,
     was_held_back: bool,
     furthest: Option<Mismatch>,
 }
@@ -79,12 +101,12 @@ struct Place {
     bits: usize,
     /// The share of the tree that they leave free.
     room: f64,
-    /// By how many bits the next new symbols' lengths may still differ from ours, in all.
+    /// By how many bits the next new symbols' lengths may still differ from the usual, in all.
     leeway: usize,
 }
 
 impl<'a> Search<'a> {
-    fn new(symbols: &'a [u8], bits: Bits<'a>, ours: &'a Codes) -> Self {
+    fn new(symbols: &'a [u8], bits: Bits<'a>) -> Self {
         let counts = Counts::of(symbols);
         let mut order: Vec<u8> = counts.iter().map(|(byte, _)| byte).collect();
         order.sort_by_cached_key(|&byte| memchr::memchr(byte, symbols));
@@ -104,13 +126,14 @@ impl<'a> Search<'a> {
         Self {
             symbols,
             bits,
-            ours,
+            usual: [0; 256],
             counts,
             order,
             least_costs,
             ends: 0..=0,
             codes,
             steps: 0,
+            leeway: 0,
             was_held_back: false,
             furthest: None,
         }
@@ -140,9 +163,9 @@ impl<'a> Search<'a> {
             return self.ends.contains(&place.position).then_some(place.position);
         };
         // Each repeat that fits bears the guess out, and earns some leeway back.
-        place.leeway = place.leeway.saturating_add(place.index - start);
+        place.leeway = place.leeway.saturating_add(place.index - start).min(self.leeway);
 
-        let usual = self.ours.get(symbol).map_or(1, str::len);
+        let usual = self.usual[usize::from(symbol)];
         for length in self.lengths(symbol, usual, &place) {
             let Some(leeway) = place.leeway.checked_sub(length.abs_diff(usual)) else {
                 self.was_held_back = true;
@@ -184,7 +207,11 @@ impl<'a> Search<'a> {
             self.steps += PRICES as u64;
             if self.could_fit(&self.with_code(place, symbol, length)) {
                 lengths.push(length);
-            } else if length > usual + 16 || !lengths.is_empty() {
+                if length > usual.saturating_add(place.leeway) {
+                    // One that strays too far is enough to show that the search was held back.
+                    break;
+                }
+            } else if length > shortest + 32 || !lengths.is_empty() {
                 // The least total is convex in the length, so those that fit are all in one run.
                 break;
             }
