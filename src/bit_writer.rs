@@ -35,7 +35,7 @@ impl<'a> BitWriter<'a> {
         }
     }
 
-    /// Codes `symbols`, and returns the bytes that are now complete; `None` if a symbol has no code.
+    /// Codes `symbols`, and returns the completed bytes; `None` if a symbol has no code.
     pub fn write(&mut self, mut symbols: &[u8]) -> Option<&[u8]> {
         let room = (symbols.len() * self.longest).div_ceil(8) + BitCursor::SLACK;
         if self.buffer.len() < room {

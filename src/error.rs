@@ -1,4 +1,4 @@
-//! The crate's one error: a kind to match on, a cause to show, and an offset where data is at fault.
+//! The crate's one error: a kind to match on, a cause to show, and an offset for bad data.
 
 use std::{fmt, io};
 

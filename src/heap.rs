@@ -42,7 +42,7 @@ impl<K: Ord + Copy, V: Copy> MinHeap<K, V> {
             if left >= items.len() {
                 break;
             }
-            // Adding the comparison, in place of branching on it, avoids a guess that fails half the time.
+            // Adding the comparison avoids a branch that the CPU would guess wrong half the time.
             let child = left + usize::from(right < items.len() && items[right].0 < items[left].0);
             if items[child].0 > last.0 {
                 break;

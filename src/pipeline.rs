@@ -14,7 +14,7 @@ use crate::error::Result;
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 256;
-/// A wait is usually shorter than falling asleep and being woken, so a thread first tries this long.
+/// A wait is usually shorter than falling asleep and being woken, so threads first spin.
 const SPIN: Duration = Duration::from_micros(200);
 
 /// Runs jobs on up to `threads` threads, the caller's among them; 0 means one for each core.

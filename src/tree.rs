@@ -197,7 +197,7 @@ impl Tree {
     }
 }
 
-/// A tree's place in the heap: by count, then by the tie rule. One number, so that it compares fast.
+/// A tree's place in the heap: by count, then by the tie rule. One number compares fastest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(Rust, packed(4))]
 struct Priority(u128);

@@ -40,8 +40,8 @@ impl Shell {
         String::from_utf8_lossy(&output.stdout).into()
     }
 
-    /// The best time of a command in seconds, by hyperfine: of 3 runs or more, and as many as fit in
-    /// about half a second. Its output goes to `/dev/null`.
+    /// The best time of a command in seconds, by hyperfine: of 3 runs or more, and as many as fit
+    /// in about half a second. Its output goes to `/dev/null`.
     pub fn time(&self, command: &str) -> f64 {
         let best_of = |runs: f64| {
             self.run(&format!(
@@ -67,7 +67,8 @@ impl Shell {
         [start.elapsed().as_secs_f64(), kibibytes.trim().parse::<f64>().expect("a size") / 1024.0]
     }
 
-    /// Packs the file `in` to the file `name`, verifies the round trip, and returns the size in percent.
+    /// Packs the file `in` to the file `name`, verifies the round trip, and returns the size in
+    /// percent.
     pub fn round_trip(&self, pack: &str, unpack: &str, name: &str) -> f64 {
         self.run(&format!("{pack} in >{name}; {unpack} {name} | cmp - in"));
         100.0 * self.len(name) / self.len("in")

@@ -5,7 +5,8 @@
 //! use std::io::Cursor;
 //!
 //! let mut encoded = Vec::new();
-//! course::encode(Cursor::new("aaabbbbcc"), &mut encoded, &Options::default().format(Format::Text))?;
+//! let options = Options::default().format(Format::Text);
+//! course::encode(Cursor::new("aaabbbbcc"), &mut encoded, &options)?;
 //! assert_eq!(encoded, b"97 3 98 4 99 2\n11111100001010");
 //!
 //! let mut decoded = Vec::new();

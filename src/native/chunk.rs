@@ -33,7 +33,7 @@ pub(super) struct ChunkEncoder {
 }
 
 impl ChunkEncoder {
-    /// Writes the blocks of `chunk`, which starts at `place` in its frame, and returns their length.
+    /// Writes the blocks of `chunk`, which is at `place` in its frame, and returns their length.
     pub fn encode(&mut self, options: &Options, chunk: &[u8], place: u64, out: &mut [u8]) -> usize {
         let mut len = 0;
         for (index, part) in chunk.chunks(BYTE_CHUNK).enumerate() {

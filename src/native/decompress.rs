@@ -12,8 +12,8 @@ use super::options::Options;
 use crate::error::{Error, Result};
 use crate::pipeline;
 
-/// The output that a thread takes on at a time, if blocks are smaller. As it is the encoder's chunk,
-/// all batches are alike, and threads seldom wait for each other.
+/// The output that a thread takes on at a time, if blocks are smaller. As it is the encoder's
+/// chunk, all batches are alike, and threads seldom wait for each other.
 const BATCH: usize = super::chunk::BYTE_CHUNK;
 
 /// Decompresses one or more joined frames, and returns the number of bytes written.

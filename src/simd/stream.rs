@@ -7,13 +7,15 @@ pub(super) const MAX_PUT: usize = 56;
 
 const TOO_LONG: u8 = MAX_PUT as u8 + 1;
 
+type ByPair<T> = Box<[T; 1 << 16]>;
+
 /// The codes that the bulk writer can handle.
 pub(crate) struct ShortCodes {
     pub(super) values: [u64; 256],
     /// Over [`MAX_PUT`] where the byte has no code, or a longer one.
     pub(super) lengths: [u8; 256],
     /// By two bytes, the first one lowest: both codes, and their length.
-    pub(super) pairs: Option<(Box<[u32; 1 << 16]>, Box<[u8; 1 << 16]>)>,
+    pub(super) pairs: Option<(ByPair<u32>, ByPair<u8>)>,
     /// The low byte, high byte and length of each code of up to 16 bits, for the AVX-512 kernel.
     /// Other lengths are over [`MAX_PUT`].
     #[cfg(target_arch = "x86_64")]

@@ -73,7 +73,8 @@ fn damage_exits_1_and_names_the_offset() {
     for name in ["raw", "run", "bitmap-small", "ngram-small"] {
         let good = std::fs::read(project(&format!("testdata/archives/good-{name}.huff"))).unwrap();
         let data = reference::decode(&good).unwrap();
-        // The library's tests try every bit. Here one bit of each byte, and every cut, reach the user.
+        // The library's tests try every bit. Here one bit of each byte, and every cut, reach the
+        // user.
         for at in 0..good.len() {
             let mut flipped = good.clone();
             flipped[at] ^= 1 << (at % 8);

@@ -76,7 +76,8 @@ fn codes_over_32_bits_round_trip() {
 
 #[test]
 fn large_inputs_of_every_texture_round_trip() {
-    // With codes of 7 and 8 bits, or all of one length, lanes are slow to fall in step, or never do.
+    // With codes of 7 and 8 bits, or all of one length, lanes are slow to fall in step, or never
+    // do.
     let reduced = |symbols: u16| {
         samples::noise(400_000).iter().map(|&byte| (u16::from(byte) % symbols) as u8).collect()
     };

@@ -1,4 +1,4 @@
-//! The first difference between two sets of counts, two trees, two runs of bytes, or a code and bits.
+//! The first difference between counts, trees, runs of bytes, or a code and bits.
 
 use std::io::{self, Write};
 

@@ -56,8 +56,9 @@ pub fn infer(symbols: &[u8], bits: Bits<'_>, ours: &Codes, optimal_bits: usize) 
     Outcome::None(search.furthest)
 }
 
-/// By byte: its length in our tree, in a balanced tree, and in a chain. A program that does not sort
-/// its list again builds the second if it appends merged trees, and the third if it prepends them.
+/// By byte: its length in our tree, in a balanced tree, and in a chain. A program that does not
+/// sort its list again builds the second if it appends merged trees, and the third if it prepends
+/// them.
 fn likely_lengths(counts: &Counts, bits: Bits<'_>, ours: &Codes) -> [[usize; 256]; 3] {
     let mean = (bits.len() as f64 / counts.total() as f64).round() as usize;
     let rank = |byte: u8| {

@@ -25,7 +25,8 @@ mod os {
         }
     }
 
-    /// The files that a fatal signal removes: an output and its twin. Whoever swaps a name out owns it.
+    /// The files that a fatal signal removes: an output and its twin. Whoever swaps a name out owns
+    /// it.
     static DOOMED: [AtomicPtr<c_char>; 2] = [const { AtomicPtr::new(null_mut()) }; 2];
 
     /// While it lives, a signal that ends the process removes a file first.
@@ -188,7 +189,8 @@ mod os {
         Ok(io::stdout().as_handle().try_clone_to_owned()?.into())
     }
 
-    /// A console has no metadata, and a pipe's passes for a file's. Neither has a handle's identity.
+    /// A console has no metadata, and a pipe's passes for a file's. Neither has a handle's
+    /// identity.
     pub fn metadata(file: &File) -> io::Result<Option<Metadata>> {
         Ok(handle(file).and_then(|_| file.metadata().ok()))
     }

@@ -1,9 +1,9 @@
 //! The tree that a block's code lengths stand for.
 //!
 //! The symbols of each length are cut into groups of powers of two. A group of `2^width` symbols is
-//! one *flat leaf*, `width` levels above their length, which stores plain indices. Leaves are placed
-//! shallowest first, and symbols are *ranked* from left to right, so that an inner node only has to
-//! compare a rank with a threshold.
+//! one *flat leaf*, `width` levels above their length, which stores plain indices. Leaves are
+//! placed shallowest first, and symbols are *ranked* from left to right, so that an inner node only
+//! has to compare a rank with a threshold.
 
 use super::{MAX_LENGTH, lengths};
 use crate::code_table;

@@ -15,7 +15,7 @@ const VALUE: u64 = (1 << VALUE_BITS) - 1;
 /// The bits that a pair must save: about what an entry takes to store.
 const THRESHOLD: i64 = 22;
 
-/// The tokens whose offers are fetched before any is used. A short loop keeps more fetches in flight.
+/// The tokens whose offers are fetched before any is used. A short loop overlaps more fetches.
 const BATCH: usize = 256;
 
 /// What a round may do.

@@ -11,7 +11,8 @@ const MOVE: usize = 32;
 /// The room after the last symbol, for moves that overshoot.
 const SLACK: usize = MAX_ENTRY + MOVE;
 
-/// Where a symbol's bytes are in the expanded dictionary: their start, and in the low byte their number.
+/// Where a symbol's bytes are in the expanded dictionary: their start, and in the low byte their
+/// number.
 type Span = u32;
 
 fn range(span: Span) -> std::ops::Range<usize> {

@@ -1,4 +1,4 @@
-//! Kernels for x86-64 with AVX2 and BMI2. They avoid `pext` and gathers, which some CPUs run slowly.
+//! Kernels for x86-64 with AVX2 and BMI2. They avoid `pext` and gathers, slow on some CPUs.
 
 use std::arch::x86_64::*;
 

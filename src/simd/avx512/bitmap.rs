@@ -62,7 +62,8 @@ with_avx512! {
         out: &mut [[u8; 64]],
     ) {
         // SAFETY: neither side has given more items than were written before this vector.
-        let items = |side: &[u8], at: usize| unsafe { _mm512_loadu_si512(side.as_ptr().add(at).cast()) };
+        let items =
+            |side: &[u8], at: usize| unsafe { _mm512_loadu_si512(side.as_ptr().add(at).cast()) };
         let mut rights = 0;
         for (index, (word, out)) in words.iter().zip(out).enumerate() {
             let bits = u64::from_le_bytes(*word);
@@ -120,7 +121,8 @@ with_avx512! {
     /// `width` is 1 to 7, and `packed` has `8 * width` bytes for each vector and 64 more.
     pub unsafe fn unpack(packed: &[u8], width: usize, symbols: &[u8; 256], out: &mut [[u8; 64]]) {
         // Multiplies each byte by the width; no product carries into its neighbour.
-        let times_width = |bytes: __m512i| _mm512_mullo_epi16(bytes, _mm512_set1_epi16(width as i16));
+        let times_width =
+            |bytes: __m512i| _mm512_mullo_epi16(bytes, _mm512_set1_epi16(width as i16));
         // Each lane gets the bytes of its eight indices, and each byte the 8 bits from its own on.
         let within_lane = vector(|index| index % 8);
         let spread = _mm512_add_epi8(times_width(vector(|index| index / 8)), within_lane);
@@ -130,8 +132,10 @@ with_avx512! {
         let (low, high) = (load(&halves[0]), load(&halves[1]));
         for (index, out) in out.iter_mut().enumerate() {
             // SAFETY: the caller's promise.
-            let bytes = unsafe { _mm512_loadu_si512(packed.as_ptr().add(8 * width * index).cast()) };
-            let fields = _mm512_multishift_epi64_epi8(starts, _mm512_permutexvar_epi8(spread, bytes));
+            let bytes =
+                unsafe { _mm512_loadu_si512(packed.as_ptr().add(8 * width * index).cast()) };
+            let fields =
+                _mm512_multishift_epi64_epi8(starts, _mm512_permutexvar_epi8(spread, bytes));
             store(out, _mm512_permutex2var_epi8(low, _mm512_and_si512(fields, mask), high));
         }
     }

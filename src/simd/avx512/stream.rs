@@ -73,7 +73,8 @@ with_avx512! {
             );
             let lengths = _mm512_add_epi64(first.lengths, second.lengths);
             if !too_long(lengths) {
-                let bits = _mm512_or_si512(first.bits, _mm512_srlv_epi64(second.bits, first.lengths));
+                let bits =
+                    _mm512_or_si512(first.bits, _mm512_srlv_epi64(second.bits, first.lengths));
                 write_groups(&mut writer, Groups { bits, lengths }, out);
             } else if !too_long(_mm512_max_epu64(first.lengths, second.lengths)) {
                 let in_order = _mm512_setr_epi64(0, 8, 1, 9, 2, 10, 3, 11);

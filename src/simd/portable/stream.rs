@@ -145,8 +145,8 @@ unsafe fn run_rounds<const N: usize>(
     rounds == 0
 }
 
-/// The bits from `position` on. The lowest one set is a marker, which later tells how far the window
-/// has moved from the start of that byte.
+/// The bits from `position` on. The lowest one set is a marker, which later tells how far the
+/// window has moved from the start of that byte.
 ///
 /// # Safety
 ///

@@ -6,7 +6,8 @@ use std::io::Cursor;
 use huff::course::{self, Format};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    // Each pair is a byte and, if it is large, a run length, so that short inputs reach long blocks.
+    // Each pair is a byte and, if it is large, a run length, so that short inputs reach long
+    // blocks.
     let Some((&level, pairs)) = input.split_first() else { return };
     let run = |&[byte, length]: &[u8; 2]| vec![byte; usize::from(length.saturating_sub(200)).pow(2) + 1];
     let data: Vec<u8> = pairs.as_chunks().0.iter().flat_map(run).take(80_000).collect();
