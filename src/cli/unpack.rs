@@ -69,9 +69,10 @@ pub fn course(
     }
     let decoded = course::decode(input.rewindable(), output, &options);
     let report = decoded.map_err(|error| message::explain(&input.name, error))?;
-    Ok(report
-        .warnings()
-        .iter()
-        .map(|warning| format!("{}: warning: {warning}", input.name))
-        .collect())
+    Ok(warnings(&input.name, &report))
+}
+
+/// The lines to show for the oddities of the course file `name`.
+pub fn warnings(name: &str, report: &course::Report) -> Vec<String> {
+    report.warnings().iter().map(|warning| format!("{name}: warning: {warning}")).collect()
 }

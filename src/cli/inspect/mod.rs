@@ -150,10 +150,7 @@ impl Args {
                 file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
                 let report = course::decode(file, io::sink(), &course::Options::default())
                     .map_err(explain)?;
-                report
-                    .warnings()
-                    .iter()
-                    .for_each(|warning| message::note(&format!("{name}: warning: {warning}")));
+                unpack::warnings(&name, &report).iter().for_each(|warning| message::note(warning));
                 report.counts().clone()
             }
         };
