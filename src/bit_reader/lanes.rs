@@ -5,6 +5,7 @@
 //! fall back into step, and its output counts from there.
 
 use std::io::Write;
+use std::ops::Range;
 
 use super::walk::{Stop, Walk};
 use crate::simd::{LANES, Lane, LookupTable, Simd};
@@ -125,7 +126,7 @@ impl Lanes {
         walk: Walk<'_>,
         mut position: usize,
         start: Lane,
-        mut lane: Lane,
+        lane: Lane,
     ) -> Result<(usize, Lane), Stop> {
         let (mut guess, mut sense, mut walked) = (start.position, start.written, Vec::new());
         let starts_over = Lane { position, ..start };
@@ -138,15 +139,18 @@ impl Lanes {
                 walked.push(symbol);
             }
         }
-        let is_in_step = guess == position;
-        let nonsense = start.written..if is_in_step { sense } else { lane.written };
-        self.scratch[nonsense].iter().for_each(|&symbol| self.counts[usize::from(symbol)] -= 1);
-        if !is_in_step {
-            (lane, sense) = (starts_over, start.written);
-            walked.clear();
+        if guess != position {
+            self.take_back(start.written..lane.written);
+            return Ok((start.written, starts_over));
         }
+        self.take_back(start.written..sense);
         walked.iter().for_each(|&symbol| self.counts[usize::from(symbol)] += 1);
         self.scratch[sense - walked.len()..sense].copy_from_slice(&walked);
         Ok((sense - walked.len(), lane))
+    }
+
+    /// Takes a lane's nonsense off the counts.
+    fn take_back(&mut self, nonsense: Range<usize>) {
+        self.scratch[nonsense].iter().for_each(|&symbol| self.counts[usize::from(symbol)] -= 1);
     }
 }
