@@ -27,6 +27,7 @@
 //! instruction set. It never changes the output.
 
 // Each group imports only from itself and the groups above it.
+mod buffer;
 mod error;
 mod heap;
 mod pipeline;

@@ -31,19 +31,3 @@ pub(crate) fn length_up_to(input: &mut (impl Read + Seek), most: u64) -> Result<
     }
     input.seek(SeekFrom::End(0)).map(Some).map_err(Error::read)
 }
-
-/// A buffer's first `len` bytes, with any contents. It grows if it must, and never shrinks.
-pub(crate) fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
-    if buffer.len() < len {
-        buffer.resize(len, 0);
-    }
-    &mut buffer[..len]
-}
-
-/// Like [`room`], from the buffer's first address that starts a cache line.
-pub(crate) fn aligned_room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
-    const LINE: usize = 64;
-    let room = room(buffer, len + LINE);
-    let skip = room.as_ptr().addr().wrapping_neg() % LINE;
-    &mut room[skip..][..len]
-}

@@ -8,8 +8,8 @@ use std::io::Write;
 use std::ops::Range;
 
 use super::walk::{Stop, Walk};
+use crate::buffer;
 use crate::simd::{LANES, Lane, LookupTable, Simd};
-use crate::streams;
 use crate::tree::{MAX_DEPTH, Tree};
 
 /// The bits of one lane's stretch.
@@ -69,7 +69,7 @@ impl Lanes {
             }
             let stretch = stretch - stretch % self.stride;
             let region = LEAD + stretch / self.shortest + Lane::SLACK;
-            streams::room(&mut self.scratch, LANES * region);
+            buffer::scratch(&mut self.scratch, LANES * region);
             let starts: [Lane; LANES] = std::array::from_fn(|index| Lane {
                 position: position + index * stretch,
                 end: position + (index + 1) * stretch,

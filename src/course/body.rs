@@ -6,8 +6,8 @@ use crate::bit_reader::{BitReader, Stop};
 use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
 use crate::simd::Simd;
-use crate::streams;
 use crate::tree::Tree;
+use crate::{buffer, streams};
 
 /// The bits in one window.
 const WINDOW: usize = 8 * (128 << 10);
@@ -136,7 +136,7 @@ impl<'a, R: Read + Seek> Source<'a, R> {
         self.window.copy_within(done..self.filled, 0);
         self.filled -= done;
         let wanted = (self.body.bits - self.read).min(WINDOW as u64) as usize;
-        streams::room(&mut self.window, self.filled + wanted.div_ceil(8));
+        buffer::scratch(&mut self.window, self.filled + wanted.div_ceil(8));
         let goal = self.read + wanted as u64;
         if self.body.is_ascii {
             while self.read < goal && self.read_digits(DIGITS.min((goal - self.read) as usize))? {}
@@ -151,7 +151,7 @@ impl<'a, R: Read + Seek> Source<'a, R> {
 
     /// Packs up to `wanted` ASCII bits into the window. Returns whether there were so many.
     fn read_digits(&mut self, wanted: usize) -> Result<bool> {
-        let digits = streams::room(&mut self.digits, wanted.next_multiple_of(8));
+        let digits = buffer::scratch(&mut self.digits, wanted.next_multiple_of(8));
         let mut len = streams::fill(self.input, &mut digits[..wanted])?;
         let out = &mut self.window[self.filled..];
         let mut pack = |digits: &mut [u8], len: usize| {

@@ -10,8 +10,8 @@ use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::simd::Simd;
-use crate::streams;
 use crate::tree::Tree;
+use crate::{buffer, streams};
 
 /// Encodes the input, from its current position on. It is read twice, and memory stays small.
 ///
@@ -138,7 +138,7 @@ impl<'a> Sink<'a> {
             return self.write(bytes);
         }
         for part in bytes.chunks(16 << 10).filter(|_| !self.muted) {
-            let digits = streams::room(&mut self.digits, 8 * part.len());
+            let digits = buffer::scratch(&mut self.digits, 8 * part.len());
             Simd::detect().to_digits(part, digits.as_chunks_mut().0);
             self.output.write_all(digits).map_err(Error::write)?;
         }

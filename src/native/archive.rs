@@ -2,12 +2,13 @@
 
 use std::io::{BufReader, Read, Seek};
 
+use super::batch;
 pub use super::block::BlockKind;
 use super::block::{self, BlockDecoder};
+use super::block::{bitmap, ngram};
 pub use super::frame::MAGIC;
 use super::frame::{Frames, HEADER_LEN, Header};
 use super::options::Options;
-use super::{batch, bitmap, ngram};
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 

@@ -9,9 +9,9 @@ use std::ops::Range;
 use super::block::BlockDecoder;
 use super::frame::{Frames, Header};
 use super::options::Options;
+use crate::buffer;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
-use crate::streams;
 
 /// Enough for a header and small blocks. Larger bodies bypass the buffer.
 const READ_AHEAD: usize = 2 << 10;
@@ -67,7 +67,7 @@ impl<R: Read> Source<R> {
             (self.skip)(&mut self.frames.input, header.body_len).map_err(Error::read)?;
             return Ok(true);
         }
-        let room = streams::room(&mut batch.bodies, batch.stored + header.body_len);
+        let room = buffer::scratch(&mut batch.bodies, batch.stored + header.body_len);
         self.frames.read_body(&header, &mut room[batch.stored..])?;
         let end = self.position.min(self.range.end);
         if end - self.range.start > self.max_output {
@@ -118,7 +118,7 @@ pub(super) struct Batch {
 impl Batch {
     pub fn decode(&mut self, simd: Simd) {
         let (mut bodies, mut done) = (self.bodies.as_slice(), 0);
-        let decoded = streams::room(&mut self.decoded, self.size);
+        let decoded = buffer::scratch(&mut self.decoded, self.size);
         for header in &self.headers {
             let body;
             (body, bodies) = bodies.split_at(header.body_len);

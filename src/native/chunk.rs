@@ -4,9 +4,10 @@
 //! That is why threads, pipes and read sizes never change an archive.
 
 use super::block::BlockKind;
+use super::block::bitmap::sampling;
+use super::block::{bitmap, ngram};
 use super::frame::{HEADER_LEN, Header, MAX_BLOCK};
 use super::options::Options;
-use super::{bitmap, ngram, survey};
 use crate::simd::Simd;
 
 /// A chunk at level 1: with its output, it stays in a core's second-level cache.
@@ -23,7 +24,7 @@ pub(super) fn max_blocks_len(len: usize) -> usize {
 
 /// The buffer that [`ChunkEncoder::encode`] needs for `len` bytes of input.
 pub(super) fn room_for(len: usize) -> usize {
-    len + len.div_ceil(survey::SEGMENT) * HEADER_LEN + bitmap::overshoot(len)
+    len + len.div_ceil(sampling::SEGMENT) * HEADER_LEN + bitmap::overshoot(len)
 }
 
 /// The scratch space for encoding, which is kept from chunk to chunk.
@@ -52,7 +53,7 @@ impl ChunkEncoder {
     /// Level 1: cuts the chunk where its statistics change, and codes the bytes of each block.
     fn encode_bytes(&mut self, simd: Simd, chunk: &[u8], place: u64, out: &mut [u8]) -> usize {
         let mut len = 0;
-        for (range, weights) in survey::blocks(simd, chunk) {
+        for (range, weights) in sampling::blocks(simd, chunk) {
             let place = place + range.start as u64;
             let (data, out) = (&chunk[range], &mut out[len..]);
             len += if weights.iter().filter(|&&weight| weight > 0).count() == 1 {

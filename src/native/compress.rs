@@ -6,7 +6,7 @@ use super::chunk::{self, ChunkEncoder};
 use super::frame::{END_LEN, SIGNATURE, Tally};
 use super::options::Options;
 use crate::error::{Error, ErrorKind, Result};
-use crate::{pipeline, streams};
+use crate::{buffer, pipeline, streams};
 
 /// The most bytes that `len` bytes compress to, at any level: 0.003% and 29 bytes more.
 pub fn max_compressed_len(len: usize) -> usize {
@@ -40,8 +40,10 @@ pub fn compress(
         // A small input never pays for a whole chunk's buffer.
         for goal in [chunk_len / 64, chunk_len] {
             let goal = if place == 0 { goal } else { chunk_len };
-            job.filled +=
-                streams::fill(&mut input, &mut streams::room(&mut job.input, goal)[job.filled..])?;
+            job.filled += streams::fill(
+                &mut input,
+                &mut buffer::scratch(&mut job.input, goal)[job.filled..],
+            )?;
             if job.filled < goal {
                 return Ok(false);
             }
@@ -99,7 +101,7 @@ pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Resu
             len += encoder.encode(options, chunk, tally.size(), room);
         } else {
             let written =
-                encoder.encode(options, chunk, tally.size(), streams::room(&mut spare, room));
+                encoder.encode(options, chunk, tally.size(), buffer::scratch(&mut spare, room));
             len = append(output, start, &spare[..written])?;
         }
         tally.add_blocks(&output[start..len]);
@@ -161,7 +163,8 @@ impl<W: Write> Write for Encoder<W> {
             self.write_chunk()?;
         }
         let (start, taken) = (self.job.filled, bytes.len().min(chunk_len - self.job.filled));
-        streams::room(&mut self.job.input, start + taken)[start..].copy_from_slice(&bytes[..taken]);
+        buffer::scratch(&mut self.job.input, start + taken)[start..]
+            .copy_from_slice(&bytes[..taken]);
         self.job.filled += taken;
         Ok(taken)
     }
@@ -191,7 +194,7 @@ struct Job {
 
 impl Job {
     fn encode(&mut self, options: &Options) {
-        let room = streams::room(&mut self.output, chunk::room_for(self.filled));
+        let room = buffer::scratch(&mut self.output, chunk::room_for(self.filled));
         self.encoded = self.encoder.encode(options, &self.input[..self.filled], self.place, room);
     }
 

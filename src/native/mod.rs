@@ -3,15 +3,12 @@
 pub mod archive;
 
 mod batch;
-mod bitmap;
 mod block;
 mod chunk;
 mod compress;
 mod decompress;
 mod frame;
-mod ngram;
 mod options;
-mod survey;
 #[cfg(test)]
 mod tests;
 

@@ -1,7 +1,7 @@
 //! Whole blocks at each SIMD level, between guard pages.
 
 use super::Options;
-use super::bitmap::Decoder;
+use super::block::bitmap::Decoder;
 use super::chunk::{self, ChunkEncoder};
 use super::frame::HEADER_LEN;
 use crate::simd::Simd;

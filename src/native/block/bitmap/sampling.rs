@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::simd::Simd;
 
 /// Blocks start at multiples of this.
-pub(super) const SEGMENT: usize = 16 << 10;
+pub(in crate::native) const SEGMENT: usize = 16 << 10;
 /// A sample takes one run from every `SPARSITY` runs of a segment.
 const SPARSITY: usize = 8;
 const RUN: usize = 64;
@@ -21,7 +21,10 @@ const SYMBOL_COST: f32 = 16.0;
 type Weights = [u32; 256];
 
 /// Each block's range in the chunk, and the estimated count of each byte in it.
-pub(super) fn blocks(simd: Simd, chunk: &[u8]) -> impl Iterator<Item = (Range<usize>, Weights)> {
+pub(in crate::native) fn blocks(
+    simd: Simd,
+    chunk: &[u8],
+) -> impl Iterator<Item = (Range<usize>, Weights)> {
     let mut samples =
         chunk.chunks(SEGMENT).map(move |segment| Sample::of(simd, segment)).peekable();
     let mut start = 0;

@@ -4,7 +4,6 @@
 //! *token* is one use of a symbol. Learning is in `merge`, `parse` and `prune`; the format is in
 //! `write`, `read`, `column` and `tokens`.
 
-mod column;
 mod dictionary;
 mod learn;
 mod log2;
@@ -15,8 +14,10 @@ mod read;
 mod tokens;
 mod write;
 
-pub(super) use learn::encode;
-pub(super) use read::Decoder;
+pub(in crate::native) use learn::encode;
+pub(in crate::native) use read::Decoder;
+
+use super::column;
 
 const BYTES: usize = 256;
 const SYMBOL_BITS: u32 = 17;

@@ -2,9 +2,10 @@
 
 use super::tokens::{self, BATCH, Reader};
 use super::{BYTES, MAX_ENTRY, MAX_EXPANDED, MAX_SYMBOLS, column};
-use crate::native::{Fault, bitmap};
+use crate::buffer;
+use crate::native::Fault;
+use crate::native::block::bitmap;
 use crate::simd::Simd;
-use crate::streams;
 
 /// Most symbols are copied with one move of this size.
 const MOVE: usize = 32;
@@ -111,7 +112,7 @@ impl Decoder {
             part_counts,
             &self.parts,
             &self.spans,
-            streams::room(&mut self.expanded, expanded + SLACK),
+            buffer::scratch(&mut self.expanded, expanded + SLACK),
         );
         Ok((reader, used))
     }

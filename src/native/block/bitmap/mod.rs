@@ -8,11 +8,12 @@ mod decode;
 mod encode;
 mod layout;
 mod lengths;
+pub(in crate::native) mod sampling;
 mod tuning;
 
-pub(super) use decode::Decoder;
-pub(super) use encode::{Encoder, overshoot};
-pub(super) use layout::codes;
+pub(in crate::native) use decode::Decoder;
+pub(in crate::native) use encode::{Encoder, overshoot};
+pub(in crate::native) use layout::codes;
 
 /// The bytes that are coded together. Their lists stay in the first-level cache.
 const PIECE: usize = 32 << 10;
@@ -23,5 +24,5 @@ const MAX_LENGTH: u8 = 15;
 fn list_buffers(scratch: &mut Vec<u8>, len: usize) -> (&mut [u8], &mut [u8]) {
     use crate::simd::{VECTOR, padded};
     let each = 2 * padded(len.min(PIECE)) + usize::from(MAX_LENGTH) * VECTOR;
-    crate::streams::aligned_room(scratch, 2 * each).split_at_mut(each)
+    crate::buffer::aligned_scratch(scratch, 2 * each).split_at_mut(each)
 }

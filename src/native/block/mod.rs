@@ -1,7 +1,11 @@
 //! The kinds of block, and decoding a body of any kind.
 
+pub(super) mod bitmap;
+mod column;
+pub(super) mod ngram;
+
 use super::frame::{self, Header};
-use super::{bitmap, ngram};
+
 use crate::error::{Error, Result};
 use crate::simd::Simd;
 

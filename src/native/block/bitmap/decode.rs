@@ -2,9 +2,9 @@
 
 use super::layout::{Layout, Node};
 use super::{PIECE, lengths, list_buffers};
+use crate::buffer;
 use crate::native::Fault;
 use crate::simd::{Side, Simd, VECTOR};
-use crate::streams;
 
 #[derive(Default)]
 pub struct Decoder {
@@ -129,7 +129,7 @@ fn at_least<'a>(bytes: &'a [u8], len: usize, tail: &'a mut Vec<u8>) -> &'a [u8] 
     if bytes.len() >= len {
         return bytes;
     }
-    let copy = streams::room(tail, len);
+    let copy = buffer::scratch(tail, len);
     copy[..bytes.len()].copy_from_slice(bytes);
     copy
 }

@@ -1,8 +1,9 @@
 //! A column: one list of bytes about the dictionary, stored raw or in the bitmap layout.
 
-use crate::native::{Fault, bitmap};
+use crate::buffer;
+use crate::native::Fault;
+use crate::native::block::bitmap;
 use crate::simd::Simd;
-use crate::streams;
 
 pub(super) fn write_number(number: usize, out: &mut Vec<u8>) {
     out.extend_from_slice(&(number as u32).to_le_bytes()[..3]);
@@ -39,7 +40,7 @@ pub(super) fn read<'a>(
     buffer: &'a mut Vec<u8>,
 ) -> Result<&'a [u8], Fault> {
     let stored = read_number(rest).and_then(|stored| take(rest, stored))?;
-    let bytes = streams::room(buffer, len);
+    let bytes = buffer::scratch(buffer, len);
     if stored.len() == len {
         bytes.copy_from_slice(stored);
     } else {
