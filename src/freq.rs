@@ -12,8 +12,9 @@ use crate::simd::Simd;
 #[derive(Clone, Debug)]
 pub struct Counts {
     counts: [u64; 256],
-    /// The bytes that occur, in order of first appearance.
+    /// The bytes that occur: in order of first appearance if `knows_order`, else as they were set.
     order: Vec<u8>,
+    knows_order: bool,
 }
 
 impl Counts {
@@ -40,11 +41,18 @@ impl Counts {
     }
 
     pub(crate) fn none() -> Self {
-        Self { counts: [0; 256], order: Vec::new() }
+        Self { counts: [0; 256], order: Vec::new(), knows_order: true }
     }
 
     pub(crate) fn first_seen(&self) -> &[u8] {
         &self.order
+    }
+
+    /// Whether [`Self::first_seen`] is the order in which the bytes first appear in the data.
+    /// Counting data finds that order, but counts that were parsed or set do not tell it.
+    #[allow(dead_code)]
+    pub(crate) fn knows_order(&self) -> bool {
+        self.knows_order
     }
 
     /// Counts `data` as the continuation of what was counted so far.
@@ -67,6 +75,9 @@ impl Counts {
         self.order.retain(|&other| other != byte);
         self.order.extend((count > 0).then_some(byte));
         self.counts[usize::from(byte)] = count;
+        // Removing a byte leaves the others in order, and a single byte has only one order.
+        let is_removal = count == 0;
+        self.knows_order = (self.knows_order && is_removal) || self.order.len() < 2;
     }
 }
 
@@ -89,5 +100,31 @@ mod tests {
         counts.add(b"zab");
         assert_eq!(counts.first_seen(), b"cazb");
         assert_eq!(counts.iter().collect::<Vec<_>>(), [(b'a', 2), (b'b', 1), (b'c', 2), (b'z', 1)]);
+    }
+
+    #[test]
+    fn counting_and_removing_keep_the_order_known() {
+        let mut counts = Counts::of(b"dcbadcba");
+        assert!(counts.knows_order());
+        counts.set(b'c', 0);
+        assert!(counts.knows_order());
+        assert_eq!(counts.first_seen(), b"dba");
+        counts.set(b'b', 2);
+        assert!(!counts.knows_order());
+    }
+
+    #[test]
+    fn counts_that_were_set_know_their_order_only_below_two_symbols() {
+        let mut counts = Counts::none();
+        assert!(counts.knows_order());
+        counts.set(b'a', 3);
+        assert!(counts.knows_order());
+        counts.set(b'b', 4);
+        counts.set(b'c', 2);
+        assert!(!counts.knows_order());
+        counts.set(b'c', 0);
+        assert!(!counts.knows_order());
+        counts.set(b'a', 0);
+        assert!(counts.knows_order());
     }
 }
