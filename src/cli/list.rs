@@ -11,7 +11,14 @@ use super::io::{self, Input};
 use super::{message, unpack};
 
 #[derive(Default)]
-pub struct Listing(Vec<(PathBuf, Summary)>);
+pub struct Listing {
+    archives: Vec<Archive>,
+}
+
+struct Archive {
+    path: PathBuf,
+    summary: Summary,
+}
 
 impl Listing {
     pub fn add(&mut self, path: &Path) -> Result<()> {
@@ -20,49 +27,52 @@ impl Listing {
         unpack::sniff(&mut input)?;
         let summary =
             archive::list(&mut input).map_err(|error| message::explain(&input.name, error))?;
-        self.0.push((path.to_path_buf(), summary));
+        self.archives.push(Archive { path: path.to_path_buf(), summary });
         Ok(())
     }
 
     pub fn write(&self, json: bool, out: &mut dyn Write) -> Result<()> {
         if json {
-            let files: Value =
-                self.0.iter().map(|(path, summary)| to_json(path, summary)).collect();
-            return Ok(writeln!(out, "{files:#}")?);
+            let files: Value = self.archives.iter().map(Archive::to_json).collect();
+            return Ok(writeln!(out, "{}", message::json(&files))?);
         }
-        let mut rows: Vec<(u64, u64, String)> = (self.0.iter())
-            .map(|(path, summary)| {
-                (summary.compressed_len(), summary.original_len(), message::name(path))
-            })
-            .collect();
-        if rows.len() > 1 {
-            rows.push((
-                rows.iter().map(|row| row.0).sum(),
-                rows.iter().map(|row| row.1).sum(),
-                "(total)".into(),
-            ));
+        if self.archives.is_empty() {
+            return Ok(());
         }
-        if !rows.is_empty() {
-            writeln!(out, "{:>15} {:>15} {:>7}  name", "compressed", "original", "ratio")?;
+        writeln!(out, "{:>15} {:>15} {:>7}  name", "compressed", "original", "ratio")?;
+        // Each size may be near 2^64, so their sums need more bits.
+        let mut all_compressed = 0;
+        let mut all_original = 0;
+        for Archive { path, summary } in &self.archives {
+            let compressed = u128::from(summary.compressed_len());
+            let original = u128::from(summary.original_len());
+            write_row(compressed, original, &message::name(path), out)?;
+            all_compressed += compressed;
+            all_original += original;
         }
-        for (compressed, original, name) in rows {
-            writeln!(
-                out,
-                "{compressed:>15} {original:>15} {:>7}  {name}",
-                message::percent(compressed, original)
-            )?;
+        if self.archives.len() > 1 {
+            write_row(all_compressed, all_original, "(total)", out)?;
         }
         Ok(())
     }
 }
 
-fn to_json(path: &Path, summary: &Summary) -> Value {
-    json!({
-        "file": path.to_string_lossy(),
-        "compressed_bytes": summary.compressed_len(),
-        "original_bytes": summary.original_len(),
-        "ratio": summary.compressed_len() as f64 / summary.original_len() as f64,
-        "frames": summary.frames(),
-        "blocks": summary.blocks(),
-    })
+fn write_row(compressed: u128, original: u128, name: &str, out: &mut dyn Write) -> Result<()> {
+    let ratio = message::percent(compressed, original);
+    Ok(writeln!(out, "{compressed:>15} {original:>15} {ratio:>7}  {name}")?)
+}
+
+impl Archive {
+    fn to_json(&self) -> Value {
+        let summary = &self.summary;
+        json!({
+            "file": self.path.to_string_lossy(),
+            "compressed_bytes": summary.compressed_len(),
+            "original_bytes": summary.original_len(),
+            // For an empty original this is infinite, which becomes `null`.
+            "ratio": summary.compressed_len() as f64 / summary.original_len() as f64,
+            "frames": summary.frames(),
+            "blocks": summary.blocks(),
+        })
+    }
 }

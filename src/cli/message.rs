@@ -23,8 +23,27 @@ impl Usage {
 
 /// Prints an error, and returns its exit status.
 pub fn report(error: &anyhow::Error) -> ExitCode {
-    note(&format!("{error:#}"));
+    note(&describe(error));
     if error.is::<Usage>() { ExitCode::from(WRONG_USAGE) } else { ExitCode::FAILURE }
+}
+
+/// An error and its causes, from the outermost in, with colons between them.
+fn describe(error: &anyhow::Error) -> String {
+    let mut parts = Vec::new();
+    for cause in error.chain() {
+        parts.push(cause.to_string());
+        // The library's message already holds the text of its source.
+        if is_from_library(cause) {
+            break;
+        }
+    }
+    parts.join(": ")
+}
+
+/// Whether this is the library's error, bare or inside an [`io::Error`].
+fn is_from_library(error: &(dyn std::error::Error + 'static)) -> bool {
+    let wrapped = error.downcast_ref::<io::Error>().and_then(io::Error::get_ref);
+    error.is::<huff::Error>() || wrapped.is_some_and(|inner| inner.is::<huff::Error>())
 }
 
 /// Prints a line. If standard error is gone, there is no one left to tell.
@@ -69,13 +88,45 @@ pub fn name(path: &Path) -> String {
     name
 }
 
-/// Escapes what a terminal would act on: control characters, and those that reorder text.
+/// Whether a terminal would act on a character, and not just show it.
+fn is_control(character: char) -> bool {
+    // Unicode's Bidi_Control characters, which reorder the text around them.
+    let is_bidi = matches!(
+        character,
+        '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
+    );
+    let is_separator = matches!(character, '\u{2028}' | '\u{2029}');
+    character.is_control() || is_bidi || is_separator
+}
+
+/// Text that is safe on a terminal.
 fn escape(text: &str) -> String {
-    let is_active =
-        |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    text.chars()
-        .map(|c| if is_active(c) { c.escape_default().to_string() } else { c.into() })
-        .collect()
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if is_control(character) {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
+}
+
+/// Indented JSON that is safe on a terminal. A parser reads the same value from it.
+///
+/// JSON requires an escape only below U+0020, and `serde_json` leaves the other controls as they
+/// are. They can occur only inside a string, where `\uXXXX` means the same.
+pub fn json(value: &serde_json::Value) -> String {
+    let mut escaped = String::new();
+    for character in format!("{value:#}").chars() {
+        // A newline that is still bare is part of the layout.
+        if is_control(character) && character != '\n' {
+            let _ = write!(escaped, "\\u{:04x}", u32::from(character));
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped
 }
 
 /// A size as a share of another, or a dash if that one is 0.
