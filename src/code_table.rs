@@ -1,56 +1,13 @@
 //! Step 3: from the tree to each symbol's code.
 //!
-//! The course formats use the paths themselves. The native format stores lengths alone, and
-//! limits them.
+//! The course formats use the paths themselves. The native format stores lengths alone, limits
+//! them, and derives a canonical code from them.
 
-use std::fmt;
+use std::cmp::Reverse;
 
+use crate::code::Code;
 use crate::freq::Counts;
 use crate::tree::{Ties, Tree};
-
-/// The path from the root to a leaf, up to 255 bits. It displays as `0` and `1`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Code {
-    /// The first bit is the top bit of the first word. Bits past `len` are 0.
-    words: [u64; 4],
-    len: u8,
-}
-
-impl Code {
-    const EMPTY: Self = Self { words: [0; 4], len: 0 };
-
-    /// The number of bits.
-    pub fn len(&self) -> usize {
-        usize::from(self.len)
-    }
-
-    /// Whether this is the code of a tree's only leaf.
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
-    /// The bits, from the root down.
-    pub fn bits(&self) -> impl Iterator<Item = bool> + '_ {
-        (0..self.len()).map(|index| self.words[index / 64] << (index % 64) >> 63 == 1)
-    }
-
-    fn then(mut self, bit: bool) -> Self {
-        self.words[self.len() / 64] |= u64::from(bit) << 63 >> (self.len() % 64);
-        self.len += 1;
-        self
-    }
-
-    /// The code as a number, if it has 1 to 64 bits.
-    pub(crate) fn value(&self) -> Option<u64> {
-        (1..=64).contains(&self.len).then(|| self.words[0] >> (64 - self.len))
-    }
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.bits().map(|bit| if bit { '1' } else { '0' }).collect::<String>())
-    }
-}
 
 /// Each symbol's code in a [`Tree`].
 ///
@@ -64,24 +21,20 @@ impl fmt::Display for Code {
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CodeTable {
+    /// By symbol.
     codes: Vec<Option<Code>>,
 }
 
 impl CodeTable {
     /// Walks the tree: left is 0 and right is 1. A symbol with two leaves gets the shorter code.
     pub fn new(tree: &Tree) -> Self {
-        let nodes = tree.nodes();
-        let symbols = tree.leaves().map(|(_, symbol)| symbol + 1).max().unwrap_or(0);
-        let mut codes: Vec<Option<Code>> = vec![None; symbols];
-        let mut to_visit = Vec::from_iter(nodes.last().map(|root| (root, Code::EMPTY)));
-        while let Some((node, path)) = to_visit.pop() {
-            if let Some([left, right]) = node.children() {
-                to_visit.push((&nodes[right], path.then(true)));
-                to_visit.push((&nodes[left], path.then(false)));
-            } else if let Some(symbol) = node.symbol()
-                && codes[symbol].is_none_or(|other| path.len < other.len)
+        let alphabet_size = tree.leaves().map(|(_, symbol)| symbol + 1).max().unwrap_or(0);
+        let mut codes: Vec<Option<Code>> = vec![None; alphabet_size];
+        for visit in tree.preorder() {
+            if let Some(symbol) = visit.node().symbol()
+                && codes[symbol].is_none_or(|other| visit.path().len() < other.len())
             {
-                codes[symbol] = Some(path);
+                codes[symbol] = Some(visit.path());
             }
         }
         Self { codes }
@@ -94,7 +47,11 @@ impl CodeTable {
 
     /// How many bits data with these counts takes, or `None` if one of its bytes has no code.
     pub fn bits(&self, counts: &Counts) -> Option<u128> {
-        counts.iter().map(|(byte, n)| Some(u128::from(n) * self.get(byte)?.len() as u128)).sum()
+        let mut bits = 0;
+        for (byte, count) in counts.iter() {
+            bits += u128::from(count) * self.get(byte)?.len() as u128;
+        }
+        Some(bits)
     }
 }
 
@@ -103,43 +60,62 @@ pub(crate) fn lengths(weights: &[u32]) -> Vec<u8> {
     let tree = Tree::from_weights(weights, Ties::Ascii);
     let depths = tree.depths();
     let mut lengths = vec![0; weights.len()];
-    for (place, symbol) in tree.leaves() {
-        lengths[symbol] = depths[place];
+    for (index, symbol) in tree.leaves() {
+        lengths[symbol] = depths[index];
     }
     lengths
 }
 
 /// Reshapes a complete code so that no length is over `limit`. It stays complete, and the
 /// heaviest symbols keep the shortest codes. There must be at most `2^limit` symbols.
+///
+/// A code of length `n` takes `2^-n` of all paths, and in a complete code these shares, the Kraft
+/// sum, come to exactly 1. The method is a heuristic, simpler than the optimal package-merge:
+///
+/// 1. Cut each length to the limit. The Kraft sum is now over 1.
+/// 2. Move the deepest leaf that is above the limit one level down, and give it a leaf from the
+///    limit as its sibling. That takes `2^-limit` off the sum. Repeat until the sum is 1.
+/// 3. Hand the lengths out again, the shortest to the heaviest symbol.
+///
+/// With a limit of 3, the lengths `1 2 3 4 4` are cut to `1 2 3 3 3`, whose sum is 9/8. One move
+/// turns the 2 and a 3 into two siblings of length 3, which gives `1 3 3 3 3`.
 pub(crate) fn limit_lengths(lengths: &mut [u8], weights: &[u32], limit: u8) {
+    // Most codes fit already. Unlike `all`, a fold has no early exit, so it is vectorised.
     if lengths.iter().copied().fold(0, u8::max) <= limit {
         return;
     }
     let limit = usize::from(limit);
-    let mut symbols: Vec<usize> = (0..lengths.len()).filter(|&s| lengths[s] > 0).collect();
+    let mut symbols: Vec<usize> =
+        (0..lengths.len()).filter(|&symbol| lengths[symbol] > 0).collect();
     let mut per_length = vec![0_usize; limit + 1];
     for &symbol in &symbols {
         per_length[usize::from(lengths[symbol]).min(limit)] += 1;
     }
-    // The cut codes now claim too much room, counted in codes of the greatest length. Moving a
-    // leaf one level down and giving it one of them as a sibling frees exactly one.
-    let claimed: usize = (1..=limit).map(|length| per_length[length] << (limit - length)).sum();
-    for _ in 1 << limit..claimed {
+
+    // In units of 2^-limit, so that it is a whole number.
+    let kraft_sum: usize = (1..=limit).map(|length| per_length[length] << (limit - length)).sum();
+    let excess = kraft_sum.saturating_sub(1 << limit);
+    for _ in 0..excess {
         let deepest = (1..limit).rfind(|&length| per_length[length] > 0);
-        let length = deepest.expect("2^limit codes have room for every symbol");
+        let length = deepest.expect("there are at most 2^limit symbols");
         per_length[length] -= 1;
         per_length[length + 1] += 2;
         per_length[limit] -= 1;
     }
-    symbols.sort_by_key(|&symbol| std::cmp::Reverse(weights[symbol]));
-    let ascending = (0..).zip(per_length).flat_map(|(length, n)| std::iter::repeat_n(length, n));
-    for (symbol, length) in symbols.into_iter().zip(ascending) {
+
+    symbols.sort_by_key(|&symbol| Reverse(weights[symbol]));
+    let shortest_first =
+        (0..).zip(per_length).flat_map(|(length, codes)| std::iter::repeat_n(length, codes));
+    for (symbol, length) in symbols.into_iter().zip(shortest_first) {
         lengths[symbol] = length;
     }
 }
 
 /// The first canonical code of each length, given how many codes each length has. Canonical codes
 /// count upwards, shorter ones first, and in the order of the symbols within a length.
+///
+/// The lengths `1 3 3 3 3` give `0`, then `100` to `111`: each longer length starts just past the
+/// last shorter code, with a 0 appended.
 pub(crate) fn first_codes<const N: usize>(per_length: &[u32; N]) -> [u32; N] {
     let mut first = [0; N];
     for length in 2..N {
@@ -151,9 +127,12 @@ pub(crate) fn first_codes<const N: usize>(per_length: &[u32; N]) -> [u32; N] {
 /// Whether so many codes of each length fill a tree exactly: no path is unused, and none is claimed
 /// twice. Length 0 stands for no code, and no length is over 32.
 pub(crate) fn is_complete(per_length: &[u32]) -> bool {
-    let rooms =
-        per_length.iter().enumerate().skip(1).map(|(length, &n)| u64::from(n) << (32 - length));
-    rooms.sum::<u64>() == 1 << 32
+    // In units of 2^-32, so that it is a whole number.
+    let mut kraft_sum = 0;
+    for (length, &codes) in per_length.iter().enumerate().skip(1) {
+        kraft_sum += u64::from(codes) << (32 - length);
+    }
+    kraft_sum == 1 << 32
 }
 
 #[cfg(test)]
@@ -171,9 +150,17 @@ mod tests {
             assert_eq!(lengths.iter().map(|length| 1 << (15 - length)).sum::<u32>(), 1 << 15);
             assert!(lengths.iter().all(|length| (1..=limit).contains(length)));
             let mut pairs: Vec<_> = weights.iter().zip(&lengths).collect();
-            pairs.sort_by_key(|&(weight, length)| (std::cmp::Reverse(weight), length));
+            pairs.sort_by_key(|&(weight, length)| (Reverse(weight), length));
             assert!(pairs.is_sorted_by_key(|&(_, length)| length));
         }
+    }
+
+    #[test]
+    fn the_worked_example_of_limiting() {
+        let mut lengths = [1, 2, 3, 4, 4];
+        limit_lengths(&mut lengths, &[8, 4, 2, 1, 1], 3);
+        assert_eq!(lengths, [1, 3, 3, 3, 3]);
+        assert_eq!(first_codes(&[0, 1, 0, 4])[3], 0b100);
     }
 
     #[test]

@@ -26,17 +26,28 @@ pub enum ErrorKind {
 
 /// Any failure of this crate. It converts to [`io::Error`].
 ///
+/// If a reader or a writer failed, its own error is the [`source`](std::error::Error::source). The
+/// message is complete without it.
+///
 /// ```
 /// let error = huff::decompress_into(b"not an archive", &mut []).unwrap_err();
 /// assert_eq!(error.kind(), huff::ErrorKind::InvalidData);
 /// assert_eq!(error.to_string(), "at byte 0: not a .huff archive");
 /// ```
-#[derive(Debug, thiserror::Error)]
-#[error("{}{cause}", offset.map(|at| format!("at byte {at}: ")).unwrap_or_default())]
+#[derive(Debug)]
 pub struct Error {
     kind: ErrorKind,
     cause: Cause,
-    offset: Option<u64>,
+    position: Option<Position>,
+}
+
+/// Where the fault is, counted from 0.
+#[derive(Clone, Copy, Debug)]
+enum Position {
+    /// In a file or a stream.
+    Byte(u64),
+    /// In a list that the caller gave.
+    Entry(u64),
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -60,14 +71,16 @@ impl Error {
         &self.cause
     }
 
-    /// The offset in the input, from 0, of the byte or block at fault.
+    /// The offset in the input, from 0, of the byte or block at fault. Where the input is a list,
+    /// it is the index of the entry.
     pub fn offset(&self) -> Option<u64> {
-        self.offset
+        self.position.map(|(Position::Byte(offset) | Position::Entry(offset))| offset)
     }
 
+    // Marking this cold keeps the code that builds errors out of the hot loops that check for them.
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<Box<str>>) -> Self {
-        Self { kind, cause: Cause::Text(cause.into()), offset: None }
+        Self { kind, cause: Cause::Text(cause.into()), position: None }
     }
 
     pub(crate) fn invalid(cause: impl Into<Box<str>>) -> Self {
@@ -75,11 +88,11 @@ impl Error {
     }
 
     pub(crate) fn read(cause: io::Error) -> Self {
-        Self { kind: ErrorKind::Read, cause: Cause::Io(cause), offset: None }
+        Self { kind: ErrorKind::Read, cause: Cause::Io(cause), position: None }
     }
 
     pub(crate) fn write(cause: io::Error) -> Self {
-        Self { kind: ErrorKind::Write, cause: Cause::Io(cause), offset: None }
+        Self { kind: ErrorKind::Write, cause: Cause::Io(cause), position: None }
     }
 
     pub(crate) fn over_limit(limit: u64) -> Self {
@@ -87,17 +100,43 @@ impl Error {
     }
 
     pub(crate) fn at(self, offset: u64) -> Self {
-        Self { offset: Some(offset), ..self }
+        Self { position: Some(Position::Byte(offset)), ..self }
+    }
+
+    pub(crate) fn at_entry(self, index: usize) -> Self {
+        Self { position: Some(Position::Entry(index as u64)), ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.position {
+            Some(Position::Byte(offset)) => write!(f, "at byte {offset}: {}", self.cause),
+            Some(Position::Entry(index)) => write!(f, "at entry {index}: {}", self.cause),
+            None => write!(f, "{}", self.cause),
+        }
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        match &self.cause {
+            Cause::Text(_) => None,
+            Cause::Io(cause) => Some(cause),
+        }
     }
 }
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
-        match (error.kind, &error.cause) {
-            (_, Cause::Io(cause)) => Self::new(cause.kind(), error),
-            (ErrorKind::InvalidOptions, _) => Self::new(io::ErrorKind::InvalidInput, error),
-            _ => Self::new(io::ErrorKind::InvalidData, error),
-        }
+        let kind = match &error.cause {
+            Cause::Io(cause) => cause.kind(),
+            Cause::Text(_) if error.kind == ErrorKind::InvalidOptions => {
+                io::ErrorKind::InvalidInput
+            }
+            Cause::Text(_) => io::ErrorKind::InvalidData,
+        };
+        Self::new(kind, error)
     }
 }
 

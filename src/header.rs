@@ -16,7 +16,8 @@ pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// Writes the count line, without a line end.
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<String> = self.iter().map(|(byte, n)| format!("{byte} {n}")).collect();
+        let pairs: Vec<String> =
+            self.iter().map(|(byte, count)| format!("{byte} {count}")).collect();
         f.write_str(&pairs.join(" "))
     }
 }
@@ -34,6 +35,7 @@ pub(crate) struct CountLine {
     pub counts: Counts,
     /// The length in bytes, with the line end.
     pub len: usize,
+    /// The writers of one dialect leave a space there, which helps to tell their files.
     pub ends_in_space: bool,
 }
 
@@ -44,55 +46,113 @@ impl CountLine {
         let line = file[..end].strip_suffix(b"\r").unwrap_or(&file[..end]);
         let start = if line.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
 
-        let is_stray = |at: &usize| !matches!(line[*at], b'0'..=b'9' | b' ' | b'\t');
-        if let Some(at) = (start..line.len()).find(is_stray) {
+        // This check comes before that of the length, because it says more about a file of
+        // another kind.
+        let is_allowed = |byte: u8| matches!(byte, b'0'..=b'9' | b' ' | b'\t');
+        if let Some(offset) = (start..line.len()).find(|&offset| !is_allowed(line[offset])) {
             let cause = format!(
                 "{} in the count line, which holds only numbers and ends in a newline",
-                Byte(line[at])
+                Byte(line[offset])
             );
-            return Err(Error::invalid(cause).at(at as u64));
+            return Err(Error::invalid(cause).at(offset as u64));
         }
         if end > MAX_LINE {
             let cause = format!("the count line does not end within {MAX_LINE} bytes");
             return Err(Error::invalid(cause).at(MAX_LINE as u64));
         }
-        let counts = pair_up(&numbers(line, start)?)?;
+        let counts = pair_up(&fields(line, start)?)?;
         Ok(Self { counts, len: file.len().min(end + 1), ends_in_space: line.ends_with(b" ") })
     }
 }
 
-/// Each number of the line, with its offset.
-fn numbers(line: &[u8], mut at: usize) -> Result<Vec<(u64, u64)>> {
-    let mut numbers = Vec::new();
-    for field in line[at..].split(|byte| !byte.is_ascii_digit()) {
-        if !field.is_empty() {
-            let number = String::from_utf8_lossy(field).parse().map_err(|_| {
-                Error::invalid("a number in the count line overflows 64 bits").at(at as u64)
-            })?;
-            numbers.push((number, at as u64));
-        }
-        at += field.len() + 1;
-    }
-    Ok(numbers)
+/// A number of the count line.
+struct Field {
+    value: u64,
+    /// Where it starts in the file.
+    offset: u64,
 }
 
-fn pair_up(numbers: &[(u64, u64)]) -> Result<Counts> {
-    let (pairs, unpaired) = numbers.as_chunks();
-    if let [(_, at)] = unpaired {
-        return Err(Error::invalid("the count line has an odd number of fields").at(*at));
-    }
-    let (mut counts, mut seen, mut total) = (Counts::none(), [false; 256], 0_u64);
-    for &[(byte, at), (count, _)] in pairs {
-        let refuse = |cause: String| Error::invalid(cause).at(at);
-        let byte = u8::try_from(byte)
-            .map_err(|_| refuse(format!("the count line names byte {byte}, which is over 255")))?;
-        if std::mem::replace(&mut seen[usize::from(byte)], true) {
-            return Err(refuse(format!("{} is repeated in the count line", Byte(byte))));
+/// The numbers of a line that holds only digits and blanks from `start` on.
+fn fields(line: &[u8], start: usize) -> Result<Vec<Field>> {
+    let mut fields = Vec::new();
+    let mut offset = start as u64;
+    for digits in line[start..].split(|byte| !byte.is_ascii_digit()) {
+        // Two blanks in a row have an empty piece between them.
+        if !digits.is_empty() {
+            let Ok(value) = String::from_utf8_lossy(digits).parse() else {
+                let cause = "a number in the count line overflows 64 bits";
+                return Err(Error::invalid(cause).at(offset));
+            };
+            fields.push(Field { value, offset });
         }
-        total = total
-            .checked_add(count)
-            .ok_or_else(|| refuse("the sum of the counts overflows 64 bits".into()))?;
-        counts.set(byte, count);
+        offset += digits.len() as u64 + 1;
     }
-    Ok(counts)
+    Ok(fields)
+}
+
+fn pair_up(fields: &[Field]) -> Result<Counts> {
+    let (pairs, unpaired) = fields.as_chunks();
+    if let [last] = unpaired {
+        return Err(Error::invalid("the count line has an odd number of fields").at(last.offset));
+    }
+    let mut builder = CountsBuilder::new("the count line");
+    for [symbol, count] in pairs {
+        let Ok(byte) = u8::try_from(symbol.value) else {
+            let cause = format!("the count line names byte {}, which is over 255", symbol.value);
+            return Err(Error::invalid(cause).at(symbol.offset));
+        };
+        builder.add(byte, count.value).map_err(|error| error.at(symbol.offset))?;
+    }
+    Ok(builder.counts)
+}
+
+impl Counts {
+    /// Takes the counts as `(byte, count)` pairs, as a count line lists them. A count may be 0.
+    ///
+    /// ```
+    /// let counts = huff::Counts::from_pairs([(b'b', 4), (b'a', 3)])?;
+    /// assert_eq!(counts.to_string(), "97 3 98 4");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A byte is repeated, or the counts sum to more than `u64::MAX`. The error's
+    /// [`offset`](Error::offset) is the index of the first pair that does not fit.
+    pub fn from_pairs(pairs: impl IntoIterator<Item = (u8, u64)>) -> Result<Self> {
+        let mut builder = CountsBuilder::new("the list");
+        for (index, (byte, count)) in pairs.into_iter().enumerate() {
+            builder.add(byte, count).map_err(|error| error.at_entry(index))?;
+        }
+        Ok(builder.counts)
+    }
+}
+
+/// Gathers counts that come from outside, and so cannot be trusted to be those of any data.
+struct CountsBuilder {
+    counts: Counts,
+    /// The counts cannot tell this themselves, because a byte may be listed with a count of 0.
+    is_listed: [bool; 256],
+    total: u64,
+    /// What a message calls the list of counts.
+    source: &'static str,
+}
+
+impl CountsBuilder {
+    fn new(source: &'static str) -> Self {
+        Self { counts: Counts::none(), is_listed: [false; 256], total: 0, source }
+    }
+
+    fn add(&mut self, byte: u8, count: u64) -> Result<()> {
+        if self.is_listed[usize::from(byte)] {
+            return Err(Error::invalid(format!("{} is repeated in {}", Byte(byte), self.source)));
+        }
+        let Some(total) = self.total.checked_add(count) else {
+            return Err(Error::invalid("the sum of the counts overflows 64 bits"));
+        };
+        self.is_listed[usize::from(byte)] = true;
+        self.total = total;
+        self.counts.set(byte, count);
+        Ok(())
+    }
 }

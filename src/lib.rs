@@ -36,6 +36,7 @@ mod streams;
 
 mod bit_reader;
 mod bit_writer;
+mod code;
 mod code_table;
 mod freq;
 mod header;
@@ -44,11 +45,12 @@ mod tree;
 pub mod course;
 mod native;
 
-pub use code_table::{Code, CodeTable};
+pub use code::Code;
+pub use code_table::CodeTable;
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
 pub use native::{
     Decoder, Encoder, Options, archive, compress, compress_into, decompress, decompress_into,
     decompress_range, max_compressed_len,
 };
-pub use tree::{Node, Ties, Tree};
+pub use tree::{Node, Ties, Tree, Visit};

@@ -1,10 +1,21 @@
 //! Step 2: the tree. Huffman's algorithm joins the two lightest trees until one is left.
 //!
+//! For `aaabbbbcc`, the queue starts as `c:2 a:3 b:4`. The first merge leaves `b:4 {c a}:5`, and
+//! the second leaves the root. The tree that leaves the queue first becomes the left child, bit 0.
+//!
+//! ```text
+//!      9          index   0    1    2    3         4
+//!    0/ \1        node    a:3  b:4  c:2  5 (2, 0)  9 (1, 3)
+//!   b:4   5
+//!       0/ \1
+//!      c:2  a:3
+//! ```
+//!
 //! Nodes live in one list, children before their parent, so the root is last.
 
-use std::cmp::Reverse;
+mod given;
 
-use crate::error::{Byte, Error, Result};
+use crate::code::Code;
 use crate::freq::Counts;
 use crate::heap::MinHeap;
 
@@ -12,6 +23,16 @@ use crate::heap::MinHeap;
 pub(crate) const MAX_DEPTH: usize = 255;
 
 /// Which of two trees with equal counts leaves the heap first.
+///
+/// Every rule gives an optimal code, but not the same one, and a course expects its own.
+///
+/// ```
+/// use huff::Ties;
+///
+/// let rule = Ties::ALL.iter().find(|rule| rule.name() == "first-seen").unwrap();
+/// assert_eq!(*rule, Ties::FirstSeen);
+/// assert!(rule.uses_order_of_appearance());
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ties {
@@ -22,6 +43,66 @@ pub enum Ties {
     FirstSeen,
 }
 
+// A rule is the order in which leaves enter the heap, and a rank for each tree. Among equal counts
+// the lowest rank leaves first, and among equal ranks the heap's moves decide.
+impl Ties {
+    /// Every rule, with the default first.
+    pub const ALL: &'static [Self] = &[Self::Ascii, Self::FirstSeen];
+
+    /// The rule's name, as `--ties` takes it.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Ascii => "ascii",
+            Self::FirstSeen => "first-seen",
+        }
+    }
+
+    /// Whether the tree depends on the order in which the symbols first appear in the data. If it
+    /// does not, the symbols' values and counts are enough to build it again.
+    pub const fn uses_order_of_appearance(self) -> bool {
+        match self {
+            Self::Ascii => false,
+            Self::FirstSeen => true,
+        }
+    }
+
+    fn rank_of_leaf(self, symbol: u32) -> u32 {
+        match self {
+            Self::Ascii => symbol,
+            Self::FirstSeen => 0,
+        }
+    }
+
+    fn rank_of_merge(self, left_rank: u32, right_rank: u32) -> u32 {
+        match self {
+            Self::Ascii => left_rank.min(right_rank),
+            Self::FirstSeen => 0,
+        }
+    }
+}
+
+/// A tree's key in the heap: its count, then the rank that the tie rule gives it.
+///
+/// The count is the high half of one number and the rank its low half, because one number compares
+/// without a branch. The packing spares each item of the heap 12 bytes of padding.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[repr(Rust, packed(4))]
+struct Priority(u128);
+
+impl Priority {
+    fn new(count: u64, rank: u32) -> Self {
+        Self(u128::from(count) << 64 | u128::from(rank))
+    }
+
+    fn count(self) -> u64 {
+        (self.0 >> 64) as u64
+    }
+
+    fn rank(self) -> u32 {
+        self.0 as u32
+    }
+}
+
 /// One node of a [`Tree`]: a leaf, an inner node, or a path that an incomplete code leaves unused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Node {
@@ -29,9 +110,12 @@ pub struct Node {
     shape: Shape,
 }
 
+/// The numbers are `u32` to keep a node small: a tree of n-grams has millions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shape {
+    /// The symbol.
     Leaf(u32),
+    /// The indexes of the left and the right child.
     Inner([u32; 2]),
     Unused,
 }
@@ -46,7 +130,7 @@ impl Node {
     pub fn symbol(&self) -> Option<usize> {
         match self.shape {
             Shape::Leaf(symbol) => Some(symbol as usize),
-            _ => None,
+            Shape::Inner(_) | Shape::Unused => None,
         }
     }
 
@@ -54,7 +138,7 @@ impl Node {
     pub fn children(&self) -> Option<[usize; 2]> {
         match self.shape {
             Shape::Inner(children) => Some(children.map(|child| child as usize)),
-            _ => None,
+            Shape::Leaf(_) | Shape::Unused => None,
         }
     }
 }
@@ -89,79 +173,27 @@ impl Tree {
         Self::build(leaves.filter(|&(_, weight)| weight > 0), ties)
     }
 
+    /// Huffman's algorithm. The symbols enter the heap with their counts, in the order given.
     fn build(leaves: impl Iterator<Item = (u32, u64)>, ties: Ties) -> Self {
-        let most = leaves.size_hint().1.unwrap_or(0);
-        let mut nodes = Vec::with_capacity(2 * most);
-        let mut heap = MinHeap::with_capacity(most);
+        // Compression builds many small trees, so neither list may have to grow on the way.
+        let max_leaves = leaves.size_hint().1.unwrap_or(0);
+        let mut nodes = Vec::with_capacity(2 * max_leaves);
+        let mut heap = MinHeap::with_capacity(max_leaves);
+
         for (symbol, count) in leaves {
-            let tie_break = if ties == Ties::Ascii { symbol } else { 0 };
-            heap.push(Priority::new(count, tie_break), nodes.len() as u32);
+            heap.push(Priority::new(count, ties.rank_of_leaf(symbol)), nodes.len() as u32);
             nodes.push(Node { count, shape: Shape::Leaf(symbol) });
         }
-        while let (Some((first, left)), Some((second, right))) = (heap.pop(), heap.pop()) {
-            let count = first.count() + second.count();
-            let tie_break = first.tie_break().min(second.tie_break());
-            heap.push(Priority::new(count, tie_break), nodes.len() as u32);
+        // When the second pop finds nothing, the first one has taken the root.
+        while let Some((left_priority, left)) = heap.pop()
+            && let Some((right_priority, right)) = heap.pop()
+        {
+            let count = left_priority.count() + right_priority.count();
+            let rank = ties.rank_of_merge(left_priority.rank(), right_priority.rank());
+            heap.push(Priority::new(count, rank), nodes.len() as u32);
             nodes.push(Node { count, shape: Shape::Inner([left, right]) });
         }
         Self { nodes }
-    }
-
-    /// Builds the tree of given codes, each 1 to 255 of the characters `0` and `1`.
-    ///
-    /// # Errors
-    ///
-    /// A code is malformed, a byte has two, or one code starts another. The error's
-    /// [`offset`](Error::offset) is the index in `codes` of the first entry that does not fit.
-    pub fn from_codes(codes: &[(u8, &str)]) -> Result<Self> {
-        for (index, &(byte, code)) in codes.iter().enumerate() {
-            let refuse = |cause: String| Err(Error::invalid(cause).at(index as u64));
-            if !(1..=MAX_DEPTH).contains(&code.len()) || code.contains(|c| c != '0' && c != '1') {
-                return refuse(format!("the code of {} is not 1 to 255 bits", Byte(byte)));
-            }
-            for &(other_byte, other) in &codes[..index] {
-                if other_byte == byte {
-                    return refuse(format!("{} has two codes", Byte(byte)));
-                }
-                if code.starts_with(other) || other.starts_with(code) {
-                    return refuse(format!("the codes {other} and {code} are not prefix-free"));
-                }
-            }
-        }
-        let mut tree = Self::empty();
-        tree.add_codes(codes, 0);
-        Ok(tree)
-    }
-
-    /// Adds the subtree of prefix-free `codes` that agree in their first `depth` bits.
-    fn add_codes(&mut self, codes: &[(u8, &str)], depth: usize) -> u32 {
-        let shape = match codes {
-            [] => Shape::Unused,
-            [(byte, code)] if code.len() == depth => Shape::Leaf(u32::from(*byte)),
-            _ => {
-                let (left, right): (Vec<_>, Vec<_>) =
-                    codes.iter().partition(|(_, code)| code.as_bytes()[depth] == b'0');
-                Shape::Inner([self.add_codes(&left, depth + 1), self.add_codes(&right, depth + 1)])
-            }
-        };
-        self.add(shape)
-    }
-
-    /// Keeps the shape, and moves the symbols so that the commonest get the shortest codes.
-    #[must_use]
-    pub fn improved(&self, counts: &Counts) -> Self {
-        let depths = self.depths();
-        let mut leaves: Vec<(usize, usize)> = self.leaves().collect();
-        leaves.sort_by_key(|&(place, _)| depths[place]);
-        let mut symbols: Vec<usize> = leaves.iter().map(|&(_, symbol)| symbol).collect();
-        symbols.sort_by_key(|&symbol| Reverse(u8::try_from(symbol).map_or(0, |s| counts.get(s))));
-
-        let mut tree = self.clone();
-        tree.nodes.iter_mut().for_each(|node| node.count = 0);
-        for ((place, _), symbol) in leaves.into_iter().zip(symbols) {
-            tree.nodes[place].shape = Shape::Leaf(symbol as u32);
-        }
-        tree
     }
 
     /// All nodes, children before their parent. A Huffman tree lists its leaves, and then its inner
@@ -170,48 +202,87 @@ impl Tree {
         &self.nodes
     }
 
+    /// Walks the tree from the root: each node, then its left subtree, then its right.
+    ///
+    /// ```
+    /// use huff::{Counts, Ties, Tree};
+    ///
+    /// let tree = Tree::new(&Counts::of(b"aaabbbbcc"), Ties::Ascii);
+    /// let paths = tree.preorder().map(|visit| visit.path().to_string());
+    /// assert!(paths.eq(["", "0", "1", "10", "11"]));
+    /// assert!(tree.preorder().all(|visit| tree.nodes()[visit.index()] == visit.node()));
+    /// ```
+    pub fn preorder(&self) -> impl Iterator<Item = Visit> + '_ {
+        let mut stack = Vec::new();
+        if let Some(root) = self.nodes.len().checked_sub(1) {
+            stack.push(self.visit(root, Code::EMPTY));
+        }
+        std::iter::from_fn(move || {
+            let visit = stack.pop()?;
+            if let Some([left, right]) = visit.node.children() {
+                // The left child goes on top, so that it comes off first.
+                stack.push(self.visit(right, visit.path.followed_by(true)));
+                stack.push(self.visit(left, visit.path.followed_by(false)));
+            }
+            Some(visit)
+        })
+    }
+
+    fn visit(&self, index: usize, path: Code) -> Visit {
+        Visit { index, node: self.nodes[index], path }
+    }
+
     pub(crate) fn empty() -> Self {
         Self { nodes: Vec::new() }
     }
 
-    /// Appends a node, whose children must be there already, and returns its place.
+    /// Appends a node, whose children must be there already, and returns its index.
     pub(crate) fn add(&mut self, shape: Shape) -> u32 {
         self.nodes.push(Node { count: 0, shape });
         self.nodes.len() as u32 - 1
     }
 
-    /// The place and the symbol of each leaf.
+    /// The index and the symbol of each leaf, in the order of the list.
     pub(crate) fn leaves(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.nodes.iter().enumerate().filter_map(|(place, node)| Some((place, node.symbol()?)))
+        self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.symbol()?)))
     }
 
-    /// Each node's distance from the root.
+    /// Each node's distance from the root. This is far cheaper than [`Self::preorder`], as it needs
+    /// no stack and no paths: read backwards, the list has every parent before its children.
     pub(crate) fn depths(&self) -> Vec<u8> {
         let mut depths = vec![0; self.nodes.len()];
-        for (place, node) in self.nodes.iter().enumerate().rev() {
-            for child in node.children().into_iter().flatten() {
-                depths[child] = depths[place] + 1;
+        for (parent, node) in self.nodes.iter().enumerate().rev() {
+            if let Some([left, right]) = node.children() {
+                let depth = depths[parent] + 1;
+                depths[left] = depth;
+                depths[right] = depth;
             }
         }
         depths
     }
 }
 
-/// A tree's place in the heap: by count, then by the tie rule. One number compares fastest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(Rust, packed(4))]
-struct Priority(u128);
+/// A node, as [`Tree::preorder`] meets it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visit {
+    index: usize,
+    node: Node,
+    path: Code,
+}
 
-impl Priority {
-    fn new(count: u64, tie_break: u32) -> Self {
-        Self(u128::from(count) << 64 | u128::from(tie_break))
+impl Visit {
+    /// Where the node is in [`Tree::nodes`].
+    pub fn index(&self) -> usize {
+        self.index
     }
 
-    fn count(self) -> u64 {
-        (self.0 >> 64) as u64
+    /// The node itself.
+    pub fn node(&self) -> Node {
+        self.node
     }
 
-    fn tie_break(self) -> u32 {
-        self.0 as u32
+    /// The way to it from the root: left is 0 and right is 1.
+    pub fn path(&self) -> Code {
+        self.path
     }
 }

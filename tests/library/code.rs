@@ -112,3 +112,37 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_fault_in_a_list_is_at_an_entry() {
+    let bad_code = Tree::from_codes(&[(b'a', "0"), (b'a', "1")]).unwrap_err();
+    assert_eq!(bad_code.to_string(), "at entry 1: byte 97 ('a') has two codes");
+
+    let repeated = Counts::from_pairs([(b'a', 0), (b'b', 1), (b'a', 1)]).unwrap_err();
+    assert_eq!(repeated.to_string(), "at entry 2: byte 97 ('a') is repeated in the list");
+    assert_eq!(repeated.offset(), Some(2));
+
+    let too_many = Counts::from_pairs([(b'a', u64::MAX), (b'b', 1)]).unwrap_err();
+    assert_eq!(too_many.to_string(), "at entry 1: the sum of the counts overflows 64 bits");
+}
+
+#[test]
+fn each_tie_rule_has_a_name_of_its_own() {
+    let names: Vec<&str> = Ties::ALL.iter().map(|rule| rule.name()).collect();
+    assert_eq!(names, ["ascii", "first-seen"]);
+    assert_eq!(Ties::ALL[0], Ties::default());
+}
+
+#[test]
+fn the_source_of_a_failed_write_is_the_writers_error() {
+    use std::error::Error;
+    use std::io;
+
+    let mut too_small = [0; 3];
+    let options = huff::Options::default();
+    let error = huff::compress(&b"abc"[..], &mut too_small[..], &options).unwrap_err();
+    let source = error.source().unwrap().downcast_ref::<io::Error>().unwrap();
+    assert_eq!(source.kind(), io::ErrorKind::WriteZero);
+    assert_eq!(error.to_string(), source.to_string());
+    assert!("97".parse::<Counts>().unwrap_err().source().is_none());
+}

@@ -1,0 +1,128 @@
+//! Trees whose shape was given, by a table or a file, and not made from the counts at hand.
+
+use std::cmp::Reverse;
+
+use super::{MAX_DEPTH, Shape, Tree, Visit};
+use crate::error::{Byte, Error, Result};
+use crate::freq::Counts;
+
+impl Tree {
+    /// Builds the tree of given codes, each 1 to 255 of the characters `0` and `1`.
+    ///
+    /// ```
+    /// let error = huff::Tree::from_codes(&[(b'a', "0"), (b'b', "01")]).unwrap_err();
+    /// assert_eq!(error.to_string(), "at entry 1: the codes 0 and 01 are not prefix-free");
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// A code is malformed, a byte has two, or one code starts another. The error's
+    /// [`offset`](Error::offset) is the index in `codes` of the first entry that does not fit.
+    pub fn from_codes(codes: &[(u8, &str)]) -> Result<Self> {
+        // Comparing all pairs is cheap: the 257th entry at the latest repeats a byte.
+        for (index, &(byte, code)) in codes.iter().enumerate() {
+            check_code(byte, code, &codes[..index]).map_err(|error| error.at_entry(index))?;
+        }
+        let mut tree = Self::empty();
+        tree.add_codes(codes, 0);
+        Ok(tree)
+    }
+
+    /// Adds the subtree of prefix-free `codes` that agree in their first `depth` bits, and returns
+    /// the index of its root.
+    fn add_codes(&mut self, codes: &[(u8, &str)], depth: usize) -> u32 {
+        let shape = match codes {
+            [] => Shape::Unused,
+            [(byte, code)] if code.len() == depth => Shape::Leaf(u32::from(*byte)),
+            _ => {
+                let (left, right): (Vec<_>, Vec<_>) =
+                    codes.iter().partition(|(_, code)| code.as_bytes()[depth] == b'0');
+                Shape::Inner([self.add_codes(&left, depth + 1), self.add_codes(&right, depth + 1)])
+            }
+        };
+        self.add(shape)
+    }
+
+    /// Keeps the shape, and moves the symbols so that the commonest get the shortest codes.
+    #[must_use]
+    pub fn improved(&self, counts: &Counts) -> Self {
+        let depths = self.depths();
+        let mut leaves: Vec<(usize, usize)> = self.leaves().collect();
+        leaves.sort_by_key(|&(index, _)| depths[index]);
+        // The sort is stable, so symbols with equal counts keep their order by depth.
+        let mut symbols: Vec<usize> = leaves.iter().map(|&(_, symbol)| symbol).collect();
+        symbols.sort_by_key(|&symbol| Reverse(count_of(symbol, counts)));
+
+        let mut tree = self.without_counts();
+        for ((index, _), symbol) in leaves.into_iter().zip(symbols) {
+            tree.nodes[index].shape = Shape::Leaf(symbol as u32);
+        }
+        tree
+    }
+
+    /// Keeps the shape and the symbols, and gives each node the sum of these counts below it. A
+    /// symbol with two leaves counts at the one that gives it its [code](crate::CodeTable::new).
+    ///
+    /// ```
+    /// use huff::{Counts, Tree};
+    ///
+    /// let tree = Tree::from_codes(&[(b'a', "0"), (b'b', "1")])?.with_counts(&Counts::of(b"abb"));
+    /// assert!(tree.preorder().map(|visit| visit.node().count()).eq([3, 1, 2]));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    #[must_use]
+    pub fn with_counts(&self, counts: &Counts) -> Self {
+        let mut tree = self.without_counts();
+
+        let mut shallowest_first: Vec<Visit> = self.preorder().collect();
+        shallowest_first.sort_by_key(|visit| visit.path.len());
+        let mut is_counted = [false; 256];
+        for visit in shallowest_first {
+            if let Some(symbol) = visit.node.symbol()
+                && is_counted.get(symbol) == Some(&false)
+            {
+                is_counted[symbol] = true;
+                tree.nodes[visit.index].count = count_of(symbol, counts);
+            }
+        }
+
+        // Children come before their parent, so their sums are ready when it needs them.
+        for index in 0..tree.nodes.len() {
+            if let Some([left, right]) = tree.nodes[index].children() {
+                tree.nodes[index].count = tree.nodes[left].count + tree.nodes[right].count;
+            }
+        }
+        tree
+    }
+
+    fn without_counts(&self) -> Self {
+        let mut tree = self.clone();
+        for node in &mut tree.nodes {
+            node.count = 0;
+        }
+        tree
+    }
+}
+
+/// Checks one code, by itself and against those before it.
+fn check_code(byte: u8, code: &str, earlier: &[(u8, &str)]) -> Result<()> {
+    let is_bits = code.bytes().all(|digit| matches!(digit, b'0' | b'1'));
+    if !is_bits || !(1..=MAX_DEPTH).contains(&code.len()) {
+        return Err(Error::invalid(format!("the code of {} is not 1 to 255 bits", Byte(byte))));
+    }
+    for &(other_byte, other) in earlier {
+        if other_byte == byte {
+            return Err(Error::invalid(format!("{} has two codes", Byte(byte))));
+        }
+        if code.starts_with(other) || other.starts_with(code) {
+            let cause = format!("the codes {other} and {code} are not prefix-free");
+            return Err(Error::invalid(cause));
+        }
+    }
+    Ok(())
+}
+
+/// A tree from a list of weights may have symbols over 255, and those never occur among bytes.
+fn count_of(symbol: usize, counts: &Counts) -> u64 {
+    u8::try_from(symbol).map_or(0, |byte| counts.get(byte))
+}
