@@ -1,11 +1,18 @@
-//! The bulk loops, once for each instruction set, behind safe methods of [`Simd`].
+//! The bulk loops, called kernels, behind safe methods of [`Simd`].
 //!
-//! `count`, `stream` and `bitmap` hold those methods: they say what each loop does and check its
-//! arguments. The folders hold the loops, and `portable` is the plain version of each. Every level
-//! gives the same bytes. Nothing outside this module is `unsafe`.
+//! The files beside this one hold those methods: they say what each kernel does and check its
+//! arguments. The folders hold the kernels, one folder for each level of instructions. `portable`
+//! has them all, and each other level names only those that it overrides:
+//!
+//! ```text
+//! portable <- avx2 <- avx512
+//!          <- neon
+//! ```
+//!
+//! Every level gives the same bytes. Nothing else in the library is `unsafe`.
 #![allow(unsafe_code)]
-// Some kernels need `unsafe` to be called only on x86-64.
-#![cfg_attr(not(target_arch = "x86_64"), allow(unused_unsafe))]
+// A call through `dispatch!` needs its `unsafe` block only where some level overrides the kernel.
+#![allow(unused_unsafe)]
 
 /// Calls a kernel of the level that a [`Simd`] holds. Needs an `unsafe` block.
 macro_rules! dispatch {
@@ -42,3 +49,16 @@ pub(crate) mod tests;
 pub(crate) use bitmap::{Side, VECTOR, padded};
 pub(crate) use level::Simd;
 pub(crate) use stream::{BitCursor, LANES, Lane, LookupTable, ShortCodes};
+
+impl Simd {
+    /// Runs a plain loop that is compiled once more for this level's scalar instructions. On x86-64
+    /// that is BMI2, whose shifts by a variable amount need no fixed register and set no flags.
+    ///
+    /// Only inlined code is compiled again, so mark the closure and all that its loop calls
+    /// `#[inline(always)]`.
+    #[inline(always)]
+    pub fn with_features<T>(self, work: impl FnOnce() -> T) -> T {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, with_features(work)) }
+    }
+}

@@ -194,8 +194,10 @@ impl Simd {
         lanes: &mut [Lane; N],
         out: &mut [u8],
     ) -> Option<usize> {
-        // SAFETY: `self` proves that the CPU has the level.
-        unsafe { dispatch!(self, read_codes(table, bits, lanes, out)) }
+        self.with_features(
+            #[inline(always)]
+            || super::portable::read_codes(table, bits, lanes, out),
+        )
     }
 
     /// Spells each byte as eight ASCII digits.

@@ -6,10 +6,11 @@ mod bitmap;
 mod count;
 mod stream;
 
-pub(super) use super::portable::{READS_PAIRS, count};
+// A name that is imported or defined here hides the one that the glob brings.
+pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
-pub(super) use stream::{pack_digits, read_codes, to_digits, write_codes};
+pub(super) use stream::{pack_digits, to_digits, write_codes};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")
@@ -17,6 +18,13 @@ pub(super) fn is_available() -> bool {
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("movbe")
         && is_x86_feature_detected!("popcnt")
+}
+
+/// Only the scalar instructions are enabled. The loops that come here are chains of shifts and
+/// table look-ups, and are meant to stay in scalar registers.
+#[target_feature(enable = "bmi1,bmi2,movbe,popcnt")]
+pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
 }
 
 #[inline]

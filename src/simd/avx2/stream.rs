@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use super::{load, splat, store};
 use crate::simd::portable;
-use crate::simd::stream::{BitCursor, Lane, LookupTable, ShortCodes};
+use crate::simd::stream::{BitCursor, ShortCodes};
 
 #[target_feature(enable = "bmi1,bmi2,movbe")]
 pub fn write_codes(
@@ -15,16 +15,6 @@ pub fn write_codes(
     out: &mut [u8],
 ) -> usize {
     portable::write_codes(codes, symbols, cursor, out)
-}
-
-#[target_feature(enable = "bmi1,bmi2,movbe")]
-pub fn read_codes<const N: usize>(
-    table: &mut LookupTable,
-    bits: &[u8],
-    lanes: &mut [Lane; N],
-    out: &mut [u8],
-) -> Option<usize> {
-    portable::read_codes(table, bits, lanes, out)
 }
 
 #[target_feature(enable = "avx2")]

@@ -15,7 +15,8 @@ mod bitmap;
 mod count;
 mod stream;
 
-pub(super) use super::avx2::{pack_digits, read_codes, to_digits};
+// A name that is imported or defined here hides the one that the glob brings.
+pub(super) use super::avx2::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::{count, skip_others};
 pub(super) use stream::write_codes;

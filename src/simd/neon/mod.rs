@@ -5,9 +5,8 @@ use std::arch::aarch64::*;
 mod bitmap;
 mod count;
 
-pub(super) use super::portable::{
-    READS_PAIRS, count, count_ones, pack_digits, read_codes, to_digits, write_codes,
-};
+// A name that is imported or defined here hides the one that the glob brings.
+pub(super) use super::portable::*;
 pub(super) use bitmap::{merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
 

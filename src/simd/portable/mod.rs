@@ -1,13 +1,18 @@
-//! The kernels in plain Rust. Other levels finish their tails here, and compile some of these
-//! loops again with their own instructions, which is why those are always inlined.
+//! Every kernel, in Rust without vector instructions. The other levels inherit these, and finish
+//! their tails here.
 
 mod bitmap;
 mod count;
 mod stream;
 
+pub(super) use bitmap::*;
+pub(super) use count::*;
+pub(super) use stream::*;
+
 /// Whether `write_codes` gains from a table of pairs.
 pub(super) const READS_PAIRS: bool = true;
 
-pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
-pub(super) use count::{count, skip_others};
-pub(super) use stream::{pack_digits, read_codes, to_digits, write_codes};
+#[inline(always)]
+pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}

@@ -3,10 +3,28 @@
 
 pub(crate) mod guarded;
 
+use std::io::Write;
+use std::sync::Once;
+
 use fastrand::Rng;
 use guarded::{Edge, Guarded};
 
+use super::level::Level;
 use super::*;
+
+/// The levels of this CPU. Those that it lacks are reported, so that they do not seem to pass.
+pub(crate) fn levels_to_test() -> Vec<Simd> {
+    static REPORT: Once = Once::new();
+    REPORT.call_once(|| {
+        for level in Level::ALL.iter().filter(|level| !level.is_available()) {
+            // The harness may be in the middle of a line, and it would capture `eprintln!`.
+            let name = level.name();
+            let line = format!("\nNOT RUN: the {name} kernels, because this CPU lacks them\n");
+            std::io::stderr().write_all(line.as_bytes()).unwrap();
+        }
+    });
+    Simd::available()
+}
 
 struct Case {
     simd: Simd,
@@ -32,7 +50,7 @@ impl Case {
 }
 
 fn for_each_case(test: impl Fn(&mut Case)) {
-    for simd in Simd::available() {
+    for simd in levels_to_test() {
         for edge in [Edge::Start, Edge::End] {
             for n in (0..=200).chain([511, 3839, 3840, 3841, 9000]) {
                 println!("{simd:?} {edge:?} {n}");
@@ -70,7 +88,7 @@ fn count() {
 #[test]
 fn counts_pass_16_bits() {
     let data = [vec![b'a'; 65_537], vec![b'b'; 300], vec![b'c'; 200]].concat();
-    for simd in Simd::available() {
+    for simd in levels_to_test() {
         assert_eq!(simd.count(&data)[97..100], [65_537, 300, 200]);
     }
 }
