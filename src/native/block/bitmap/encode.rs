@@ -1,23 +1,40 @@
 //! Encoding a bitmap block: turn bytes into ranks, and split the list down the tree.
+//!
+//! In plain terms, for each piece:
+//!
+//! ```text
+//! write(node, list):
+//!     at a leaf:  write each rank's index in the leaf
+//!     otherwise:  write a bit for each rank: 1 if it is at least the node's threshold
+//!                 write(left child, the ranks with a 0)
+//!                 write(right child, the ranks with a 1)
+//! ```
 
-use super::layout::{Layout, Node};
+use super::layout::{Layout, Node, ROOT, left_child};
 use super::{PIECE, lengths, list_buffers, tuning};
 use crate::simd::{Simd, VECTOR};
 
-/// How far past `len` bytes the encoder may write before it finds that a block does not shrink:
-/// the lengths, one piece at 16 bits a byte, a part of a byte for each node, and a kernel's reach.
+/// How far past `len` bytes the encoder may write before it finds that a block does not shrink.
 pub fn overshoot(len: usize) -> usize {
-    lengths::MAX_STORED + 2 * len.min(PIECE) + 256 + 2 * VECTOR
+    // It looks after each piece, and no code is longer than two bytes.
+    let last_piece = 2 * len.min(PIECE);
+    // Each of fewer than 256 nodes is padded to a whole byte.
+    let padding = 256;
+    let kernel_reach = 2 * VECTOR;
+    lengths::MAX_STORED + last_piece + padding + kernel_reach
 }
 
+/// The scratch space for encoding, which is kept from block to block.
 #[derive(Default)]
 pub struct Encoder {
     scratch: Vec<u8>,
 }
 
 impl Encoder {
-    /// Writes the body and returns its length, or `None` if it is no shorter than `data`. Each byte
-    /// of `data`, two or more different ones, has a weight above 0.
+    /// Writes the body and returns its length, or `None` if it is no shorter than `data`.
+    ///
+    /// Each byte of `data` must have a weight above 0, and at least two bytes must have one. `out`
+    /// must be longer than `data` by its [`overshoot`].
     pub fn encode(
         &mut self,
         simd: Simd,
@@ -26,19 +43,32 @@ impl Encoder {
         out: &mut [u8],
     ) -> Option<usize> {
         let lengths = tuning::choose_lengths(weights)?;
-        let layout = Layout::new(&lengths).expect("Huffman's algorithm gives a complete code");
+        let written = self.write_body(simd, data, &lengths, out);
+        (written < data.len()).then_some(written)
+    }
+
+    /// Writes the body in a complete code, and returns the number of bytes written. It gives up
+    /// after the piece that makes them as many as `data` has.
+    pub(super) fn write_body(
+        &mut self,
+        simd: Simd,
+        data: &[u8],
+        lengths: &[u8; 256],
+        out: &mut [u8],
+    ) -> usize {
+        let layout = Layout::new(lengths).expect("Huffman's algorithm gives a complete code");
         let ranks = layout.ranks();
-        let len = lengths::write(&lengths, out);
-        let mut writer = Writer { simd, layout: &layout, out, len };
-        let (list, spare) = list_buffers(&mut self.scratch, data.len());
+        let written = lengths::write(lengths, out);
+        let mut writer = Writer { simd, layout: &layout, out, written };
+        let [list, spare] = list_buffers(&mut self.scratch, data.len());
         for piece in data.chunks(PIECE) {
             simd.translate(&ranks, piece, list);
-            writer.write_node(0, piece.len(), list, spare);
-            if writer.len >= data.len() {
-                return None;
+            writer.write_subtree(ROOT, piece.len(), list, spare);
+            if writer.written >= data.len() {
+                break;
             }
         }
-        Some(writer.len)
+        writer.written
     }
 }
 
@@ -46,34 +76,36 @@ struct Writer<'a> {
     simd: Simd,
     layout: &'a Layout,
     out: &'a mut [u8],
-    len: usize,
+    /// The bytes of `out` that are final. Kernels write past them, and the next node overwrites that.
+    written: usize,
 }
 
 impl Writer<'_> {
-    /// Writes a subtree for the `n` ranks in `list`. Both buffers are used up.
-    fn write_node(&mut self, node: usize, n: usize, list: &mut [u8], spare: &mut [u8]) {
-        let out = &mut self.out[self.len..];
-        match self.layout.nodes[node] {
-            Node::Leaf { first, width } => {
-                self.simd.pack((list, n), first, usize::from(width), out);
-                self.len += (n * usize::from(width)).div_ceil(8);
+    /// Writes a subtree for the first `count` ranks in `list`. It overwrites both buffers.
+    fn write_subtree(&mut self, node: usize, count: usize, list: &mut [u8], spare: &mut [u8]) {
+        let out = &mut self.out[self.written..];
+        match self.layout.node(node) {
+            Node::Leaf { first_rank, width } => {
+                let width = usize::from(width);
+                self.simd.pack((list, count), first_rank, width, out);
+                self.written += (count * width).div_ceil(8);
             }
             Node::Inner { threshold, right } => {
-                let [left, right] = [node + 1, usize::from(right)];
-                // A child with one symbol has nothing to write, and so needs no list.
-                let keep = [left, right].map(|child| self.layout.lone_symbol(child).is_none());
-                let ones = self.simd.split((list, n), threshold, keep, spare, out);
-                self.len += n.div_ceil(8);
-                if keep[0] && ones < n {
-                    self.write_node(
-                        left,
-                        n - ones,
-                        list,
-                        &mut spare[ones.next_multiple_of(VECTOR)..],
-                    );
+                let left = left_child(node);
+                let right = usize::from(right);
+                let keep_left = self.layout.lone_symbol(left).is_none();
+                let keep_right = self.layout.lone_symbol(right).is_none();
+                let keep = [keep_left, keep_right];
+                let ones = self.simd.split((list, count), threshold, keep, spare, out);
+                self.written += count.div_ceil(8);
+
+                if keep_left && ones < count {
+                    // The right child's list waits at the start of `spare`.
+                    let after_right_list = &mut spare[ones.next_multiple_of(VECTOR)..];
+                    self.write_subtree(left, count - ones, list, after_right_list);
                 }
-                if keep[1] && ones > 0 {
-                    self.write_node(right, ones, spare, list);
+                if keep_right && ones > 0 {
+                    self.write_subtree(right, ones, spare, list);
                 }
             }
         }

@@ -1,37 +1,55 @@
-//! How a block stores its code lengths: a 16-bit mask of the rows of 16 bytes that have a code,
-//! then 4 bits for each byte of those rows.
+//! How a block stores its code lengths.
+//!
+//! The 256 byte values form 16 rows of 16. A 16-bit mask says which rows have any code, and those
+//! rows follow with 4 bits for each length, low nibble first. Text uses about half of the rows.
 
 use crate::native::Fault;
 
-pub(super) const MAX_STORED: usize = 2 + 128;
+const MASK_BYTES: usize = 2;
+/// The byte values in a row.
+const ROW: usize = 16;
+/// The bytes that a row is stored in.
+const ROW_BYTES: usize = ROW / 2;
+/// The most bytes that the lengths take.
+pub(super) const MAX_STORED: usize = MASK_BYTES + 256 / ROW * ROW_BYTES;
 
-/// Returns the number of bytes written.
+/// Writes the lengths at the start of `out`, and returns the number of bytes written.
 pub(super) fn write(lengths: &[u8; 256], out: &mut [u8]) -> usize {
-    let (mut mask, mut len) = (0_u16, 2);
-    for (number, row) in lengths.as_chunks::<16>().0.iter().enumerate() {
-        if *row != [0; 16] {
-            mask |= 1 << number;
-            for (out, &[low, high]) in out[len..][..8].iter_mut().zip(row.as_chunks().0) {
-                *out = high << 4 | low;
-            }
-            len += 8;
+    let mut mask = 0_u16;
+    let mut written = MASK_BYTES;
+    let (rows, _) = lengths.as_chunks::<ROW>();
+    for (number, row) in rows.iter().enumerate() {
+        if *row == [0; ROW] {
+            continue;
         }
+        mask |= 1 << number;
+        let (pairs, _) = row.as_chunks();
+        for (byte, &[low, high]) in out[written..][..ROW_BYTES].iter_mut().zip(pairs) {
+            *byte = (high << 4) | low;
+        }
+        written += ROW_BYTES;
     }
-    out[..2].copy_from_slice(&mask.to_le_bytes());
-    len
+    out[..MASK_BYTES].copy_from_slice(&mask.to_le_bytes());
+    written
 }
 
-/// Returns the lengths, and the rest of the body.
-pub(super) fn parse(body: &[u8]) -> Result<([u8; 256], &[u8]), Fault> {
-    const CUT: Fault = "its code lengths are cut";
-    let (mask, mut rest) = body.split_first_chunk().ok_or(CUT)?;
+/// Takes the lengths from the front of `rest`. They may not form a code.
+pub(super) fn read(rest: &mut &[u8]) -> Result<[u8; 256], Fault> {
+    let mask = u16::from_le_bytes(take(rest)?);
     let mut lengths = [0; 256];
-    for (number, row) in lengths.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-        if u16::from_le_bytes(*mask) >> number & 1 == 1 {
-            let stored: &[u8; 8];
-            (stored, rest) = rest.split_first_chunk().ok_or(CUT)?;
-            row.copy_from_slice(stored.map(|byte| [byte & 15, byte >> 4]).as_flattened());
+    let (rows, _) = lengths.as_chunks_mut::<ROW>();
+    for (number, row) in rows.iter_mut().enumerate() {
+        if mask & (1 << number) != 0 {
+            let stored: [u8; ROW_BYTES] = take(rest)?;
+            let pairs = stored.map(|byte| [byte & 0xf, byte >> 4]);
+            row.copy_from_slice(pairs.as_flattened());
         }
     }
-    Ok((lengths, rest))
+    Ok(lengths)
+}
+
+fn take<const N: usize>(rest: &mut &[u8]) -> Result<[u8; N], Fault> {
+    let (taken, after) = rest.split_first_chunk().ok_or("its code lengths are cut")?;
+    *rest = after;
+    Ok(*taken)
 }

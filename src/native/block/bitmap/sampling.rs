@@ -1,104 +1,154 @@
-//! Choosing block boundaries by content, and estimating each block's counts.
+//! Choosing block boundaries by content, and estimating each block's histogram.
 //!
-//! Counting every byte would take as long as coding it. So each segment is sampled, neighbours
-//! whose samples look alike form one block, and one quick search of the block counts the bytes that
-//! the samples missed. A byte has a weight above 0 exactly if it occurs.
+//! Counting every byte would take as long as coding it. So:
+//!
+//! 1. An eighth of each segment is counted, and the counts are scaled up.
+//! 2. A block grows by the next segment, unless a chi-squared test finds their histograms so
+//!    different that a second code would pay for itself.
+//! 3. One quick search of the block counts the bytes that the samples missed, since those need a
+//!    code too.
+//!
+//! A *weight* is such an estimated count. A byte has a weight above 0 exactly if it occurs.
 
 use std::ops::Range;
 
+use super::weight_as_float;
 use crate::simd::Simd;
 
 /// Blocks start at multiples of this.
 pub(in crate::native) const SEGMENT: usize = 16 << 10;
-/// A sample takes one run from every `SPARSITY` runs of a segment.
-const SPARSITY: usize = 8;
+/// A sample is made of whole runs of this many bytes, the size of a cache line.
 const RUN: usize = 64;
-/// A new block must save so many bits, and so many more for each byte value in it. They pay for its
-/// header, and for the time to build its code.
+/// A sample takes one run from every *stride* of this many runs.
+const SPARSITY: usize = 8;
+/// The bits that a new block must save, to pay for its header and for the time to build its code.
 const BLOCK_COST: f32 = 1900.0;
+/// The further bits for each byte value in it, since a code for more symbols takes longer to build.
 const SYMBOL_COST: f32 = 16.0;
 
 type Weights = [u32; 256];
 
-/// Each block's range in the chunk, and the estimated count of each byte in it.
+/// Each block's range in the chunk, and the weight of each byte in it.
 pub(in crate::native) fn blocks(
     simd: Simd,
     chunk: &[u8],
 ) -> impl Iterator<Item = (Range<usize>, Weights)> {
-    let mut samples =
-        chunk.chunks(SEGMENT).map(move |segment| Sample::of(simd, segment)).peekable();
+    let segments = chunk.chunks(SEGMENT);
+    let mut estimates = segments.map(move |segment| Estimate::of(simd, segment)).peekable();
     let mut start = 0;
     std::iter::from_fn(move || {
-        let mut block = samples.next()?;
-        while let Some(next) = samples.next_if(|next| block.gain_apart(next) < next.cost_apart()) {
+        let mut block = estimates.next()?;
+        while let Some(next) = estimates.next_if(|next| block.should_absorb(next)) {
             block.absorb(&next);
         }
         let range = start..start + block.len;
         start = range.end;
-        Some((range.clone(), block.weights(simd, &chunk[range])))
+        let weights = block.with_missed_bytes(simd, &chunk[range.clone()]);
+        Some((range, weights))
     })
 }
 
-/// The estimated counts of `len` bytes.
-struct Sample {
+/// The estimated histogram of `len` bytes.
+struct Estimate {
     weights: Weights,
     len: usize,
+    /// Whether every byte was counted.
     is_exact: bool,
 }
 
-impl Sample {
+impl Estimate {
     fn of(simd: Simd, segment: &[u8]) -> Self {
         let len = segment.len();
         if len < SEGMENT {
+            // This may be all of a small file, whose sample would say too little.
             return Self { weights: simd.count(segment), len, is_exact: true };
         }
+        let (runs, _) = segment.as_chunks::<RUN>();
+        let (strides, _) = runs.as_chunks::<SPARSITY>();
         let mut sample = [[0; RUN]; SEGMENT / SPARSITY / RUN];
-        let strides = segment.as_chunks::<RUN>().0.as_chunks::<SPARSITY>().0;
-        for (index, (run, stride)) in sample.iter_mut().zip(strides).enumerate() {
-            // An irregular pick, so that records of a fixed size do not always show the same field.
-            *run = stride[((index * index * 0x9e37) >> 8) % SPARSITY];
+        for (number, (run, stride)) in sample.iter_mut().zip(strides).enumerate() {
+            *run = stride[sampled_run(number)];
         }
         let weights = simd.count(sample.as_flattened()).map(|count| count * SPARSITY as u32);
         Self { weights, len, is_exact: false }
     }
 
+    fn should_absorb(&self, next: &Self) -> bool {
+        self.bits_saved_apart(next) < next.cost_as_block()
+    }
+
     fn absorb(&mut self, next: &Self) {
-        self.weights.iter_mut().zip(next.weights).for_each(|(weight, more)| *weight += more);
+        add(&mut self.weights, &next.weights);
         self.len += next.len;
         self.is_exact &= next.is_exact;
     }
 
-    fn cost_apart(&self) -> f32 {
-        BLOCK_COST
-            + SYMBOL_COST
-                * self.weights.iter().map(|&weight| u32::from(weight > 0)).sum::<u32>() as f32
+    /// What it costs, in bits, to start a new block with these bytes.
+    fn cost_as_block(&self) -> f32 {
+        let symbols: u32 = self.weights.iter().map(|&weight| u32::from(weight > 0)).sum();
+        BLOCK_COST + SYMBOL_COST * symbols as f32
     }
 
-    /// About how many bits two codes would save over one. It is the chi-squared statistic, which
-    /// needs no logarithm, less what sampling alone would give. These few IEEE operations, in this
-    /// fixed order, give the same result on every CPU.
-    fn gain_apart(&self, next: &Self) -> f32 {
-        const BITS_PER_UNIT: f32 = std::f32::consts::LOG2_E / 2.0;
-        let (len, next_len) = (self.len as f32, next.len as f32);
-        let noise = SPARSITY as f32 * len * next_len;
-        let mut sums = [0.0; 8];
-        for (ours, theirs) in
-            self.weights.as_chunks::<8>().0.iter().zip(next.weights.as_chunks::<8>().0)
-        {
-            for ((sum, &ours), &theirs) in sums.iter_mut().zip(ours).zip(theirs) {
-                let (ours, theirs) = (ours as i32 as f32, theirs as i32 as f32);
-                let (gap, both) = (ours * next_len - theirs * len, ours + theirs);
-                *sum += (gap * gap - noise * both) / (both + 1.0);
+    /// About how many bits two codes would save over one.
+    ///
+    /// The exact saving is a difference of entropies. Pearson's chi-squared statistic is close to
+    /// twice that, in natural units, and needs no logarithm. For a byte with the weights `a` of `m`
+    /// bytes and `b` of `n`, it adds
+    ///
+    /// ```text
+    /// (a n - b m)^2 / ((a + b) m n)
+    /// ```
+    ///
+    /// Two samples of the same data also differ. That adds about [`SPARSITY`] for each byte that
+    /// occurs, which is taken off.
+    ///
+    /// These few IEEE operations, in this fixed order, give the same result on every CPU. Another
+    /// order would round differently, and so change archives.
+    fn bits_saved_apart(&self, next: &Self) -> f32 {
+        const BITS_PER_CHI_SQUARED: f32 = std::f32::consts::LOG2_E / 2.0;
+        // The compiler may not reorder one sum of floats, but it can keep eight in a vector.
+        const SUMS: usize = 8;
+
+        let our_len = self.len as f32;
+        let their_len = next.len as f32;
+        let noise = SPARSITY as f32 * our_len * their_len;
+        let (our_rows, _) = self.weights.as_chunks::<SUMS>();
+        let (their_rows, _) = next.weights.as_chunks::<SUMS>();
+        let mut sums = [0.0; SUMS];
+        for (our_row, their_row) in our_rows.iter().zip(their_rows) {
+            for column in 0..SUMS {
+                let ours = weight_as_float(our_row[column]);
+                let theirs = weight_as_float(their_row[column]);
+                let gap = ours * their_len - theirs * our_len;
+                let both = ours + theirs;
+                // The 1 spares a branch for the bytes that occur in neither.
+                sums[column] += (gap * gap - noise * both) / (both + 1.0);
             }
         }
-        BITS_PER_UNIT * sums.iter().sum::<f32>() / (len * next_len)
+        BITS_PER_CHI_SQUARED * sums.iter().sum::<f32>() / (our_len * their_len)
     }
 
-    fn weights(mut self, simd: Simd, block: &[u8]) -> Weights {
+    /// The weights, with the true count of each byte of `block` that no sample saw.
+    fn with_missed_bytes(mut self, simd: Simd, block: &[u8]) -> Weights {
         if !self.is_exact && self.weights.contains(&0) {
             let missed = simd.count_rare(block, |byte| self.weights[usize::from(byte)] == 0);
-            self.weights.iter_mut().zip(missed).for_each(|(weight, count)| *weight += count);
+            add(&mut self.weights, &missed);
         }
         self.weights
+    }
+}
+
+/// Which run of a segment's stride is sampled. The choice is irregular, so that records of a fixed
+/// size do not always show the same field.
+fn sampled_run(stride: usize) -> usize {
+    // 2^16 divided by the golden ratio, as in Fibonacci hashing. The low bits of a product are the
+    // most regular, so they are dropped.
+    const SCRAMBLE: usize = 0x9e37;
+    ((stride * stride * SCRAMBLE) >> 8) % SPARSITY
+}
+
+fn add(weights: &mut Weights, more: &Weights) {
+    for (weight, more) in weights.iter_mut().zip(more) {
+        *weight += more;
     }
 }
