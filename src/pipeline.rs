@@ -23,11 +23,11 @@ const SPIN: Duration = Duration::from_micros(200);
 pub(crate) fn run<J: Default>(
     threads: usize,
     read: impl FnMut(&mut J) -> Result<bool> + Send,
-    work: impl Fn(&mut J) -> Result<()> + Sync,
+    work: impl Fn(&mut J) + Sync,
     write: impl FnMut(&mut J) -> Result<()> + Send,
 ) -> Result<()> {
     let pipeline = Pipeline {
-        input: Mutex::new(Input { read, threads, jobs: 0, ended: false }),
+        input: Mutex::new(Input { read, threads, jobs: 0, has_ended: false }),
         work,
         output: Mutex::new(Output { write, result: Ok(()) }),
         turn: AtomicU64::new(0),
@@ -51,8 +51,9 @@ struct Pipeline<R, F, W> {
 struct Input<R> {
     read: R,
     threads: usize,
+    /// How many jobs were read.
     jobs: u64,
-    ended: bool,
+    has_ended: bool,
 }
 
 struct Output<W> {
@@ -60,50 +61,76 @@ struct Output<W> {
     result: Result<()>,
 }
 
+/// What a thread gets when it has read a job.
+struct Ticket {
+    /// The job's turn to be written.
+    number: u64,
+    /// Whether reading it went well.
+    result: Result<()>,
+    /// Whether there is work for one more thread.
+    wants_thread: bool,
+}
+
 impl<R, F, W> Pipeline<R, F, W> {
+    /// The life of one thread.
     fn serve<'scope, J: Default>(&'scope self, scope: &'scope Scope<'scope, '_>)
     where
         R: FnMut(&mut J) -> Result<bool> + Send,
-        F: Fn(&mut J) -> Result<()> + Sync,
+        F: Fn(&mut J) + Sync,
         W: FnMut(&mut J) -> Result<()> + Send,
     {
         let _guard = FailOnPanic(self);
         let mut job = J::default();
-        loop {
-            let mut input =
-                spin(|| self.input.try_lock().ok()).unwrap_or_else(|| lock(&self.input));
-            if input.ended || self.has_failed() {
-                return;
-            }
-            let (number, more) = (input.jobs, (input.read)(&mut job));
-            input.jobs += 1;
-            input.ended = !matches!(more, Ok(true));
-            if !input.ended && input.threads == 0 {
-                // Asking takes longer than a small input does.
-                input.threads = thread::available_parallelism().map_or(1, usize::from);
-            }
-            let wants_thread = !input.ended && input.jobs < input.threads.min(MAX_THREADS) as u64;
-            drop(input);
-            if wants_thread {
+        while let Some(ticket) = self.read(&mut job) {
+            if ticket.wants_thread {
                 // Threads start as jobs turn up. Where the system refuses one, fewer do the work.
                 let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
             }
-
-            let worked = more.and_then(|_| (self.work)(&mut job));
-
-            let may_go_on = || self.turn.load(Ordering::Acquire) == number || self.has_failed();
-            spin(|| may_go_on().then_some(()));
-            let waited = self.turn_changed.wait_while(lock(&self.output), |_| !may_go_on());
-            let mut output = waited.unwrap_or_else(PoisonError::into_inner);
-            if self.has_failed() {
-                return;
+            if ticket.result.is_ok() {
+                (self.work)(&mut job);
             }
-            output.result = worked.and_then(|()| (output.write)(&mut job));
-            self.failed.store(output.result.is_err(), Ordering::Release);
-            self.turn.store(number + 1, Ordering::Release);
-            drop(output);
-            self.turn_changed.notify_all();
+            self.write_in_turn(&mut job, ticket);
         }
+    }
+
+    /// Reads the next job, unless the input has ended or the output has failed.
+    fn read<J>(&self, job: &mut J) -> Option<Ticket>
+    where
+        R: FnMut(&mut J) -> Result<bool>,
+    {
+        let mut input = spin(|| self.input.try_lock().ok()).unwrap_or_else(|| lock(&self.input));
+        if input.has_ended || self.has_failed() {
+            return None;
+        }
+        let number = input.jobs;
+        let has_more = (input.read)(job);
+        input.jobs += 1;
+        input.has_ended = !matches!(has_more, Ok(true));
+        if !input.has_ended && input.threads == 0 {
+            // Not before now, because asking takes longer than a small input does.
+            input.threads = thread::available_parallelism().map_or(1, usize::from);
+        }
+        let wants_thread = !input.has_ended && input.jobs < input.threads.min(MAX_THREADS) as u64;
+        Some(Ticket { number, result: has_more.map(drop), wants_thread })
+    }
+
+    /// Waits until all earlier jobs are written, and writes this one, unless one of them failed.
+    fn write_in_turn<J>(&self, job: &mut J, ticket: Ticket)
+    where
+        W: FnMut(&mut J) -> Result<()>,
+    {
+        let may_go_on = || self.turn.load(Ordering::Acquire) == ticket.number || self.has_failed();
+        spin(|| may_go_on().then_some(()));
+        let waited = self.turn_changed.wait_while(lock(&self.output), |_| !may_go_on());
+        let mut output = waited.unwrap_or_else(PoisonError::into_inner);
+        if self.has_failed() {
+            return;
+        }
+        output.result = ticket.result.and_then(|()| (output.write)(job));
+        self.failed.store(output.result.is_err(), Ordering::Release);
+        self.turn.store(ticket.number + 1, Ordering::Release);
+        drop(output);
+        self.turn_changed.notify_all();
     }
 
     fn has_failed(&self) -> bool {
@@ -124,20 +151,23 @@ impl<R, F, W> Drop for FailOnPanic<'_, R, F, W> {
     }
 }
 
+/// A panic has set `failed` already, so a poisoned lock says nothing new.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Repeats `attempt` until it gives something, for up to [`SPIN`].
 fn spin<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
-    attempt().or_else(|| {
+    // The first attempt mostly succeeds, and then the clock is never read.
+    let mut found = attempt();
+    if found.is_none() {
         let start = Instant::now();
-        let again = || {
+        while found.is_none() && start.elapsed() < SPIN {
             thread::yield_now();
-            attempt()
-        };
-        std::iter::repeat_with(again).find(|found| found.is_some() || start.elapsed() > SPIN)?
-    })
+            found = attempt();
+        }
+    }
+    found
 }
 
 #[cfg(test)]
@@ -158,7 +188,7 @@ mod tests {
         };
         let work = |job: &mut u32| {
             thread::sleep(Duration::from_micros(u64::from(*job * 37 % 400)));
-            check("work", *job)
+            check("work", *job).unwrap();
         };
         let result =
             run(threads, read, work, |job| check("write", *job).map(|()| written.push(*job)));
@@ -175,9 +205,7 @@ mod tests {
 
     #[test]
     fn the_first_failure_ends_the_output_in_its_turn() {
-        for (threads, failing) in
-            [1, 5].into_iter().flat_map(|n| [(n, "read"), (n, "work"), (n, "write")])
-        {
+        for (threads, failing) in [1, 5].into_iter().flat_map(|n| [(n, "read"), (n, "write")]) {
             let (written, result) =
                 numbers(threads, |stage, job| match stage == failing && job >= 50 {
                     true => Err(Error::invalid("broken").at(job.into())),

@@ -7,15 +7,34 @@ use crate::error::{Error, Result};
 /// Reads until `buffer` is full or the input ends, and returns how much it read.
 pub(crate) fn fill(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
     let mut filled = 0;
-    while filled < buffer.len() {
-        match input.read(&mut buffer[filled..]) {
+    fill_from(input, buffer, &mut filled)?;
+    Ok(filled)
+}
+
+/// Like [`fill`], where the first `filled` bytes are there already. The count stays right after an
+/// error, so that a caller can go on when the input is ready again.
+pub(crate) fn fill_from(
+    input: &mut impl Read,
+    buffer: &mut [u8],
+    filled: &mut usize,
+) -> Result<()> {
+    while *filled < buffer.len() {
+        match input.read(&mut buffer[*filled..]) {
             Ok(0) => break,
-            Ok(read) => filled += read,
+            Ok(read) => *filled += read,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) => return Err(Error::read(error)),
         }
     }
-    Ok(filled)
+    Ok(())
+}
+
+/// Whether an error only says "not now": nothing is lost, and the call may be tried again.
+pub(crate) fn is_transient(error: &io::Error) -> bool {
+    matches!(
+        error.kind(),
+        io::ErrorKind::WouldBlock | io::ErrorKind::TimedOut | io::ErrorKind::Interrupted
+    )
 }
 
 pub(crate) fn seek(input: &mut impl Seek, to: u64) -> Result<()> {

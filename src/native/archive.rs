@@ -3,14 +3,12 @@
 use std::io::{BufReader, Read, Seek};
 
 use super::batch;
-pub use super::block::BlockKind;
-use super::block::{self, BlockDecoder};
-use super::block::{bitmap, ngram};
+use super::block::{BlockDecoder, Description};
+pub use super::block::{BlockKind, Symbol};
 pub use super::frame::MAGIC;
-use super::frame::{Frames, HEADER_LEN, Header};
-use super::options::Options;
+use super::frame::{FrameReader, HEADER_LEN};
 use crate::error::{Error, Result};
-use crate::freq::Counts;
+use crate::simd::Simd;
 
 /// The totals of one or more joined frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +25,7 @@ impl Summary {
         self.original_len
     }
 
-    /// The bytes of the archive itself.
+    /// The bytes of the archive itself, with any zeros that pad it.
     pub fn compressed_len(&self) -> u64 {
         self.compressed_len
     }
@@ -58,13 +56,15 @@ impl Summary {
 ///
 /// Reading fails, or the archive is cut, too new, or damaged between its blocks.
 pub fn list(input: impl Read + Seek) -> Result<Summary> {
-    let mut frames = Frames::new(BufReader::new(input));
-    let (mut original_len, mut blocks) = (0, 0);
+    let mut frames = FrameReader::new(BufReader::new(input));
+    let mut original_len = 0;
+    let mut blocks = 0;
     while let Some(header) = frames.next_header()? {
         batch::seek_past(&mut frames.input, header.body_len).map_err(Error::read)?;
-        (original_len, blocks) = (original_len + header.size as u64, blocks + 1);
+        original_len += header.size as u64;
+        blocks += 1;
     }
-    Ok(Summary { original_len, compressed_len: frames.offset(), frames: frames.ended(), blocks })
+    Ok(Summary { original_len, compressed_len: frames.offset(), frames: frames.frames(), blocks })
 }
 
 /// One block of an archive.
@@ -73,7 +73,7 @@ pub struct Block {
     kind: BlockKind,
     original_len: usize,
     compressed_len: usize,
-    symbols: Vec<Symbol>,
+    description: Description,
 }
 
 impl Block {
@@ -94,68 +94,38 @@ impl Block {
 
     /// Every symbol that has a code. Raw blocks and runs have none.
     pub fn symbols(&self) -> &[Symbol] {
-        &self.symbols
-    }
-}
-
-/// A byte or an n-gram in a block's code.
-#[derive(Clone, Debug)]
-pub struct Symbol {
-    bytes: Vec<u8>,
-    count: u64,
-    code: String,
-}
-
-impl Symbol {
-    /// What the symbol stands for.
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    /// How often the block uses it. It may be 0.
-    pub fn count(&self) -> u64 {
-        self.count
-    }
-
-    /// Its code, as `0` and `1`.
-    pub fn code(&self) -> &str {
-        &self.code
+        &self.description.symbols
     }
 }
 
 /// Reads, checks and describes each block in turn. It ends after the first error.
 pub fn blocks(input: impl Read) -> impl Iterator<Item = Result<Block>> {
-    let mut frames = Some(Frames::new(BufReader::new(input)));
+    let mut frames = FrameReader::new(BufReader::new(input));
+    let mut decoder = BlockDecoder::default();
+    let mut has_ended = false;
     std::iter::from_fn(move || {
-        let mut reader = frames.take()?;
-        let block =
-            reader.next_header().transpose()?.and_then(|header| describe(&mut reader, &header));
-        frames = block.is_ok().then_some(reader);
-        Some(block)
+        if has_ended {
+            return None;
+        }
+        let block = next_block(&mut frames, &mut decoder).transpose();
+        has_ended = !matches!(block, Some(Ok(_)));
+        block
     })
 }
 
-fn describe(frames: &mut Frames<impl Read>, header: &Header) -> Result<Block> {
-    let (mut body, mut decoded) = (vec![0; header.body_len], vec![0; header.size]);
-    frames.read_body(header, &mut body)?;
-    let simd = Options::default().simd;
-    BlockDecoder::default().decode(simd, header, &body, &mut decoded)?;
-    let kind = BlockKind::of(header)?;
-    let symbols = match kind {
-        BlockKind::Raw | BlockKind::Run => Ok(Vec::new()),
-        BlockKind::Ngram => ngram::Decoder::default().symbols(simd, &body, header.size),
-        BlockKind::Bitmap => bitmap::codes(&body).map(|codes| {
-            let counts = Counts::of(&decoded);
-            codes.into_iter().map(|(byte, code)| (vec![byte], counts.get(byte), code)).collect()
-        }),
+fn next_block(
+    frames: &mut FrameReader<impl Read>,
+    decoder: &mut BlockDecoder,
+) -> Result<Option<Block>> {
+    let Some(header) = frames.next_header()? else {
+        return Ok(None);
     };
-    let symbols = symbols.map_err(|fault| block::malformed(header, fault))?;
-    let symbols =
-        symbols.into_iter().map(|(bytes, count, code)| Symbol { bytes, count, code }).collect();
-    Ok(Block {
-        kind,
+    let mut body = vec![0; header.body_len];
+    frames.read_body(&header, &mut body)?;
+    Ok(Some(Block {
+        kind: BlockKind::of(&header)?,
         original_len: header.size,
         compressed_len: HEADER_LEN + header.body_len,
-        symbols,
-    })
+        description: decoder.describe(Simd::detect(), &header, &body)?,
+    }))
 }

@@ -7,7 +7,7 @@ use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
 
 use super::block::BlockDecoder;
-use super::frame::{Frames, Header};
+use super::frame::{FrameReader, Header};
 use super::options::Options;
 use crate::buffer;
 use crate::error::{Error, Result};
@@ -18,38 +18,47 @@ const READ_AHEAD: usize = 2 << 10;
 /// Bounds the headers that a batch of tiny blocks keeps.
 const MAX_BLOCKS: usize = 1024;
 
-/// The blocks of an archive that overlap a range of the original.
-pub(super) struct Source<R> {
-    pub frames: Frames<BufReader<R>>,
-    /// Moves past a block's body.
+/// Reads the blocks of an archive that overlap a range of the original.
+pub(super) struct BatchReader<R> {
+    frames: FrameReader<BufReader<R>>,
+    /// Moves past a block's body. It is a field because only some inputs can seek.
     skip: fn(&mut BufReader<R>, usize) -> io::Result<()>,
     range: Range<u64>,
     /// Where the next block starts in the original.
     position: u64,
+    /// That block's header, if the input failed within its body.
+    unfinished: Option<Header>,
     max_output: u64,
 }
 
-impl<R: Read> Source<R> {
+impl<R: Read> BatchReader<R> {
     pub fn new(input: R, options: &Options) -> Self {
-        let frames = Frames::new(BufReader::with_capacity(READ_AHEAD, input));
         Self {
-            frames,
+            frames: FrameReader::new(BufReader::with_capacity(READ_AHEAD, input)),
             skip: read_past,
             range: 0..u64::MAX,
             position: 0,
+            unfinished: None,
             max_output: options.max_output,
         }
     }
 
+    pub fn into_inner(self) -> R {
+        self.frames.input.into_inner()
+    }
+
     /// Reads blocks until they hold `goal` bytes of output. Returns whether more may follow.
-    pub fn fill(&mut self, batch: &mut Batch, goal: usize) -> bool {
-        batch.headers.clear();
-        (batch.size, batch.stored, batch.wanted) = (0, 0, 0..0);
+    ///
+    /// A failure goes into the batch, because the blocks before it must still be given out. If the
+    /// batch has none, a call with the same batch goes on where the failed one was.
+    pub fn read(&mut self, batch: &mut Batch, goal: usize) -> bool {
+        batch.clear();
         while batch.size < goal && batch.headers.len() < MAX_BLOCKS {
-            match self.add_block(batch) {
+            match self.read_block(batch) {
                 Ok(true) => {}
-                ended => {
-                    batch.failure = ended.err();
+                Ok(false) => return false,
+                Err(error) => {
+                    batch.failure = Some(error);
                     return false;
                 }
             }
@@ -57,34 +66,38 @@ impl<R: Read> Source<R> {
         true
     }
 
-    fn add_block(&mut self, batch: &mut Batch) -> Result<bool> {
-        let Some(header) = self.frames.next_header()? else {
+    /// Adds the next block to the batch, or skips it. Returns whether more may follow.
+    fn read_block(&mut self, batch: &mut Batch) -> Result<bool> {
+        if self.unfinished.is_none() {
+            self.unfinished = self.frames.next_header()?;
+        }
+        let Some(header) = self.unfinished else {
             return Ok(false);
         };
-        let start = self.position;
-        self.position += header.size as u64;
-        if self.position <= self.range.start {
+        let block = self.position..self.position + header.size as u64;
+        let is_wanted = block.end > self.range.start;
+        if is_wanted {
+            self.frames.read_body(&header, batch.space_for(&header))?;
+        } else {
             (self.skip)(&mut self.frames.input, header.body_len).map_err(Error::read)?;
+        }
+        self.unfinished = None;
+        self.position = block.end;
+        if !is_wanted {
             return Ok(true);
         }
-        let room = buffer::scratch(&mut batch.bodies, batch.stored + header.body_len);
-        self.frames.read_body(&header, &mut room[batch.stored..])?;
-        let end = self.position.min(self.range.end);
+
+        let start = block.start.max(self.range.start);
+        let end = block.end.min(self.range.end);
         if end - self.range.start > self.max_output {
             return Err(Error::over_limit(self.max_output));
         }
-        if batch.headers.is_empty() {
-            batch.wanted.start = self.range.start.saturating_sub(start) as usize;
-        }
-        batch.wanted.end = batch.size + (end - start) as usize;
-        batch.headers.push(header);
-        batch.size += header.size;
-        batch.stored += header.body_len;
+        batch.add(header, (start - block.start) as usize..(end - block.start) as usize);
         Ok(end < self.range.end)
     }
 }
 
-impl<R: Read + Seek> Source<R> {
+impl<R: Read + Seek> BatchReader<R> {
     pub fn within(self, range: Range<u64>) -> Self {
         Self { range: range.start..range.end.max(range.start), skip: seek_past, ..self }
     }
@@ -95,6 +108,7 @@ fn read_past<R: Read>(input: &mut BufReader<R>, len: usize) -> io::Result<()> {
     io::copy(&mut input.take(len as u64), &mut io::sink()).map(drop)
 }
 
+/// A pipe has the `Seek` trait too, but refuses.
 pub(super) fn seek_past<R: Read + Seek>(input: &mut BufReader<R>, len: usize) -> io::Result<()> {
     input.seek_relative(len as i64).or_else(|_| read_past(input, len))
 }
@@ -103,8 +117,9 @@ pub(super) fn seek_past<R: Read + Seek>(input: &mut BufReader<R>, len: usize) ->
 #[derive(Default)]
 pub(super) struct Batch {
     headers: Vec<Header>,
+    /// The blocks' bodies, back to back.
     bodies: Vec<u8>,
-    stored: usize,
+    bodies_len: usize,
     /// The bytes that the blocks decode to.
     size: usize,
     decoder: BlockDecoder,
@@ -116,20 +131,43 @@ pub(super) struct Batch {
 }
 
 impl Batch {
+    fn clear(&mut self) {
+        self.headers.clear();
+        self.bodies_len = 0;
+        self.size = 0;
+        self.wanted = 0..0;
+    }
+
+    /// Where the next block's body goes.
+    fn space_for(&mut self, header: &Header) -> &mut [u8] {
+        &mut buffer::scratch(&mut self.bodies, self.bodies_len + header.body_len)[self.bodies_len..]
+    }
+
+    /// Adds a block whose body is there, with the part of its output that is wanted.
+    fn add(&mut self, header: Header, wanted: Range<usize>) {
+        if self.headers.is_empty() {
+            self.wanted.start = wanted.start;
+        }
+        self.wanted.end = self.size + wanted.end;
+        self.headers.push(header);
+        self.size += header.size;
+        self.bodies_len += header.body_len;
+    }
+
     pub fn decode(&mut self, simd: Simd) {
-        let (mut bodies, mut done) = (self.bodies.as_slice(), 0);
         let decoded = buffer::scratch(&mut self.decoded, self.size);
+        let mut read = 0;
+        let mut written = 0;
         for header in &self.headers {
-            let body;
-            (body, bodies) = bodies.split_at(header.body_len);
-            if let Err(error) =
-                self.decoder.decode(simd, header, body, &mut decoded[done..][..header.size])
-            {
-                self.wanted = self.wanted.start.min(done)..done;
+            let body = &self.bodies[read..][..header.body_len];
+            let out = &mut decoded[written..][..header.size];
+            if let Err(error) = self.decoder.decode(simd, header, body, out) {
+                self.wanted = self.wanted.start.min(written)..written;
                 self.failure = Some(error);
                 return;
             }
-            done += header.size;
+            read += header.body_len;
+            written += header.size;
         }
     }
 

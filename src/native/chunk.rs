@@ -3,27 +3,20 @@
 //! Chunks start at fixed multiples of their size, and their blocks depend on nothing outside them.
 //! That is why threads, pipes and read sizes never change an archive.
 
-use super::block::BlockKind;
 use super::block::bitmap::sampling;
-use super::block::{bitmap, ngram};
-use super::frame::{HEADER_LEN, Header, MAX_BLOCK};
+use super::block::{BlockWriter, Raw, Run, bitmap, ngram};
+use super::frame::HEADER_LEN;
+use super::level::SMALL_CHUNK;
 use super::options::Options;
 use crate::simd::Simd;
 
-/// A chunk at level 1: with its output, it stays in a core's second-level cache.
-pub(super) const BYTE_CHUNK: usize = 512 << 10;
-
-pub(super) fn chunk_len(options: &Options) -> usize {
-    if options.level == 1 { BYTE_CHUNK } else { MAX_BLOCK }
-}
-
 /// The most that `len` bytes of input take as blocks.
 pub(super) fn max_blocks_len(len: usize) -> usize {
-    len.saturating_add(len.div_ceil(BYTE_CHUNK) * HEADER_LEN)
+    len.saturating_add(len.div_ceil(SMALL_CHUNK) * HEADER_LEN)
 }
 
 /// The buffer that [`ChunkEncoder::encode`] needs for `len` bytes of input.
-pub(super) fn room_for(len: usize) -> usize {
+pub(super) fn buffer_len(len: usize) -> usize {
     len + len.div_ceil(sampling::SEGMENT) * HEADER_LEN + bitmap::overshoot(len)
 }
 
@@ -31,56 +24,45 @@ pub(super) fn room_for(len: usize) -> usize {
 #[derive(Default)]
 pub(super) struct ChunkEncoder {
     bitmap: bitmap::Encoder,
+    ngram: ngram::Encoder,
 }
 
 impl ChunkEncoder {
-    /// Writes the blocks of `chunk`, which is at `place` in its frame, and returns their length.
-    pub fn encode(&mut self, options: &Options, chunk: &[u8], place: u64, out: &mut [u8]) -> usize {
-        let mut len = 0;
-        for (index, part) in chunk.chunks(BYTE_CHUNK).enumerate() {
-            let place = place + (index * BYTE_CHUNK) as u64;
-            len += self.encode_bytes(options.simd, part, place, &mut out[len..]);
+    /// Writes the blocks of `chunk`, which is at `position` in its frame, and returns their length.
+    pub fn encode(
+        &mut self,
+        options: &Options,
+        chunk: &[u8],
+        position: u64,
+        out: &mut [u8],
+    ) -> usize {
+        let mut writer = BlockWriter::new(options.simd, position, out);
+        let start = writer.mark();
+        for part in chunk.chunks(SMALL_CHUNK) {
+            self.encode_bytes(options.simd, part, &mut writer);
         }
-        if options.level > 1
-            && let Some(body) = ngram::encode(options.simd, chunk, options.level > 2)
-            && HEADER_LEN + body.len() < len
-        {
-            return put(BlockKind::Ngram, &body, chunk.len(), place, out);
+        if let Some(effort) = &options.level.ngrams {
+            writer.replace_if_smaller(start, &mut self.ngram, effort, chunk);
         }
-        len
+        writer.len()
     }
 
-    /// Level 1: cuts the chunk where its statistics change, and codes the bytes of each block.
-    fn encode_bytes(&mut self, simd: Simd, chunk: &[u8], place: u64, out: &mut [u8]) -> usize {
-        let mut len = 0;
-        for (range, weights) in sampling::blocks(simd, chunk) {
-            let place = place + range.start as u64;
-            let (data, out) = (&chunk[range], &mut out[len..]);
-            len += if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
-                put(BlockKind::Run, &data[..1], data.len(), place, out)
-            } else if let Some(body) =
-                self.bitmap.encode(simd, data, &weights, &mut out[HEADER_LEN..])
-            {
-                seal(BlockKind::Bitmap, body, data.len(), place, out)
-            } else {
-                put(BlockKind::Raw, data, data.len(), place, out)
-            };
+    /// Cuts the data where its statistics change, and codes the bytes of each block.
+    fn encode_bytes(&mut self, simd: Simd, data: &[u8], writer: &mut BlockWriter<'_>) {
+        let start = writer.mark();
+        for (range, weights) in sampling::blocks(simd, data) {
+            let block = &data[range];
+            let symbols = weights.iter().filter(|&&weight| weight > 0).count();
+            if symbols == 1 {
+                writer.write(&mut Run, &(), block);
+            } else if !writer.write(&mut self.bitmap, &weights, block) {
+                writer.write(&mut Raw, &(), block);
+            }
         }
-        if len > max_blocks_len(chunk.len()) {
-            return put(BlockKind::Raw, chunk, chunk.len(), place, out);
+        // Several blocks that gain next to nothing must not cost more headers than one.
+        if writer.len_since(start) > max_blocks_len(data.len()) {
+            writer.rewind(start);
+            writer.write(&mut Raw, &(), data);
         }
-        len
     }
-}
-
-/// Writes a block with the given body, and returns its length.
-fn put(kind: BlockKind, body: &[u8], size: usize, place: u64, out: &mut [u8]) -> usize {
-    out[HEADER_LEN..][..body.len()].copy_from_slice(body);
-    seal(kind, body.len(), size, place, out)
-}
-
-/// Completes a block whose body is in place, and returns its length.
-fn seal(kind: BlockKind, body_len: usize, size: usize, place: u64, out: &mut [u8]) -> usize {
-    Header::seal(&mut out[..HEADER_LEN + body_len], kind as u8, size, place);
-    HEADER_LEN + body_len
 }

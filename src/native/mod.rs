@@ -6,14 +6,20 @@ mod batch;
 mod block;
 mod chunk;
 mod compress;
+mod decoder;
 mod decompress;
+mod encoder;
 mod frame;
+mod job;
+mod level;
 mod options;
 #[cfg(test)]
 mod tests;
 
-pub use compress::{Encoder, compress, compress_into, max_compressed_len};
-pub use decompress::{Decoder, decompress, decompress_into, decompress_range};
+pub use compress::{compress, compress_into, max_compressed_len};
+pub use decoder::Decoder;
+pub use decompress::{decompress, decompress_into, decompress_range};
+pub use encoder::Encoder;
 pub use options::Options;
 
 /// Why a block's body is malformed, as the end of a sentence about the block.

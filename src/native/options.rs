@@ -1,5 +1,8 @@
 //! The choices for compressing and decompressing.
 
+use super::level::Level;
+use crate::simd::Simd;
+
 /// How to compress or decompress. The default is level 1, one thread, and no limit.
 ///
 /// ```
@@ -8,15 +11,15 @@
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Options {
-    pub(super) level: u32,
+    pub(super) level: &'static Level,
     pub(super) threads: usize,
     pub(super) max_output: u64,
-    pub(super) simd: crate::simd::Simd,
+    pub(super) simd: Simd,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { level: 1, threads: 1, max_output: u64::MAX, simd: crate::simd::Simd::detect() }
+        Self { level: Level::numbered(1), threads: 1, max_output: u64::MAX, simd: Simd::detect() }
     }
 }
 
@@ -24,7 +27,7 @@ impl Options {
     /// Level 1 codes bytes, 2 learns n-grams quickly, and 3 learns them thoroughly. Lower numbers
     /// mean 1, and higher ones 3.
     pub fn level(self, level: u32) -> Self {
-        Self { level: level.clamp(1, 3), ..self }
+        Self { level: Level::numbered(level), ..self }
     }
 
     /// The most threads to use, up to 256; 0 means one for each core. It never changes the output.
@@ -41,6 +44,6 @@ impl Options {
     /// These options at each SIMD level of this CPU.
     #[cfg(fuzzing)]
     pub fn at_each_simd_level(self) -> impl Iterator<Item = Self> {
-        crate::simd::Simd::available().into_iter().map(move |simd| Self { simd, ..self })
+        Simd::available().into_iter().map(move |simd| Self { simd, ..self })
     }
 }

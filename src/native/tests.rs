@@ -18,7 +18,8 @@ fn levels_agree_and_stay_in_their_buffers_on_good_and_malformed_blocks() {
         let bits = rng.u32(2..=8);
         let data: Vec<u8> = (0..len).map(|_| rng.u8(..) >> rng.u32(8 - bits..8)).collect();
         let encode = |simd: Simd| {
-            let mut out = Guarded::new(&vec![simd.name().len() as u8; chunk::room_for(len)], edge);
+            let mut out =
+                Guarded::new(&vec![simd.name().len() as u8; chunk::buffer_len(len)], edge);
             let options = Options { simd, ..Options::default() };
             let written =
                 ChunkEncoder::default().encode(&options, &Guarded::new(&data, edge), 0, &mut out);

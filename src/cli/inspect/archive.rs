@@ -22,10 +22,6 @@ fn blocks(input: &mut Input) -> impl Iterator<Item = Result<Block>> {
     archive::blocks(input).map(move |block| block.map_err(|error| message::explain(&name, error)))
 }
 
-fn kind(block: &Block) -> String {
-    format!("{:?}", block.kind()).to_lowercase()
-}
-
 /// The bits that a symbol saves over its plain bytes.
 fn saved(symbol: &Symbol) -> i64 {
     symbol.count() as i64 * (8 * symbol.bytes().len() as i64 - symbol.code().len() as i64)
@@ -78,7 +74,7 @@ fn write_block(number: u64, block: &Block, out: &mut dyn Write) -> Result<()> {
     writeln!(
         out,
         "block {number}: {}, {original} -> {compressed} bytes, ratio {ratio}",
-        kind(block)
+        block.kind()
     )?;
     let mut symbols = ranked(block);
     if symbols.is_empty() {
@@ -118,7 +114,7 @@ fn to_json(block: &Block) -> Value {
         json!({ key: value, "count": symbol.count(), "code": symbol.code() })
     };
     json!({
-        "kind": kind(block),
+        "kind": block.kind().to_string(),
         "bytes": block.original_len(),
         "bits": bits(block),
         "compressed_bytes": block.compressed_len(),

@@ -1,15 +1,28 @@
-//! The kinds of block, and decoding a body of any kind.
+//! The kinds of block, and the one interface to them.
+//!
+//! Each kind has a home in this folder, where it implements [`Encode`] and [`Decode`]. A kind sees
+//! only bodies: headers and checksums are the frame's job.
 
 pub(super) mod bitmap;
 mod column;
+mod description;
 pub(super) mod ngram;
+mod stored;
+mod writer;
 
+pub(super) use description::Description;
+pub use description::Symbol;
+pub(super) use stored::{Raw, Run};
+pub(super) use writer::BlockWriter;
+
+use std::fmt;
+
+use super::Fault;
 use super::frame::{self, Header};
-
 use crate::error::{Error, Result};
 use crate::simd::Simd;
 
-/// How a block is stored.
+/// How a block is stored. It displays as its name in lower case, such as `bitmap`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BlockKind {
@@ -24,22 +37,74 @@ pub enum BlockKind {
 }
 
 impl BlockKind {
+    /// In the order of their numbers. [`BlockWriter`] does not compile for a kind that is missing.
+    const ALL: [Self; 4] = [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram];
+
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
     pub(super) fn of(header: &Header) -> Result<Self> {
-        let known = [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram];
-        let kind = known.into_iter().find(|&kind| kind as u8 == header.kind);
+        let kind = Self::ALL.into_iter().find(|&kind| kind as u8 == header.kind);
         kind.ok_or_else(|| frame::too_new("block kind", header.kind).at(header.offset))
     }
 }
 
-/// The scratch space for decoding, which is kept from block to block.
+/// Scripts read these names in JSON, so they never change.
+impl fmt::Display for BlockKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Raw => "raw",
+            Self::Run => "run",
+            Self::Bitmap => "bitmap",
+            Self::Ngram => "ngram",
+        })
+    }
+}
+
+/// The writing half of a kind. `Self` holds the scratch space that is kept from block to block.
+pub(super) trait Encode {
+    const KIND: BlockKind;
+
+    /// What was decided or found out about the data beforehand.
+    type Plan;
+
+    /// Writes the body for `data` and returns its length, which is at most that of `data`; or
+    /// `None` if this kind does not suit. `out` has space for `data` and [`bitmap::overshoot`].
+    fn encode_body(
+        &mut self,
+        simd: Simd,
+        plan: &Self::Plan,
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize>;
+}
+
+/// The reading half of a kind. A body may be malformed in any way, though its checksum is right.
+trait Decode {
+    /// Fills `out`, which has the block's size.
+    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault>;
+
+    /// Says how a body codes its bytes, given what it has just decoded to.
+    fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault>;
+}
+
+/// Decodes blocks of any kind.
 #[derive(Default)]
 pub(super) struct BlockDecoder {
+    raw: Raw,
+    run: Run,
     bitmap: bitmap::Decoder,
     ngram: ngram::Decoder,
 }
 
 impl BlockDecoder {
+    fn for_kind(&mut self, kind: BlockKind) -> &mut dyn Decode {
+        match kind {
+            BlockKind::Raw => &mut self.raw,
+            BlockKind::Run => &mut self.run,
+            BlockKind::Bitmap => &mut self.bitmap,
+            BlockKind::Ngram => &mut self.ngram,
+        }
+    }
+
     /// Decodes a verified body into `out`, which has the block's size.
     pub fn decode(
         &mut self,
@@ -48,23 +113,19 @@ impl BlockDecoder {
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        let decoded = match (BlockKind::of(header)?, body) {
-            (BlockKind::Raw, _) if body.len() == out.len() => {
-                out.copy_from_slice(body);
-                Ok(())
-            }
-            (BlockKind::Run, &[byte]) => {
-                out.fill(byte);
-                Ok(())
-            }
-            (BlockKind::Raw | BlockKind::Run, _) => Err("its body has the wrong length"),
-            (BlockKind::Bitmap, _) => self.bitmap.decode(simd, body, out),
-            (BlockKind::Ngram, _) => self.ngram.decode(simd, body, out),
-        };
-        decoded.map_err(|fault| malformed(header, fault))
+        let decoder = self.for_kind(BlockKind::of(header)?);
+        decoder.decode_body(simd, body, out).map_err(|fault| malformed(header, fault))
+    }
+
+    /// Decodes a verified body, and says how it codes its bytes.
+    pub fn describe(&mut self, simd: Simd, header: &Header, body: &[u8]) -> Result<Description> {
+        let mut decoded = vec![0; header.size];
+        self.decode(simd, header, body, &mut decoded)?;
+        let decoder = self.for_kind(BlockKind::of(header)?);
+        decoder.describe(simd, body, &decoded).map_err(|fault| malformed(header, fault))
     }
 }
 
-pub(super) fn malformed(header: &Header, fault: &str) -> Error {
+fn malformed(header: &Header, fault: Fault) -> Error {
     Error::invalid(format!("the block is malformed: {fault}")).at(header.offset)
 }

@@ -43,6 +43,7 @@
 mod codes;
 mod decode;
 mod encode;
+mod kind;
 mod layout;
 mod lengths;
 pub(in crate::native) mod sampling;

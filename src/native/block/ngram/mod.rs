@@ -5,6 +5,7 @@
 //! `write`, `read`, `column` and `tokens`.
 
 mod dictionary;
+mod kind;
 mod learn;
 mod log2;
 mod merge;
@@ -14,6 +15,7 @@ mod read;
 mod tokens;
 mod write;
 
+pub(in crate::native) use kind::{Effort, Encoder};
 pub(in crate::native) use learn::encode;
 pub(in crate::native) use read::Decoder;
 

@@ -1,0 +1,50 @@
+//! The n-gram coder as a kind of block.
+
+use super::Decoder;
+use crate::native::Fault;
+use crate::native::block::{BlockKind, Decode, Description, Encode, Symbol};
+use crate::simd::Simd;
+
+/// How hard to look for a good dictionary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::native) enum Effort {
+    Quick,
+    Thorough,
+}
+
+#[derive(Default)]
+pub(in crate::native) struct Encoder;
+
+impl Encode for Encoder {
+    const KIND: BlockKind = BlockKind::Ngram;
+    type Plan = Effort;
+
+    fn encode_body(
+        &mut self,
+        simd: Simd,
+        effort: &Effort,
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        let body = super::encode(simd, data, *effort == Effort::Thorough)?;
+        if body.len() >= data.len() {
+            return None;
+        }
+        out[..body.len()].copy_from_slice(&body);
+        Some(body.len())
+    }
+}
+
+impl Decode for Decoder {
+    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+        self.decode(simd, body, out)
+    }
+
+    fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
+        let mut description = Description::default();
+        for (bytes, count, code) in self.symbols(simd, body, decoded.len())? {
+            description.symbols.push(Symbol { bytes, count, code });
+        }
+        Ok(description)
+    }
+}

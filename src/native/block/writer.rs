@@ -1,0 +1,82 @@
+//! Putting blocks of any kind one after another in a buffer, each with its header.
+
+use super::{BlockKind, Encode, bitmap};
+use crate::native::frame::{HEADER_LEN, Header};
+use crate::simd::Simd;
+
+pub(in crate::native) struct BlockWriter<'a> {
+    simd: Simd,
+    out: &'a mut [u8],
+    end: Mark,
+}
+
+/// A point between two blocks, to which the writer can go back.
+#[derive(Clone, Copy)]
+pub(in crate::native) struct Mark {
+    /// The bytes of blocks before it, in the buffer.
+    len: usize,
+    /// The bytes of the original before it, in the frame.
+    position: u64,
+}
+
+impl<'a> BlockWriter<'a> {
+    /// The first block's data is at `position` in its frame.
+    pub fn new(simd: Simd, position: u64, out: &'a mut [u8]) -> Self {
+        Self { simd, out, end: Mark { len: 0, position } }
+    }
+
+    /// The bytes of all blocks so far.
+    pub fn len(&self) -> usize {
+        self.end.len
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.end
+    }
+
+    pub fn len_since(&self, mark: Mark) -> usize {
+        self.end.len - mark.len
+    }
+
+    /// Drops the blocks after `mark`.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.end = mark;
+    }
+
+    /// Adds a block for `data`, and returns whether its kind suited.
+    pub fn write<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan, data: &[u8]) -> bool {
+        let body = &mut self.out[self.end.len + HEADER_LEN..];
+        let Some(body_len) = encoder.encode_body(self.simd, plan, data, body) else {
+            return false;
+        };
+        self.complete_block::<E>(body_len, data.len());
+        true
+    }
+
+    /// Replaces the blocks after `mark`, which hold `data`, if one block of this kind is smaller.
+    pub fn replace_if_smaller<E: Encode>(
+        &mut self,
+        mark: Mark,
+        encoder: &mut E,
+        plan: &E::Plan,
+        data: &[u8],
+    ) {
+        let mut body = vec![0; data.len() + bitmap::overshoot(data.len())];
+        if let Some(body_len) = encoder.encode_body(self.simd, plan, data, &mut body)
+            && HEADER_LEN + body_len < self.len_since(mark)
+        {
+            self.rewind(mark);
+            self.out[mark.len + HEADER_LEN..][..body_len].copy_from_slice(&body[..body_len]);
+            self.complete_block::<E>(body_len, data.len());
+        }
+    }
+
+    /// Puts the header before a body that was just written.
+    fn complete_block<E: Encode>(&mut self, body_len: usize, size: usize) {
+        const { assert!(E::KIND as usize <= BlockKind::ALL.len(), "add the kind to `ALL`") };
+        let block = &mut self.out[self.end.len..][..HEADER_LEN + body_len];
+        Header::write(block, E::KIND as u8, size, self.end.position);
+        self.end.len += block.len();
+        self.end.position += size as u64;
+    }
+}

@@ -1,0 +1,123 @@
+//! Compressing behind the `Write` trait.
+
+use std::fmt;
+use std::io::{self, Write};
+
+use super::frame::FrameWriter;
+use super::job::Job;
+use super::options::Options;
+use crate::error::{Error, Result};
+
+/// Compresses what is written to it. Call [`finish`](Self::finish): without it the archive is cut
+/// short, which every reader reports.
+///
+/// It writes the same bytes as [`compress`], unless [`flush`](Write::flush) ends a block early.
+///
+/// If the output says `WouldBlock` or `TimedOut`, nothing is lost, and the call can be repeated.
+/// After any other error, every further call fails too.
+///
+/// ```
+/// use std::io::{Read, Write};
+///
+/// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+/// writeln!(encoder, "{} bottles", 99)?;
+/// let archive = encoder.finish()?;
+///
+/// let mut text = String::new();
+/// huff::Decoder::new(&archive[..], &huff::Options::default()).read_to_string(&mut text)?;
+/// assert_eq!(text, "99 bottles\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub struct Encoder<W> {
+    frame: FrameWriter<W>,
+    job: Job,
+    /// Whether the job has blocks that the output has not taken in full.
+    has_unsent_blocks: bool,
+    options: Options,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Starts a frame. Nothing is written yet.
+    pub fn new(output: W, options: &Options) -> Self {
+        let frame = FrameWriter::new(output);
+        Self { frame, job: Job::default(), has_unsent_blocks: false, options: *options }
+    }
+
+    /// Writes the rest and the end marker, flushes, and gives the writer back.
+    ///
+    /// # Errors
+    ///
+    /// Writing fails, now or earlier.
+    pub fn finish(mut self) -> Result<W> {
+        self.try_finish().map_err(Error::write)?;
+        Ok(self.frame.into_inner())
+    }
+
+    /// Like [`finish`](Self::finish), but it keeps the encoder, so that it can be repeated after
+    /// `WouldBlock`. Once it has succeeded, nothing more can be written.
+    ///
+    /// ```
+    /// # use std::io::{ErrorKind, Write};
+    /// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+    /// encoder.write_all(b"over a socket")?;
+    /// while let Err(error) = encoder.try_finish() {
+    ///     if error.kind() != ErrorKind::WouldBlock {
+    ///         return Err(error);
+    ///     }
+    /// }
+    /// assert!(encoder.write(b"too late").is_err());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Writing fails, now or earlier.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.write_chunk()?;
+        self.frame.finish()
+    }
+
+    /// Encodes and writes all that was taken so far.
+    fn write_chunk(&mut self) -> io::Result<()> {
+        if self.job.input_len() > 0 {
+            self.job.encode(&self.options);
+            self.has_unsent_blocks = true;
+        }
+        self.send_blocks()
+    }
+
+    fn send_blocks(&mut self) -> io::Result<()> {
+        if self.has_unsent_blocks {
+            self.frame.write_blocks(self.job.blocks())?;
+            self.has_unsent_blocks = false;
+            self.job.start(self.frame.position());
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.frame.check_open()?;
+        // An error must mean that no byte was taken. So all writing comes first.
+        let chunk_len = self.options.level.chunk_len;
+        if self.job.input_len() == chunk_len {
+            self.write_chunk()?;
+        }
+        self.send_blocks()?;
+        let taken = bytes.len().min(chunk_len - self.job.input_len());
+        self.job.append(&bytes[..taken]);
+        Ok(taken)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.write_chunk()?;
+        self.frame.flush()
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,130 @@
+//! The frame: a signature, checked blocks, and an end marker. `docs/format.md` has every byte.
+//!
+//! This module knows a block's header and checksum, and nothing of what a block's body means.
+
+mod reader;
+mod writer;
+
+pub(super) use reader::FrameReader;
+pub(super) use writer::FrameWriter;
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// The first bytes of every `.huff` archive.
+pub const MAGIC: [u8; 4] = *b"\x89HUF";
+const VERSION: u8 = 1;
+pub(super) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+
+/// The most bytes that a block decodes to, and the most that its body takes.
+pub(super) const MAX_BLOCK: usize = 4 << 20;
+/// Kind (1), size (3), body length (3), checksum (4).
+pub(super) const HEADER_LEN: usize = 11;
+/// Kind (1), total size (8), checksum (4).
+pub(super) const END_LEN: usize = 13;
+/// The kind that marks the end of a frame.
+const END: u8 = 0;
+
+/// A block's header, and where the block lies.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Header {
+    pub kind: u8,
+    /// The bytes that the block decodes to.
+    pub size: usize,
+    pub body_len: usize,
+    checksum: u32,
+    /// The bytes that the frame's earlier blocks decode to. It is not stored, but the checksum
+    /// covers it, so a block that has moved is noticed.
+    position: u64,
+    /// Where the header is in the archive, for messages.
+    pub offset: u64,
+}
+
+impl Header {
+    fn parse(bytes: &[u8; HEADER_LEN], position: u64, offset: u64) -> Self {
+        let [kind, s0, s1, s2, b0, b1, b2, checksum @ ..] = *bytes;
+        let size = u32::from_le_bytes([s0, s1, s2, 0]) as usize;
+        let body_len = u32::from_le_bytes([b0, b1, b2, 0]) as usize;
+        Self { kind, size, body_len, checksum: u32::from_le_bytes(checksum), position, offset }
+    }
+
+    /// Writes the header at the start of `block`, whose body is there already.
+    pub fn write(block: &mut [u8], kind: u8, size: usize, position: u64) {
+        let (bytes, body) = block.split_at_mut(HEADER_LEN);
+        let header = Self { kind, size, body_len: body.len(), checksum: 0, position, offset: 0 };
+        bytes[..7].copy_from_slice(&header.fields());
+        bytes[7..].copy_from_slice(&header.checksum_of(body).to_le_bytes());
+    }
+
+    /// The stored bytes before the checksum.
+    fn fields(&self) -> [u8; 7] {
+        let [s0, s1, s2, _] = (self.size as u32).to_le_bytes();
+        let [b0, b1, b2, _] = (self.body_len as u32).to_le_bytes();
+        [self.kind, s0, s1, s2, b0, b1, b2]
+    }
+
+    fn checksum_of(&self, body: &[u8]) -> u32 {
+        let mut crc = crc32fast::Hasher::new();
+        crc.update(&self.position.to_le_bytes());
+        crc.update(&self.fields());
+        crc.update(body);
+        crc.finalize()
+    }
+
+    /// Checks as much of this block's body as the input had.
+    pub fn verify(&self, body: &[u8]) -> Result<()> {
+        if body.len() < self.body_len {
+            return Err(cut_short(self.offset + (HEADER_LEN + body.len()) as u64));
+        }
+        if self.checksum_of(body) != self.checksum {
+            let cause = "the block fails its checksum: it is damaged, or out of place";
+            return Err(Error::invalid(cause).at(self.offset));
+        }
+        Ok(())
+    }
+}
+
+/// What a frame's end marker says about the blocks so far.
+#[derive(Default)]
+pub(super) struct Totals {
+    size: u64,
+    checksums: crc32fast::Hasher,
+}
+
+impl Totals {
+    fn add(&mut self, header: &Header) {
+        self.size += header.size as u64;
+        self.checksums.update(&header.checksum.to_le_bytes());
+    }
+
+    /// Adds whole blocks that were just encoded.
+    pub fn add_blocks(&mut self, mut blocks: &[u8]) {
+        while let Some((bytes, rest)) = blocks.split_first_chunk() {
+            let header = Header::parse(bytes, self.size, 0);
+            self.add(&header);
+            blocks = &rest[header.body_len..];
+        }
+    }
+
+    /// The bytes that the blocks decode to.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub fn end_marker(&self) -> [u8; END_LEN] {
+        let mut marker = [END; END_LEN];
+        marker[1..9].copy_from_slice(&self.size.to_le_bytes());
+        let mut crc = self.checksums.clone();
+        crc.update(&marker[..9]);
+        marker[9..].copy_from_slice(&crc.finalize().to_le_bytes());
+        marker
+    }
+}
+
+fn cut_short(offset: u64) -> Error {
+    Error::invalid("the archive is cut short").at(offset)
+}
+
+pub(super) fn too_new(what: &str, number: u8) -> Error {
+    let cause = format!("{what} {number} is unknown: a newer huff is needed");
+    Error::new(ErrorKind::Unsupported, cause)
+}
