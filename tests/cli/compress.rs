@@ -71,7 +71,7 @@ fn joined_archives_lists_and_ranges() {
 fn damage_exits_1_and_names_the_offset() {
     let folder = Folder::new();
     for name in ["raw", "run", "bitmap-small", "ngram-small"] {
-        let good = std::fs::read(project(&format!("testdata/archives/good-{name}.huff"))).unwrap();
+        let good = std::fs::read(project(&format!("testdata/archives/1.0/{name}.huff"))).unwrap();
         let data = reference::decode(&good).unwrap();
         // The library's tests try every bit. Here one bit of each byte, and every cut, reach the
         // user.
@@ -88,6 +88,14 @@ fn damage_exits_1_and_names_the_offset() {
             }
         }
     }
+}
+
+#[test]
+fn tar_pads_a_pipe_with_zeros() {
+    let folder = Folder::with_samples(5000);
+    folder.ok("tar -I huff -cf /dev/stdout in | cat >all.tar.huff");
+    assert!(folder.read("all.tar.huff").ends_with(&[0; 100]));
+    folder.ok("huff -t all.tar.huff; tar -I huff -xOf all.tar.huff | cmp - in");
 }
 
 #[test]

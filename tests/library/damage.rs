@@ -21,8 +21,10 @@ fn assert_caught(archive: &[u8], data: &[u8]) {
 
 #[test]
 fn every_truncation_and_every_flipped_bit() {
-    for (name, data, _) in samples::golden().into_iter().filter(|(_, data, _)| data.len() <= 1000) {
-        let mut archive = golden::read(&format!("good-{name}"));
+    for (_, mut archive, data) in golden::all() {
+        if archive.len() > 1000 {
+            continue;
+        }
         (0..archive.len()).for_each(|len| assert_caught(&archive[..len], &data));
         for bit in 0..8 * archive.len() {
             archive[bit / 8] ^= 1 << (bit % 8);
@@ -71,13 +73,32 @@ fn blocks_out_of_place() {
 #[test]
 fn junk_at_the_end() {
     let archive = compress(b"data", 1);
-    for junk in [&b"\0"[..], b"\n", b"junk and more junk", b"\x89HU", b"\x89HUF\x01"] {
+    for junk in
+        [&b"\0\0\0\0\0\0x"[..], b"\0x", b"\n", b"junk and more junk", b"\x89HU", b"\x89HUF\x01"]
+    {
         assert_caught(&[&archive, junk].concat(), b"data");
     }
     assert_eq!(
         decompress(&[&archive[..], b"x"].concat()).unwrap_err().to_string(),
         "at byte 33: junk follows the end of the archive"
     );
+}
+
+#[test]
+fn zeros_may_follow_the_last_frame_and_no_other() {
+    let archive = compress(b"data", 1);
+    for zeros in [1, 4, 5, 6, 10_240, 200_000] {
+        let padded = [archive.repeat(2), vec![0; zeros]].concat();
+        assert_eq!(decompress(&padded).unwrap(), b"datadata");
+        assert_eq!(reference::decode(&padded).unwrap(), b"datadata");
+        assert_eq!(huff::decompress_into(&padded, &mut [0; 8]).unwrap(), 8);
+        assert_eq!(huff::archive::blocks(&padded[..]).map(Result::unwrap).count(), 2);
+        let summary = huff::archive::list(std::io::Cursor::new(&padded)).unwrap();
+        assert_eq!((summary.frames(), summary.compressed_len()), (2, padded.len() as u64));
+
+        assert_caught(&[&padded[..], &archive].concat(), b"datadata");
+        assert_caught(&vec![0; zeros], b"");
+    }
 }
 
 #[track_caller]
@@ -175,7 +196,7 @@ fn bad_dictionaries_behind_a_valid_checksum() {
 #[test]
 fn mutated_bodies_decode_as_the_reference_decoder_says() {
     let (mut rng, mut accepted) = (Rng(4), 0);
-    for name in ["good-bitmap-small", "good-ngram-small", "good-ngram-thorough"] {
+    for name in ["1.0/bitmap-small", "1.0/ngram-small", "1.0/ngram-thorough"] {
         let (original, _) = blocks(&golden::read(name)).remove(0);
         for _ in 0..1500 {
             let mut block = original.clone();

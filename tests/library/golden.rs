@@ -1,72 +1,93 @@
-//! The archives in `testdata/archives`. Every release must go on reading the `good-` ones.
+//! The archives in `testdata/archives`, which are filed by the release that wrote them.
+//!
+//! A folder of a past release never changes, and every later release must read it. The newest
+//! folder holds the samples for which the encoder now writes other bytes, and new samples.
+//! `HUFF_WRITE_GOLDEN=1 cargo test --test library golden` brings that one up to date.
 
 use std::path::PathBuf;
 
 use huff::archive::BlockKind::{self, Bitmap, Ngram, Raw, Run};
 
-use crate::reference::build::{Block, frame};
 use crate::{compress, decompress, reference, samples};
 
-fn path(name: &str) -> PathBuf {
-    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("testdata/archives/{name}.huff"))
+/// The oldest first. The last is the one that is being written.
+const RELEASES: [&str; 2] = ["1.0", "1.1"];
+
+fn folder(name: &str) -> PathBuf {
+    PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("testdata/archives").join(name)
 }
 
+/// An archive by its folder and name, such as `1.0/raw`.
 pub fn read(name: &str) -> Vec<u8> {
-    std::fs::read(path(name)).unwrap()
+    std::fs::read(folder(&format!("{name}.huff"))).unwrap()
 }
 
-/// Adds the archives that are missing, and never touches one that exists.
-#[test]
-#[ignore = "writes to testdata"]
-fn write_new_archives() {
-    let good = samples::golden()
-        .into_iter()
-        .map(|(name, data, level)| (format!("good-{name}"), compress(&data, level)));
-    let mut version_2 = frame(&[]);
-    version_2[4] = 2;
-    let others = [
-        ("unsupported-version", version_2),
-        ("unsupported-kind", frame(&[Block { kind: 200, size: 1, body: vec![0] }])),
-        ("bad-raw-length", frame(&[Block { kind: 1, size: 2, body: vec![0] }])),
-    ];
-    for (name, archive) in good.chain(others.map(|(name, archive)| (name.into(), archive))) {
-        if !path(&name).exists() {
-            std::fs::write(path(&name), archive).unwrap();
+/// Every archive of every release, with its name and what it holds.
+pub fn all() -> Vec<(String, Vec<u8>, Vec<u8>)> {
+    let samples = samples::golden();
+    let mut found = Vec::new();
+    for release in RELEASES {
+        for entry in std::fs::read_dir(folder(release)).into_iter().flatten() {
+            let path = entry.unwrap().path();
+            let name = path.file_stem().unwrap().to_str().unwrap();
+            let (_, data, _) = samples.iter().find(|(sample, ..)| *sample == name).expect(name);
+            found.push((format!("{release}/{name}"), std::fs::read(&path).unwrap(), data.clone()));
         }
     }
+    found
+}
+
+/// The newest archive of a sample among these releases.
+fn newest(releases: &[&str], name: &str) -> Option<Vec<u8>> {
+    let path = |release: &&str| folder(release).join(format!("{name}.huff"));
+    releases.iter().rev().find_map(|release| std::fs::read(path(release)).ok())
 }
 
 #[test]
-fn both_decoders_read_them() {
-    for (name, data, _) in samples::golden() {
-        let archive = read(&format!("good-{name}"));
+fn both_decoders_read_those_of_every_release() {
+    let archives = all();
+    assert_eq!(archives.iter().filter(|(name, ..)| name.starts_with("1.0/")).count(), 9);
+    for (name, archive, data) in archives {
         assert!(decompress(&archive).unwrap() == data, "{name}");
         assert!(reference::decode(&archive).unwrap() == data, "{name}");
     }
 }
 
-/// This shows that every CPU writes the same bytes. When the encoder is improved, the old archives
-/// stay for the test above, and this one gets new ones.
+/// This shows that every CPU writes the same bytes, and that no change to them goes unnoticed.
 #[test]
-fn the_encoder_writes_them() {
+fn the_encoder_writes_the_newest() {
+    let (current, past) = RELEASES.split_last().unwrap();
     for (name, data, level) in samples::golden() {
-        assert!(compress(&data, level) == read(&format!("good-{name}")), "{name}");
+        let archive = compress(&data, level);
+        if std::env::var_os("HUFF_WRITE_GOLDEN").is_some() {
+            let path = folder(current).join(format!("{name}.huff"));
+            let _ = std::fs::remove_file(&path);
+            if newest(past, name).as_ref() != Some(&archive) {
+                std::fs::create_dir_all(folder(current)).unwrap();
+                std::fs::write(path, &archive).unwrap();
+            }
+        }
+        assert!(newest(&RELEASES, name) == Some(archive), "{name}");
     }
+}
+
+fn kinds(name: &str) -> Vec<BlockKind> {
+    huff::archive::blocks(&read(name)[..]).map(|block| block.unwrap().kind()).collect()
 }
 
 #[test]
 fn they_cover_every_kind_of_block() {
-    let kinds = |name: &str| -> Vec<BlockKind> {
-        huff::archive::blocks(&read(name)[..]).map(|block| block.unwrap().kind()).collect()
-    };
-    assert_eq!(kinds("good-blocks"), [Bitmap, Raw, Run, Bitmap]);
-    for (name, kind) in
-        [("raw", Raw), ("run", Run), ("bitmap-small", Bitmap), ("bitmap-pieces", Bitmap)]
-    {
-        assert_eq!(kinds(&format!("good-{name}")), [kind]);
-    }
-    for name in ["small", "quick", "thorough"] {
-        assert_eq!(kinds(&format!("good-ngram-{name}")), [Ngram]);
+    assert_eq!(kinds("1.0/blocks"), [Bitmap, Raw, Run, Bitmap]);
+    for (name, kind) in [
+        ("1.0/raw", Raw),
+        ("1.0/run", Run),
+        ("1.0/bitmap-small", Bitmap),
+        ("1.0/bitmap-pieces", Bitmap),
+        ("1.0/ngram-small", Ngram),
+        ("1.0/ngram-quick", Ngram),
+        ("1.0/ngram-thorough", Ngram),
+    ] {
+        assert_eq!(kinds(name), [kind], "{name}");
     }
 }
 
@@ -77,7 +98,7 @@ fn the_others_are_refused() {
         ("unsupported-kind", "at byte 5: block kind 200 is unknown: a newer huff is needed"),
         ("bad-raw-length", "at byte 5: the block is malformed: its body has the wrong length"),
     ] {
-        let error = decompress(&read(name)).unwrap_err();
+        let error = decompress(&read(&format!("refused/{name}"))).unwrap_err();
         assert_eq!(error.to_string(), message);
         assert_eq!(error.kind() == huff::ErrorKind::Unsupported, name.starts_with("unsupported"));
     }

@@ -10,6 +10,7 @@ mod course;
 mod damage;
 mod golden;
 mod native;
+mod stalls;
 
 use std::io::{self, Read, Seek, SeekFrom};
 

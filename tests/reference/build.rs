@@ -16,15 +16,15 @@ pub fn three(number: usize) -> [u8; 3] {
 }
 
 pub fn frame(blocks: &[Block]) -> Vec<u8> {
-    let (mut out, mut checksums, mut place) = (b"\x89HUF\x01".to_vec(), Vec::new(), 0_u64);
+    let (mut out, mut checksums, mut position) = (b"\x89HUF\x01".to_vec(), Vec::new(), 0_u64);
     for Block { kind, size, body } in blocks {
         let fields = [&[*kind][..], &three(*size), &three(body.len())].concat();
-        let checksum = crc32(&[&place.to_le_bytes(), &fields[..], body].concat()).to_le_bytes();
+        let checksum = crc32(&[&position.to_le_bytes(), &fields[..], body].concat()).to_le_bytes();
         out.extend([&fields[..], &checksum, body].concat());
         checksums.extend(checksum);
-        place += *size as u64;
+        position += *size as u64;
     }
-    let marker = [&[0][..], &place.to_le_bytes()].concat();
+    let marker = [&[0][..], &position.to_le_bytes()].concat();
     [&out[..], &marker, &crc32(&[&checksums[..], &marker].concat()).to_le_bytes()].concat()
 }
 

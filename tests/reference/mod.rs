@@ -25,7 +25,7 @@ fn require(rule: bool) -> Option<()> {
 
 pub fn decode(mut rest: &[u8]) -> Option<Vec<u8>> {
     let mut out = frame(&mut rest)?;
-    while !rest.is_empty() {
+    while rest.iter().any(|&byte| byte != 0) {
         out.extend(frame(&mut rest)?);
     }
     Some(out)
@@ -39,8 +39,8 @@ fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
         let (kind, size, length) = (number(rest, 1)?, number(rest, 3)?, number(rest, 3)?);
         require((1..=4_194_304).contains(&size) && length <= size)?;
         let (checksum, body) = (take(rest, 4)?, take(rest, length)?);
-        let place = (out.len() as u64).to_le_bytes();
-        require(checksum == crc32(&[&place, fields, body].concat()).to_le_bytes())?;
+        let position = (out.len() as u64).to_le_bytes();
+        require(checksum == crc32(&[&position, fields, body].concat()).to_le_bytes())?;
         checksums.extend(checksum);
         out.extend(match kind {
             1 if length == size => body.to_vec(),
