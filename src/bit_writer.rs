@@ -1,30 +1,53 @@
 //! Step 4: from symbols to bits. Bits fill each byte from the top down.
+//!
+//! The plain version is one line:
+//!
+//! ```text
+//! for each symbol: append the bits of its code
+//! ```
+//!
+//! With `a = 11`, `b = 0` and `c = 10`, the symbols `abcab` become `11 0 10 11 0`, which is the
+//! byte `0b1101_0110`. [`BitCursor::put`] does the appending. It costs as much for one bit as for
+//! 56, so [`write_groups`] first joins the codes of eight symbols, and then appends them as one.
+
+mod short_codes;
+
+use std::hint::black_box;
 
 use crate::code_table::CodeTable;
-use crate::simd::{BitCursor, ShortCodes, Simd};
+use crate::simd::{MAX_PUT, Simd, WriterState};
+use short_codes::{Bits, ShortCodes};
 
+/// The symbols whose codes are joined.
+const GROUP: usize = 8;
+
+/// From so many symbols on, a table of pairs saves more time than it takes to build.
+const WORTH_PAIRS: u64 = 1 << 19;
+
+/// Turns symbols into bytes, a piece at a time.
 pub(crate) struct BitWriter<'a> {
     simd: Simd,
     codes: &'a CodeTable,
     /// The same codes, in the form that the bulk loop reads.
     short_codes: Box<ShortCodes>,
+    /// The length of the longest code.
     longest: usize,
     cursor: BitCursor,
     buffer: Vec<u8>,
 }
 
-/// After the bulk loop stops, this many symbols go through the plain loop before it starts again.
-const DETOUR: usize = 8;
-
 impl<'a> BitWriter<'a> {
     /// `symbols` is about how many will be written.
     pub fn new(codes: &'a CodeTable, symbols: u64) -> Self {
-        let short = |byte: u8| codes.get(byte).and_then(|code| Some((code.value()?, code.len())));
-        let lengths = (0..=u8::MAX).filter_map(|byte| codes.get(byte)).map(|code| code.len());
-        let (simd, mut short_codes) = (Simd::detect(), ShortCodes::new(short));
-        if symbols > 1 << 19 {
-            short_codes.add_pairs(simd);
+        let simd = Simd::detect();
+        let mut short_codes = ShortCodes::new(|byte| {
+            let code = codes.get(byte)?;
+            Some(Bits { value: code.value()?, length: code.len() })
+        });
+        if symbols > WORTH_PAIRS && !simd.has_vector_writer() {
+            short_codes.add_pairs();
         }
+        let lengths = (0..=u8::MAX).filter_map(|byte| codes.get(byte)).map(|code| code.len());
         Self {
             simd,
             codes,
@@ -37,23 +60,25 @@ impl<'a> BitWriter<'a> {
 
     /// Codes `symbols`, and returns the completed bytes; `None` if a symbol has no code.
     pub fn write(&mut self, mut symbols: &[u8]) -> Option<&[u8]> {
-        let room = (symbols.len() * self.longest).div_ceil(8) + BitCursor::SLACK;
-        if self.buffer.len() < room {
-            self.buffer = vec![0; room];
+        let capacity = (symbols.len() * self.longest).div_ceil(8) + BitCursor::SLACK;
+        if self.buffer.len() < capacity {
+            self.buffer = vec![0; capacity];
         }
-        let (cursor, buffer) = (&mut self.cursor, self.buffer.as_mut_slice());
+        let out = self.buffer.as_mut_slice();
         while !symbols.is_empty() {
-            // The bulk loop stops at a very long code, and near the end.
-            let done = self.simd.write_codes(&self.short_codes, symbols, cursor, buffer);
-            let (detour, rest) = symbols[done..].split_at(DETOUR.min(symbols.len() - done));
-            for &symbol in detour {
+            let done = write_bulk(self.simd, &self.short_codes, symbols, &mut self.cursor, out);
+            symbols = &symbols[done..];
+
+            // The bulk loop has left a group that is incomplete or has very long codes.
+            let (group, rest) = symbols.split_at(GROUP.min(symbols.len()));
+            for &symbol in group {
                 for bit in self.codes.get(symbol)?.bits() {
-                    cursor.put(u64::from(bit), 1, buffer);
+                    self.cursor.put(u64::from(bit), 1, out);
                 }
             }
             symbols = rest;
         }
-        Some(&buffer[..cursor.take_bytes()])
+        Some(&out[..self.cursor.take_bytes()])
     }
 
     /// The last byte, padded with zeros, and how many of its bits count: 0 to 7.
@@ -61,3 +86,141 @@ impl<'a> BitWriter<'a> {
         self.cursor.partial_byte()
     }
 }
+
+/// Where the next bit goes in a buffer.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BitCursor {
+    /// In bits. The buffer is final before byte `position / 8`.
+    position: usize,
+    /// The latest bits, the newest lowest. The low `position % 8` belong to an incomplete byte.
+    recent: u64,
+}
+
+impl BitCursor {
+    /// The spare bytes that a buffer needs after its last complete byte, because words and vectors
+    /// are stored whole.
+    pub const SLACK: usize = 128;
+
+    /// Appends a `value` of `length` bits, 1 to [`MAX_PUT`].
+    ///
+    /// To ask whether a byte is full would be a branch that the CPU cannot predict. So every call
+    /// stores eight bytes, from the incomplete one on, and the next call overwrites what was not
+    /// final. Putting `110011` when `101` is pending stores `10111001 10000000` and six zero
+    /// bytes. The next call starts at the second of them, with `1` pending.
+    #[inline(always)]
+    pub fn put(&mut self, value: u64, length: usize, out: &mut [u8]) {
+        debug_assert!((1..=MAX_PUT).contains(&length));
+        let pending = self.position % 8;
+        self.recent = (self.recent << length) | value;
+        let word = self.recent << (64 - length - pending);
+        out[self.position / 8..][..8].copy_from_slice(&word.to_be_bytes());
+        self.position += length;
+    }
+
+    /// Returns the number of complete bytes, and moves back to the start of the buffer.
+    pub fn take_bytes(&mut self) -> usize {
+        let bytes = self.position / 8;
+        self.position %= 8;
+        bytes
+    }
+
+    /// The incomplete byte, padded with zeros, and how many of its bits count: 0 to 7.
+    pub fn partial_byte(&self) -> (u8, usize) {
+        let pending = self.position % 8;
+        ((self.recent << (8 - pending)) as u8, pending)
+    }
+}
+
+/// The packing loop. It writes whole groups of symbols, and returns how many symbols that was.
+/// It stops at a group in which four codes together are longer than [`MAX_PUT`].
+///
+/// `look_up` joins the codes of four symbols. It may call them too long when they are not, and
+/// `look_up_exactly` then has the last word.
+#[inline(always)]
+fn write_groups(
+    look_up: impl Fn(&[u8; 4]) -> Bits,
+    look_up_exactly: impl Fn(&[u8; 4]) -> Bits,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    // A copy can live in registers, where the caller's cursor would be stored after each step.
+    let mut local = *cursor;
+    let groups: &[[[u8; 4]; 2]] = symbols.as_chunks().0.as_chunks().0;
+    let mut rest = groups;
+    while let [group, later @ ..] = rest {
+        let mut first = look_up(&group[0]);
+        let mut second = look_up(&group[1]);
+        if first.length + second.length <= MAX_PUT {
+            let both = first.followed_by(second);
+            local.put(both.value, both.length, out);
+        } else {
+            if first.length.max(second.length) > MAX_PUT {
+                first = look_up_exactly(&group[0]);
+                second = look_up_exactly(&group[1]);
+                if first.length.max(second.length) > MAX_PUT {
+                    break;
+                }
+            }
+            local.put(first.value, first.length, out);
+            local.put(second.value, second.length, out);
+        }
+        rest = later;
+    }
+    *cursor = local;
+    GROUP * (groups.len() - rest.len())
+}
+
+/// Runs [`write_groups`] on the best table that `codes` has.
+#[inline(always)]
+fn write_scalar(
+    codes: &ShortCodes,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    let by_singles = |four: &[u8; 4]| codes.four(four);
+    let Some(pairs) = codes.pairs() else {
+        return write_groups(by_singles, by_singles, symbols, cursor, out);
+    };
+    // `black_box` keeps the rare path apart. If the compiler saw that both paths read the same
+    // bytes, it could prepare the single bytes in the common path too.
+    write_groups(|four| pairs.four(four), |four| by_singles(black_box(four)), symbols, cursor, out)
+}
+
+/// Like [`write_scalar`], with all that the CPU offers. `out` needs [`BitCursor::SLACK`].
+fn write_bulk(
+    simd: Simd,
+    codes: &ShortCodes,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
+    let mut state = WriterState::from(*cursor);
+    let done = simd.write_codes(codes.planes(), symbols, &mut state, out, |symbols, state, out| {
+        let mut cursor = BitCursor::from(*state);
+        let done = simd.with_features(
+            #[inline(always)]
+            || write_scalar(codes, symbols, &mut cursor, out),
+        );
+        *state = cursor.into();
+        done
+    });
+    *cursor = state.into();
+    done
+}
+
+impl From<WriterState> for BitCursor {
+    fn from(state: WriterState) -> Self {
+        Self { position: state.position, recent: state.recent }
+    }
+}
+
+impl From<BitCursor> for WriterState {
+    fn from(cursor: BitCursor) -> Self {
+        Self { position: cursor.position, recent: cursor.recent }
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -2,6 +2,38 @@
 
 use crate::simd::Simd;
 
+/// The counting loop, for less than 4 GiB of `data`. Its plain version is:
+///
+/// ```text
+/// for each byte: counts[byte] += 1
+/// ```
+///
+/// In a run such as `aaaa`, each increment would have to wait until the one before it is stored.
+/// So neighbouring bytes are counted in different tables, which are added up at the end.
+fn histogram(data: &[u8]) -> [u32; 256] {
+    const TABLES: usize = 4;
+    let mut tables = [[0_u32; 256]; TABLES];
+    // A group has a fixed size, so the compiler unrolls its loop and works out each `%` itself.
+    let (groups, tail) = data.as_chunks::<16>();
+    for group in groups {
+        for (index, &byte) in group.iter().enumerate() {
+            tables[index % TABLES][usize::from(byte)] += 1;
+        }
+    }
+    for &byte in tail {
+        tables[0][usize::from(byte)] += 1;
+    }
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}
+
+impl Simd {
+    /// How often each byte occurs in `data`, which is shorter than 4 GiB. This is [`histogram`],
+    /// unless the level has a faster kernel.
+    pub(crate) fn count(self, data: &[u8]) -> [u32; 256] {
+        self.count_with_vectors(data).unwrap_or_else(|| histogram(data))
+    }
+}
+
 /// How often each byte occurs in some data. The counts always sum to at most `u64::MAX`.
 ///
 /// ```
@@ -40,10 +72,12 @@ impl Counts {
         (0..=u8::MAX).map(|byte| (byte, self.get(byte))).filter(|&(_, count)| count > 0)
     }
 
+    /// The counts of no data.
     pub(crate) fn none() -> Self {
         Self { counts: [0; 256], order: Vec::new(), knows_order: true }
     }
 
+    /// Each byte that occurs, once.
     pub(crate) fn first_seen(&self) -> &[u8] {
         &self.order
     }
@@ -57,13 +91,15 @@ impl Counts {
 
     /// Counts `data` as the continuation of what was counted so far.
     pub(crate) fn add(&mut self, data: &[u8]) {
+        // The counts of a part this long still fit a `u32`.
         for part in data.chunks(u32::MAX as usize) {
             let found = Simd::detect().count(part);
-            let mut new: Vec<u8> = (0..=u8::MAX)
+            // A byte is new only once, so searching for it costs less than a check in the loop.
+            let mut new_bytes: Vec<u8> = (0..=u8::MAX)
                 .filter(|&byte| self.get(byte) == 0 && found[usize::from(byte)] > 0)
                 .collect();
-            new.sort_by_cached_key(|&byte| memchr::memchr(byte, part));
-            self.order.append(&mut new);
+            new_bytes.sort_by_cached_key(|&byte| memchr::memchr(byte, part));
+            self.order.append(&mut new_bytes);
             for (count, more) in self.counts.iter_mut().zip(found) {
                 *count += u64::from(more);
             }
@@ -73,7 +109,9 @@ impl Counts {
     /// Sets one count. The caller keeps the sum within `u64`.
     pub(crate) fn set(&mut self, byte: u8, count: u64) {
         self.order.retain(|&other| other != byte);
-        self.order.extend((count > 0).then_some(byte));
+        if count > 0 {
+            self.order.push(byte);
+        }
         self.counts[usize::from(byte)] = count;
         // Removing a byte leaves the others in order, and a single byte has only one order.
         let is_removal = count == 0;

@@ -1,8 +1,32 @@
-//! Decoding one stream at several places at once.
+//! Decoding several parts of one stream at once.
 //!
-//! A table decodes a few short codes in one look-up, and each lane works on its own stretch of the
-//! input. A lane that starts in the middle of a code first decodes nonsense, but Huffman codes soon
-//! fall back into step, and its output counts from there.
+//! One decoder is slow, because it learns where a code starts only by decoding the one before. So
+//! the bits are cut into segments, and a *lane* decodes each, all side by side. A lane may start in
+//! the middle of a code and decode wrong symbols. But Huffman codes are usually self-synchronizing:
+//! soon one of the lane's codes ends where a true code ends, and from there on the lane is right.
+//!
+//! ```text
+//! start a lane at each segment, and run them all
+//! for each lane, in order:
+//!     walk on from where the lane before it stopped, until a code ends where one of its own did
+//!     replace its symbols up to there by those of the walk
+//!     finish its segment, and write its symbols
+//! ```
+//!
+//! For example, with `a = 11`, `b = 0` and `c = 10`, and a second lane that starts at bit 2:
+//!
+//! ```text
+//! position      0   1   2   3   4   5   6   7
+//! bit           0   1   1   1   0   0   1   1
+//! first lane  | b |
+//! second lane         |   a   | b | b |   a   |
+//! walk            |   a   |   c   |
+//! output      | b |   a   |   c   | b |   a   |
+//! ```
+//!
+//! The walk's codes end before bits 3 and 5, and the second lane's before 4 and 5. They meet at 5,
+//! so the lane's `ab` is replaced by `ac`, and the rest of its work is kept. A lane that the walk
+//! does not meet starts over from the true position, which costs time but is never wrong.
 
 use std::io::Write;
 use std::ops::Range;
@@ -12,93 +36,126 @@ use crate::buffer;
 use crate::simd::{LANES, Lane, LookupTable, Simd};
 use crate::tree::{MAX_DEPTH, Tree};
 
-/// The bits of one lane's stretch.
-const STRETCH: usize = 8 * 13_000;
-/// A lane that is not in step after this many bits is given up.
-const PATIENCE: usize = 1024;
-/// The bits to leave after the last stretch: a lane may pass its end by one code, and a walk to
+/// The most bits in one lane's segment.
+const MAX_SEGMENT: usize = 8 * 13_000;
+/// A lane that has not synchronized after this many bits starts over.
+const MAX_SYNC_BITS: usize = 1024;
+/// The bits to leave after the last segment: a lane may pass its end by one code, and the walk to
 /// meet it by another.
-const MARGIN: usize = 2 * MAX_DEPTH;
-/// The room before a lane's output, for the symbols on the way to meet it.
-const LEAD: usize = PATIENCE + Lane::SLACK;
+const END_MARGIN: usize = 2 * MAX_DEPTH;
+/// The free bytes before a lane's output, as the walk may find more symbols than it replaces.
+const PREFIX_LEN: usize = MAX_SYNC_BITS + Lane::SLACK;
 
 pub(super) struct Lanes {
     simd: Simd,
     table: Box<LookupTable>,
+    /// The length of the shortest code, which bounds how many symbols some bits can hold.
     shortest: usize,
-    /// Divides every code's length, so no code starts between its multiples.
-    stride: usize,
+    /// The greatest common divisor of the code lengths. Segments are multiples of it: if every
+    /// code has 3 bits, a lane that starts between two multiples of 3 never synchronizes.
+    length_gcd: usize,
     /// The lanes' output, one region each.
     scratch: Vec<u8>,
-    /// The counts of the output, less what the table has counted but not yet given up. Until it
-    /// does, nonsense that was taken back can make one negative.
+    /// Added to the counts that the table still holds, these are the counts of the output. The
+    /// table counts wrong symbols too. They are subtracted here, so one can be negative.
     counts: [i64; 256],
-    /// The bits that were decoded since the table last gave up its counts.
+    /// The bits that were decoded since the table's counts were last taken.
     uncounted: usize,
+}
+
+/// A lane whose symbols are known to be right.
+struct Synchronized {
+    lane: Lane,
+    /// The index of its first symbol in the scratch buffer.
+    first: usize,
 }
 
 impl Lanes {
     pub fn new(tree: &Tree, simd: Simd) -> Self {
         let depths = tree.depths();
-        let lengths = || tree.leaves().map(|(place, _)| usize::from(depths[place]));
-        let shortest = lengths().min().unwrap_or(1);
-        let stride = (1..=shortest).rfind(|step| lengths().all(|n| n % step == 0)).unwrap_or(1);
-        let table = LookupTable::new(|bits, start, end| {
-            Walk { nodes: tree.nodes(), bits }.symbol(start, end).ok()?
+        let lengths: Vec<usize> =
+            tree.leaves().map(|(index, _)| usize::from(depths[index])).collect();
+        let shortest = lengths.iter().copied().min().unwrap_or(1);
+        let length_gcd = (1..=shortest)
+            .rfind(|divisor| lengths.iter().all(|length| length % divisor == 0))
+            .unwrap_or(1);
+        let table = LookupTable::new(|bits, end| {
+            // An unused code gets no entry, so that the walk meets it and reports it.
+            Walk { nodes: tree.nodes(), bits }.symbol(0, end).unwrap_or(None)
         });
-        Self { simd, table, shortest, stride, scratch: Vec::new(), counts: [0; 256], uncounted: 0 }
+        Self {
+            simd,
+            table,
+            shortest,
+            length_gcd,
+            scratch: Vec::new(),
+            counts: [0; 256],
+            uncounted: 0,
+        }
     }
 
-    /// Decodes most of the bits up to `end`, but no more than `left` symbols, which it lowers.
+    /// Decodes most of the bits up to `end`, but no more than `wanted` symbols, which it lowers.
     /// Returns the position that it has reached.
     pub fn read(
         &mut self,
         walk: Walk<'_>,
         mut position: usize,
         end: usize,
-        left: &mut u64,
+        wanted: &mut u64,
         out: &mut dyn Write,
     ) -> Result<usize, Stop> {
-        loop {
-            // So few bits cannot hold too many symbols.
-            let safe =
-                ((end - position) as u64).min(left.saturating_mul(self.shortest as u64)) as usize;
-            let stretch = (safe.saturating_sub(MARGIN) / LANES).min(STRETCH);
-            if stretch < PATIENCE {
-                return Ok(position);
-            }
-            let stretch = stretch - stretch % self.stride;
-            let region = LEAD + stretch / self.shortest + Lane::SLACK;
-            buffer::scratch(&mut self.scratch, LANES * region);
-            let starts: [Lane; LANES] = std::array::from_fn(|index| Lane {
-                position: position + index * stretch,
-                end: position + (index + 1) * stretch,
-                written: index * region + LEAD,
-            });
+        while let Some(segment) = self.segment_bits(end - position, *wanted) {
+            let starts = self.start_lanes(position, segment);
             let mut lanes = starts;
-            // An unused code may be a lane's nonsense. If it is real, it is met again below.
+            // An unused code may come from a wrong start. If it is real, it is met again below.
             let _ = self.advance(walk, &mut lanes);
 
             for (start, lane) in starts.into_iter().zip(lanes) {
-                let (first, lane) = self.join(walk, position, start, lane)?;
-                // The lanes all stopped when the first one was done.
-                let mut rest = [lane];
-                self.advance(walk, &mut rest)?;
-                out.write_all(&self.scratch[first..rest[0].written]).map_err(Stop::Write)?;
-                *left -= (rest[0].written - first) as u64;
-                position = rest[0].position;
+                let Synchronized { lane, first } = self.synchronize(walk, position, start, lane)?;
+                // All lanes stopped when one of them was done, so this one finishes alone.
+                let mut alone = [lane];
+                self.advance(walk, &mut alone)?;
+                let [finished] = alone;
+                let symbols = &self.scratch[first..finished.written];
+                out.write_all(symbols).map_err(Stop::Write)?;
+                *wanted -= symbols.len() as u64;
+                position = finished.position;
             }
-            self.uncounted += LANES * stretch;
+
+            self.uncounted += LANES * segment;
             if self.uncounted > LookupTable::MAX_UNCOUNTED {
                 self.table.take_counts(&mut self.counts);
                 self.uncounted = 0;
             }
         }
+        Ok(position)
     }
 
+    /// How often each byte was written.
     pub fn into_counts(mut self) -> [u64; 256] {
         self.table.take_counts(&mut self.counts);
+        debug_assert!(self.counts.iter().all(|&count| count >= 0));
         self.counts.map(i64::cast_unsigned)
+    }
+
+    /// How many of the `available` bits each lane takes next; `None` if too few to be worth it.
+    fn segment_bits(&self, available: usize, wanted: u64) -> Option<usize> {
+        // So few bits cannot hold more symbols than are wanted, so the lanes need not count them.
+        let wanted_bits = wanted.saturating_mul(self.shortest as u64);
+        let usable = (available as u64).min(wanted_bits) as usize;
+        let segment = (usable.saturating_sub(END_MARGIN) / LANES).min(MAX_SEGMENT);
+        (segment >= MAX_SYNC_BITS).then_some(segment - segment % self.length_gcd)
+    }
+
+    /// Gives each lane its segment from `position` on, and its region of the scratch buffer.
+    fn start_lanes(&mut self, position: usize, segment: usize) -> [Lane; LANES] {
+        let region = PREFIX_LEN + segment / self.shortest + Lane::SLACK;
+        buffer::scratch(&mut self.scratch, LANES * region);
+        std::array::from_fn(|index| Lane {
+            position: position + index * segment,
+            end: position + (index + 1) * segment,
+            written: index * region + PREFIX_LEN,
+        })
     }
 
     /// Runs the lanes until one of them is near its end.
@@ -110,47 +167,60 @@ impl Lanes {
         while let Some(stuck) =
             self.simd.read_codes(&mut self.table, walk.bits, lanes, &mut self.scratch)
         {
+            // This lane stands at a code that is too long for the table.
             let lane = &mut lanes[stuck];
-            (self.scratch[lane.written], lane.position) = walk.whole_symbol(lane.position)?;
-            self.counts[usize::from(self.scratch[lane.written])] += 1;
+            let decoded = walk.whole_symbol(lane.position)?;
+            self.scratch[lane.written] = decoded.symbol;
+            self.counts[usize::from(decoded.symbol)] += 1;
+            lane.position = decoded.end;
             lane.written += 1;
         }
         Ok(())
     }
 
-    /// Walks from the true `position` until it meets the end of one of a lane's codes, and puts
-    /// those symbols in place of the lane's nonsense. If the two do not meet, the lane starts over
-    /// from the true position. Returns where its output now starts, and the lane.
-    fn join(
+    /// Corrects the first symbols of a lane that ran from `start` to `lane`. The true codes before
+    /// it end at `position`.
+    fn synchronize(
         &mut self,
         walk: Walk<'_>,
-        mut position: usize,
+        position: usize,
         start: Lane,
         lane: Lane,
-    ) -> Result<(usize, Lane), Stop> {
-        let (mut guess, mut sense, mut walked) = (start.position, start.written, Vec::new());
-        let starts_over = Lane { position, ..start };
-        while guess != position && guess < lane.position.min(start.position + PATIENCE) {
-            if guess < position {
-                (guess, sense) = (walk.whole_symbol(guess)?.1, sense + 1);
+    ) -> Result<Synchronized, Stop> {
+        let limit = lane.position.min(start.position + MAX_SYNC_BITS);
+        let mut true_position = position;
+        let mut true_symbols = Vec::new();
+        // The lane did not note where its codes ended, so its first steps are taken again.
+        let mut replay = start;
+        // Whichever is behind takes a step, so that neither can pass a common end.
+        while replay.position != true_position && replay.position < limit {
+            if replay.position < true_position {
+                replay.position = walk.whole_symbol(replay.position)?.end;
+                replay.written += 1;
             } else {
-                let symbol;
-                (symbol, position) = walk.whole_symbol(position)?;
-                walked.push(symbol);
+                let decoded = walk.whole_symbol(true_position)?;
+                true_symbols.push(decoded.symbol);
+                true_position = decoded.end;
             }
         }
-        if guess != position {
-            self.take_back(start.written..lane.written);
-            return Ok((start.written, starts_over));
+        if replay.position != true_position {
+            self.uncount(start.written..lane.written);
+            return Ok(Synchronized { lane: Lane { position, ..start }, first: start.written });
         }
-        self.take_back(start.written..sense);
-        walked.iter().for_each(|&symbol| self.counts[usize::from(symbol)] += 1);
-        self.scratch[sense - walked.len()..sense].copy_from_slice(&walked);
-        Ok((sense - walked.len(), lane))
+
+        self.uncount(start.written..replay.written);
+        for &symbol in &true_symbols {
+            self.counts[usize::from(symbol)] += 1;
+        }
+        let first = replay.written - true_symbols.len();
+        self.scratch[first..replay.written].copy_from_slice(&true_symbols);
+        Ok(Synchronized { lane, first })
     }
 
-    /// Takes a lane's nonsense off the counts.
-    fn take_back(&mut self, nonsense: Range<usize>) {
-        self.scratch[nonsense].iter().for_each(|&symbol| self.counts[usize::from(symbol)] -= 1);
+    /// Takes symbols of the scratch buffer that will not be written off the counts.
+    fn uncount(&mut self, discarded: Range<usize>) {
+        for &symbol in &self.scratch[discarded] {
+            self.counts[usize::from(symbol)] -= 1;
+        }
     }
 }

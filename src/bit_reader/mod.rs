@@ -18,20 +18,23 @@ const WORTH_A_TABLE: usize = 32 << 10;
 /// Decodes with a tree of two or more leaves, and counts what it decodes.
 pub(crate) struct BitReader<'a> {
     tree: &'a Tree,
+    /// Built when the first large piece of input comes.
     lanes: Option<Lanes>,
-    /// The symbols that did not come from the lanes.
+    /// The counts of the symbols that did not come from the lanes.
     walked: [u64; 256],
     /// How many more symbols are wanted.
-    left: u64,
+    wanted: u64,
 }
 
 impl<'a> BitReader<'a> {
+    /// The reader stops after `most` symbols.
     pub fn new(tree: &'a Tree, most: u64) -> Self {
-        Self { tree, lanes: None, walked: [0; 256], left: most }
+        Self { tree, lanes: None, walked: [0; 256], wanted: most }
     }
 
+    /// Whether all the wanted symbols were written.
     pub fn is_done(&self) -> bool {
-        self.left == 0
+        self.wanted == 0
     }
 
     /// Writes the symbols whose codes lie wholly between two positions in `bits`, and returns the
@@ -48,15 +51,17 @@ impl<'a> BitReader<'a> {
             self.lanes = Some(Lanes::new(self.tree, Simd::detect()));
         }
         if let Some(lanes) = &mut self.lanes {
-            position = lanes.read(walk, position, end, &mut self.left, out)?;
+            position = lanes.read(walk, position, end, &mut self.wanted, out)?;
         }
+        // The lanes keep away from the end, so the last symbols are always walked.
         let mut symbols = Vec::new();
-        while self.left > 0
-            && let Some((symbol, next)) = walk.symbol(position, end)?
+        while self.wanted > 0
+            && let Some(decoded) = walk.symbol(position, end)?
         {
-            symbols.push(symbol);
-            self.walked[usize::from(symbol)] += 1;
-            (position, self.left) = (next, self.left - 1);
+            symbols.push(decoded.symbol);
+            self.walked[usize::from(decoded.symbol)] += 1;
+            self.wanted -= 1;
+            position = decoded.end;
         }
         out.write_all(&symbols).map_err(Stop::Write)?;
         Ok(position)
@@ -64,10 +69,11 @@ impl<'a> BitReader<'a> {
 
     /// The counts of all that was written.
     pub fn into_counts(self) -> Counts {
-        let (mut counts, from_lanes) =
-            (Counts::none(), self.lanes.map_or([0; 256], Lanes::into_counts));
-        for (byte, (walked, more)) in (0..=u8::MAX).zip(self.walked.into_iter().zip(from_lanes)) {
-            counts.set(byte, walked + more);
+        let from_lanes = self.lanes.map_or([0; 256], Lanes::into_counts);
+        let mut counts = Counts::none();
+        for byte in 0..=u8::MAX {
+            let index = usize::from(byte);
+            counts.set(byte, self.walked[index] + from_lanes[index]);
         }
         counts
     }

@@ -1,7 +1,11 @@
 //! Decoding, plainly: follow the bits down the tree until a leaf.
+//!
+//! A 0 leads to the left child and a 1 to the right. With `a = 11`, `b = 0` and `c = 10`, the bits
+//! `10011` reach the leaf `c` after two steps, and the next walk starts at the root with `011`.
 
 use std::io;
 
+use crate::simd::Decoded;
 use crate::tree::Node;
 
 /// Why decoding stopped short.
@@ -21,22 +25,24 @@ pub(super) struct Walk<'a> {
 
 impl Walk<'_> {
     /// The symbol whose code starts at `start`, and where it ends; `None` if `end` cuts it.
-    pub fn symbol(self, start: usize, end: usize) -> Result<Option<(u8, usize)>, Stop> {
-        let (mut node, mut position) = (&self.nodes[self.nodes.len() - 1], start);
+    pub fn symbol(self, start: usize, end: usize) -> Result<Option<Decoded>, Stop> {
+        // A tree is built from its leaves up, so the root is its last node.
+        let mut node = &self.nodes[self.nodes.len() - 1];
+        let mut position = start;
         while let Some(children) = node.children() {
             if position == end {
                 return Ok(None);
             }
-            let bit = self.bits[position / 8] >> (7 - position % 8) & 1;
+            let bit = (self.bits[position / 8] >> (7 - position % 8)) & 1;
             node = &self.nodes[children[usize::from(bit)]];
             position += 1;
         }
         let symbol = node.symbol().ok_or(Stop::UnusedCode(start))?;
-        Ok(Some((symbol as u8, position)))
+        Ok(Some(Decoded { symbol: symbol as u8, end: position }))
     }
 
-    /// The same, where the caller has left room for the longest code.
-    pub fn whole_symbol(self, start: usize) -> Result<(u8, usize), Stop> {
+    /// The same, where the caller knows that even the longest code would end within the bits.
+    pub fn whole_symbol(self, start: usize) -> Result<Decoded, Stop> {
         self.symbol(start, usize::MAX)?.ok_or(Stop::UnusedCode(start))
     }
 }

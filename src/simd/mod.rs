@@ -31,9 +31,11 @@ macro_rules! dispatch {
 
 mod bitmap;
 mod count;
+mod digits;
 mod level;
+mod read;
 mod shuffles;
-mod stream;
+mod write;
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -48,7 +50,8 @@ pub(crate) mod tests;
 
 pub(crate) use bitmap::{Side, VECTOR, padded};
 pub(crate) use level::Simd;
-pub(crate) use stream::{BitCursor, LANES, Lane, LookupTable, ShortCodes};
+pub(crate) use read::{Decoded, LANES, Lane, LookupTable};
+pub(crate) use write::{CodePlanes, MAX_PUT, WriterState};
 
 impl Simd {
     /// Runs a plain loop that is compiled once more for this level's scalar instructions. On x86-64

@@ -4,13 +4,13 @@ use std::arch::x86_64::*;
 
 mod bitmap;
 mod count;
-mod stream;
+mod digits;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
-pub(super) use stream::{pack_digits, to_digits, write_codes};
+pub(super) use digits::{pack_digits, to_digits};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")

@@ -22,7 +22,11 @@ struct Bin([MaybeUninit<u8>; BATCH + STEP + 64]);
 type LowBits = [__m512i; 4];
 
 with_avx512! {
-    pub fn count(data: &[u8]) -> [u32; 256] {
+    pub fn count_with_vectors(data: &[u8]) -> Option<[u32; 256]> {
+        Some(count(data))
+    }
+
+    fn count(data: &[u8]) -> [u32; 256] {
         let (vectors, tail) = data.as_chunks::<64>();
         let mut counts = [0; 256];
         let mut bins = [const { Bin([MaybeUninit::uninit(); BATCH + STEP + 64]) }; 4];

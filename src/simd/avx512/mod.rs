@@ -13,16 +13,15 @@ macro_rules! with_avx512 {
 
 mod bitmap;
 mod count;
-mod stream;
+mod write;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::avx2::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
-pub(super) use count::{count, skip_others};
-pub(super) use stream::write_codes;
+pub(super) use count::{count_with_vectors, skip_others};
+pub(super) use write::write_codes;
 
-/// Its tables are in registers.
-pub(super) const READS_PAIRS: bool = false;
+pub(super) const HAS_VECTOR_WRITER: bool = true;
 
 pub(super) fn is_available() -> bool {
     super::avx2::is_available()

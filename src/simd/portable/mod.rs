@@ -3,14 +3,15 @@
 
 mod bitmap;
 mod count;
-mod stream;
+mod digits;
+mod read;
+mod write;
 
 pub(super) use bitmap::*;
 pub(super) use count::*;
-pub(super) use stream::*;
-
-/// Whether `write_codes` gains from a table of pairs.
-pub(super) const READS_PAIRS: bool = true;
+pub(super) use digits::*;
+pub(super) use read::*;
+pub(super) use write::*;
 
 #[inline(always)]
 pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {

@@ -10,7 +10,8 @@ pub enum Edge {
 
 #[cfg(unix)]
 pub struct Guarded {
-    mapping: (*mut libc::c_void, usize),
+    mapping: *mut libc::c_void,
+    mapping_len: usize,
     bytes: *mut [u8],
 }
 
@@ -28,10 +29,13 @@ impl Guarded {
             assert_ne!(base, libc::MAP_FAILED);
             let open = base.add(page);
             assert_eq!(libc::mprotect(open, inner, libc::PROT_READ | libc::PROT_WRITE), 0);
-            let skip = if matches!(edge, Edge::End) { inner - bytes.len() } else { 0 };
+            let skip = match edge {
+                Edge::Start => 0,
+                Edge::End => inner - bytes.len(),
+            };
             let copy = std::slice::from_raw_parts_mut(open.add(skip).cast(), bytes.len());
             copy.copy_from_slice(bytes);
-            Self { mapping: (base, inner + 2 * page), bytes: copy }
+            Self { mapping: base, mapping_len: inner + 2 * page, bytes: copy }
         }
     }
 }
@@ -40,7 +44,7 @@ impl Guarded {
 impl Drop for Guarded {
     fn drop(&mut self) {
         // SAFETY: the mapping is this value's own.
-        unsafe { libc::munmap(self.mapping.0, self.mapping.1) };
+        unsafe { libc::munmap(self.mapping, self.mapping_len) };
     }
 }
 

@@ -26,11 +26,12 @@ pub(crate) fn levels_to_test() -> Vec<Simd> {
     Simd::available()
 }
 
-struct Case {
-    simd: Simd,
+/// One level, one side for the guard pages, and one length of input.
+pub(crate) struct Case {
+    pub simd: Simd,
     edge: Edge,
-    n: usize,
-    rng: Rng,
+    pub n: usize,
+    pub rng: Rng,
 }
 
 impl Case {
@@ -38,20 +39,22 @@ impl Case {
         Guarded::new(bytes, self.edge)
     }
 
-    fn random(&mut self, len: usize) -> Guarded {
+    pub fn random(&mut self, len: usize) -> Guarded {
         let mut bytes = vec![0; len];
         self.rng.fill(&mut bytes);
         self.guard(&bytes)
     }
 
+    /// `n`, rounded up to whole vectors.
     fn whole(&self) -> usize {
         self.n.next_multiple_of(VECTOR)
     }
 }
 
-fn for_each_case(test: impl Fn(&mut Case)) {
+pub(crate) fn for_each_case(test: impl Fn(&mut Case)) {
     for simd in levels_to_test() {
         for edge in [Edge::Start, Edge::End] {
+            // The AVX-512 count works in batches of 3840 bytes.
             for n in (0..=200).chain([511, 3839, 3840, 3841, 9000]) {
                 println!("{simd:?} {edge:?} {n}");
                 test(&mut Case { simd, edge, n, rng: Rng::with_seed(n as u64) });
@@ -70,7 +73,7 @@ fn low_first(bytes: &[u8], at: usize) -> bool {
     bytes[at / 8] >> (at % 8) & 1 == 1
 }
 
-fn top_first(bytes: &[u8], at: usize) -> bool {
+pub(crate) fn top_first(bytes: &[u8], at: usize) -> bool {
     bytes[at / 8] << (at % 8) >= 0x80
 }
 
@@ -96,7 +99,8 @@ fn counts_pass_16_bits() {
 #[test]
 fn count_rare() {
     for_each_case(|case| {
-        let (data, picks) = (case.random(case.n), case.random(256));
+        let data = case.random(case.n);
+        let picks = case.random(256);
         for rarity in [0, 3, 128] {
             let wanted = |byte: u8| picks[usize::from(byte)] < rarity;
             let kept: Vec<u8> = data.iter().copied().filter(|&byte| wanted(byte)).collect();
@@ -108,7 +112,9 @@ fn count_rare() {
 #[test]
 fn translate_and_count_ones() {
     for_each_case(|case| {
-        let (data, table, mut out) = (case.random(case.n), case.random(256), case.random(case.n));
+        let data = case.random(case.n);
+        let table = case.random(256);
+        let mut out = case.random(case.n);
         case.simd.translate(table[..].try_into().unwrap(), &data, &mut out);
         assert!(data.iter().map(|&byte| &table[usize::from(byte)]).eq(out.iter()));
         let ones = (0..8 * case.n).filter(|&at| low_first(&data, at)).count();
@@ -119,11 +125,14 @@ fn translate_and_count_ones() {
 #[test]
 fn split() {
     for_each_case(|case| {
-        let (n, whole) = (case.n, case.whole());
+        let n = case.n;
+        let whole = case.whole();
         for keep in [[true, true], [true, false], [false, true]] {
             for threshold in [0, case.rng.u8(..), 255] {
-                let (mut list, mut right) = (case.random(whole), case.random(whole));
-                let (mut bitmap, ranks) = (case.random(whole / 8), list[..n].to_vec());
+                let mut list = case.random(whole);
+                let mut right = case.random(whole);
+                let mut bitmap = case.random(whole / 8);
+                let ranks = list[..n].to_vec();
                 let ones =
                     case.simd.split((&mut list, n), threshold, keep, &mut right, &mut bitmap);
                 let (high, low): (Vec<u8>, Vec<u8>) = ranks.iter().partition(|&&r| r >= threshold);
@@ -144,7 +153,8 @@ fn split() {
 #[test]
 fn merge() {
     for_each_case(|case| {
-        let (left, right) = (case.random(padded(case.n)), case.random(padded(case.n)));
+        let left = case.random(padded(case.n));
+        let right = case.random(padded(case.n));
         for fill in [None, Some(0), Some(0xff)] {
             let mut bitmap = case.random(case.whole() / 8);
             fill.inspect(|&byte| bitmap.fill(byte));
@@ -167,15 +177,20 @@ fn merge() {
     });
 }
 
+/// Number `at` of the fields of `width` bits in `packed`.
+fn field(packed: &[u8], at: usize, width: usize) -> usize {
+    (0..width).map(|bit| usize::from(low_first(packed, at * width + bit)) << bit).sum()
+}
+
 #[test]
 fn pack_and_unpack() {
-    let field = |packed: &[u8], at: usize, width: usize| {
-        (0..width).map(|bit| usize::from(low_first(packed, at * width + bit)) << bit).sum::<usize>()
-    };
     for_each_case(|case| {
-        let (n, whole, symbols) = (case.n, case.whole(), case.random(256));
+        let n = case.n;
+        let whole = case.whole();
+        let symbols = case.random(256);
         for width in 1..=8 {
-            let (mut packed, mut list) = (case.random(whole / 8 * width + 64), case.random(whole));
+            let mut packed = case.random(whole / 8 * width + 64);
+            let mut list = case.random(whole);
             case.simd.unpack(&packed, n, width, symbols[..].try_into().unwrap(), &mut list);
             assert!((0..n).all(|at| list[at] == symbols[field(&packed, at, width)]));
             if width < 8 {
@@ -196,7 +211,8 @@ fn pack_and_unpack() {
 #[test]
 fn digits() {
     for_each_case(|case| {
-        let (bytes, mut text) = (case.random(case.n), case.random(8 * case.n));
+        let bytes = case.random(case.n);
+        let mut text = case.random(8 * case.n);
         let mut back = case.random(case.n);
         case.simd.to_digits(&bytes, text.as_chunks_mut().0);
         assert_eq!(*text, *bytes.iter().map(|b| format!("{b:08b}")).collect::<String>().as_bytes());
@@ -209,65 +225,39 @@ fn digits() {
     });
 }
 
-#[test]
-fn write_codes() {
-    for_each_case(|case| {
-        for lengths in [1..=1, 1..=7, 4..=10, 1..=16, 1..=19, 1..=64] {
-            let codes: [(u64, usize); 256] = std::array::from_fn(|_| {
-                let length = case.rng.usize(lengths.clone());
-                (case.rng.u64(..) >> (64 - length), length)
-            });
-            let symbols = case.random(case.n);
-            let spell = |&symbol: &u8| {
-                let (value, length) = codes[usize::from(symbol)];
-                (0..length).rev().map(move |bit| value >> bit & 1 == 1)
-            };
-            let bits: Vec<bool> =
-                [true].into_iter().chain(symbols.iter().flat_map(spell)).collect();
-            let mut out = case.random(bits.len() / 8 + BitCursor::SLACK);
-            let mut cursor = BitCursor::default();
-            cursor.put(1, 1, &mut out);
-            let mut short = ShortCodes::new(|byte| Some(codes[usize::from(byte)]));
-            if case.n % 3 == 0 {
-                short.add_pairs(case.simd);
-            }
-            let done = case.simd.write_codes(&short, &symbols, &mut cursor, &mut out);
-            assert!(*lengths.end() > 13 || case.n - done < 8);
-            assert_eq!(cursor.position, 1 + symbols[..done].iter().flat_map(spell).count());
-            out[cursor.position / 8] = cursor.partial_byte().0;
-            assert!((0..cursor.position).all(|at| top_first(&out, at) == bits[at]));
-        }
-    });
+/// Decodes with the code in which symbol `k` is `k` ones and a zero.
+fn decode_unary(bits: &[u8], start: usize, end: usize) -> Option<Decoded> {
+    let zero = (start..end).find(|&at| !top_first(bits, at))?;
+    Some(Decoded { symbol: (zero - start) as u8, end: zero + 1 })
 }
 
 #[test]
 fn read_codes() {
-    // The code of symbol `k` is `k` ones and a zero.
-    let decode = |bits: &[u8], start: usize, end: usize| {
-        let zero = (start..end).find(|&at| !top_first(bits, at))?;
-        Some(((zero - start) as u8, zero + 1))
-    };
     for_each_case(|case| {
-        for room in [case.n, 8 * case.n] {
-            let (bits, mut out) = (case.random(case.n), case.random(room));
+        for capacity in [case.n, 8 * case.n] {
+            let bits = case.random(case.n);
+            let mut out = case.random(capacity);
             let mut lanes = [Lane { position: 3, end: usize::MAX, written: 0 }];
-            let (mut table, mut counts) = (LookupTable::new(decode), [0; 256]);
+            let mut table = LookupTable::new(|bits, end| decode_unary(bits, 0, end));
             let stuck = case.simd.read_codes(&mut table, &bits, &mut lanes, &mut out);
+            let [lane] = lanes;
+
+            let mut counts = [0; 256];
             table.take_counts(&mut counts);
-            assert_eq!(counts, naive_count(&out[..lanes[0].written]).map(i64::from));
+            assert_eq!(counts, naive_count(&out[..lane.written]).map(i64::from));
             let mut position = 3;
-            for &symbol in &out[..lanes[0].written] {
-                let (expected, next) = decode(&bits, position, 8 * case.n).unwrap();
-                assert_eq!(symbol, expected);
-                position = next;
+            for &symbol in &out[..lane.written] {
+                let expected = decode_unary(&bits, position, 8 * case.n).unwrap();
+                assert_eq!(symbol, expected.symbol);
+                position = expected.end;
             }
-            assert_eq!(lanes[0].position, position);
-            match stuck {
-                Some(_) => assert_eq!(decode(&bits, position, position + stream::TABLE_BITS), None),
-                None => assert!(
-                    position + 64 + 4 * stream::TABLE_BITS > 8 * case.n
-                        || lanes[0].written + 16 > room
-                ),
+            assert_eq!(lane.position, position);
+            if stuck.is_some() {
+                assert_eq!(decode_unary(&bits, position, position + read::TABLE_BITS), None);
+            } else {
+                let nears_input_end = position + 64 + 4 * read::TABLE_BITS > 8 * case.n;
+                let nears_output_end = lane.written + 16 > capacity;
+                assert!(nears_input_end || nears_output_end);
             }
         }
     });

@@ -1,9 +1,9 @@
 //! Tokens as canonical codes, top bit first, dealt in turn to four streams.
 
 use super::{MAX_LENGTH, column};
+use crate::bit_writer::BitCursor;
 use crate::code_table;
 use crate::native::{BAD_LENGTHS, Fault};
-use crate::simd::BitCursor;
 
 const STREAMS: usize = 4;
 /// The codes that one 8-byte load is sure to hold.

@@ -1,22 +1,11 @@
-//! The course formats' loops with AVX2. Codes go through the plain loops, which gain from BMI2's
-//! shifts; digits are converted 32 at a time.
+//! Between bits and ASCII digits with AVX2: four bytes are one vector of 32 digits.
 
 use std::arch::x86_64::*;
 
 use super::{load, splat, store};
 use crate::simd::portable;
-use crate::simd::stream::{BitCursor, ShortCodes};
 
-#[target_feature(enable = "bmi1,bmi2,movbe")]
-pub fn write_codes(
-    codes: &ShortCodes,
-    symbols: &[u8],
-    cursor: &mut BitCursor,
-    out: &mut [u8],
-) -> usize {
-    portable::write_codes(codes, symbols, cursor, out)
-}
-
+/// Copies each byte eight times, and lets each copy test a different bit.
 #[target_feature(enable = "avx2")]
 pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
     const EACH: i64 = 0x0101_0101_0101_0101;
@@ -24,19 +13,25 @@ pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
     let own_bit = _mm256_set1_epi64x(0x0102_0408_1020_4080);
     let (groups, tail) = bytes.as_chunks::<4>();
     for (&group, out) in groups.iter().zip(digits.as_flattened_mut().as_chunks_mut().0) {
-        let copies =
-            _mm256_shuffle_epi8(_mm256_set1_epi32(i32::from_le_bytes(group)), eight_copies);
+        let repeated = _mm256_set1_epi32(i32::from_le_bytes(group));
+        let copies = _mm256_shuffle_epi8(repeated, eight_copies);
+        // A comparison gives -1 for true, and `'0' - -1` is `'1'`.
         let minus_bit = _mm256_cmpeq_epi8(_mm256_and_si256(copies, own_bit), own_bit);
         store(out, _mm256_sub_epi8(splat(b'0'), minus_bit));
     }
     portable::to_digits(tail, &mut digits[4 * groups.len()..]);
 }
 
+/// Moves each digit's bit to the top of its byte, where `movemask` collects it.
 #[target_feature(enable = "avx2")]
 pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
-    let (low, high) = (0x0001_0203_0405_0607, 0x0809_0a0b_0c0d_0e0f);
-    let reverse_eights = _mm256_setr_epi64x(low, high, low, high);
+    // `movemask` makes the first digit the lowest bit, and it has to be the highest of its byte.
+    const FIRST_REVERSED: i64 = 0x0001_0203_0405_0607;
+    const SECOND_REVERSED: i64 = 0x0809_0a0b_0c0d_0e0f;
+    let reverse_eights =
+        _mm256_setr_epi64x(FIRST_REVERSED, SECOND_REVERSED, FIRST_REVERSED, SECOND_REVERSED);
     let (groups, tail) = bytes.as_chunks_mut::<4>();
+    // Any other character leaves a higher bit here, so one check at the end is enough.
     let mut seen = splat(0);
     for (group, text) in groups.iter_mut().zip(digits.as_flattened().as_chunks().0) {
         let bits = _mm256_xor_si256(load(text), splat(b'0'));
@@ -44,6 +39,6 @@ pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
         let on_top = _mm256_slli_epi16::<7>(_mm256_shuffle_epi8(bits, reverse_eights));
         *group = _mm256_movemask_epi8(on_top).to_le_bytes();
     }
-    portable::pack_digits(&digits[4 * groups.len()..], tail)
-        && _mm256_testz_si256(seen, splat(!1)) == 1
+    let are_digits = _mm256_testz_si256(seen, splat(!1)) == 1;
+    portable::pack_digits(&digits[4 * groups.len()..], tail) && are_digits
 }

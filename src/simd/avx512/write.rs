@@ -7,8 +7,7 @@
 use std::arch::x86_64::*;
 
 use super::{load, look_up, splat, store, table, vector};
-use crate::simd::avx2;
-use crate::simd::stream::{BitCursor, MAX_PUT, ShortCodes};
+use crate::simd::write::{CodePlanes, MAX_PUT, WriterState};
 
 /// Eight groups of bits, each at the top of its lane, and their lengths.
 #[derive(Clone, Copy)]
@@ -17,7 +16,7 @@ struct Groups {
     lengths: __m512i,
 }
 
-/// A [`BitCursor`] in registers.
+/// A [`WriterState`] in registers.
 struct Writer {
     bytes: usize,
     /// Every lane has the position in bits.
@@ -28,17 +27,18 @@ struct Writer {
 
 with_avx512! {
     pub fn write_codes(
-        codes: &ShortCodes,
+        codes: &CodePlanes,
         symbols: &[u8],
-        cursor: &mut BitCursor,
+        cursor: &mut WriterState,
         out: &mut [u8],
+        scalar: impl Fn(&[u8], &mut WriterState, &mut [u8]) -> usize,
     ) -> usize {
         let mut done = 0;
         loop {
             done += write_vectors(codes, &symbols[done..], cursor, out);
             // One vector with a longer code in it, or the tail.
             let rest = &symbols[done..symbols.len().min(done + 64)];
-            let written = avx2::write_codes(codes, rest, cursor, out);
+            let written = scalar(rest, cursor, out);
             done += written;
             if written < 64 {
                 return done;
@@ -48,9 +48,9 @@ with_avx512! {
 
     #[inline]
     fn write_vectors(
-        codes: &ShortCodes,
+        codes: &CodePlanes,
         symbols: &[u8],
-        cursor: &mut BitCursor,
+        cursor: &mut WriterState,
         out: &mut [u8],
     ) -> usize {
         let [low, high, lengths] = &codes.planes;
