@@ -1,5 +1,6 @@
 //! Codes and counts that come from a file: `--table` and `--header`.
 
+mod count_line;
 mod csv;
 mod text;
 
@@ -10,7 +11,6 @@ use huff::course::Preamble;
 use huff::{Counts, Ties, Tree};
 
 use super::io::Input;
-use super::message;
 
 /// The weights of the built-in table. `derive-english` made them, and they never change.
 const ENGLISH: &str = include_str!("english.txt");
@@ -39,9 +39,11 @@ impl TableArgs {
             return Ok(None);
         };
         if path.as_os_str() == "english" {
-            return Ok(Some(Table { tree: Tree::new(&ENGLISH.parse()?, Ties::Ascii), file: None }));
+            let tree = Tree::new(&ENGLISH.parse()?, Ties::Ascii);
+            return Ok(Some(Table { tree, file: None }));
         }
         let mut file = Input::open(path)?;
+        // One byte past the limit shows that a file is over it.
         let tree = parse_table(file.peek(MAX_LEN + 1)?).context(file.name.clone())?;
         Ok(Some(Table { tree, file: Some(file) }))
     }
@@ -50,39 +52,75 @@ impl TableArgs {
 fn parse_table(head: &[u8]) -> Result<Tree> {
     let tree = match text::decode(head)? {
         None => Preamble::read(head)?.tree().clone(),
-        Some(text) if starts_with_counts(&text) => Tree::new(&parse_counts(&text)?, Ties::Ascii),
-        Some(_) if head.len() > MAX_LEN => bail!("a CSV table is over the limit of 1 MiB"),
-        Some(text) => csv::parse(&text)?,
+        Some(text) => match Form::of(&text) {
+            Form::Counts => Tree::new(&count_line::parse(&text)?, Ties::Ascii),
+            Form::Csv | Form::Columns if head.len() > MAX_LEN => {
+                bail!("a CSV table is over the limit of 1 MiB")
+            }
+            Form::Csv => csv::parse(&text)?,
+            Form::Columns => csv::parse(&blanks_to_tabs(&text))?,
+        },
     };
     ensure!(!tree.nodes().is_empty(), "the table has no symbols");
     Ok(tree)
 }
 
+/// How a table that is text is read.
+enum Form {
+    /// A count line, or a byte and its count on each line.
+    Counts,
+    Csv,
+    /// Two columns of numbers that are lined up with blanks, and are read as a CSV.
+    Columns,
+}
+
+impl Form {
+    fn of(text: &str) -> Self {
+        if !count_line::starts_with_numbers(text) {
+            return Self::Csv;
+        }
+        if !count_line::has_one_pair_a_line(text) {
+            return Self::Counts;
+        }
+        // Columns with tabs must mean just what they mean with commas.
+        let has_tabs = text::lines(text).next().is_some_and(|line| line.text.contains('\t'));
+        let is_all_pairs = text::lines(text).all(|line| line.fields().count() == 2);
+        if has_tabs && !is_all_pairs {
+            Self::Csv
+        } else if has_tabs || count_line::has_codes(text) {
+            Self::Columns
+        } else {
+            Self::Counts
+        }
+    }
+}
+
+/// Puts one tab between the fields of each line. Every row keeps its number.
+fn blanks_to_tabs(text: &str) -> String {
+    let mut csv = String::new();
+    let mut number = 1;
+    for line in text::lines(text) {
+        csv += &"\n".repeat(line.number - number);
+        csv += &line.fields().collect::<Vec<_>>().join("\t");
+        number = line.number;
+    }
+    csv
+}
+
 /// The counts of a file that starts with a count line, however it was saved.
 pub fn read_count_line(file: &mut Input) -> Result<Counts> {
     let name = file.name.clone();
-    let Some(text) = text::decode(file.peek(MAX_LEN)?).context(name.clone())? else {
-        bail!(
-            "{name}: not a text file, so it has no count line; for a .huf file's tree, use --table"
-        );
+    parse_header(file.peek(MAX_LEN)?).context(name)
+}
+
+fn parse_header(head: &[u8]) -> Result<Counts> {
+    let Some(text) = text::decode(head)? else {
+        bail!("not a text file, so it has no count line; for a .huf file's tree, use --table");
     };
-    parse_counts(&text).map_err(|error| message::explain(&name, error))
-}
-
-fn lines(text: &str) -> impl Iterator<Item = &str> {
-    text.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty())
-}
-
-fn starts_with_counts(text: &str) -> bool {
-    let is_number = |field: &str| field.bytes().all(|byte| byte.is_ascii_digit());
-    let is_counts =
-        |line: &str| line.contains([' ', '\t']) && line.split_whitespace().all(is_number);
-    lines(text).next().is_none_or(is_counts)
-}
-
-/// The first line that is not blank; or all lines, if each has one pair.
-fn parse_counts(text: &str) -> Result<Counts, huff::Error> {
-    let is_pairs = lines(text).all(|line| line.split_whitespace().count() == 2);
-    let lines: Vec<&str> = lines(text).take(if is_pairs { usize::MAX } else { 1 }).collect();
-    lines.join(" ").replace('\u{a0}', " ").parse()
+    let first_row = text::lines(&text).next().map_or(1, |line| line.number);
+    ensure!(
+        !count_line::has_codes(&text),
+        "row {first_row}: these are codes, and not counts; use --table"
+    );
+    count_line::parse(&text)
 }

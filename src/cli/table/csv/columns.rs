@@ -1,0 +1,160 @@
+//! Which column of a CSV table is which: told by its headings, or else by what it holds.
+
+use std::collections::HashSet;
+
+use anyhow::{Result, bail, ensure};
+
+use super::rows::{Row, Rows};
+use crate::cli::table::text::{is_bits, is_number};
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+// The headings that each column goes by. Messages use the first.
+const SYMBOL: &[&str] = &["symbol", "char", "character", "letter"];
+const BYTE: &[&str] = &["byte", "ascii"];
+const COUNT: &[&str] = &["count", "frequency", "freq", "weight"];
+const CODE: &[&str] = &["code", "codeword"];
+
+const ADVICE: &str = "add a row of headings: symbol or byte, and count or code";
+
+/// The index of each column that the table has.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Columns {
+    pub symbol: Option<usize>,
+    pub byte: Option<usize>,
+    pub count: Option<usize>,
+    pub code: Option<usize>,
+}
+
+impl Columns {
+    /// The columns that a row names, if they are enough for a table.
+    pub fn named_in(row: &Row) -> Option<Self> {
+        let columns = Self {
+            symbol: columns_named(SYMBOL, row).next(),
+            byte: columns_named(BYTE, row).next(),
+            count: columns_named(COUNT, row).next(),
+            code: columns_named(CODE, row).next(),
+        };
+        let has_symbols = columns.symbol.is_some() || columns.byte.is_some();
+        let has_values = columns.count.is_some() || columns.code.is_some();
+        (has_symbols && has_values).then_some(columns)
+    }
+}
+
+/// The columns whose cell is one of these words, in any letter case, or that word with an `s`.
+fn columns_named(words: &[&str], row: &Row) -> impl Iterator<Item = usize> {
+    (0..row.width()).filter(move |&column| {
+        let heading = row.bare(column);
+        let singular = heading.strip_suffix(['s', 'S']).unwrap_or(heading);
+        words.iter().any(|word| word.eq_ignore_ascii_case(singular))
+    })
+}
+
+/// How to read a table.
+pub struct Layout {
+    pub delimiter: u8,
+    pub columns: Columns,
+    /// The number of the first row that can be an entry. Above it are a title and the headings.
+    pub first_row: usize,
+    /// How many cells the row of headings has, if there is one.
+    pub headings: Option<usize>,
+}
+
+impl Layout {
+    pub fn detect(text: &str) -> Result<Self> {
+        for delimiter in DELIMITERS {
+            if let Some(layout) = Self::from_headings(text, delimiter)? {
+                return Ok(layout);
+            }
+        }
+        for delimiter in DELIMITERS {
+            if let Some(layout) = Self::from_pairs(text, delimiter)? {
+                return Ok(layout);
+            }
+        }
+        bail!("row 1: not a count line, a .huf file or a CSV table; in a CSV, {ADVICE}")
+    }
+
+    fn from_headings(text: &str, delimiter: u8) -> Result<Option<Self>> {
+        let mut rows = Rows::new(text, delimiter);
+        while let Some(row) = rows.next()? {
+            let Some(columns) = Columns::named_in(row) else {
+                continue;
+            };
+            row.check_quotes()?;
+            for words in [SYMBOL, BYTE, COUNT, CODE] {
+                ensure!(
+                    columns_named(words, row).count() <= 1,
+                    "row {}: two columns could be the {}; keep one",
+                    row.number,
+                    words[0]
+                );
+            }
+            let headings = Some(row.width());
+            return Ok(Some(Self { delimiter, columns, first_row: row.number + 1, headings }));
+        }
+        Ok(None)
+    }
+
+    /// Without headings, a table has two columns, and the second holds numbers.
+    fn from_pairs(text: &str, delimiter: u8) -> Result<Option<Self>> {
+        let mut rows = Rows::new(text, delimiter);
+        let mut pairs = Vec::new();
+        while let Some(row) = rows.next()? {
+            let is_title = pairs.is_empty() && row.width() < 2;
+            let is_pair = row.filled_from(0) <= 2 && is_number(row.bare(1));
+            if !is_title && !is_pair && pairs.len() < 2 {
+                return Ok(None);
+            }
+            row.check_quotes()?;
+            if is_title {
+                continue;
+            }
+            ensure!(is_pair, "row {}: not a symbol and a number, like the rows above", row.number);
+            let key = row.cell(0).trim().into();
+            pairs.push(Pair { row: row.number, key, value: row.bare(1).into() });
+            // There are only 256 bytes, so the table is sure to be refused for a row up to here.
+            if pairs.len() > 256 {
+                break;
+            }
+        }
+        let Some(first_row) = pairs.first().map(|pair| pair.row) else {
+            return Ok(None);
+        };
+        let columns = guess_columns(&pairs, first_row)?;
+        Ok(Some(Self { delimiter, columns, first_row, headings: None }))
+    }
+}
+
+/// A row of a table that has no headings.
+struct Pair {
+    row: usize,
+    key: String,
+    value: String,
+}
+
+/// Each column is read only if it can mean one thing.
+fn guess_columns(pairs: &[Pair], first_row: usize) -> Result<Columns> {
+    let mut columns = Columns::default();
+
+    if pairs.iter().any(|pair| !is_number(&pair.key)) {
+        columns.symbol = Some(0);
+    } else if pairs.iter().any(|pair| pair.key.len() > 1) {
+        columns.byte = Some(0);
+    } else {
+        bail!("row {first_row}: the digits could be symbols or bytes; {ADVICE}");
+    }
+
+    let values: HashSet<&str> = pairs.iter().map(|pair| pair.value.as_str()).collect();
+    if values.iter().any(|value| !is_bits(value)) {
+        columns.count = Some(1);
+    } else if values.iter().any(|value| value.starts_with('0')) {
+        columns.code = Some(1);
+    } else if values.len() < pairs.len() {
+        // Two symbols often have the same count, and never the same code.
+        columns.count = Some(1);
+    } else {
+        bail!("row {first_row}: the numbers could be counts or codes; {ADVICE}");
+    }
+    Ok(columns)
+}
