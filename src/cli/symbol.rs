@@ -1,11 +1,15 @@
 //! How a symbol is spelled for people: in printable ASCII, so that it is safe anywhere.
 
+/// The most symbols of a set that are spelled out.
+const MAX_IN_SET: usize = 6;
+
 /// One byte, such as `a`, `space`, `\n` or `\xe9`; or several, in quotes.
 pub fn spell(bytes: &[u8]) -> String {
     match bytes {
         b" " => "space".into(),
         [byte] if byte.is_ascii_graphic() => char::from(*byte).into(),
         [byte] => byte.escape_ascii().to_string(),
+        // Between double quotes, an apostrophe needs no escape.
         _ => format!("\"{}\"", bytes.escape_ascii().to_string().replace("\\'", "'")),
     }
 }
@@ -16,34 +20,41 @@ pub fn mention(byte: u8) -> String {
     if spelled.len() == 1 { format!("'{spelled}' ({byte})") } else { format!("{spelled} ({byte})") }
 }
 
-/// By node: the symbols below it, from left to right.
+/// By node: the symbols below it, from left to right, such as `{c a}`.
 pub fn spell_subtrees(tree: &huff::Tree, spell: impl Fn(usize) -> String) -> Vec<String> {
+    // Children come before their parent in the list, so their symbols are ready when it needs them.
     let mut below: Vec<Vec<usize>> = Vec::new();
     for node in tree.nodes() {
-        let of_children =
-            node.children().map(|[left, right]| [&below[left][..], &below[right]].concat());
-        below.push(of_children.unwrap_or_else(|| Vec::from_iter(node.symbol())));
+        let symbols = match node.children() {
+            Some([left, right]) => below[left].iter().chain(&below[right]).copied().collect(),
+            None => node.symbol().into_iter().collect(),
+        };
+        below.push(symbols);
     }
-    below.iter().map(|symbols| spell_set(symbols.iter().map(|&symbol| spell(symbol)))).collect()
+    below.iter().map(|symbols| spell_set(symbols, &spell)).collect()
 }
 
-/// A set of symbols, shortened if it is large: `{a b c +12}`.
-fn spell_set(mut spelled: impl ExactSizeIterator<Item = String>) -> String {
-    let mut words: Vec<String> = spelled.by_ref().take(6).collect();
-    if words.len() == 1 {
-        return words.concat();
+/// A set of symbols, shortened if it is large: `{a b c d e f +12}`. One symbol has no braces.
+fn spell_set(symbols: &[usize], spell: impl Fn(usize) -> String) -> String {
+    if let [only] = symbols {
+        return spell(*only);
     }
-    words.extend((spelled.len() > 0).then(|| format!("+{}", spelled.len())));
+    let mut words: Vec<String> = symbols.iter().copied().take(MAX_IN_SET).map(spell).collect();
+    if symbols.len() > MAX_IN_SET {
+        words.push(format!("+{}", symbols.len() - MAX_IN_SET));
+    }
     format!("{{{}}}", words.join(" "))
 }
 
 /// Reads one byte as [`spell`] writes it, or as people type it.
 pub fn parse(cell: &str) -> Option<u8> {
+    // Blanks are padding, unless the cell holds nothing else.
     let text = match cell.trim() {
         "" => cell,
         trimmed => trimmed,
     };
     match text.as_bytes() {
+        // A spreadsheet's mark for text is an apostrophe before the character.
         [byte] | [b'\'', byte] | [b'\'', byte, b'\''] | [b'"', byte, b'"'] => return Some(*byte),
         [b' ', ..] => return Some(b' '),
         _ => {}
@@ -56,7 +67,10 @@ pub fn parse(cell: &str) -> Option<u8> {
         "cr" | "\\r" => b'\r',
         "nul" | "\\0" => 0,
         "\\\\" => b'\\',
-        _ => u8::from_str_radix(word.strip_prefix("\\x").or(word.strip_prefix("0x"))?, 16).ok()?,
+        _ => {
+            let hex_digits = word.strip_prefix("\\x").or(word.strip_prefix("0x"))?;
+            u8::from_str_radix(hex_digits, 16).ok()?
+        }
     })
 }
 

@@ -87,12 +87,32 @@ fn pictures_show_each_of_256_leaves() {
         [38, 60].map(|byte| leaves().nth(byte).unwrap().text().unwrap()),
         ["& : 1", "< : 1"]
     );
-    if folder.has("dot") {
-        assert_eq!(
-            folder.ok("huff inspect all --tree dot | dot -Tplain | grep -c ' box '"),
-            "256\n"
-        );
-    }
+}
+
+#[test]
+#[ignore = "needs dot"]
+fn graphviz_draws_each_of_256_leaves() {
+    let folder = Folder::new().with("all", (0..=255).collect::<Vec<u8>>());
+    assert_eq!(folder.ok("huff inspect all --tree dot | dot -Tplain | grep -c ' box '"), "256\n");
+}
+
+#[test]
+fn a_symbol_on_two_leaves_counts_where_its_code_leads() {
+    // The leaves are a 00, b 01 and a 1, and the bits 1 1 1 01 are `aaab`.
+    let file = [2, 0, b'a', 0, b'b', 1, 0, 0, b'a', 4, 0, 0, 0, 0b1110_1000];
+    let folder = Folder::new().with("in.huf", file);
+    assert_eq!(folder.ok("huff decode in.huf"), "aaab");
+    let report = folder.json("huff inspect --encoded in.huf --json");
+    assert_eq!(
+        report["symbols"],
+        json!([{"byte": 97, "count": 3, "code": "1"}, {"byte": 98, "count": 1, "code": "01"}])
+    );
+    assert_eq!(report["bits"], 5);
+    assert_eq!(
+        folder.ok("huff inspect --encoded in.huf --tree ascii"),
+        "(4)\n |-0-(1)\n |    |-0-(0) a  00\n |    `-1-(1) b  01\n `-1-(3) a  1\n"
+    );
+    folder.fails("huff inspect --encoded in.huf --steps", "no record of its merges");
 }
 
 #[test]

@@ -32,8 +32,109 @@ fn completions_and_the_man_page_know_every_subcommand() {
         );
     }
     folder.ok("huff completions bash | bash -n");
-    if folder.has("man") {
-        assert!(folder.ok("huff man | man --warnings -l -").contains("HUFF DECOMPRESS"));
+}
+
+#[test]
+#[ignore = "needs man and mandoc"]
+fn the_man_page_has_no_lint() {
+    let folder = Folder::new();
+    assert!(folder.ok("huff man | man --warnings -l -").contains("HUFF DECOMPRESS"));
+    assert_eq!(folder.ok("huff man | mandoc -T lint"), "");
+}
+
+/// What is typed before a tab, and the last argument that huff then gets.
+const COMPLETIONS: [(&str, &str); 18] = [
+    ("insp", "inspect"),
+    ("compress my", "my file.txt"),
+    (r"compress my\ f", "my file.txt"),
+    ("compress -o my", "my file.txt"),
+    ("compress --output=my", "--output=my file.txt"),
+    ("decompress in dat", "data.csv.huff"),
+    ("encode in my", "my file.txt"),
+    ("encode in --table my", "my file.txt"),
+    ("decode --header my", "my file.txt"),
+    ("decode --counts-from my", "my file.txt"),
+    ("inspect my", "my file.txt"),
+    ("check in my", "my file.txt"),
+    ("-d dat", "data.csv.huff"),
+    ("-d he", "heap.huff"),
+    ("-do my", "my file.txt"),
+    ("-d --stdo", "--stdout"),
+    ("encode --ties fir", "first-seen"),
+    ("completions po", "powershell"),
+];
+
+/// Types each line, with a tab at its end, into a real shell on zsh's pseudo-terminal. `set_up`
+/// must make `huff` a function that appends its last argument to the file `got`.
+fn check_completions(shell: &str, set_up: &str) {
+    let folder =
+        Folder::new().with("my file.txt", "").with("data.csv.huff", "").with("heap.huff", "");
+    let lines = COMPLETIONS.map(|(typed, _)| format!("huff {typed}\t\n"));
+    folder.write("typed", lines.concat());
+    folder.write("set-up", set_up);
+    // The quotes keep the echo of a command apart from its output.
+    let driver = format!(
+        r#"zmodload zsh/zpty; zpty shell {shell}
+        zpty -w shell 'source ./set-up; echo RE""ADY'; zpty -r shell seen '*READY*'
+        while IFS= read -r line; do
+            zpty -w shell "$line"
+            zpty -w shell 'echo DO""NE'; zpty -r shell seen '*DONE*'
+        done <typed
+        zpty -d shell"#
+    );
+    folder.write("driver", driver);
+    let got = folder.ok("TERM=dumb zsh -f driver; cat got");
+    assert_eq!(got.lines().collect::<Vec<_>>(), COMPLETIONS.map(|(_, argument)| argument));
+}
+
+#[test]
+#[ignore = "needs zsh"]
+fn bash_completes_files_and_the_filter_form() {
+    let set_up = r#"source <(huff completions bash); huff() { echo "${@: -1}" >>got; }"#;
+    check_completions("bash --norc -i", set_up);
+}
+
+#[test]
+#[ignore = "needs zsh"]
+fn zsh_completes_files_and_the_filter_form() {
+    let set_up = r#"autoload -U compinit; compinit -u -D
+        source <(huff completions zsh); huff() { print -r -- "$@[-1]" >>got; }"#;
+    check_completions("zsh -f -i", set_up);
+}
+
+#[test]
+#[ignore = "needs fish"]
+fn fish_completes_files_and_the_filter_form() {
+    let folder = Folder::new().with("data.csv.huff", "");
+    for (typed, expected) in [
+        ("-d dat", "data.csv.huff"),
+        ("-d --max-o", "--max-output"),
+        ("--vers", "--version"),
+        ("insp", "inspect"),
+    ] {
+        let script = format!("huff completions fish | source; complete -C \"huff {typed}\"");
+        let offered = folder.ok(&format!("fish --no-config -c '{script}' | cut -f1"));
+        assert_eq!(offered.trim_end(), expected);
+    }
+}
+
+#[test]
+fn json_escapes_what_a_terminal_would_act_on() {
+    let name = "a\u{7f}\u{9b}\u{200f}\u{202e}\u{2066}\u{2028}\n\u{e9}.huff";
+    let folder = Folder::new();
+    folder.ok(&format!("echo x | huff >'{name}'"));
+    let shown = folder.ok("huff -l --json a*");
+    assert!(shown.contains(r"a\u007f\u009b\u200f\u202e\u2066\u2028\né.huff"), "{shown}");
+    assert_eq!(folder.json("huff -l --json a*")[0]["file"], name);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_failed_write_names_its_cause_once() {
+    let folder = Folder::with_samples(1000);
+    for (command, input) in crate::folder::PRINTERS {
+        let shown = folder.ok(&format!("! huff {command} {input} 2>&1 >/dev/full"));
+        assert_eq!(shown.matches("No space left").count(), 1, "{shown}");
     }
 }
 

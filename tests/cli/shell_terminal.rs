@@ -99,6 +99,15 @@ fn progress_shows_on_long_work_at_a_terminal() {
 }
 
 #[test]
+fn a_dumb_terminal_gets_no_escape_codes() {
+    let folder = Folder::new();
+    let slowly = "export TERM=dumb; { echo a; sleep 1.2; } | huff -fo out";
+    assert_eq!(at_terminal(&folder, slowly), (0, String::new()));
+    let (_, shown) = at_terminal(&folder, &format!("{slowly} --progress"));
+    assert!(shown.contains("B/s") && !shown.contains('\x1b'), "{shown}");
+}
+
+#[test]
 fn a_files_bar_has_the_rate_and_the_time_left() {
     let folder = Folder::with_samples(1_000_000);
     let (_, shown) = at_terminal(&folder, "huff -c in | { sleep 1.2; cat >/dev/null; }");

@@ -65,6 +65,95 @@ fn a_bad_table_gets_a_message_with_its_row() {
 }
 
 #[test]
+fn two_columns_mean_the_same_with_any_delimiter() {
+    let folder = Folder::new().with("in", "bcd");
+    for (table, bits) in [
+        ("97,00\n98,01\n99,10\n100,11\n", "011011"),
+        ("98,0\r\n\r\n99,10\r\n100,11", "01011"),
+        ("98,1\n99,1\n100,1\n", "10110"),
+        ("98,1\n99,2\n100,10\n", "00011"),
+    ] {
+        for delimiter in [",", ";", "\t", "\t\t", " ", "   "] {
+            folder.write("table", table.replace(',', delimiter));
+            assert_eq!(folder.ok("huff encode in --table table"), bits, "{table:?} {delimiter:?}");
+        }
+    }
+    folder.write("table", "0\t9\n \t9\nb\t20\nc\t40\nd\t80\n");
+    assert_eq!(folder.ok("huff encode in --table table"), "001011");
+}
+
+#[test]
+fn a_bare_quote_is_the_symbol_and_takes_in_no_rows() {
+    let folder = Folder::new().with("in", "a\"b");
+    for table in [
+        "symbol,count\na,4\n\",2\nb,1\n",
+        "symbol,count\r\na,4\r\nb,1\r\n\",2",
+        "count,symbol\n4,a\n1,b\n2,\"\n",
+        "byte\tcount\tsymbol\n97\t4\ta\n34\t2\t\"\n98\t1\tb\n",
+        "\",2\na,4\nb,1\n",
+        "symbol,count,note\na,4,\"two lines,\nof a note\"\n\"\"\"\",2\nb,1\n",
+    ] {
+        folder.write("table", table);
+        assert_eq!(folder.ok("huff encode in --table table"), "10100", "{table:?}");
+    }
+    folder.write("table", "symbol,count\n\",2\n\"\n\",1\n\",\",4\n");
+    assert_eq!(folder.ok("printf ',\"\\n' | huff encode - --table table"), "10100");
+}
+
+#[test]
+fn no_row_is_dropped_in_silence() {
+    let folder = Folder::new().with("in", "ab").with("bits", "01");
+    for (table, message) in [
+        ("symbol,count,note\na,1,\"open\nb,2,x\nc,3\n", "row 2: a quote opens here"),
+        ("symbol,count,note\na,1,\"x\nb,2,y\"\nc,3\n", "row 2: a quote opens here"),
+        ("symbol,count,note\na,1,\"\nb,2,\"\nc,3\n", "row 3: a quote opens here"),
+        ("a,5\nb,2\nc\n", "row 3: not a symbol and a number"),
+        ("97\t10\n98\t11\n", "row 1: the numbers could be counts or codes"),
+        ("97 0\n98 01\n", "row 2: the codes 0 and 01 are not prefix-free"),
+        ("symbol,count\na,18446744073709551615\nb,1\n", "row 3: the sum of the counts overflows"),
+    ] {
+        folder.write("table", table);
+        folder.fails("huff encode in out --table table", message);
+    }
+    for (counts, message) in [
+        ("97 1 98 1\n99 2 100 5\n", "row 2: more numbers follow the count line"),
+        ("97 1\n\n98 2\n99\n", "row 4: not a byte and its count"),
+        ("97 1\n98 2\ntotal 3\n", "row 3: the byte `total` is not a number"),
+        ("97 1\r98 2\r97 3\r", "row 3: byte 97 ('a') is repeated"),
+    ] {
+        folder.write("counts", counts);
+        folder.fails("huff encode in out --table counts", message);
+        folder.fails("huff decode bits out --header counts", message);
+    }
+    folder.fails("huff decode bits out --header <(printf '97 0\\n98 1')", "these are codes");
+}
+
+#[test]
+fn packed_bits_that_spell_numbers_are_no_more_counts() {
+    let folder = Folder::new().with("packed", "97 16 98 8\n2 9");
+    folder.ok("huff encode <(printf ab) --table packed | cmp - <(printf 10)");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs time"]
+fn a_table_of_any_shape_fits_the_memory_limit() {
+    const LEN: usize = (1 << 20) - 30;
+    let folder = Folder::new().with("in", "ab");
+    for table in [
+        format!("symbol,count{}\na,1\nb,2\n{}", ",".repeat(16_000), ",\n".repeat(4000)),
+        format!("symbol,count{}\na,1\nb,2\n", ",".repeat(LEN)),
+        format!("{}\nsymbol,count\na,1\nb,2\n", "x,".repeat(LEN / 2)),
+        format!("{}a,1\nb,2\n", "x\n".repeat(LEN / 2)),
+    ] {
+        folder.write("table", table);
+        assert_eq!(folder.ok("env time -o peak -f %M huff encode in --table table"), "01");
+        let kibibytes: u32 = folder.ok("cat peak").trim().parse().unwrap();
+        assert!(kibibytes <= 32 << 10, "{kibibytes}");
+    }
+}
+
+#[test]
 fn english_covers_every_byte_and_never_changes() {
     let folder = Folder::new().with("all", (0..=255).collect::<Vec<u8>>());
     folder

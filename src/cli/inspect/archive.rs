@@ -8,8 +8,8 @@ use huff::archive::{self, Block, BlockKind, Symbol};
 use huff::{Counts, Tree};
 use serde_json::{Value, json};
 
+use super::codebook::Codebook;
 use super::report::{write_array, write_columns};
-use super::study::Study;
 use crate::cli::io::Input;
 use crate::cli::message::{self, percent};
 use crate::cli::symbol;
@@ -123,7 +123,7 @@ fn to_json(block: &Block) -> Value {
 }
 
 /// The code of the first block that codes bytes.
-pub fn first_byte_code(input: &mut Input) -> Result<Study> {
+pub fn first_byte_code(input: &mut Input) -> Result<Codebook> {
     let name = input.name.clone();
     for block in blocks(input) {
         let block = block?;
@@ -133,7 +133,7 @@ pub fn first_byte_code(input: &mut Input) -> Result<Study> {
                 symbols().map(|(byte, symbol)| (byte, symbol.code())).collect();
             let line: String =
                 symbols().map(|(byte, symbol)| format!("{byte} {} ", symbol.count())).collect();
-            return Ok(Study::of_bytes(&line.parse::<Counts>()?, Tree::from_codes(&codes)?));
+            return Ok(Codebook::of_bytes(&line.parse::<Counts>()?, Tree::from_codes(&codes)?));
         }
     }
     bail!("{name}: no block has a code over bytes to show in this view")

@@ -1,10 +1,10 @@
 //! `huff inspect`: finds the code to show, and picks the view.
 
 mod archive;
+mod codebook;
 mod ngrams;
 mod report;
 mod steps;
-mod study;
 mod svg;
 mod tree;
 
@@ -21,7 +21,8 @@ use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_std
 use super::message::{self, Usage};
 use super::table::{Table, TableArgs};
 use super::unpack::{self, Kind};
-use study::Study;
+use codebook::Codebook;
+use ngrams::Comparison;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -86,7 +87,8 @@ impl Args {
         print(&[], |out| match &mut input {
             Some(input) if self.encoded => self.show_encoded(input, out),
             Some(input) => {
-                let (name, progress) = (input.name.clone(), self.progress.start(input, 1, None));
+                let name = input.name.clone();
+                let progress = self.progress.start(input, 1, None);
                 self.show_original(buffered(input), &name, table.as_ref(), Some(progress), out)
             }
             None => {
@@ -105,70 +107,91 @@ impl Args {
         progress: Option<Progress>,
         out: &mut dyn Write,
     ) -> Result<()> {
+        // Groups of bytes need the whole input in memory. Single bytes are counted as they pass.
         if !matches!(self.ngram[..], [] | [1]) {
-            let (name, ties) = (|| name.to_owned(), self.code.ties);
-            let data = ngrams::read(input, self.code.newline).with_context(name)?;
+            let data = ngrams::read(input, self.code.newline).context(name.to_owned())?;
             drop(progress);
-            if let [size] = self.ngram[..] {
-                return self.show(&ngrams::study(&data, size, ties).with_context(name)?, out);
-            }
-            let comparison = ngrams::compare(&data, &self.ngram, ties).with_context(name)?;
-            return comparison.write(self.json, self.csv, out);
+            return self.show_ngrams(&data, name, out);
         }
-        let options = table
-            .iter()
-            .fold(self.code.options(), |options, table| options.tree(table.tree.clone()));
+        let mut options = self.code.options();
+        if let Some(table) = table {
+            // With the tree, counting stops at a byte that the table lacks.
+            options = options.tree(table.tree.clone());
+        }
         let counts =
             course::count(input, &options).map_err(|error| message::explain(name, error))?;
         drop(progress);
-        let study = match table {
-            None => Study::of_bytes(&counts, Tree::new(&counts, self.code.ties)).with_count_line(),
-            Some(table) if self.table.improve => {
-                Study::of_bytes(&counts, table.tree.improved(&counts))
+        let codebook = match table {
+            None => {
+                Codebook::of_bytes(&counts, Tree::new(&counts, self.code.ties)).with_count_line()
             }
-            Some(table) => Study::of_bytes(&counts, table.tree.clone()),
+            Some(table) if self.table.improve => {
+                Codebook::of_bytes(&counts, table.tree.improved(&counts))
+            }
+            Some(table) => Codebook::of_bytes(&counts, table.tree.clone()),
         };
-        self.show(&study, out)
+        self.show(&codebook, out)
+    }
+
+    fn show_ngrams(&self, data: &[u8], name: &str, out: &mut dyn Write) -> Result<()> {
+        let ties = self.code.ties;
+        if let [size] = self.ngram[..] {
+            let codebook = ngrams::codebook(data, size, ties).context(name.to_owned())?;
+            return self.show(&codebook, out);
+        }
+        let comparison = Comparison::new(data, &self.ngram, ties).context(name.to_owned())?;
+        if self.json {
+            comparison.json(out)
+        } else if self.csv {
+            comparison.csv(out)
+        } else {
+            comparison.text(out)
+        }
     }
 
     fn show_encoded(&self, input: &mut Input, out: &mut dyn Write) -> Result<()> {
-        if unpack::sniff(input)? == Kind::Archive {
-            return match self.steps || self.csv || self.tree.is_some() {
-                true => self.show(&archive::first_byte_code(input)?, out),
-                false => archive::write(input, self.json, out),
-            };
+        let shows_one_code = self.steps || self.csv || self.tree.is_some();
+        if unpack::sniff(input)? != Kind::Archive {
+            self.show(&stored_code(input)?, out)
+        } else if shows_one_code {
+            self.show(&archive::first_byte_code(input)?, out)
+        } else {
+            archive::write(input, self.json, out)
         }
-        let name = input.name.clone();
-        let explain = |error: huff::Error| message::explain(&name, error);
-        let mut file = input.rewindable();
-        let start = file.stream_position().context(name.clone())?;
-        let preamble = Preamble::read(&mut file).map_err(explain)?;
-        let counts = match preamble.counts() {
-            Some(counts) => counts.clone(),
-            // A stored tree has no counts. They are in the bits.
-            None => {
-                file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
-                let report = course::decode(file, io::sink(), &course::Options::default())
-                    .map_err(explain)?;
-                unpack::warnings(&name, &report).iter().for_each(|warning| message::note(warning));
-                report.counts().clone()
-            }
-        };
-        self.show(
-            &Study::of_bytes(&counts, preamble.tree().clone()).with_header(preamble.bits_start()),
-            out,
-        )
     }
 
-    fn show(&self, study: &Study, out: &mut dyn Write) -> Result<()> {
+    fn show(&self, codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
         match self.tree {
-            Some(Picture::Ascii) => tree::ascii(study.drawable()?, out),
-            Some(Picture::Dot) => tree::dot(study.drawable()?, out),
-            Some(Picture::Svg) => svg::draw(study.drawable()?, out),
-            None if self.steps => steps::write(study.drawable()?, out),
-            None if self.json => report::json(study, out),
-            None if self.csv => report::csv(study, out),
-            None => report::text(study, out),
+            Some(Picture::Ascii) => tree::ascii(codebook.drawable()?, out),
+            Some(Picture::Dot) => tree::dot(codebook.drawable()?, out),
+            Some(Picture::Svg) => svg::draw(codebook.drawable()?, out),
+            None if self.steps => steps::write(codebook.drawable()?, out),
+            None if self.json => report::json(codebook, out),
+            None if self.csv => report::csv(codebook, out),
+            None => report::text(codebook, out),
         }
     }
+}
+
+/// The code that a course file carries.
+fn stored_code(input: &mut Input) -> Result<Codebook> {
+    let name = input.name.clone();
+    let explain = |error: huff::Error| message::explain(&name, error);
+    let mut file = input.rewindable();
+    let start = file.stream_position().context(name.clone())?;
+    let preamble = Preamble::read(&mut file).map_err(explain)?;
+    let counts = match preamble.counts() {
+        Some(counts) => counts.clone(),
+        // A stored tree has no counts. They are in the bits.
+        None => {
+            file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
+            let options = course::Options::default();
+            let report = course::decode(file, io::sink(), &options).map_err(explain)?;
+            for warning in unpack::warnings(&name, &report) {
+                message::note(&warning);
+            }
+            report.counts().clone()
+        }
+    };
+    Ok(Codebook::of_bytes(&counts, preamble.tree().clone()).with_header(preamble.bits_start()))
 }

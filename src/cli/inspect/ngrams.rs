@@ -9,10 +9,11 @@ use huff::{Ties, Tree};
 use rustc_hash::FxHashMap;
 use serde_json::{Value, json};
 
+use super::codebook::{Codebook, Ngram};
 use super::report::write_columns;
-use super::study::{Gram, Study};
-use crate::cli::message::percent;
+use crate::cli::message::{self, percent};
 
+/// This also keeps every count within `u32`.
 const MAX_INPUT: u64 = 128 << 20;
 const MAX_SYMBOLS: usize = 3_500_000;
 
@@ -23,48 +24,127 @@ pub fn read(input: impl BufRead, newline: Newline) -> Result<Vec<u8>> {
     Ok(newline.apply(data))
 }
 
-pub fn study(data: &[u8], size: u8, ties: Ties) -> Result<Study> {
-    let groups = data.chunks_exact(usize::from(size));
-    let last = groups.remainder();
-    // In order of first appearance.
-    let (mut found, mut places) = (Vec::<(Gram, u32)>::new(), FxHashMap::<u64, u32>::default());
-    for gram in groups.map(Gram::new) {
-        let place =
-            *places.entry(u64::from_le_bytes(gram.word)).or_insert(found.len() as u32) as usize;
-        if place == found.len() {
-            ensure!(
-                place < MAX_SYMBOLS,
-                "over the limit of {MAX_SYMBOLS} different groups; use a smaller --ngram"
-            );
-            found.push((gram, 0));
-        }
-        found[place].1 += 1;
+/// The Huffman code whose symbols are the groups of `size` bytes, with a short last one.
+pub fn codebook(data: &[u8], size: u8, ties: Ties) -> Result<Codebook> {
+    let mut histogram = histogram(data, size)?;
+    // The tree knows a symbol only by its index, so the list must be in the order that the rule uses.
+    if !ties.uses_order_of_appearance() {
+        histogram.sort_unstable_by_key(|bin| bin.ngram.sort_key());
     }
-    drop(places);
-    found.extend((!last.is_empty()).then(|| (Gram::new(last), 1)));
-    if ties == Ties::Ascii {
-        found.sort_unstable_by_key(|&(gram, _)| (u64::from_be_bytes(gram.word), gram.len));
-    }
-    let (grams, weights): (Vec<Gram>, Vec<u32>) = found.into_iter().unzip();
-    let (tree, counts) =
-        (Tree::from_weights(&weights, ties), weights.into_iter().map(u64::from).collect());
-    Ok(Study { tree, grams, counts, is_ngram: size > 1, header: 0 }.with_count_line())
+    let weights: Vec<u32> = histogram.iter().map(|bin| bin.count).collect();
+    let ngrams = histogram.into_iter().map(|bin| bin.ngram).collect();
+    let codebook = Codebook {
+        tree: Tree::from_weights(&weights, ties),
+        ngrams,
+        counts: weights.into_iter().map(u64::from).collect(),
+        is_ngram: size > 1,
+        has_merges: true,
+        header_len: 0,
+    };
+    Ok(codebook.with_count_line())
 }
 
-pub struct Comparison(Vec<Line>);
+struct Bin {
+    ngram: Ngram,
+    count: u32,
+}
 
-struct Line {
+/// Each group that occurs, in order of first appearance.
+fn histogram(data: &[u8], size: u8) -> Result<Vec<Bin>> {
+    let groups = data.chunks_exact(usize::from(size));
+    let short_group = groups.remainder();
+    let mut bins: Vec<Bin> = Vec::new();
+    let mut indexes: FxHashMap<u64, u32> = FxHashMap::default();
+    for ngram in groups.map(Ngram::new) {
+        let index = *indexes.entry(ngram.hash_key()).or_insert(bins.len() as u32) as usize;
+        if index == bins.len() {
+            ensure!(
+                index < MAX_SYMBOLS,
+                "over the limit of {MAX_SYMBOLS} different groups; use a smaller --ngram"
+            );
+            bins.push(Bin { ngram, count: 0 });
+        }
+        bins[index].count += 1;
+    }
+    // Its length is its own, so it equals no other group.
+    if !short_group.is_empty() {
+        bins.push(Bin { ngram: Ngram::new(short_group), count: 1 });
+    }
+    Ok(bins)
+}
+
+/// How well each of several sizes of group codes the same data.
+pub struct Comparison {
+    trials: Vec<Trial>,
+}
+
+impl Comparison {
+    pub fn new(data: &[u8], sizes: &[u8], ties: Ties) -> Result<Self> {
+        let trials = sizes.iter().map(|&size| Trial::run(data, size, ties));
+        Ok(Self { trials: trials.collect::<Result<_>>()? })
+    }
+
+    pub fn text(&self, out: &mut dyn Write) -> Result<()> {
+        write_columns(HEADINGS, || self.trials.iter().map(Trial::to_row), out)
+    }
+
+    pub fn json(&self, out: &mut dyn Write) -> Result<()> {
+        let trials: Value = self.trials.iter().map(Trial::to_json).collect();
+        Ok(writeln!(out, "{}", message::json(&trials))?)
+    }
+
+    pub fn csv(&self, out: &mut dyn Write) -> Result<()> {
+        let mut writer = csv::Writer::from_writer(out);
+        writer.write_record(HEADINGS)?;
+        for trial in &self.trials {
+            writer.write_record(trial.to_row())?;
+        }
+        Ok(writer.flush()?)
+    }
+}
+
+const HEADINGS: [&str; 7] =
+    ["n", "symbols", "bits", "table bytes", "ratio", "ratio with table", "time (s)"];
+
+/// The figures for one size. The code itself is not kept, because it may be large.
+struct Trial {
     size: u8,
     symbols: usize,
     bytes: u64,
     bits: u64,
-    table: u64,
+    table_len: u64,
     seconds: f64,
 }
 
-impl Line {
-    fn with_table(&self) -> u64 {
-        self.bits.div_ceil(8) + self.table
+impl Trial {
+    fn run(data: &[u8], size: u8, ties: Ties) -> Result<Self> {
+        let start = Instant::now();
+        let codebook = codebook(data, size, ties)?;
+        let totals = codebook.totals();
+        Ok(Self {
+            size,
+            symbols: codebook.ngrams.len(),
+            bytes: totals.bytes,
+            bits: totals.bits as u64,
+            table_len: codebook.header_len as u64,
+            seconds: start.elapsed().as_secs_f64(),
+        })
+    }
+
+    fn len_with_table(&self) -> u64 {
+        self.bits.div_ceil(8) + self.table_len
+    }
+
+    fn to_row(&self) -> [String; HEADINGS.len()] {
+        [
+            self.size.to_string(),
+            self.symbols.to_string(),
+            self.bits.to_string(),
+            self.table_len.to_string(),
+            percent(self.bits, 8 * self.bytes),
+            percent(self.len_with_table(), self.bytes),
+            format!("{:.3}", self.seconds),
+        ]
     }
 
     fn to_json(&self) -> Value {
@@ -72,57 +152,9 @@ impl Line {
             "n": self.size,
             "symbols": self.symbols,
             "bits": self.bits,
-            "table_bytes": self.table,
-            "ratio": self.with_table() as f64 / self.bytes as f64,
+            "table_bytes": self.table_len,
+            "ratio": self.len_with_table() as f64 / self.bytes as f64,
             "seconds": self.seconds,
         })
-    }
-}
-
-pub fn compare(data: &[u8], sizes: &[u8], ties: Ties) -> Result<Comparison> {
-    let line = |&size: &u8| {
-        let start = Instant::now();
-        let study = study(data, size, ties)?;
-        let (totals, symbols, table) = (study.totals(), study.grams.len(), study.header as u64);
-        Ok(Line {
-            size,
-            symbols,
-            bytes: totals.bytes,
-            bits: totals.bits as u64,
-            table,
-            seconds: start.elapsed().as_secs_f64(),
-        })
-    };
-    sizes.iter().map(line).collect::<Result<_>>().map(Comparison)
-}
-
-impl Comparison {
-    pub fn write(&self, json: bool, csv: bool, out: &mut dyn Write) -> Result<()> {
-        if json {
-            return Ok(writeln!(out, "{:#}", self.0.iter().map(Line::to_json).collect::<Value>())?);
-        }
-        let headings =
-            ["n", "symbols", "bits", "table bytes", "ratio", "ratio with table", "time (s)"];
-        let row = |line: &Line| {
-            let [bare, with_table] =
-                [percent(line.bits, 8 * line.bytes), percent(line.with_table(), line.bytes)];
-            let seconds = format!("{:.3}", line.seconds);
-            [
-                line.size.to_string(),
-                line.symbols.to_string(),
-                line.bits.to_string(),
-                line.table.to_string(),
-                bare,
-                with_table,
-                seconds,
-            ]
-        };
-        if !csv {
-            return write_columns(headings, || self.0.iter().map(row), out);
-        }
-        let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(headings)?;
-        self.0.iter().try_for_each(|line| writer.write_record(row(line)))?;
-        Ok(writer.flush()?)
     }
 }

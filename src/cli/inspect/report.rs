@@ -4,93 +4,183 @@ use std::cmp::Reverse;
 use std::io::Write;
 
 use anyhow::Result;
-use huff::{Code, CodeTable};
+use huff::{Code, CodeTable, Tree};
 use serde_json::{Value, json};
 
-use super::study::Study;
+use super::codebook::Codebook;
 use crate::cli::message::percent;
 
-/// Each symbol that has a code, with that code, in the order of their bytes.
-fn entries<'a>(study: &Study, codes: &'a CodeTable) -> Vec<(usize, &'a Code)> {
-    let mut entries: Vec<_> =
-        (0..study.grams.len()).filter_map(|symbol| Some((symbol, codes.get(symbol)?))).collect();
-    entries.sort_by_key(|&(symbol, _)| study.grams[symbol]);
+/// A row of the table. It borrows its code, because there may be millions of rows.
+struct Entry<'a> {
+    symbol: usize,
+    code: &'a Code,
+}
+
+/// Each symbol that has a code, in the order of their bytes.
+fn entries<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
+    let mut entries: Vec<Entry<'a>> = (0..codebook.ngrams.len())
+        .filter_map(|symbol| codes.get(symbol).map(|code| Entry { symbol, code }))
+        .collect();
+    entries.sort_by_key(|entry| codebook.ngrams[entry.symbol]);
     entries
 }
 
-fn numbers(bytes: &[u8]) -> String {
-    bytes.iter().map(u8::to_string).collect::<Vec<_>>().join(" ")
+/// A symbol's bytes in decimal: `97 98`.
+fn numbers(codebook: &Codebook, symbol: usize) -> String {
+    let numbers: Vec<String> = codebook.ngrams[symbol].bytes().iter().map(u8::to_string).collect();
+    numbers.join(" ")
 }
 
-fn byte_key(study: &Study) -> &'static str {
-    if study.is_ngram { "bytes" } else { "byte" }
-}
-
-pub fn text(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let (codes, totals) = (CodeTable::new(&study.tree), study.totals());
-    let mut entries = entries(study, &codes);
-    entries.sort_by_key(|&(symbol, code)| (Reverse(study.counts[symbol]), code.len()));
-    let row = |&(symbol, code): &(usize, &Code)| {
-        let (bytes, count) = (study.grams[symbol].bytes(), study.counts[symbol]);
-        let spelled = if code.is_empty() { "(empty)".into() } else { code.to_string() };
-        [
-            study.spell(symbol),
-            numbers(bytes),
-            count.to_string(),
-            percent(count, totals.symbols),
-            spelled,
-            code.len().to_string(),
-        ]
-    };
-    let headings = ["<symbol", byte_key(study), "count", "share", "<code", "length"];
-    write_columns(headings, || entries.iter().map(row), out)?;
-
-    let (before, header) = (8 * u128::from(totals.bytes), study.header);
-    writeln!(out, "\nbits before  {before} ({} bytes)", totals.bytes)?;
-    writeln!(out, "bits after   {}", totals.bits)?;
-    writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
-    writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
-    let with_header = percent(totals.bits.div_ceil(8) + header as u128, totals.bytes);
-    writeln!(
-        out,
-        "ratio        {} without the header, {with_header} with it ({header} bytes)",
-        percent(totals.bits, before)
-    )?;
-    let shape: String = shape(study).map(|bit| char::from(b'0' + bit)).collect();
-    let leaves: Vec<String> = study.preorder().filter_map(|visit| study.leaf(visit.node)).collect();
-    Ok(writeln!(out, "{}", format!("preorder     {shape}  {}", leaves.join(" ")).trim_end())?)
+fn byte_heading(codebook: &Codebook) -> &'static str {
+    if codebook.is_ngram { "bytes" } else { "byte" }
 }
 
 /// In preorder: 1 for an inner node, 0 for a leaf.
-fn shape(study: &Study) -> impl Iterator<Item = u8> {
-    study.preorder().map(|visit| u8::from(study.tree.nodes()[visit.node].children().is_some()))
+fn shape(tree: &Tree) -> impl Iterator<Item = u8> {
+    tree.preorder().map(|visit| u8::from(visit.node().children().is_some()))
+}
+
+pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    let codes = CodeTable::new(&codebook.tree);
+    let totals = codebook.totals();
+    let mut entries = entries(codebook, &codes);
+    entries.sort_by_key(|entry| (Reverse(codebook.counts[entry.symbol]), entry.code.len()));
+    let headings = ["<symbol", byte_heading(codebook), "count", "share", "<code", "length"];
+    let rows = || entries.iter().map(|entry| text_row(codebook, entry, totals.symbols));
+    write_columns(headings, rows, out)?;
+
+    let bits_before = 8 * u128::from(totals.bytes);
+    writeln!(out, "\nbits before  {bits_before} ({} bytes)", totals.bytes)?;
+    writeln!(out, "bits after   {}", totals.bits)?;
+    writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
+    writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
+
+    let header_len = codebook.header_len;
+    let bare = percent(totals.bits, bits_before);
+    let whole = percent(totals.bits.div_ceil(8) + header_len as u128, totals.bytes);
+    writeln!(out, "ratio        {bare} without the header, {whole} with it ({header_len} bytes)")?;
+
+    let tree = &codebook.tree;
+    let shape: String = shape(tree).map(|bit| char::from(b'0' + bit)).collect();
+    let leaves: Vec<String> =
+        tree.preorder().filter_map(|visit| codebook.leaf_label(visit.node())).collect();
+    let line = format!("preorder     {shape}  {}", leaves.join(" "));
+    Ok(writeln!(out, "{}", line.trim_end())?)
+}
+
+fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64) -> [String; 6] {
+    let count = codebook.counts[symbol];
+    [
+        codebook.spell(symbol),
+        numbers(codebook, symbol),
+        count.to_string(),
+        percent(count, total),
+        if code.is_empty() { "(empty)".into() } else { code.to_string() },
+        code.len().to_string(),
+    ]
+}
+
+/// The layout is written by hand, so that the arrays need not be held in memory. No string in it
+/// comes from the input, so none needs an escape.
+pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    let totals = codebook.totals();
+    writeln!(out, "{{")?;
+    writeln!(out, r#"  "bytes": {},"#, totals.bytes)?;
+    writeln!(out, r#"  "bits": {},"#, totals.bits)?;
+    writeln!(out, r#"  "average_bits": {},"#, json!(totals.average_bits()))?;
+    writeln!(out, r#"  "entropy": {},"#, json!(totals.entropy))?;
+    writeln!(out, r#"  "header_bytes": {},"#, codebook.header_len)?;
+
+    let codes = CodeTable::new(&codebook.tree);
+    let entries = entries(codebook, &codes);
+    write!(out, r#"  "symbols": "#)?;
+    write_array(entries.iter().map(|entry| Ok(json_entry(codebook, entry))), "\n    ", out)?;
+
+    write!(out, ",\n  \"preorder\": {{\n    \"shape\": ")?;
+    write_array(shape(&codebook.tree).map(|bit| Ok(bit.into())), "", out)?;
+
+    let nodes = codebook.tree.preorder().map(|visit| visit.node());
+    let leaves = nodes.filter(|node| node.children().is_none());
+    // A path that an incomplete code leaves unused is `null`.
+    let symbols = leaves.map(|leaf| leaf.symbol().map(|symbol| json_symbol(codebook, symbol)));
+    write!(out, ",\n    \"leaves\": ")?;
+    write_array(symbols.map(|symbol| Ok(symbol.into())), "", out)?;
+    Ok(writeln!(out, "\n  }}\n}}")?)
+}
+
+fn json_entry(codebook: &Codebook, entry: &Entry<'_>) -> Value {
+    json!({
+        byte_heading(codebook): json_symbol(codebook, entry.symbol),
+        "count": codebook.counts[entry.symbol],
+        "code": entry.code.to_string(),
+    })
+}
+
+fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
+    match codebook.ngrams[symbol].bytes() {
+        [byte] if !codebook.is_ngram => json!(byte),
+        bytes => json!(bytes),
+    }
+}
+
+pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    let codes = CodeTable::new(&codebook.tree);
+    let total = codebook.totals().symbols.max(1);
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(["symbol", byte_heading(codebook), "count", "share", "code", "length"])?;
+    for Entry { symbol, code } in entries(codebook, &codes) {
+        let spelled = codebook.spell(symbol);
+        let is_special = matches!(spelled.as_str(), "=" | "+" | "-" | "@" | "'");
+        let numbers = numbers(codebook, symbol);
+        let count = codebook.counts[symbol];
+        writer.write_record([
+            if is_special { as_text(&spelled) } else { spelled },
+            if codebook.is_ngram { as_text(&numbers) } else { numbers },
+            count.to_string(),
+            format!("{:.6}", count as f64 / total as f64),
+            as_text(&code.to_string()),
+            code.len().to_string(),
+        ])?;
+    }
+    Ok(writer.flush()?)
+}
+
+/// A leading apostrophe keeps a spreadsheet from taking a cell for a formula or a number.
+fn as_text(cell: &str) -> String {
+    format!("'{cell}")
 }
 
 /// Writes aligned columns: to the left where the heading starts with `<`, else to the right.
+///
+/// The rows are made twice, first to measure them, so that they need not be held in memory.
 pub fn write_columns<const N: usize, R: Iterator<Item = [String; N]>>(
     headings: [&str; N],
     rows: impl Fn() -> R,
     out: &mut dyn Write,
 ) -> Result<()> {
-    let all = || {
-        std::iter::once(headings.map(|heading| heading.trim_start_matches('<').to_owned()))
-            .chain(rows())
-    };
-    let widths = all().fold([0; N], |widths, row| {
-        std::array::from_fn(|column| widths[column].max(row[column].len()))
-    });
-    for row in all() {
-        let cells: [String; N] =
-            std::array::from_fn(|column| match (&row[column], widths[column]) {
-                (cell, width) if headings[column].starts_with('<') => format!("{cell:<width$}"),
-                (cell, width) => format!("{cell:>width$}"),
-            });
-        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    let titles = headings.map(|heading| heading.trim_start_matches('<').to_owned());
+    let mut widths = titles.each_ref().map(String::len);
+    for row in rows() {
+        for (width, cell) in widths.iter_mut().zip(row) {
+            *width = cell.len().max(*width);
+        }
+    }
+    for row in std::iter::once(titles).chain(rows()) {
+        let mut line = String::new();
+        for (column, cell) in row.iter().enumerate() {
+            let width = widths[column];
+            if headings[column].starts_with('<') {
+                line += &format!("{cell:<width$}  ");
+            } else {
+                line += &format!("{cell:>width$}  ");
+            }
+        }
+        writeln!(out, "{}", line.trim_end())?;
     }
     Ok(())
 }
 
-/// Writes a JSON array an item at a time, because it may have millions.
+/// Writes a JSON array an item at a time, because it may have millions. `gap` goes before each.
 pub fn write_array(
     items: impl Iterator<Item = Result<Value>>,
     gap: &str,
@@ -98,64 +188,8 @@ pub fn write_array(
 ) -> Result<()> {
     write!(out, "[")?;
     for (index, item) in items.enumerate() {
-        write!(out, "{}{gap}{}", if index > 0 { "," } else { "" }, item?)?;
+        let comma = if index > 0 { "," } else { "" };
+        write!(out, "{comma}{gap}{}", item?)?;
     }
     Ok(write!(out, "]")?)
-}
-
-pub fn json(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let (codes, totals) = (CodeTable::new(&study.tree), study.totals());
-    let value = |symbol: usize| match study.grams[symbol].bytes() {
-        [byte] if !study.is_ngram => json!(byte),
-        bytes => json!(bytes),
-    };
-    writeln!(out, "{{\n  \"bytes\": {},\n  \"bits\": {},", totals.bytes, totals.bits)?;
-    writeln!(
-        out,
-        "  \"average_bits\": {},\n  \"entropy\": {},",
-        json!(totals.average_bits()),
-        json!(totals.entropy)
-    )?;
-    write!(out, "  \"header_bytes\": {},\n  \"symbols\": ", study.header)?;
-    let entry = |(symbol, code): (usize, &Code)| {
-        Ok(
-            json!({ byte_key(study): value(symbol), "count": study.counts[symbol], "code": code.to_string() }),
-        )
-    };
-    write_array(entries(study, &codes).into_iter().map(entry), "\n    ", out)?;
-    write!(out, ",\n  \"preorder\": {{\n    \"shape\": ")?;
-    write_array(shape(study).map(|bit| Ok(bit.into())), "", out)?;
-    write!(out, ",\n    \"leaves\": ")?;
-    let leaves = study
-        .preorder()
-        .map(|visit| study.tree.nodes()[visit.node])
-        .filter(|node| node.children().is_none());
-    write_array(leaves.map(|node| Ok(node.symbol().map_or(Value::Null, value))), "", out)?;
-    Ok(writeln!(out, "\n  }}\n}}")?)
-}
-
-/// A leading apostrophe keeps a spreadsheet from taking a cell for a formula or a number.
-pub fn csv(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let (codes, total) = (CodeTable::new(&study.tree), study.totals().symbols.max(1));
-    let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(["symbol", byte_key(study), "count", "share", "code", "length"])?;
-    for (symbol, code) in entries(study, &codes) {
-        let (spelled, count) = (study.spell(symbol), study.counts[symbol]);
-        let spelled = match spelled.as_str() {
-            "=" | "+" | "-" | "@" | "'" => format!("'{spelled}"),
-            _ => spelled,
-        };
-        let bytes = numbers(study.grams[symbol].bytes());
-        let bytes = if study.is_ngram { format!("'{bytes}") } else { bytes };
-        let share = format!("{:.6}", count as f64 / total as f64);
-        writer.write_record([
-            spelled,
-            bytes,
-            count.to_string(),
-            share,
-            format!("'{code}"),
-            code.len().to_string(),
-        ])?;
-    }
-    Ok(writer.flush()?)
 }

@@ -1,50 +1,76 @@
 //! Each merge of Huffman's algorithm, with the queue beside it.
+//!
+//! Nothing is recorded while the tree is built, because its list of nodes tells it all. The list has
+//! the leaves, and then one inner node for each merge. The children of those, in turn, are the order
+//! in which trees left the queue.
 
 use std::io::Write;
 
 use anyhow::{Result, ensure};
+use huff::Node;
 
+use super::codebook::Codebook;
 use super::report::write_columns;
-use super::study::Study;
 use crate::cli::symbol;
 
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;
 
-pub fn write(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let nodes = study.tree.nodes();
-    ensure!(
-        nodes.iter().all(|node| node.count() > 0),
-        "a stored tree has no record of its merges; use --tree"
-    );
-    let names = symbol::spell_subtrees(&study.tree, |symbol| study.spell(symbol));
-    let name = |node: usize| format!("{}:{}", names[node], nodes[node].count());
+pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    ensure!(codebook.has_merges, "a stored tree has no record of its merges; use --tree");
+    let steps = Steps::new(codebook);
+    let headings = ["step", "<merge: bit 0 + bit 1", "<queue, next out first"];
+    write_columns(headings, || (0..steps.leaves).map(|step| steps.row(step)), out)
+}
 
-    // The tree lists its leaves, then its merges. So it also tells in which order nodes leave.
-    let leaves = nodes.len().div_ceil(2);
-    let leaving: Vec<usize> = nodes
-        .iter()
-        .filter_map(|node| node.children())
-        .flatten()
-        .chain(nodes.len().checked_sub(1))
-        .collect();
-    let row = |step: usize| {
-        let queue = leaving[2 * step..].iter().filter(|&&node| node < leaves + step);
-        let mut shown: Vec<String> = queue.take(SHOWN).map(|&node| name(node)).collect();
-        shown.extend(
-            (leaves - step > SHOWN).then(|| format!("(and {} more)", leaves - step - SHOWN)),
-        );
-        let merge = match nodes[leaves + step - 1].children() {
-            Some([left, right]) => {
-                format!("{} + {} = {}", name(left), name(right), nodes[leaves + step - 1].count())
-            }
-            None => "(start)".into(),
+/// Step 0 is the start, and step `n` is the `n`th merge.
+struct Steps<'a> {
+    nodes: &'a [Node],
+    leaves: usize,
+    /// By node: the symbols below it.
+    names: Vec<String>,
+    /// The index of every node, in the order in which they leave the queue.
+    leaving: Vec<usize>,
+}
+
+impl<'a> Steps<'a> {
+    fn new(codebook: &'a Codebook) -> Self {
+        let nodes = codebook.tree.nodes();
+        let root = nodes.len().checked_sub(1);
+        Self {
+            nodes,
+            leaves: codebook.leaves(),
+            names: symbol::spell_subtrees(&codebook.tree, |symbol| codebook.spell(symbol)),
+            leaving: nodes.iter().filter_map(Node::children).flatten().chain(root).collect(),
+        }
+    }
+
+    fn row(&self, step: usize) -> [String; 3] {
+        [step.to_string(), self.merge(step), self.queue_after(step)]
+    }
+
+    fn merge(&self, step: usize) -> String {
+        // At the start, the newest node is a leaf.
+        let newest = self.nodes[self.leaves + step - 1];
+        let Some([left, right]) = newest.children() else {
+            return "(start)".into();
         };
-        [step.to_string(), merge, shown.join("  ")]
-    };
-    write_columns(
-        ["step", "<merge: bit 0 + bit 1", "<queue, next out first"],
-        || (0..leaves).map(row),
-        out,
-    )
+        format!("{} + {} = {}", self.label(left), self.label(right), newest.count())
+    }
+
+    /// The queue holds the nodes that have been made and have not left. Each merge takes out two.
+    fn queue_after(&self, step: usize) -> String {
+        let made = self.leaves + step;
+        let queue = self.leaving[2 * step..].iter().filter(|&&index| index < made);
+        let mut shown: Vec<String> = queue.take(SHOWN).map(|&index| self.label(index)).collect();
+        let queue_len = self.leaves - step;
+        if queue_len > SHOWN {
+            shown.push(format!("(and {} more)", queue_len - SHOWN));
+        }
+        shown.join("  ")
+    }
+
+    fn label(&self, index: usize) -> String {
+        format!("{}:{}", self.names[index], self.nodes[index].count())
+    }
 }

@@ -4,41 +4,62 @@ use std::io::Write;
 
 use anyhow::Result;
 
-use super::study::{Study, Visit};
+use super::codebook::Codebook;
 
-pub fn ascii(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let counts = study.node_counts();
-    for Visit { node, code } in study.preorder() {
-        // A line goes on down from every 0 edge, because its sibling is still to come.
-        for (depth, bit) in (1..).zip(code.chars()) {
-            let piece = match (depth == code.len(), bit) {
-                (true, '0') => " |-0-",
-                (true, _) => " `-1-",
-                (false, '0') => " |   ",
-                (false, _) => "     ",
+/// One line for each node. Its path alone says which edges pass to the left of it.
+///
+/// ```text
+/// (9)
+///  |-0-(5)
+///  |    |-0-(2) c  00
+///  |    `-1-(3) a  01
+///  `-1-(4) b  1
+/// ```
+pub fn ascii(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    for visit in codebook.tree.preorder() {
+        let path = visit.path();
+        for (index, is_one) in path.bits().enumerate() {
+            let is_own_edge = index + 1 == path.len();
+            // A line goes on down from every 0 edge, because its sibling is still to come.
+            let piece = match (is_own_edge, is_one) {
+                (true, false) => " |-0-",
+                (true, true) => " `-1-",
+                (false, false) => " |   ",
+                (false, true) => "     ",
             };
             write!(out, "{piece}")?;
         }
-        let label = study.leaf(node).map(|leaf| format!(" {leaf}  {code}")).unwrap_or_default();
-        writeln!(out, "({}){}", counts[node], label.trim_end())?;
+        let label = match codebook.leaf_label(visit.node()) {
+            Some(symbol) => format!(" {symbol}  {path}"),
+            None => String::new(),
+        };
+        writeln!(out, "({}){}", visit.node().count(), label.trim_end())?;
     }
     Ok(())
 }
 
-pub fn dot(study: &Study, out: &mut dyn Write) -> Result<()> {
-    let counts = study.node_counts();
-    writeln!(out, "digraph huffman {{\n  ordering=out;\n  node [fontname=\"monospace\"];")?;
-    for Visit { node, code } in study.preorder() {
-        if let Some(leaf) = study.leaf(node) {
-            // Graphviz reads entities in a label, too.
-            let leaf = leaf.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
-            writeln!(out, "  n{node} [shape=box, label=\"{leaf}\\n{}\\n{code}\"];", counts[node])?;
-        } else {
-            writeln!(out, "  n{node} [label=\"{}\"];", counts[node])?;
+pub fn dot(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "digraph huffman {{")?;
+    // Without this, Graphviz may swap a node's children.
+    writeln!(out, "  ordering=out;")?;
+    writeln!(out, r#"  node [fontname="monospace"];"#)?;
+    for visit in codebook.tree.preorder() {
+        let index = visit.index();
+        let count = visit.node().count();
+        if let Some(symbol) = codebook.leaf_label(visit.node()) {
+            let label = format!(r"{}\n{count}\n{}", escape_for_dot(&symbol), visit.path());
+            writeln!(out, r#"  n{index} [shape=box, label="{label}"];"#)?;
         }
-        for (bit, child) in study.tree.nodes()[node].children().into_iter().flatten().enumerate() {
-            writeln!(out, "  n{node} -> n{child} [label=\"{bit}\"];")?;
+        if let Some([left, right]) = visit.node().children() {
+            writeln!(out, r#"  n{index} [label="{count}"];"#)?;
+            writeln!(out, r#"  n{index} -> n{left} [label="0"];"#)?;
+            writeln!(out, r#"  n{index} -> n{right} [label="1"];"#)?;
         }
     }
     Ok(writeln!(out, "}}")?)
+}
+
+/// Graphviz reads HTML entities in a label, besides its own escapes.
+fn escape_for_dot(text: &str) -> String {
+    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;")
 }

@@ -103,8 +103,13 @@ impl<'a> Rows<'a> {
             return false;
         }
         let quotes = self.text[self.start..self.position()].matches('"').count();
-        let mut later_lines = long_cells.flat_map(|cell| cell.split(LINE_ENDS).skip(1));
-        quotes % 2 == 1 || later_lines.any(|line| self.looks_like_row(line))
+        quotes % 2 == 1 || long_cells.any(|cell| self.holds_a_row(cell))
+    }
+
+    fn holds_a_row(&self, cell: &str) -> bool {
+        // A note may start with anything but the delimiter, which follows a quote that stands alone.
+        let own_lines = usize::from(!cell.starts_with(self.delimiter));
+        cell.split(LINE_ENDS).skip(own_lines).any(|line| self.looks_like_row(line))
     }
 
     fn looks_like_row(&self, line: &str) -> bool {
