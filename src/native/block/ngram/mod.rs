@@ -1,10 +1,28 @@
 //! The n-gram block: a dictionary learned from the block, and one Huffman code over it.
 //!
-//! A *symbol* is a byte (0 to 255) or a dictionary *entry*, which is a list of earlier symbols. A
-//! *token* is one use of a symbol. Learning is in `merge`, `parse` and `prune`; the format is in
-//! `write`, `read`, `column` and `tokens`.
+//! A code over bytes gains nothing from `h` being likely after `t`. A code over longer strings
+//! does. A *symbol* is a byte (0 to 255) or a dictionary *entry*, which stands for its *parts*:
+//! earlier symbols, joined. A *token* is one use of a symbol.
+//!
+//! The entries are found by byte-pair merging, also known as Re-Pair: a pair of neighbours that is
+//! frequent becomes a new symbol, again and again.
+//!
+//! ```text
+//!                   t h e _ t h e n _ t h e _ t h a t
+//! 256 = t h         256 e _ 256 e n _ 256 e _ 256 a t
+//! 257 = 256 e       257 _ 257 n _ 257 _ 256 a t
+//! ```
+//!
+//! To encode, [`learn`] runs rounds of [`merge`], which fill a [`dictionary`], and uses [`parse`]
+//! to apply what a sample taught to the whole block. [`prune`] finds the entries that do not pay
+//! for themselves, [`grammar`] numbers the others, and [`mod@write`] stores them.
+//!
+//! To decode, [`read`] has [`expand`] spell out each entry once, and then copies one for each
+//! token. Both directions share [`steps`] and [`tokens`].
 
 mod dictionary;
+mod expand;
+mod grammar;
 mod kind;
 mod learn;
 mod log2;
@@ -12,6 +30,7 @@ mod merge;
 mod parse;
 mod prune;
 mod read;
+mod steps;
 mod tokens;
 mod write;
 
@@ -21,6 +40,7 @@ pub(in crate::native) use read::Decoder;
 
 use super::column;
 
+/// The symbols that stand for one byte, and so the number of the first entry.
 const BYTES: usize = 256;
 const SYMBOL_BITS: u32 = 17;
 /// Bytes and entries together.
@@ -29,4 +49,14 @@ const MAX_SYMBOLS: usize = 1 << SYMBOL_BITS;
 const MAX_ENTRY: usize = 255;
 /// The most bytes that all symbols stand for together.
 const MAX_EXPANDED: usize = (16 << 20) - 1;
+/// The longest code. Three of them fit in the 57 bits that one load is sure to give.
 const MAX_LENGTH: u8 = 19;
+
+/// How often each of so many symbols occurs in `tokens`.
+fn histogram(tokens: &[u32], symbols: usize) -> Vec<u32> {
+    let mut counts = vec![0; symbols];
+    for &token in tokens {
+        counts[token as usize] += 1;
+    }
+    counts
+}

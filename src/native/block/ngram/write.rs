@@ -1,20 +1,13 @@
 //! Writing an n-gram block's body. `docs/format.md` has its layout.
 
-use super::prune::Grammar;
-use super::{BYTES, MAX_LENGTH, column, tokens};
+use super::grammar::Grammar;
+use super::{BYTES, MAX_LENGTH, column, histogram, steps, tokens};
 use crate::code_table;
 use crate::simd::Simd;
 
 pub(super) fn body(simd: Simd, grammar: &Grammar) -> Vec<u8> {
-    let mut counts = vec![0_u32; BYTES + grammar.first_parts.len()];
-    grammar.tokens.iter().for_each(|&token| counts[token as usize] += 1);
-    if counts.iter().filter(|&&count| count > 0).count() < 2 {
-        // A code needs a second symbol.
-        counts[..2].iter_mut().for_each(|count| *count += 1);
-    }
-    let mut lengths = code_table::lengths(&counts);
-    code_table::limit_lengths(&mut lengths, &counts, MAX_LENGTH);
-    let steps = steps(&grammar.first_parts);
+    let lengths = code_lengths(grammar);
+    let steps = steps::from_first_parts(&grammar.first_parts);
 
     let mut body = Vec::new();
     for number in [grammar.first_parts.len(), grammar.expanded, steps.len()] {
@@ -27,18 +20,15 @@ pub(super) fn body(simd: Simd, grammar: &Grammar) -> Vec<u8> {
     body
 }
 
-/// Each first part as a step forward from the one before, which wraps around at the entry's own
-/// number. A step takes 7 bits a byte, the lowest first; the top bit says that more follow.
-fn steps(first_parts: &[u32]) -> Vec<u8> {
-    let (mut steps, mut previous) = (Vec::with_capacity(first_parts.len()), 0);
-    for (symbol, &part) in (BYTES as u32..).zip(first_parts) {
-        let mut step = if part >= previous { part - previous } else { part + symbol - previous };
-        while step >= 0x80 {
-            steps.push(step as u8 | 0x80);
-            step >>= 7;
-        }
-        steps.push(step as u8);
-        previous = part;
+/// The length of each symbol's code: Huffman's, within the format's limit.
+fn code_lengths(grammar: &Grammar) -> Vec<u8> {
+    let mut counts = histogram(&grammar.tokens, BYTES + grammar.first_parts.len());
+    if counts.iter().filter(|&&count| count > 0).count() < 2 {
+        // A complete code needs a second symbol.
+        counts[0] += 1;
+        counts[1] += 1;
     }
-    steps
+    let mut lengths = code_table::lengths(&counts);
+    code_table::limit_lengths(&mut lengths, &counts, MAX_LENGTH);
+    lengths
 }
