@@ -29,13 +29,22 @@ impl Simd {
         unsafe { dispatch!(self, translate(table, bytes, out)) }
     }
 
-    /// Writes one bit for each of the `n` ranks in `list`: 1 if it is `threshold` or more. Returns
-    /// the number of ones. Where `keep` says so, the ranks with a 0 end up at the start of `list`
-    /// and those with a 1 in `right`, both in order. `bitmap` needs 8 bytes for each vector.
+    /// Writes one bit for each of the `n` ranks in `list`, and returns the number of ones:
+    ///
+    /// ```text
+    /// for each rank:
+    ///     if rank < threshold: write a 0, and append the rank to the left list
+    ///     else:                write a 1, and append the rank to the right list
+    /// ```
+    ///
+    /// With a threshold of 2, the ranks `3 0 2 1` give the bits `1 0 1 0`, and the lists `0 1` and
+    /// `3 2`. The left list replaces the start of `list`. `keep` says whether the left list and the
+    /// right one are wanted. `bitmap` needs 8 bytes for each vector.
     #[inline]
     pub fn split(
         self,
-        (list, n): (&mut [u8], usize),
+        list: &mut [u8],
+        n: usize,
         threshold: u8,
         keep: [bool; 2],
         right: &mut [u8],
@@ -43,8 +52,10 @@ impl Simd {
     ) -> usize {
         let vectors = n.div_ceil(VECTOR);
         let words = &mut bitmap.as_chunks_mut().0[..vectors];
-        let (list, right) = (&mut list[..vectors * VECTOR], &mut right[..vectors * VECTOR]);
-        // SAFETY: `self` proves that the CPU has the level, and both lists hold a vector a word.
+        let list = &mut list[..vectors * VECTOR];
+        let right = &mut right[..vectors * VECTOR];
+        // As constants, the two choices cost no branch inside the kernel.
+        // SAFETY: `self` proves that the CPU has the level. Both lists hold a vector for each word.
         let mut ones = unsafe {
             match keep {
                 [true, true] => dispatch!(self, split::<true, true>(list, threshold, right, words)),
@@ -54,28 +65,39 @@ impl Simd {
                 [false, _] => dispatch!(self, split::<false, true>(list, threshold, right, words)),
             }
         };
+        // The kernel has also made bits of what lies past the items.
         if let Some(last) = words.last_mut() {
             let word = u64::from_le_bytes(*last);
-            let real = word & u64::MAX >> (vectors * VECTOR - n);
-            ones -= (word ^ real).count_ones() as usize;
-            *last = real.to_le_bytes();
+            let of_items = word & (u64::MAX >> (vectors * VECTOR - n));
+            ones -= (word ^ of_items).count_ones() as usize;
+            *last = of_items.to_le_bytes();
         }
         ones
     }
 
-    /// The reverse of [`Self::split`]: for each of `n` bits, takes the next item of the left side
-    /// for a 0 and of the right for a 1. A list needs `padded(n)` bytes, however few it gives.
+    /// The reverse of [`Self::split`]:
+    ///
+    /// ```text
+    /// for each of the n bits: append the next item of sides[bit] to the output
+    /// ```
+    ///
+    /// The bits `1 0 1 0` make `xayb` of the left list `ab` and the right list `xy`. A list needs
+    /// `padded(n)` bytes, however few it gives, so that no bitmap can lead a kernel out of it.
     /// `bitmap` needs 8 bytes and `out` 64 for each vector.
     #[inline]
     pub fn merge(self, bitmap: &[u8], n: usize, sides: [Side<'_>; 2], out: &mut [u8]) {
         let vectors = n.div_ceil(VECTOR);
-        let (words, out) =
-            (&bitmap.as_chunks().0[..vectors], &mut out.as_chunks_mut().0[..vectors]);
+        let words = &bitmap.as_chunks().0[..vectors];
+        let out = &mut out.as_chunks_mut().0[..vectors];
         for side in sides {
-            assert!(!matches!(side, Side::List(list) if list.len() < padded(n)));
+            match side {
+                Side::List(list) => assert!(list.len() >= padded(n)),
+                Side::Symbol(_) => {}
+            }
         }
-        // SAFETY: `self` proves that the CPU has the level. Each list holds a vector a word, and
-        // each repeated symbol one vector.
+        // A symbol is passed as one vector of its copies, and `false` tells the kernel to read that
+        // vector again and again.
+        // SAFETY: `self` proves that the CPU has the level. Each list holds a vector for each word.
         unsafe {
             match sides {
                 [Side::List(left), Side::List(right)] => {
@@ -88,7 +110,8 @@ impl Simd {
                     dispatch!(self, merge::<false, true>(words, &[left; VECTOR], right, out));
                 }
                 [Side::Symbol(left), Side::Symbol(right)] => {
-                    let (left, right) = (&[left; VECTOR], &[right; VECTOR]);
+                    let left = &[left; VECTOR];
+                    let right = &[right; VECTOR];
                     dispatch!(self, merge::<false, false>(words, left, right, out));
                 }
             }
@@ -104,12 +127,16 @@ impl Simd {
 
     /// Writes `rank - first` in `width` bits, 1 to 7, for each of the `n` ranks in `list`, and pads
     /// the last byte with zeros. `out` needs `8 * width` bytes for each vector, and 64 more.
+    ///
+    /// With `first` 4 and `width` 2, the ranks `5 4 7` are the indices `1 0 3`, and so the byte
+    /// `0b00_11_00_01`.
     #[inline]
-    pub fn pack(self, (list, n): (&[u8], usize), first: u8, width: usize, out: &mut [u8]) {
+    pub fn pack(self, list: &[u8], n: usize, first: u8, width: usize, out: &mut [u8]) {
         let list = &list.as_chunks().0[..n.div_ceil(VECTOR)];
         assert!((1..=7).contains(&width) && out.len() >= list.len() * 8 * width + VECTOR);
         // SAFETY: `self` proves that the CPU has the level. The assertion is the kernels' contract.
         unsafe { dispatch!(self, pack(list, first, width, out)) }
+        // The kernel has also packed what lies past the items.
         out[n * width / 8] &= (1 << (n * width % 8)) - 1;
     }
 

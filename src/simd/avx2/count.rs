@@ -6,27 +6,43 @@ use super::{load, load_twice, splat};
 use crate::simd::count::ByteSet;
 use crate::simd::portable;
 
+/// The number of bytes before the first member of `set`.
 #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
-    let (low, high) = (load_twice(&set.columns[0]), load_twice(&set.columns[1]));
-    let row_bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
-    // Not 0 where the byte is a member. A shuffle gives 0 for an index with its top bit set.
-    let members = |bytes: __m256i| {
-        let column = _mm256_or_si256(
-            _mm256_shuffle_epi8(low, bytes),
-            _mm256_shuffle_epi8(high, _mm256_xor_si256(bytes, splat(0x80))),
-        );
-        let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), splat(7));
-        _mm256_and_si256(column, _mm256_shuffle_epi8(row_bits, row))
-    };
-    let zeros = |v: __m256i| _mm256_movemask_epi8(_mm256_cmpeq_epi8(v, splat(0))) as u32;
+    let columns = [load_twice(&set.columns[0]), load_twice(&set.columns[1])];
+    // Members are rare, so two vectors share one branch.
     let pairs = data.as_chunks::<32>().0.as_chunks().0;
     for (index, [first, second]) in pairs.iter().enumerate() {
-        let (first, second) = (members(load(first)), members(load(second)));
-        if zeros(_mm256_or_si256(first, second)) != u32::MAX {
-            let others = u64::from(zeros(second)) << 32 | u64::from(zeros(first));
+        let first = members(columns, load(first));
+        let second = members(columns, load(second));
+        if zero_bytes(_mm256_or_si256(first, second)) != u32::MAX {
+            let others = (u64::from(zero_bytes(second)) << 32) | u64::from(zero_bytes(first));
             return 64 * index + others.trailing_ones() as usize;
         }
     }
-    64 * pairs.len() + portable::skip_others(set, &data[64 * pairs.len()..])
+    let skipped = 64 * pairs.len();
+    skipped + portable::skip_others(set, &data[skipped..])
+}
+
+/// Not 0 where the byte is a member. For each byte, this is
+/// `columns[byte / 128][byte % 16] & (1 << (byte / 16 % 8))`.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn members(columns: [__m256i; 2], bytes: __m256i) -> __m256i {
+    // A shuffle gives 0 for an index with its top bit set, so only one of these two answers.
+    let column = _mm256_or_si256(
+        _mm256_shuffle_epi8(columns[0], bytes),
+        _mm256_shuffle_epi8(columns[1], _mm256_xor_si256(bytes, splat(0x80))),
+    );
+    let row = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), splat(7));
+    // AVX2 cannot shift bytes, so `1 << row` is looked up.
+    let powers_of_two = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+    _mm256_and_si256(column, _mm256_shuffle_epi8(powers_of_two, row))
+}
+
+/// A bit for each byte, set if the byte is 0.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn zero_bytes(bytes: __m256i) -> u32 {
+    _mm256_movemask_epi8(_mm256_cmpeq_epi8(bytes, splat(0))) as u32
 }

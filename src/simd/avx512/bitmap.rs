@@ -1,5 +1,8 @@
 //! The bitmap layout's loops with AVX-512: a split is two compresses, and a merge two expands.
 //!
+//! `simd/bitmap.rs` has their plain versions. *Compress* gathers the bytes whose mask bit is set at
+//! the front: `abcd` under `0 1 0 1` gives `bd`. *Expand* deals them out again.
+//!
 //! Both use their merging forms, because the zeroing forms wait for their destination on Zen.
 
 use std::arch::x86_64::*;
@@ -8,6 +11,7 @@ use super::{load, look_up, splat, store, table, vector};
 use crate::simd::portable;
 use crate::simd::shuffles::SQUEEZE;
 
+/// A word at any address, for a volatile load.
 #[repr(C, packed)]
 struct Unaligned(u64);
 
@@ -96,6 +100,8 @@ with_avx512! {
         _mm512_reduce_add_epi64(vectors.iter().fold(_mm512_popcnt_epi64(tail), add)) as usize
     }
 
+    /// The steps of the AVX2 kernel, on 64 items.
+    ///
     /// # Safety
     ///
     /// `width` is 1 to 7, and `out` has `8 * width` bytes for each vector and 64 more.

@@ -2,6 +2,18 @@
 //!
 //! Bytes are sorted into four bins by their top two bits. Within a bin, each byte becomes a 64-bit
 //! word with one bit set, and the words are added by column with carry-save adders.
+//! With 4 columns for 64, the bytes `2 0 2` are:
+//!
+//! ```text
+//! column   0 1 2 3
+//! 2        . . 1 .
+//! 0        1 . . .
+//! 2        . . 1 .
+//! sum      1 0 2 0
+//! ```
+//!
+//! The sums are kept in binary, with one vector for the ones of every column, one for the twos, and
+//! so on. Adding to all columns at once then takes only a few logical instructions.
 
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
@@ -64,7 +76,7 @@ with_avx512! {
         let mut sizes = [0; 4];
         let mut append = |bin: usize, members: u64, bytes: __m512i| {
             let chosen = _mm512_mask_compress_epi8(bytes, members, bytes);
-            // SAFETY: a bin has room for the whole batch.
+            // SAFETY: a bin is long enough for the whole batch.
             unsafe { _mm512_storeu_si512(bins[bin].0.as_mut_ptr().add(sizes[bin]).cast(), chosen) };
             sizes[bin] += members.count_ones() as usize;
         };
@@ -139,6 +151,7 @@ with_avx512! {
         }
     }
 
+    /// The number of bytes before the first member of `set`.
     pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
         // Bit `b % 8` of byte `b / 8` says whether `b` is a member. It is there twice, because the
         // shift below lets a neighbour's bit into the index.

@@ -68,6 +68,7 @@ with_avx512! {
         Table([load(&quarters[0]), load(&quarters[1]), load(&quarters[2]), load(&quarters[3])])
     }
 
+    /// The entry of each byte. A permute reaches 128 entries, and the top bit picks between two.
     #[inline]
     fn look_up(Table(quarters): &Table, bytes: __m512i) -> __m512i {
         let low = _mm512_permutex2var_epi8(quarters[0], bytes, quarters[1]);

@@ -2,7 +2,17 @@
 //!
 //! Each 64-bit lane joins the codes of its eight symbols into a *group*, at the top of the lane.
 //! A group then takes in the bits that the groups before it left over, and the complete bytes of
-//! all lanes are gathered and stored at once.
+//! all lanes are gathered and stored at once. With groups of 11, 6 and 7 bits:
+//!
+//! ```text
+//! lane   group         with the left-over bits   complete bytes
+//! 0      aaaaaaaaaaa   aaaaaaaa aaa              aaaaaaaa
+//! 1      bbbbbb        aaabbbbb b                aaabbbbb
+//! 2      ccccccc       bccccccc                  bccccccc
+//! ```
+//!
+//! How many bits are left over follows from a prefix sum of the lengths, so no lane waits for
+//! another. `bit_writer.rs` has the scalar loop that this one overrides.
 
 use std::arch::x86_64::*;
 
@@ -46,6 +56,7 @@ with_avx512! {
         }
     }
 
+    /// Stops at a vector with a code over 16 bits, or with four codes that do not fit a group.
     #[inline]
     fn write_vectors(
         codes: &CodePlanes,

@@ -1,4 +1,4 @@
-//! Kernels for 64-bit Arm. The course formats use the plain loops.
+//! Kernels for 64-bit Arm. Counting and the course formats use the scalar loops.
 
 use std::arch::aarch64::*;
 

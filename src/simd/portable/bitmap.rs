@@ -1,39 +1,20 @@
-//! The bitmap layout's loops, in plain Rust.
+//! The bitmap layout's loops, on words of eight items. `simd/bitmap.rs` has their plain versions.
+//!
+//! A branch on each bit would be mispredicted about half the time, so there is none: every step
+//! stores a whole word, and the next step overwrites what was not an item.
+//!
+//! Three loops take two passes over each vector of 64 items. The first does the same arithmetic on
+//! every word, which suits whatever vector registers the compiler may use. The second stores the
+//! words one by one. `black_box` between them makes the words go through memory, so that the
+//! compiler does not fuse the passes into one that is all scalar.
 
+use std::hint::black_box;
+
+use super::gaps::{close_gaps, open_gaps};
 use crate::simd::shuffles::ones;
 
-/// How to close the gaps between the bytes of a word that one side keeps, in three steps: move some
-/// down by one byte, some by two, and some by four. Each mask is there for both sides, so that a
-/// compiler can work on the two words in one register.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Moves {
-    kept: [u64; 2],
-    steps: [[u64; 2]; 3],
-}
-
-/// By bitmap byte.
-static MOVES: [Moves; 256] = {
-    let mut table = [Moves { kept: [0; 2], steps: [[0; 2]; 3] }; 256];
-    let mut entry = 0;
-    while entry < 256 * 8 {
-        let (bits, mut place): (usize, usize) = (entry / 8, entry % 8);
-        let side = bits >> place & 1;
-        let others = if side == 1 { !bits } else { bits };
-        let distance = (others & ((1 << place) - 1)).count_ones();
-        table[bits].kept[side] |= 0xff << (8 * place);
-        let mut step = 0;
-        while step < 3 {
-            if distance >> step & 1 == 1 {
-                table[bits].steps[step][side] |= 0xff << (8 * place);
-                place -= 1 << step;
-            }
-            step += 1;
-        }
-        entry += 1;
-    }
-    table
-};
+/// Multiplying by this gathers the lowest bit of byte `i` in bit `56 + i`.
+const GATHER_BITS: u64 = 0x0102_0408_1020_4080;
 
 pub fn translate(table: &[u8; 256], bytes: &[u8], out: &mut [u8]) {
     for (&byte, out) in bytes.iter().zip(out) {
@@ -51,52 +32,30 @@ pub fn split<const LEFT: bool, const RIGHT: bool>(
     for (index, word) in words.iter_mut().enumerate() {
         let ranks: &[u8; 64] = &list.as_chunks().0[index];
         let flags: [u8; 64] = std::array::from_fn(|item| u8::from(ranks[item] >= threshold));
-        let mut sides = [[0; 2]; 8];
-        for (eight, sides) in sides.iter_mut().enumerate() {
-            // The product has the lowest bit of each byte in its top byte.
-            let flags = u64::from_le_bytes(flags.as_chunks().0[eight]);
-            word[eight] = (flags.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8;
-            *sides = close_gaps(u64::from_le_bytes(ranks.as_chunks().0[eight]), word[eight]);
+        let mut groups = [[0; 2]; 8];
+        for (group, sides) in groups.iter_mut().enumerate() {
+            let group_flags = u64::from_le_bytes(flags.as_chunks().0[group]);
+            let group_ranks = u64::from_le_bytes(ranks.as_chunks().0[group]);
+            word[group] = (group_flags.wrapping_mul(GATHER_BITS) >> 56) as u8;
+            *sides = close_gaps(group_ranks, word[group]);
         }
-        let (left, right) = (&mut list[64 * index - rights..][..64], &mut right[rights..][..64]);
-        let mut taken = 0;
-        for (eight, (sides, &bits)) in std::hint::black_box(&sides).iter().zip(&*word).enumerate() {
+
+        // Each item so far went to one side, so the count of the right side gives both.
+        let left_out = &mut list[64 * index - rights..][..64];
+        let right_out = &mut right[rights..][..64];
+        let mut new_rights = 0;
+        for (group, (sides, &bits)) in black_box(&groups).iter().zip(&*word).enumerate() {
             if LEFT {
-                left[8 * eight - taken..][..8].copy_from_slice(&sides[0].to_le_bytes());
+                left_out[8 * group - new_rights..][..8].copy_from_slice(&sides[0].to_le_bytes());
             }
             if RIGHT {
-                right[taken..][..8].copy_from_slice(&sides[1].to_le_bytes());
+                right_out[new_rights..][..8].copy_from_slice(&sides[1].to_le_bytes());
             }
-            taken += ones(bits);
+            new_rights += ones(bits);
         }
-        rights += taken;
+        rights += new_rights;
     }
     rights
-}
-
-/// The items with a 0 bit and those with a 1, each at the bottom of a word.
-#[inline(always)]
-fn close_gaps(items: u64, bits: u8) -> [u64; 2] {
-    let moves = &MOVES[usize::from(bits)];
-    std::array::from_fn(|side| {
-        (0..3).fold(items & moves.kept[side], |items, step| {
-            let moving = items & moves.steps[step][side];
-            items ^ moving | moving >> (8 << step)
-        })
-    })
-}
-
-/// The reverse of [`close_gaps`], with the two words still apart.
-#[inline(always)]
-fn open_gaps(sides: [u64; 2], bits: u8) -> [u64; 2] {
-    let moves = &MOVES[usize::from(bits)];
-    std::array::from_fn(|side| {
-        let opened = (0..3).rev().fold(sides[side], |items, step| {
-            let arriving = moves.steps[step][side];
-            items & !arriving | items << (8 << step) & arriving
-        });
-        opened & moves.kept[side]
-    })
 }
 
 /// # Safety
@@ -108,64 +67,104 @@ pub unsafe fn merge<const LEFT: bool, const RIGHT: bool>(
     right: &[u8],
     out: &mut [[u8; 64]],
 ) {
-    let items = |side: &[u8], at: usize| {
-        // SAFETY: neither side has given more items than were written before these eight.
-        u64::from_le_bytes(unsafe { side.as_ptr().add(at).cast::<[u8; 8]>().read() })
-    };
     let mut rights = 0;
     for (index, (word, out)) in words.iter().zip(out).enumerate() {
-        let mut opened = [[0; 2]; 8];
-        for (eight, (opened, &bits)) in opened.iter_mut().zip(word).enumerate() {
-            let from_left = items(left, if LEFT { 64 * index + 8 * eight - rights } else { 0 });
-            *opened = open_gaps([from_left, items(right, if RIGHT { rights } else { 0 })], bits);
+        let mut groups = [[0; 2]; 8];
+        for (group, (opened, &bits)) in groups.iter_mut().zip(word).enumerate() {
+            let lefts = 64 * index + 8 * group - rights;
+            // SAFETY: neither side has given more items than were written before these eight.
+            let sides = unsafe {
+                [
+                    load_word(left, if LEFT { lefts } else { 0 }),
+                    load_word(right, if RIGHT { rights } else { 0 }),
+                ]
+            };
+            *opened = open_gaps(sides, bits);
             rights += ones(bits);
         }
-        for (out, [left, right]) in
-            out.as_chunks_mut().0.iter_mut().zip(std::hint::black_box(&opened))
+        for (out, [from_left, from_right]) in
+            out.as_chunks_mut().0.iter_mut().zip(black_box(&groups))
         {
-            *out = (left | right).to_le_bytes();
+            *out = (from_left | from_right).to_le_bytes();
         }
     }
 }
 
+/// # Safety
+///
+/// `list` has 8 bytes from `start` on.
+#[inline(always)]
+unsafe fn load_word(list: &[u8], start: usize) -> u64 {
+    // SAFETY: the caller's promise.
+    u64::from_le_bytes(unsafe { list.as_ptr().add(start).cast::<[u8; 8]>().read() })
+}
+
+/// It is always inlined, so that a level with an instruction for this can compile it again.
 #[inline(always)]
 pub fn count_ones(bytes: &[u8]) -> usize {
     let (words, tail) = bytes.as_chunks();
     let in_words = words.iter().map(|&word| u64::from_ne_bytes(word).count_ones() as usize);
-    let last = tail.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
+    let last = tail.iter().fold(0, |word, &byte| (word << 8) | u64::from(byte));
     in_words.sum::<usize>() + last.count_ones() as usize
 }
 
 pub fn pack(list: &[[u8; 64]], first: u8, width: usize, out: &mut [u8]) {
+    // What lies past the items may be any byte, and must not spill into its neighbours.
     let mask: u8 = (1 << width) - 1;
     for (index, ranks) in list.iter().enumerate() {
         let indices: [u8; 64] = std::array::from_fn(|item| ranks[item].wrapping_sub(first) & mask);
-        // Close the gaps between neighbours, then between pairs, then between the halves.
-        let words: [u64; 8] = std::array::from_fn(|eight| {
-            let steps = [(1, 0x00ff_00ff_00ff_00ff), (2, 0xffff_0000_ffff), (4, 0xffff_ffff)];
-            let close = |word: u64, (items, low): (usize, u64)| {
-                word & low | (word & !low) >> (items * (8 - width))
-            };
-            steps.into_iter().fold(u64::from_le_bytes(indices.as_chunks().0[eight]), close)
+        let words: [u64; 8] = std::array::from_fn(|group| {
+            pack_word(u64::from_le_bytes(indices.as_chunks().0[group]), width)
         });
         let out = &mut out[8 * width * index..][..64];
-        for (eight, word) in std::hint::black_box(&words).iter().enumerate() {
-            out[eight * (width % 8)..][..8].copy_from_slice(&word.to_le_bytes());
+        for (group, word) in black_box(&words).iter().enumerate() {
+            // `% 8` changes nothing, but shows the compiler that no bounds check is needed.
+            out[group * (width % 8)..][..8].copy_from_slice(&word.to_le_bytes());
         }
     }
 }
 
+/// Moves the low `width` bits of each byte together: first those of neighbours, then of pairs, and
+/// then of the two halves. For a width of 3, with the lowest bit on the left:
+///
+/// ```text
+/// aaa..... bbb..... ccc..... ddd.....
+/// aaabbb.. ........ cccddd.. ........
+/// aaabbbcc cddd.... ........ ........
+/// ```
+#[inline(always)]
+fn pack_word(bytes: u64, width: usize) -> u64 {
+    let gap = 8 - width;
+    let pairs = move_down(bytes, 0xff00_ff00_ff00_ff00, gap);
+    let fours = move_down(pairs, 0xffff_0000_ffff_0000, 2 * gap);
+    move_down(fours, 0xffff_ffff_0000_0000, 4 * gap)
+}
+
+#[inline(always)]
+fn move_down(word: u64, moving: u64, distance: usize) -> u64 {
+    (word & !moving) | ((word & moving) >> distance)
+}
+
 pub fn unpack(packed: &[u8], width: usize, symbols: &[u8; 256], out: &mut [[u8; 64]]) {
-    /// With a constant width, every shift and mask is one instruction.
-    fn unpack<const WIDTH: usize>(packed: &[u8], symbols: &[u8; 256], out: &mut [[u8; 64]]) {
-        for (index, out) in out.as_flattened_mut().chunks_exact_mut(8).enumerate() {
-            let word = u64::from_le_bytes(packed[index * WIDTH..].as_chunks().0[0]);
-            for (item, out) in out.iter_mut().enumerate() {
-                *out = symbols[(word >> (item * WIDTH)) as usize % (1 << WIDTH)];
-            }
+    let by_width = [
+        unpack_width::<1>,
+        unpack_width::<2>,
+        unpack_width::<3>,
+        unpack_width::<4>,
+        unpack_width::<5>,
+        unpack_width::<6>,
+        unpack_width::<7>,
+    ];
+    by_width[width - 1](packed, symbols, out);
+}
+
+/// With a constant width, every shift and mask is one instruction.
+fn unpack_width<const WIDTH: usize>(packed: &[u8], symbols: &[u8; 256], out: &mut [[u8; 64]]) {
+    for (group, out) in out.as_flattened_mut().chunks_exact_mut(8).enumerate() {
+        // Eight indices take exactly `WIDTH` bytes.
+        let word = u64::from_le_bytes(packed[group * WIDTH..].as_chunks().0[0]);
+        for (item, out) in out.iter_mut().enumerate() {
+            *out = symbols[(word >> (item * WIDTH)) as usize % (1 << WIDTH)];
         }
     }
-    let by_width =
-        [unpack::<1>, unpack::<2>, unpack::<3>, unpack::<4>, unpack::<5>, unpack::<6>, unpack::<7>];
-    by_width[width - 1](packed, symbols, out);
 }

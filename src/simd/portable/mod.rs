@@ -4,6 +4,7 @@
 mod bitmap;
 mod count;
 mod digits;
+mod gaps;
 mod read;
 mod write;
 

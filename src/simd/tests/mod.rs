@@ -133,8 +133,7 @@ fn split() {
                 let mut right = case.random(whole);
                 let mut bitmap = case.random(whole / 8);
                 let ranks = list[..n].to_vec();
-                let ones =
-                    case.simd.split((&mut list, n), threshold, keep, &mut right, &mut bitmap);
+                let ones = case.simd.split(&mut list, n, threshold, keep, &mut right, &mut bitmap);
                 let (high, low): (Vec<u8>, Vec<u8>) = ranks.iter().partition(|&&r| r >= threshold);
                 assert_eq!(ones, high.len());
                 assert!(!keep[0] || list.starts_with(&low));
@@ -196,7 +195,7 @@ fn pack_and_unpack() {
             if width < 8 {
                 let first = case.rng.u8(..128);
                 list[..n].fill_with(|| first + case.rng.u8(..1 << width));
-                case.simd.pack((&list, n), first, width, &mut packed);
+                case.simd.pack(&list, n, first, width, &mut packed);
                 assert!(
                     (0..n).all(|at| field(&packed, at, width) == usize::from(list[at] - first))
                 );

@@ -87,7 +87,7 @@ impl Writer<'_> {
         match self.layout.node(node) {
             Node::Leaf { first_rank, width } => {
                 let width = usize::from(width);
-                self.simd.pack((list, count), first_rank, width, out);
+                self.simd.pack(list, count, first_rank, width, out);
                 self.written += (count * width).div_ceil(8);
             }
             Node::Inner { threshold, right } => {
@@ -96,7 +96,7 @@ impl Writer<'_> {
                 let keep_left = self.layout.lone_symbol(left).is_none();
                 let keep_right = self.layout.lone_symbol(right).is_none();
                 let keep = [keep_left, keep_right];
-                let ones = self.simd.split((list, count), threshold, keep, spare, out);
+                let ones = self.simd.split(list, count, threshold, keep, spare, out);
                 self.written += count.div_ceil(8);
 
                 if keep_left && ones < count {
