@@ -161,6 +161,9 @@ pub struct Tree {
 
 impl Tree {
     /// Builds the Huffman tree of some bytes.
+    ///
+    /// [`Ties::FirstSeen`] needs counts that were made from the data. Those that were parsed or
+    /// given as pairs have lost its order, so their bytes enter the heap as they were listed.
     pub fn new(counts: &Counts, ties: Ties) -> Self {
         let bytes = counts.first_seen().iter();
         Self::build(bytes.map(|&byte| (u32::from(byte), counts.get(byte))), ties)

@@ -28,6 +28,7 @@ fn a_csv_as_people_type_and_save_it() {
         b"Caf\xe9 table, week 3\n\ncount , byte , note\n6.00E+00,97\n2.0,98,x\n1,0x2c\n1,32\n",
         b"sep=;\nchar;code\n'a';1\n'b';01\n',';'001\n' ';=\"000\"\n",
         b"a,6\rb,2\r\\x2c,1\rSPACE,1\r",
+        b"sep=;\nWeek 3;\na;6\nb;2\n,;1\nspace;1\n",
         b"97;1\n98;01\n44;001\n32;000\n",
         &utf16,
     ] {
@@ -51,6 +52,7 @@ fn a_bad_table_gets_a_message_with_its_row() {
         ("symbol,count\na,1,000\n", "row 2: more cells than headings"),
         ("symbol,count\né,1\n", "row 2: `é` is not one byte"),
         ("symbol,byte,count\na,98,1\n", "row 2: the symbol 'a' (97) is not byte 98"),
+        (&format!("symbol,count\n{},1\n", "x".repeat(99)), "xxx...` is not one byte"),
         ("byte,count\n256,1\n", "row 2: the byte `256` is not a number from 0 to 255"),
         ("symbol,count,freq\na,1,2\n", "row 1: two columns could be the count"),
         ("1,5\n2,7\n", "row 1: the digits could be symbols or bytes"),
@@ -107,6 +109,7 @@ fn no_row_is_dropped_in_silence() {
         ("symbol,count,note\na,1,\"open\nb,2,x\nc,3\n", "row 2: a quote opens here"),
         ("symbol,count,note\na,1,\"x\nb,2,y\"\nc,3\n", "row 2: a quote opens here"),
         ("symbol,count,note\na,1,\"\nb,2,\"\nc,3\n", "row 3: a quote opens here"),
+        ("c\na,5\nb,2\n", "row 1: not a count line"),
         ("a,5\nb,2\nc\n", "row 3: not a symbol and a number"),
         ("97\t10\n98\t11\n", "row 1: the numbers could be counts or codes"),
         ("97 0\n98 01\n", "row 2: the codes 0 and 01 are not prefix-free"),
@@ -144,7 +147,7 @@ fn a_table_of_any_shape_fits_the_memory_limit() {
         format!("symbol,count{}\na,1\nb,2\n{}", ",".repeat(16_000), ",\n".repeat(4000)),
         format!("symbol,count{}\na,1\nb,2\n", ",".repeat(LEN)),
         format!("{}\nsymbol,count\na,1\nb,2\n", "x,".repeat(LEN / 2)),
-        format!("{}a,1\nb,2\n", "x\n".repeat(LEN / 2)),
+        format!("{}a,1\nb,2\n", "xx\n".repeat(LEN / 3)),
     ] {
         folder.write("table", table);
         assert_eq!(folder.ok("env time -o peak -f %M huff encode in --table table"), "01");

@@ -1,9 +1,10 @@
 //! Counts as people save them: a count line with anything below it, or one pair a line.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 use huff::{CodeTable, Counts, Ties, Tree};
 
-use super::text::{Line, is_bits, is_number, lines};
+use super::csv::parse_count;
+use super::text::{Line, excerpt, is_bits, is_number, lines};
 
 /// Whether the text is empty, or starts with a line of two or more numbers.
 pub fn starts_with_numbers(text: &str) -> bool {
@@ -85,9 +86,8 @@ fn parse_pair(line: Line<'_>) -> Result<(u8, u64)> {
     let [byte, count] = fields[..] else {
         bail!("not a byte and its count, like the rows above");
     };
-    ensure!(is_number(count), "the count `{count}` is not a whole number in plain digits");
-    Ok((
-        byte.parse().map_err(|_| anyhow!("the byte `{byte}` is not a number from 0 to 255"))?,
-        count.parse().map_err(|_| anyhow!("the count {count} overflows 64 bits"))?,
-    ))
+    let Ok(byte) = byte.parse() else {
+        bail!("the byte `{}` is not a number from 0 to 255", excerpt(byte));
+    };
+    Ok((byte, parse_count(count)?))
 }

@@ -65,6 +65,15 @@ pub fn lines(text: &str) -> impl Iterator<Item = Line<'_>> {
     numbered.filter(|line| !line.text.is_empty())
 }
 
+/// A field for a message, cut short if it is long.
+pub fn excerpt(field: &str) -> String {
+    const MAX_CHARACTERS: usize = 40;
+    match field.char_indices().nth(MAX_CHARACTERS) {
+        Some((end, _)) => format!("{}...", &field[..end]),
+        None => field.into(),
+    }
+}
+
 pub fn is_number(field: &str) -> bool {
     !field.is_empty() && field.bytes().all(|byte| byte.is_ascii_digit())
 }

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use anyhow::{Result, bail, ensure};
 
 use super::rows::{Row, Rows};
+use crate::cli::symbol;
 use crate::cli::table::text::{is_bits, is_number};
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
@@ -101,7 +102,7 @@ impl Layout {
         let mut rows = Rows::new(text, delimiter);
         let mut pairs = Vec::new();
         while let Some(row) = rows.next()? {
-            let is_title = pairs.is_empty() && row.width() < 2;
+            let is_title = pairs.is_empty() && is_title(row);
             let is_pair = row.filled_from(0) <= 2 && is_number(row.bare(1));
             if !is_title && !is_pair && pairs.len() < 2 {
                 return Ok(None);
@@ -124,6 +125,12 @@ impl Layout {
         let columns = guess_columns(&pairs, first_row)?;
         Ok(Some(Self { delimiter, columns, first_row, headings: None }))
     }
+}
+
+/// A title is alone in its row. So is a symbol whose number was left out, which must not be skipped.
+fn is_title(row: &Row) -> bool {
+    let is_key = symbol::parse(row.cell(0)).is_some() || row.bare(0).parse::<u8>().is_ok();
+    row.filled_from(1) == 0 && !is_key
 }
 
 /// A row of a table that has no headings.

@@ -8,6 +8,7 @@ use std::num::IntErrorKind;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Counts, Ties, Tree};
 
+use super::text::excerpt;
 use crate::cli::symbol;
 use columns::{Columns, Layout};
 use rows::{Row, Rows};
@@ -74,11 +75,12 @@ fn byte_of(row: &Row, columns: Columns) -> Result<u8> {
     if number.is_empty() {
         ensure!(!spelled.is_empty(), "no symbol; for a space, write `space`");
         return symbol::parse(spelled).with_context(|| {
+            let spelled = excerpt(spelled);
             format!("`{spelled}` is not one byte; write one ASCII character, `space`, \\n or \\xe9")
         });
     }
     let byte = parse_byte(number)
-        .with_context(|| format!("the byte `{number}` is not a number from 0 to 255"))?;
+        .with_context(|| format!("the byte `{}` is not a number from 0 to 255", excerpt(number)))?;
     // Beside a number, a blank is more likely to be padding than to be the symbol.
     if !spelled.trim().is_empty()
         && let Some(other) = symbol::parse(spelled)
@@ -99,7 +101,7 @@ fn parse_byte(cell: &str) -> Option<u8> {
 }
 
 /// Takes `12` and `12.0`, but not `12.000`, which is twelve thousand in much of the world.
-fn parse_count(cell: &str) -> Result<u64> {
+pub fn parse_count(cell: &str) -> Result<u64> {
     // A spreadsheet may write 600 as 6.00E+02.
     if cell.contains(['e', 'E'])
         && let Ok(value) = cell.parse::<f64>()
@@ -112,8 +114,8 @@ fn parse_count(cell: &str) -> Result<u64> {
     let digits = zero_fractions.iter().find_map(|zeros| cell.strip_suffix(zeros)).unwrap_or(cell);
     digits.parse::<u64>().map_err(|error| match error.kind() {
         IntErrorKind::Empty => anyhow!("the count is missing"),
-        IntErrorKind::PosOverflow => anyhow!("the count {cell} overflows 64 bits"),
-        _ => anyhow!("the count `{cell}` is not a whole number in plain digits"),
+        IntErrorKind::PosOverflow => anyhow!("the count {} overflows 64 bits", excerpt(cell)),
+        _ => anyhow!("the count `{}` is not a whole number in plain digits", excerpt(cell)),
     })
 }
 

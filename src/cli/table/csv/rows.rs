@@ -60,11 +60,12 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// The text must end with a line end, so that a quote that never closes always takes one in.
     pub fn new(text: &'a str, delimiter: u8) -> Self {
-        let reader = csv::ReaderBuilder::new()
+        let mut reader = csv::ReaderBuilder::new()
             .delimiter(delimiter)
-            .has_headers(false)
             .flexible(true)
             .from_reader(Cursor::new(text));
+        // A reader that has no headings yet keeps two copies of the first row, however wide it is.
+        reader.set_headers(csv::StringRecord::new());
         let row = Row { number: 1, ..Row::default() };
         Self { text, delimiter: delimiter.into(), reader, row, start: 0, has_met_lone_quote: false }
     }
