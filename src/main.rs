@@ -2,7 +2,7 @@
 
 mod cli;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
@@ -10,6 +10,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
+use cli::io::system;
 use cli::message::{self, Usage};
 use cli::{check, compress, decode, encode, inspect, manual};
 
@@ -49,20 +50,18 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    cli::io::system::set_up_signals();
+    system::set_up();
     run().unwrap_or_else(|error| message::report(&error))
 }
 
 fn run() -> Result<ExitCode> {
-    let args: Vec<OsString> = std::env::args_os().collect();
+    let args: Vec<OsString> = system::arguments().collect();
     if args.len() <= 1 && (io::stdin().is_terminal() || io::stdout().is_terminal()) {
-        Command::command().print_help()?;
-        // Data that was piped in has not been compressed.
-        return Ok(ExitCode::from(if io::stdin().is_terminal() { 0 } else { 2 }));
+        return show_help();
     }
     let command = match Command::try_parse_from(with_subcommand(args)?) {
         Ok(command) => command,
-        Err(error) => return message::from_clap(&error),
+        Err(error) => return answer_for_clap(&error),
     };
     cli::args::check_simd_variable()?;
     match command {
@@ -78,23 +77,65 @@ fn run() -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// For a bare `huff` at a terminal, where a filter would only puzzle.
+fn show_help() -> Result<ExitCode> {
+    Command::command().print_help()?;
+    if io::stdin().is_terminal() {
+        return Ok(ExitCode::SUCCESS);
+    }
+    // Data was piped in, and has not been compressed.
+    Ok(ExitCode::from(2))
+}
+
+/// Shows a usage error, or the help or the version that was asked for.
+fn answer_for_clap(error: &clap::Error) -> Result<ExitCode> {
+    // Clap writes by itself, so it needs the care that an `Output` takes of closed streams.
+    if !error.use_stderr() {
+        cli::io::print(&[], |_| Ok(()))?;
+    }
+    let answered = message::from_clap(error);
+    if let Err(failure) = &answered
+        && let Some(failure) = failure.downcast_ref()
+    {
+        system::end_if_reader_left(failure);
+    }
+    answered
+}
+
 /// No arguments, or an option first, means `compress`. A file first does not, so that a mistyped
 /// subcommand is an error and never compresses its arguments.
 fn with_subcommand(mut args: Vec<OsString>) -> Result<Vec<OsString>> {
-    let is_subcommand =
-        |arg: &OsString| arg.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand);
-    let first = args.get(1).map_or("-".into(), |first| first.to_string_lossy());
-    if first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first) {
-        let mut words = args.iter().skip(1).take_while(|arg| *arg != "--");
-        if let Some(name) = words.find(|arg| is_subcommand(arg)) {
-            let name = name.display();
-            return Err(Usage::error(format!("options go after the subcommand `{name}`")));
-        }
-        args.insert(args.len().min(1), "compress".into());
-    } else if args.len() == 2 && !is_subcommand(&args[1]) && Path::new(&args[1]).is_file() {
-        return Err(Usage::error(format!(
-            "{first}: name a subcommand, as in `huff compress FILE`"
-        )));
+    let words = args.get(1..).unwrap_or_default();
+    if let [word] = words
+        && !is_option(word)
+        && !is_subcommand(word)
+        && Path::new(word).is_file()
+    {
+        let file = word.display();
+        return Err(Usage::error(format!("{file}: name a subcommand, as in `huff compress FILE`")));
     }
+    if words.first().is_some_and(|first| !is_option(first) || asks_about_huff(first)) {
+        return Ok(args);
+    }
+
+    let mut before_files = words.iter().take_while(|word| *word != "--");
+    if let Some(name) = before_files.find(|word| is_subcommand(word)) {
+        let name = name.display();
+        return Err(Usage::error(format!("options go after the subcommand `{name}`")));
+    }
+    // A program can be started without even its own name.
+    args.insert(args.len().min(1), "compress".into());
     Ok(args)
+}
+
+fn is_option(word: &OsStr) -> bool {
+    word.as_encoded_bytes().starts_with(b"-")
+}
+
+fn asks_about_huff(word: &OsStr) -> bool {
+    ["-h", "--help", "-V", "--version"].iter().any(|option| word == *option)
+}
+
+fn is_subcommand(word: &OsStr) -> bool {
+    word.to_str().is_some_and(<Command as clap::Subcommand>::has_subcommand)
 }

@@ -39,7 +39,7 @@ pub struct Args {
     /// Refuse a longer output, such as 20G
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
     max_output: Option<u64>,
-    /// Write binary data to a terminal
+    /// Replace a read-only file; write binary to a terminal
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
@@ -76,26 +76,18 @@ impl Args {
             table.as_ref().and_then(|table| table.file.as_ref()),
         ];
         let inputs: Vec<&Input> = sources.into_iter().flatten().collect();
-        let policy = Policy {
-            replace: true,
-            content: Content::Unknown.unless(self.force),
-            inputs: &inputs,
-            source: None,
-        };
+        let policy = Policy::course(&inputs, Content::Unknown, self.force);
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
-        let native = huff::Options::default().threads(0);
         let warnings = match kind {
-            Kind::Archive => {
-                unpack::archive(&mut input, &mut output, native, None, self.max_output)?
-            }
+            Kind::Archive => unpack::archive(&mut input, &mut output, 0, None, self.max_output)?,
             Kind::Course | Kind::Blank => {
                 unpack::course(&mut input, &mut output, options, self.max_output)?
             }
         };
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
-        Output::commit([output], false)
+        Output::commit([output])
     }
 
     fn check_usage(&self) -> Result<()> {

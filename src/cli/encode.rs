@@ -29,7 +29,7 @@ pub struct Args {
     code: CodeArgs,
     #[command(flatten)]
     table: TableArgs,
-    /// Write binary data to a terminal
+    /// Replace a read-only file; write binary to a terminal
     #[arg(short, long)]
     force: bool,
     #[command(flatten)]
@@ -55,8 +55,8 @@ impl Args {
             .chain(table.as_ref().and_then(|table| table.file.as_ref()))
             .collect();
         let is_binary = matches!(format, Some(Format::Packed | Format::Huf));
-        let content = Content::Binary.unless(!is_binary || self.force);
-        let policy = Policy { replace: true, content, inputs: &inputs, source: None };
+        let content = if is_binary { Content::Binary } else { Content::Harmless };
+        let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(&self.output, policy)?;
         let mut twin = None;
         if format.is_none() && output.is_file() {
@@ -85,7 +85,7 @@ impl Args {
             None => course::encode(reader, &mut output, &options),
         };
         encoded.map_err(explain)?;
-        Output::commit([output].into_iter().chain(twin), false)
+        Output::commit([output].into_iter().chain(twin))
     }
 }
 

@@ -7,54 +7,74 @@ use anyhow::{Result, bail};
 use huff::archive::MAGIC;
 use huff::course;
 
-use super::io::Input;
+use super::io::{Input, threads_within_memory};
 use super::message;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
     Archive,
     Course,
-    /// Nothing, or a line end: the courses' form of an empty original.
+    /// Nothing but white space: the courses' form of an empty original.
     Blank,
 }
 
-/// Other compressors' files: how they start, their name, and their tool.
-const FOREIGN: [(&[u8], &str, &str); 6] = [
-    (b"\x1f\x8b", "a gzip", "gzip -d"),
-    (b"\x28\xb5\x2f\xfd", "a zstd", "zstd -d"),
-    (b"\xfd7zXZ", "an xz", "xz -d"),
-    (b"BZh", "a bzip2", "bzip2 -d"),
-    (b"\x04\x22\x4d\x18", "an lz4", "lz4 -d"),
-    (b"PK\x03\x04", "a zip", "unzip"),
+/// Another compressor's files.
+struct Foreign {
+    magic: &'static [u8],
+    name: &'static str,
+    tool: &'static str,
+}
+
+const FOREIGN: [Foreign; 6] = [
+    Foreign { magic: b"\x1f\x8b", name: "a gzip", tool: "gzip -d" },
+    Foreign { magic: b"\x28\xb5\x2f\xfd", name: "a zstd", tool: "zstd -d" },
+    Foreign { magic: b"\xfd7zXZ", name: "an xz", tool: "xz -d" },
+    Foreign { magic: b"BZh", name: "a bzip2", tool: "bzip2 -d" },
+    Foreign { magic: b"\x04\x22\x4d\x18", name: "an lz4", tool: "lz4 -d" },
+    Foreign { magic: b"PK\x03\x04", name: "a zip", tool: "unzip" },
 ];
+const LONGEST_MAGIC: usize = 5;
+/// White space that goes on for longer is left to the course formats' parser.
+const LONGEST_BLANK: usize = 64 << 10;
+
+/// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
+const MEMORY_PER_THREAD: u64 = 48;
 
 /// Tells an input's kind from its first bytes, and refuses another compressor's file.
 pub fn sniff(input: &mut Input) -> Result<Kind> {
-    let head = input.peek(5)?.to_vec();
-    if let Some((_, kind, tool)) = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic)) {
-        bail!("{}: this is {kind} file, not huff's; use `{tool}`", input.name);
+    let head = input.peek(LONGEST_MAGIC)?.to_vec();
+    if let Some(Foreign { name, tool, .. }) = FOREIGN.iter().find(|it| head.starts_with(it.magic)) {
+        bail!("{}: this is {name} file, not huff's; use `{tool}`", input.name);
     }
-    Ok(match &head[..] {
-        b"" | b"\n" | b"\r\n" => Kind::Blank,
-        _ if MAGIC.starts_with(&head[..head.len().min(MAGIC.len())]) => Kind::Archive,
-        _ => Kind::Course,
-    })
+    if head.trim_ascii().is_empty() {
+        let start = input.peek(LONGEST_BLANK + 1)?;
+        let is_blank = start.len() <= LONGEST_BLANK && start.trim_ascii().is_empty();
+        return Ok(if is_blank { Kind::Blank } else { Kind::Course });
+    }
+    // An archive that is cut inside its magic number is still an archive.
+    let is_archive = head.starts_with(&MAGIC) || MAGIC.starts_with(&head);
+    Ok(if is_archive { Kind::Archive } else { Kind::Course })
 }
 
-/// Like [`course`], it returns warnings; an archive never has any.
+/// Decompresses on up to `threads` threads. Like [`course`], it returns warnings; an archive never
+/// has any.
 pub fn archive(
     input: &mut Input,
     output: impl Write + Send,
-    options: huff::Options,
+    threads: usize,
     range: Option<Range<u64>>,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
-    let options = options.max_output(max_output.unwrap_or(u64::MAX));
+    let options = huff::Options::default()
+        .threads(threads_within_memory(threads, MEMORY_PER_THREAD, input))
+        .max_output(max_output.unwrap_or(u64::MAX));
+    let output = input.cancelled_by(output);
     let done = match range {
         Some(range) => huff::decompress_range(&mut *input, output, range, &options),
         None => huff::decompress(&mut *input, output, &options),
     };
-    done.map(|_| Vec::new()).map_err(|error| message::explain(&input.name, error))
+    done.map_err(|error| message::explain(&input.name, error))?;
+    Ok(Vec::new())
 }
 
 /// Returns the warnings to show.

@@ -105,10 +105,9 @@ fn tar_uses_it_as_a_filter() {
 }
 
 #[test]
+#[ignore = "needs parallel"]
 fn gnu_parallel_makes_joined_frames() {
     let folder = Folder::with_samples(3_000_000);
-    if folder.has("parallel") {
-        folder.ok("parallel --will-cite --pipepart -a in --block 1M --recend '' -k huff -T1 >parts.huff; huff -dc parts.huff | cmp - in");
-        assert_eq!(folder.json("huff -l --json parts.huff")[0]["frames"], 3);
-    }
+    folder.ok("parallel --will-cite --pipepart -a in --block 1M --recend '' -k huff -T1 >parts.huff; huff -dc parts.huff | cmp - in");
+    assert_eq!(folder.json("huff -l --json parts.huff")[0]["frames"], 3);
 }

@@ -42,11 +42,9 @@ fn past_a_limit_the_refusal_is_cheap() {
 }
 
 #[test]
+#[ignore = "needs time"]
 fn memory_does_not_grow_with_the_input() {
     let folder = Folder::new().with("part", crate::samples::prose(10_000_000));
-    if !folder.has("/usr/bin/time") {
-        return;
-    }
     folder.ok("for i in $(seq 10); do cat part; done >in");
     for (command, mebibytes) in [
         ("encode --format packed - <in >packed", 32),

@@ -244,7 +244,7 @@ fn mode_and_time() {
     let time = std::time::UNIX_EPOCH + std::time::Duration::new(1_000_000_000, 123_456_789);
     fs::File::open(folder.path("in")).unwrap().set_modified(time).unwrap();
     for source in [0o600, 0o751, 0o444] {
-        folder.ok(&format!("chmod {source:o} in; umask 077; huff compress -f in; huff decompress -f in.huff -o back"));
+        folder.ok(&format!("rm -f in.huff back; chmod {source:o} in; umask 077; huff compress -f in; huff decompress -f in.huff -o back"));
         for name in ["in.huff", "back"] {
             assert_eq!(
                 (mode(&folder, name), folder.path(name).metadata().unwrap().modified().unwrap()),
@@ -252,7 +252,7 @@ fn mode_and_time() {
             );
         }
     }
-    folder.ok("umask 027; cat in | huff -o piped; huff encode in new; touch old; chmod 604 old; huff decode new old");
+    folder.ok("umask 027; cat in | huff -o piped; huff encode in new; touch old; chmod 604 old; huff decode in.text old");
     assert_eq!(
         ["piped", "new", "new_compressed", "old"].map(|name| mode(&folder, name)),
         [0o640, 0o640, 0o640, 0o604]
@@ -279,18 +279,16 @@ fn rm_needs_an_output_file() {
 
 #[test]
 #[cfg(target_os = "linux")]
+#[ignore = "needs strace"]
 fn rm_comes_after_both_syncs() {
     let folder = Folder::with_samples(100);
-    if folder.has("strace") {
-        let calls = folder.ok(
-            "strace -qq -o log -e trace=fsync,/^rename,/^unlink huff -f --rm in; cut -c1-5 log",
-        );
-        assert_eq!(calls, "fsync\nrenam\nfsync\nunlin\n");
-        folder.fails(
-            "strace -qq -o log -e inject=fsync:error=EIO huff -d --rm in.huff",
-            "Input/output error",
-        );
-    }
+    let calls = folder
+        .ok("strace -qq -o log -e trace=fsync,/^rename,/^unlink huff -f --rm in; cut -c1-5 log");
+    assert_eq!(calls, "fsync\nrenam\nfsync\nunlin\n");
+    folder.fails(
+        "strace -qq -o log -e inject=fsync:error=EIO huff -d --rm in.huff",
+        "Input/output error",
+    );
 }
 
 #[test]

@@ -1,176 +1,250 @@
 //! Compressing, decompressing or testing one file.
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
 use huff::course::{self, Format};
 
 use super::Shared;
-use crate::cli::io::{Content, Input, Output, Policy, buffered};
+use super::direction::{Direction, is_named_as_archive};
+use crate::cli::io::{
+    Change, Content, Durability, Input, Output, Policy, Protected, Replace, buffered,
+    threads_within_memory,
+};
 use crate::cli::message;
 use crate::cli::unpack::{self, Kind};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Direction {
-    /// To `.huff`, at a level.
-    Compress(u32),
-    /// To a course's `.huf`.
-    Huf,
-    Decompress,
-}
+/// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
+const MEMORY_FOR_BYTES: u64 = 8;
+const MEMORY_FOR_NGRAMS: u64 = 128;
 
-impl Direction {
-    /// Whether `-r` takes a file of this name.
-    pub fn suits(self, path: &Path) -> bool {
-        let is_packed = has_suffix(path, "huff") || has_suffix(path, "huf");
-        match self {
-            Self::Compress(_) => !has_suffix(path, "huff"),
-            Self::Huf => !is_packed,
-            Self::Decompress => is_packed,
+/// Works on the file at `path`. Its output joins the `protected` files.
+pub(super) fn convert(
+    args: &Shared,
+    direction: Direction,
+    path: &Path,
+    protected: &mut Protected,
+) -> Result<()> {
+    let start = Instant::now();
+    let mut job = Job { args, direction, input: Input::open(path)?, warnings: Vec::new() };
+    let task = job.choose_task()?;
+    let mut output = if args.test { None } else { Some(job.open_output(protected)?) };
+    let written = job.transfer(task, output.as_mut())?;
+
+    let change = job.input.change()?;
+    job.warn(&job.warnings);
+    let is_to_be_removed = args.rm && output.as_ref().is_some_and(Output::is_file);
+    let durability = if is_to_be_removed { Durability::Synced } else { Durability::Cached };
+    if let Some(output) = output
+        && let Some(closed) = output.close(durability)?
+    {
+        let outcome = closed.rename()?;
+        protected.add_output(outcome.id, &job.input);
+        job.warn(&outcome.warnings);
+        if is_to_be_removed {
+            job.remove_input(outcome.not_synced)?;
         }
     }
-
-    /// The name of the output, where the user gives none.
-    fn output_path(self, input: &Path, force: bool) -> Result<PathBuf> {
-        let with = |suffix: &str| {
-            let mut name = input.as_os_str().to_os_string();
-            name.push(suffix);
-            PathBuf::from(name)
-        };
-        let name = message::name(input);
-        Ok(match self {
-            // The original's name must not be taken for standard output.
-            Self::Decompress if input.as_os_str().eq_ignore_ascii_case("-.huff") => "./-".into(),
-            Self::Decompress if has_suffix(input, "huff") => input.with_extension(""),
-            Self::Decompress if has_suffix(input, "huf") => with(".orig"),
-            Self::Decompress => bail!(
-                "{name}: unknown suffix, not .huff or .huf; name the output with -o, or use -c"
-            ),
-            _ if has_suffix(input, "huff") && !force => {
-                bail!(
-                    "{name}: already has the .huff suffix; use -d to decompress it, or -f to compress it again"
-                )
-            }
-            Self::Huf => with(".huf"),
-            Self::Compress(_) => with(".huff"),
-        })
-    }
-}
-
-fn has_suffix(path: &Path, suffix: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(suffix))
-}
-
-pub(super) fn convert(args: &Shared, direction: Direction, path: &Path) -> Result<()> {
-    let start = Instant::now();
-    let mut input = Input::open(path)?;
-    let kind = if direction == Direction::Decompress {
-        let waits_for_typing = input.is_terminal() && !args.force;
-        ensure!(
-            !waits_for_typing,
-            "{}: refusing to read an archive from a terminal; name a file",
-            input.name
-        );
-        Some(unpack::sniff(&mut input)?)
-    } else {
-        None
-    };
-    let mut output = if args.test { None } else { Some(open_output(args, direction, &input)?) };
-
-    let passes = if direction == Direction::Huf { 2 } else { 1 };
-    let progress = args.progress.unless(args.quiet).start(&input, passes, output.as_ref());
-    let mut sink = io::sink();
-    let mut counter =
-        Counter { output: output.as_mut().map_or(&mut sink, |output| output), written: 0 };
-    let warnings = transfer(args, direction, kind, &mut input, &mut counter)?;
-    let sizes = [
-        input.known_len().filter(|_| args.range.is_none()).unwrap_or(input.bytes_read()),
-        counter.written,
-    ];
-    drop(progress);
-    warnings.iter().filter(|_| !args.quiet).for_each(|warning| message::note(warning));
-
-    let remove = args.rm && output.as_ref().is_some_and(Output::is_file);
-    Output::commit(output, remove)?;
-    if remove {
-        // What a warning is about may not be in the output.
-        ensure!(
-            warnings.is_empty(),
-            "{}: kept, because of a warning about its contents",
-            input.name
-        );
-        input.remove()?;
-    }
+    job.report_change(change)?;
     if args.verbose {
-        report(&input.name, direction, sizes, start.elapsed().as_secs_f64());
+        job.report_sizes(written, start.elapsed().as_secs_f64());
     }
     Ok(())
 }
 
-fn open_output(args: &Shared, direction: Direction, input: &Input) -> Result<Output> {
-    let path = match (&args.output, &input.path) {
-        (Some(output), _) => output.clone(),
-        (None, Some(path)) if !args.stdout && args.range.is_none() => {
-            direction.output_path(path, args.force)?
-        }
-        (None, _) => "-".into(),
-    };
-    let content =
-        if direction == Direction::Decompress { Content::Unknown } else { Content::Binary };
-    let (replace, content) = (args.force, content.unless(args.force));
-    Output::create(&path, Policy { replace, content, inputs: &[input], source: input.named_file() })
+struct Job<'a> {
+    args: &'a Shared,
+    direction: Direction,
+    input: Input,
+    /// About the input's contents.
+    warnings: Vec<String>,
 }
 
-/// Does the work, and returns the warnings to show.
-fn transfer(
-    args: &Shared,
-    direction: Direction,
-    kind: Option<Kind>,
+/// A [`Direction`], after a look at the input.
+#[derive(Clone, Copy)]
+enum Task {
+    Compress { level: u32 },
+    EncodeHuf,
+    Decompress,
+    DecodeCourseFile,
+}
+
+impl Job<'_> {
+    fn choose_task(&mut self) -> Result<Task> {
+        match self.direction {
+            Direction::Compress { level } => Ok(Task::Compress { level }),
+            Direction::Huf => Ok(Task::EncodeHuf),
+            Direction::Decompress => self.choose_decoder(),
+        }
+    }
+
+    fn choose_decoder(&mut self) -> Result<Task> {
+        ensure!(
+            self.args.force || !self.input.is_terminal(),
+            "{}: refusing to read an archive from a terminal; name a file",
+            self.input.name
+        );
+        // What is no archive either is left to the archive's decoder, which says why not.
+        if unpack::sniff(&mut self.input)? != Kind::Course || self.args.range.is_some() {
+            return Ok(Task::Decompress);
+        }
+        // A course file has no checksum, and even `200 15` is one. Under this name, it is more
+        // likely what is left of a damaged archive.
+        if self.input.path.as_deref().is_some_and(is_named_as_archive) {
+            if self.args.test {
+                return Ok(Task::Decompress);
+            }
+            self.warnings.push(format!(
+                "{}: warning: not a .huff archive; it was read as a course file, which has no checksum",
+                self.input.name
+            ));
+        }
+        Ok(Task::DecodeCourseFile)
+    }
+
+    fn open_output(&self, protected: &Protected) -> Result<Output> {
+        let args = self.args;
+        let path = match (&args.output, &self.input.path) {
+            (Some(output), _) => output.clone(),
+            (None, Some(input)) if !args.stdout && args.range.is_none() => {
+                self.direction.output_path(input, args.force)?
+            }
+            (None, _) => "-".into(),
+        };
+        let content = match self.direction {
+            Direction::Compress { .. } | Direction::Huf => Content::Binary,
+            Direction::Decompress => Content::Unknown,
+        };
+        let policy = Policy {
+            replace: if args.force { Replace::Anything } else { Replace::Nothing },
+            content: content.unless(args.force),
+            inputs: &[&self.input],
+            protected: Some(protected),
+            copies_source: true,
+        };
+        Output::create(&path, policy)
+    }
+
+    /// Does the coding, and returns the number of bytes written.
+    fn transfer(&mut self, task: Task, output: Option<&mut Output>) -> Result<u64> {
+        let args = self.args;
+        let input = &mut self.input;
+        let passes = if self.direction == Direction::Huf { 2 } else { 1 };
+        let _progress = args.progress.unless(args.quiet).start(input, passes, output.as_deref());
+
+        let mut counter = Counter { output, written: 0 };
+        match task {
+            Task::Compress { level } => compress(input, &mut counter, level, args.threads)?,
+            Task::EncodeHuf => encode_huf(input, &mut counter)?,
+            Task::Decompress => {
+                let range = args.range.clone();
+                unpack::archive(input, &mut counter, args.threads, range, args.max_output)?;
+            }
+            Task::DecodeCourseFile => {
+                let options = course::Options::default();
+                self.warnings.extend(unpack::course(
+                    input,
+                    &mut counter,
+                    options,
+                    args.max_output,
+                )?);
+            }
+        }
+        Ok(counter.written)
+    }
+
+    fn warn(&self, warnings: &[String]) {
+        if !self.args.quiet {
+            for warning in warnings {
+                message::note(warning);
+            }
+        }
+    }
+
+    /// Removes the input only if the output is sure to hold all of it.
+    fn remove_input(&self, not_synced: Option<String>) -> Result<()> {
+        let name = &self.input.name;
+        // What a warning is about may not be in the output.
+        ensure!(self.warnings.is_empty(), "{name}: kept, because of a warning about its contents");
+        if let Some(reason) = not_synced {
+            bail!("{name}: kept, because {reason}");
+        }
+        self.input.remove()
+    }
+
+    /// A log that grows leaves a true prefix of itself, so that is only a warning. After any other
+    /// change, the output may be a mix of two versions.
+    fn report_change(&self, change: Option<Change>) -> Result<()> {
+        let name = &self.input.name;
+        match change {
+            None => {}
+            Some(Change::Grown) => self.warn(&[format!(
+                "{name}: warning: changed while it was read: it grew, and the output may lack its end"
+            )]),
+            Some(Change::Rewritten) => {
+                bail!("{name}: changed while it was read, so the output may mix old and new bytes")
+            }
+        }
+        Ok(())
+    }
+
+    fn report_sizes(&self, written: u64, seconds: f64) {
+        // A range is reached by seeking, so how far the input was read says too much.
+        let has_range = self.args.range.is_some();
+        let read = if has_range { self.input.bytes_read() } else { self.input.len_read() };
+        let is_decompressing = self.direction == Direction::Decompress;
+        let original = if is_decompressing { written } else { read };
+        let packed = if is_decompressing { read } else { written };
+        let ratio = message::percent(packed, original);
+        let rate = original as f64 / 1e6 / seconds;
+        message::note(&format!(
+            "{}: {read} -> {written} bytes, ratio {ratio}, {seconds:.3} s, {rate:.1} MB/s",
+            self.input.name
+        ));
+    }
+}
+
+fn compress(
     input: &mut Input,
     output: impl Write + Send,
-) -> Result<Vec<String>> {
-    let options = huff::Options::default().threads(args.threads);
-    let done = match direction {
-        Direction::Compress(level) => {
-            huff::compress(&mut *input, output, &options.level(level)).map(drop)
-        }
-        Direction::Huf => {
-            let reader = buffered(input.rewindable());
-            course::encode(reader, output, &course::Options::default().format(Format::Huf))
-        }
-        Direction::Decompress if kind == Some(Kind::Course) && args.range.is_none() => {
-            return unpack::course(input, output, course::Options::default(), args.max_output);
-        }
-        Direction::Decompress => {
-            return unpack::archive(input, output, options, args.range.clone(), args.max_output);
-        }
-    };
-    done.map(|()| Vec::new()).map_err(|error| message::explain(&input.name, error))
+    level: u32,
+    threads: usize,
+) -> Result<()> {
+    let memory = if level == 1 { MEMORY_FOR_BYTES } else { MEMORY_FOR_NGRAMS };
+    let threads = threads_within_memory(threads, memory, input);
+    let options = huff::Options::default().level(level).threads(threads);
+    let output = input.cancelled_by(output);
+    let compressed = huff::compress(&mut *input, output, &options);
+    compressed.map_err(|error| message::explain(&input.name, error))?;
+    Ok(())
 }
 
-fn report(name: &str, direction: Direction, [read, written]: [u64; 2], seconds: f64) {
-    let (original, packed) =
-        if direction == Direction::Decompress { (written, read) } else { (read, written) };
-    let ratio = message::percent(packed, original);
-    let rate = original as f64 / 1e6 / seconds;
-    message::note(&format!(
-        "{name}: {read} -> {written} bytes, ratio {ratio}, {seconds:.3} s, {rate:.1} MB/s"
-    ));
+fn encode_huf(input: &mut Input, output: impl Write) -> Result<()> {
+    let options = course::Options::default().format(Format::Huf);
+    let encoded = course::encode(buffered(input.rewindable()), output, &options);
+    encoded.map_err(|error| message::explain(&input.name, error))
 }
 
+/// Counts the bytes on their way to the output. For `-t` there is none.
 struct Counter<'a> {
-    output: &'a mut (dyn Write + Send),
+    output: Option<&'a mut Output>,
     written: u64,
 }
 
 impl Write for Counter<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes).inspect(|&written| self.written += written as u64)
+        let written = match &mut self.output {
+            Some(output) => output.write(bytes)?,
+            None => bytes.len(),
+        };
+        self.written += written as u64;
+        Ok(written)
     }
 
+    /// An [`Output`] has no buffer.
     fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        Ok(())
     }
 }

@@ -1,21 +1,23 @@
-//! `huff compress` and `huff decompress`: their options, and the walk over their files.
+//! `huff compress` and `huff decompress`: their options, and the loop over their files.
 
+mod direction;
 mod file;
 mod level;
+mod walk;
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::{Result, anyhow};
-use walkdir::WalkDir;
+use anyhow::Result;
 
 use super::args;
-use super::io::{self, Input, ProgressArgs};
+use super::io::{self, ProgressArgs};
 use super::list::Listing;
 use super::message::{self, Usage};
-use file::Direction;
+use direction::Direction;
 use level::Level;
+use walk::Inputs;
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -112,7 +114,7 @@ impl Compress {
         match self.format.as_deref() {
             Some("huf") if self.level.0 > 1 => Err(Usage::error("the huf format has no levels")),
             Some("huf") => shared.run(Direction::Huf),
-            _ => shared.run(Direction::Compress(self.level.0)),
+            _ => shared.run(Direction::Compress { level: self.level.0 }),
         }
     }
 }
@@ -127,20 +129,22 @@ impl Shared {
     /// Does every file, even after a bad one.
     fn run(&self, direction: Direction) -> Result<ExitCode> {
         self.check_usage(direction)?;
-        if self.stdout && self.files.len() > 1 {
-            // The first file's output must not land in a later file.
-            for input in
-                self.files.iter().filter(|path| path.is_file()).flat_map(|path| Input::open(path))
-            {
-                io::protect_from_stdout(&input)?;
-            }
+        let Inputs { files, mut protected } = Inputs::find(&self.files, self.recursive, direction);
+        if self.list || (self.stdout && !self.test) {
+            // All files share this output, so it is refused once, and before anything is written.
+            protected.check_stdout()?;
         }
-        let (mut status, mut listing) = (ExitCode::SUCCESS, Listing::default());
-        for path in self.files.iter().flat_map(|path| self.expand(path, direction)) {
-            let done = path.and_then(|path| match self.list {
-                true => listing.add(&path),
-                false => file::convert(self, direction, &path),
-            });
+
+        let mut status = ExitCode::SUCCESS;
+        let mut listing = Listing::default();
+        for found in files {
+            let done = match found {
+                // `--rm` has removed it the first time.
+                Ok(found) if found.is_repeat && !found.path.exists() => Ok(()),
+                Ok(found) if self.list => listing.add(&found.path),
+                Ok(found) => file::convert(self, direction, &found.path, &mut protected),
+                Err(error) => Err(error),
+            };
             if let Err(error) = done {
                 status = message::report(&error);
             }
@@ -161,24 +165,5 @@ impl Shared {
             return Err(Usage::error("huf files cannot be joined, so -c takes one input"));
         }
         Ok(())
-    }
-
-    /// The path itself, or with `-r` the regular files below it that suit the direction.
-    fn expand(&self, path: &Path, direction: Direction) -> Vec<Result<PathBuf>> {
-        if !self.recursive || path.as_os_str() == "-" || !path.is_dir() {
-            return vec![Ok(path.to_path_buf())];
-        }
-        let pick = |entry: walkdir::Result<walkdir::DirEntry>| match entry {
-            Ok(entry) => (entry.file_type().is_file() && direction.suits(entry.path()))
-                .then(|| Ok(entry.into_path())),
-            Err(error) => {
-                let name = message::name(error.path().unwrap_or(path));
-                Some(Err(error
-                    .into_io_error()
-                    .map_or(anyhow!("a loop of links"), Into::into)
-                    .context(name)))
-            }
-        };
-        WalkDir::new(path).sort_by_file_name().into_iter().filter_map(pick).collect()
     }
 }

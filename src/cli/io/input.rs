@@ -1,27 +1,44 @@
-//! An input: a file, or standard input.
+//! An input: a file, a pipe, a device, or standard input.
 
-use std::fs::{self, File, Metadata};
-use std::io::{self, BufReader, IsTerminal, Read, Seek, SeekFrom};
+use std::fs::File;
+use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::SystemTime;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
+use super::paths;
+use super::source::{CancelsInput, Source};
 use super::spool::Spool;
-use super::{system, temporary};
+use super::system::{self, Access, FileId, FileKind, Purpose};
 use crate::cli::message;
+
+const IS_DIRECTORY: &str = "is a directory; use `huff compress -r`, or `tar -I huff`";
 
 pub struct Input {
     /// For messages.
     pub name: String,
-    /// `None` for standard input, a descriptor's name, or a device such as `/dev/null`.
+    /// What an output can be named after: `None` for standard input, a descriptor or a device.
     pub path: Option<PathBuf>,
-    pub(super) file: File,
-    metadata: Option<Metadata>,
+    source: Arc<Source>,
+    is_inherited: bool,
     /// Bytes that were looked at, and are still to be read.
     ahead: Vec<u8>,
+    /// Offsets in the file. An inherited descriptor need not start at 0.
+    start: u64,
+    position: u64,
+    furthest: u64,
+    /// Counts every pass. The progress bar follows it.
     pub(super) bytes_read: Arc<AtomicU64>,
+}
+
+/// How a regular file differs from when it was opened.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Change {
+    Grown,
+    Rewritten,
 }
 
 pub trait ReadSeek: Read + Seek + Send {}
@@ -32,70 +49,115 @@ pub fn buffered<R: Read>(reader: R) -> BufReader<R> {
     BufReader::with_capacity(128 << 10, reader)
 }
 
+/// What messages call the input at `path`.
+pub(super) fn name(path: &Path) -> String {
+    if paths::is_standard_stream(path) { "standard input".into() } else { message::name(path) }
+}
+
 impl Input {
     /// Opens `path`; `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        let is_stdin = path.as_os_str() == "-";
-        let name = if is_stdin { "standard input".into() } else { message::name(path) };
-        let is_directory =
-            || anyhow!("{name}: is a directory; use `huff compress -r`, or `tar -I huff`");
-        let file = match if is_stdin { system::stdin() } else { File::open(path) } {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                bail!("{name}: input file not found")
-            }
-            Err(_) if path.is_dir() => return Err(is_directory()),
-            opened => opened.context(name.clone())?,
+        Self::open_unnamed(path).with_context(|| name(path))
+    }
+
+    /// Its errors lack the input's name.
+    fn open_unnamed(path: &Path) -> Result<Self> {
+        let inherited = if paths::is_standard_stream(path) {
+            Some(system::standard_stream(Purpose::Reading))
+        } else {
+            system::open_descriptor(path, Purpose::Reading)
         };
-        let metadata = system::metadata(&file).context(name.clone())?;
-        if metadata.as_ref().is_some_and(Metadata::is_dir) {
-            return Err(is_directory());
-        }
-        let is_nameless = is_stdin
-            || metadata.as_ref().is_none_or(system::is_two_way)
-            || temporary::link_chain(path).any(|step| system::is_descriptor(&step));
-        let path = (!is_nameless).then(|| path.to_path_buf());
-        Ok(Self { name, path, file, metadata, ahead: Vec::new(), bytes_read: Arc::default() })
+        let is_inherited = inherited.is_some();
+        let mut file = match inherited.unwrap_or_else(|| File::open(path)) {
+            Ok(file) => file,
+            Err(error) if error.kind() == ErrorKind::NotFound => bail!("input file not found"),
+            // Windows does not open a directory at all.
+            Err(_) if !is_inherited && path.is_dir() => bail!(IS_DIRECTORY),
+            Err(error) => return Err(error.into()),
+        };
+
+        let status = system::status(&file)?;
+        let has_name = match status.kind {
+            FileKind::Directory => bail!(IS_DIRECTORY),
+            FileKind::Regular | FileKind::Pipe => !is_inherited,
+            FileKind::Device => false,
+        };
+        let may_be_midway = is_inherited && status.kind == FileKind::Regular;
+        let start = if may_be_midway { file.stream_position().unwrap_or(0) } else { 0 };
+        Ok(Self {
+            name: name(path),
+            path: has_name.then(|| path.to_path_buf()),
+            source: Arc::new(Source::new(file, status)),
+            is_inherited,
+            ahead: Vec::new(),
+            start,
+            position: start,
+            furthest: start,
+            bytes_read: Arc::default(),
+        })
     }
 
     pub fn is_terminal(&self) -> bool {
-        self.file.is_terminal()
+        self.source.file.is_terminal()
     }
 
-    /// The metadata of a regular file.
-    fn regular(&self) -> Option<&Metadata> {
-        self.metadata.as_ref().filter(|metadata| metadata.is_file())
+    fn is_regular(&self) -> bool {
+        self.source.status.kind == FileKind::Regular
     }
 
-    /// The metadata of a regular file that was given by its name.
-    pub fn named_file(&self) -> Option<&Metadata> {
-        self.regular().filter(|_| self.path.is_some())
+    /// Whether it is a regular file that was given by its name.
+    pub(super) fn is_named_file(&self) -> bool {
+        self.is_regular() && self.path.is_some()
     }
 
-    /// The length of a regular file. A `/proc` file claims 0, so that counts as unknown.
+    pub(super) fn id(&self) -> Option<FileId> {
+        self.source.status.id
+    }
+
+    pub(super) fn modified(&self) -> Option<SystemTime> {
+        self.source.status.modified
+    }
+
+    /// Who may use it, if it was given by its name. A pipe's own mode says nothing about its data.
+    pub(super) fn access(&self) -> io::Result<Option<Access>> {
+        if self.is_inherited {
+            return Ok(None);
+        }
+        Access::of(&self.source.file).map(Some)
+    }
+
+    /// The bytes that a regular file has to give. A `/proc` file claims 0, so that means unknown.
     pub fn known_len(&self) -> Option<u64> {
-        self.regular().map(Metadata::len).filter(|&len| len > 0)
+        let len = self.source.status.len.saturating_sub(self.start);
+        (self.is_regular() && len > 0).then_some(len)
     }
 
-    /// Whether writing to this same file would harm what is read.
-    pub(super) fn needs_protection(&self) -> bool {
-        !self.metadata.as_ref().is_none_or(system::is_two_way)
+    /// The bytes that were given out. One that was read twice counts twice.
+    pub fn bytes_read(&self) -> u64 {
+        self.bytes_read.load(Ordering::Relaxed)
+    }
+
+    /// How far it was read, however many passes that took.
+    pub fn len_read(&self) -> u64 {
+        self.furthest - self.start
     }
 
     /// The first `len` bytes, or all if there are fewer. They are still read afterwards.
     pub fn peek(&mut self, len: usize) -> Result<&[u8]> {
         let missing = len.saturating_sub(self.ahead.len()) as u64;
-        (&self.file).take(missing).read_to_end(&mut self.ahead).context(self.name.clone())?;
+        let mut more = self.source.as_ref().take(missing);
+        more.read_to_end(&mut self.ahead).context(self.name.clone())?;
         Ok(&self.ahead)
     }
 
     /// All of it, up to a limit, which a message calls the most that `what` takes.
     pub fn read_all(&mut self, mebibytes: u64, what: &str) -> Result<Vec<u8>> {
-        let (limit, mut bytes) = (mebibytes << 20, Vec::new());
-        let fits = self.known_len().is_none_or(|len| len <= limit) && {
-            let read = self.take(limit + 1).read_to_end(&mut bytes);
-            read.context(self.name.clone())? as u64 <= limit
-        };
-        ensure!(fits, "{}: over the limit of {mebibytes} MiB for {what}", self.name);
+        let limit = mebibytes << 20;
+        let over_limit = format!("{}: over the limit of {mebibytes} MiB for {what}", self.name);
+        ensure!(self.known_len().is_none_or(|len| len <= limit), over_limit);
+        let mut bytes = Vec::new();
+        self.take(limit + 1).read_to_end(&mut bytes).context(self.name.clone())?;
+        ensure!(bytes.len() as u64 <= limit, over_limit);
         Ok(bytes)
     }
 
@@ -104,53 +166,78 @@ impl Input {
         if self.known_len().is_some() { Box::new(self) } else { Box::new(Spool::new(self)) }
     }
 
+    /// Wraps an output, so that a failed write also ends a read that waits for this input. Without
+    /// that, a thread that waits on a quiet pipe would hold up the report of the failure.
+    pub fn cancelled_by<W: Write>(&self, output: W) -> CancelsInput<W> {
+        CancelsInput::new(output, Arc::clone(&self.source))
+    }
+
+    /// What has happened to a regular file since it was opened.
+    pub fn change(&self) -> Result<Option<Change>> {
+        if !self.is_regular() {
+            return Ok(None);
+        }
+        let now = system::status(&self.source.file).context(self.name.clone())?;
+        Ok(if now.len > self.source.status.len {
+            Some(Change::Grown)
+        } else if now.len < self.source.status.len || now.modified != self.source.status.modified {
+            Some(Change::Rewritten)
+        } else {
+            None
+        })
+    }
+
     /// Removes a regular file, unless it has changed since it was opened.
     pub fn remove(&self) -> Result<()> {
-        let (Some(path), Some(before)) = (&self.path, self.regular()) else {
+        let Some(path) = self.path.as_ref().filter(|_| self.is_regular()) else {
             return Ok(());
         };
-        let is_made_on_the_fly = before.len() == 0 && path.starts_with("/proc");
+        let is_made_on_the_fly = self.source.status.len == 0 && path.starts_with("/proc");
         if is_made_on_the_fly {
             return Ok(());
         }
-        let now = self.file.metadata().context(self.name.clone())?;
-        let is_unchanged =
-            (now.len(), now.modified().ok()) == (before.len(), before.modified().ok());
+        let still_has_its_name =
+            system::status_at(path).is_ok_and(|now| now.id == self.source.status.id);
         ensure!(
-            is_unchanged && system::leads_to(path, &self.file),
+            still_has_its_name && self.change()?.is_none(),
             "{}: changed while it was read, so it is kept",
             self.name
         );
-        fs::remove_file(path).with_context(|| format!("{}: cannot remove it", self.name))
-    }
-
-    pub fn bytes_read(&self) -> u64 {
-        self.bytes_read.load(Ordering::Relaxed)
+        system::remove_file(path)
+            .with_context(|| format!("{}: kept, because huff cannot remove it", self.name))
     }
 }
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let read = if self.ahead.is_empty() {
-            self.file.read(buffer)?
+            self.source.as_ref().read(buffer)?
         } else {
             let read = self.ahead.as_slice().read(buffer)?;
             self.ahead.drain(..read);
             read
         };
-        self.bytes_read.fetch_add(read as u64, Ordering::Relaxed);
+        if read > 0 {
+            self.position += read as u64;
+            self.furthest = self.furthest.max(self.position);
+            self.bytes_read.fetch_add(read as u64, Ordering::Relaxed);
+        }
         Ok(read)
     }
 }
 
 impl Seek for Input {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.known_len().ok_or(io::ErrorKind::NotSeekable)?;
-        let position = self.file.seek(match to {
+        if self.known_len().is_none() {
+            return Err(ErrorKind::NotSeekable.into());
+        }
+        let to = match to {
+            // The file is further on than the caller knows, by the bytes that were looked at.
             SeekFrom::Current(by) => SeekFrom::Current(by - self.ahead.len() as i64),
-            absolute => absolute,
-        })?;
+            SeekFrom::Start(_) | SeekFrom::End(_) => to,
+        };
+        self.position = (&self.source.file).seek(to)?;
         self.ahead.clear();
-        Ok(position)
+        Ok(self.position)
     }
 }

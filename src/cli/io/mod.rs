@@ -2,11 +2,20 @@
 
 mod input;
 mod output;
+mod paths;
+mod pending;
+mod policy;
 mod progress;
+mod source;
 mod spool;
 pub mod system;
 mod temporary;
+mod threads;
 
-pub use input::{Input, buffered};
-pub use output::{Content, Output, Policy, print, protect_from_stdout};
+pub use input::{Change, Input, buffered};
+pub use output::{Output, print, protect_from_stdout};
+pub use pending::Durability;
+pub use policy::{Content, Policy, Protected, Replace};
 pub use progress::{Progress, ProgressArgs};
+pub use temporary::is_temporary;
+pub use threads::threads_within_memory;

@@ -8,6 +8,8 @@ use tempfile::SpooledTempFile;
 
 /// Up to this much stays in memory.
 const IN_MEMORY: usize = 1 << 20;
+/// What a pipe holds by default.
+const PULL_LEN: usize = 64 << 10;
 
 pub struct Spool<R> {
     /// `None` once it has ended: a terminal would wait for a second end.
@@ -24,18 +26,15 @@ impl<R: Read> Spool<R> {
 
     /// Reads the source's next bytes, and keeps them.
     fn pull(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.source.as_mut().map_or(Ok(0), |source| source.read(buffer))?;
+        let Some(source) = &mut self.source else {
+            return Ok(0);
+        };
+        let read = source.read(buffer)?;
         if read == 0 && !buffer.is_empty() {
             self.source = None;
         }
         self.kept.seek(SeekFrom::End(0))?;
-        self.kept.write_all(&buffer[..read]).map_err(|error| {
-            let folder = std::env::temp_dir();
-            io::Error::other(format!(
-                "cannot keep a copy in {} ({error}); set TMPDIR",
-                folder.display()
-            ))
-        })?;
+        self.kept.write_all(&buffer[..read]).map_err(explain_failed_copy)?;
         self.len += read as u64;
         Ok(read)
     }
@@ -43,11 +42,16 @@ impl<R: Read> Spool<R> {
     fn pull_up_to(&mut self, goal: u64) -> io::Result<()> {
         let mut buffer = Vec::new();
         while self.len < goal && self.source.is_some() {
-            buffer.resize(64 << 10, 0);
+            buffer.resize(PULL_LEN, 0);
             self.pull(&mut buffer)?;
         }
         Ok(())
     }
+}
+
+fn explain_failed_copy(error: io::Error) -> io::Error {
+    let folder = std::env::temp_dir();
+    io::Error::other(format!("cannot keep a copy in {} ({error}); set TMPDIR", folder.display()))
 }
 
 impl<R: Read> Read for Spool<R> {
@@ -66,12 +70,15 @@ impl<R: Read> Read for Spool<R> {
 
 impl<R: Read> Seek for Spool<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        let (from, by) = match to {
-            SeekFrom::Start(position) => (position, 0),
-            SeekFrom::Current(by) => (self.position, by),
-            SeekFrom::End(by) => (self.pull_up_to(u64::MAX).map(|()| self.len)?, by),
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(by) => self.position.checked_add_signed(by),
+            SeekFrom::End(by) => {
+                self.pull_up_to(u64::MAX)?;
+                self.len.checked_add_signed(by)
+            }
         };
-        self.position = from.checked_add_signed(by).ok_or(io::ErrorKind::InvalidInput)?;
+        self.position = position.ok_or(io::ErrorKind::InvalidInput)?;
         Ok(self.position)
     }
 }

@@ -1,0 +1,166 @@
+//! An output file on its way: created under a temporary name, closed, and then renamed.
+//!
+//! The steps are separate, so that several files can all be closed before the first is renamed.
+
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+
+use super::paths;
+use super::policy::{Policy, Replace};
+use super::system::{self, Access, Entry, FileId};
+use super::temporary::Temporary;
+
+const EXISTS: &str = "already exists; use -f to replace it";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Durability {
+    /// The system writes the file out when it likes.
+    Cached,
+    /// The file and its name are on the disk before huff goes on.
+    Synced,
+}
+
+/// A file that is being written.
+pub struct Pending {
+    temporary: Temporary,
+    target: Entry,
+    target_path: PathBuf,
+    replace: bool,
+    /// `None` leaves the file as the system made it.
+    permissions: Option<Permissions>,
+    modified: Option<SystemTime>,
+}
+
+/// A complete file that still has its temporary name.
+pub struct Closed {
+    name: String,
+    pending: Pending,
+    durability: Durability,
+    outcome: Outcome,
+}
+
+/// How a file came to stand under its name.
+#[derive(Default)]
+pub struct Outcome {
+    pub id: Option<FileId>,
+    /// What the file system refused, although the file's bytes are whole.
+    pub warnings: Vec<String>,
+    /// Why the file may not be on the disk yet, although that was asked for.
+    pub not_synced: Option<String>,
+}
+
+impl Pending {
+    /// Starts a regular file. `exists` tells whether `path` leads to one already.
+    pub fn create(path: &Path, exists: bool, policy: Policy<'_>) -> Result<(File, Self)> {
+        match policy.replace {
+            // A link that dangles counts as existing too.
+            Replace::Nothing => ensure!(!exists && !path.is_symlink(), EXISTS),
+            Replace::Writable => ensure!(
+                !exists || !system::is_write_protected(path),
+                "is write-protected; use -f to replace it"
+            ),
+            Replace::Anything => {}
+        }
+
+        let source = policy.inputs.first();
+        let copied = source.filter(|source| policy.copies_source && source.is_named_file());
+        let source_access = source.map(|source| source.access()).transpose()?.flatten();
+        let replaced_access = exists.then(|| Access::at(path)).transpose()?;
+        let permissions = Permissions::choose(source_access, copied.is_some(), replaced_access);
+
+        // A link stays, and its target is replaced.
+        let target_path = paths::link_chain(path).last().unwrap_or_default();
+        let target = Entry::new(&target_path)?;
+        let model = permissions.as_ref().map(|permissions| &permissions.model);
+        let (file, temporary) = Temporary::create(&target, model).map_err(explain_creation)?;
+
+        let replace = policy.replace != Replace::Nothing;
+        let modified = copied.and_then(|source| source.modified());
+        Ok((file, Self { temporary, target, target_path, replace, permissions, modified }))
+    }
+
+    /// Whether both will take the same name in the same folder.
+    pub fn has_same_target(&self, other: &Self) -> bool {
+        self.target_path.file_name() == other.target_path.file_name()
+            && self.folder_id().is_some_and(|id| Some(id) == other.folder_id())
+    }
+
+    fn folder_id(&self) -> Option<FileId> {
+        system::status_at(paths::folder(&self.target_path)).ok()?.id
+    }
+
+    /// Only an error that puts the file's bytes in doubt is a failure.
+    pub fn close(self, name: String, file: File, durability: Durability) -> Result<Closed> {
+        let id = system::status(&file).ok().and_then(|status| status.id);
+        let mut outcome = Outcome { id, ..Outcome::default() };
+        if let Some(modified) = self.modified
+            && let Err(error) = file.set_modified(modified)
+        {
+            outcome.warnings.push(format!("{name}: warning: cannot set its time: {error}"));
+        }
+        if let Some(Permissions { model, ceiling }) = &self.permissions
+            && let Err(error) = model.apply(ceiling.as_ref(), &file)
+        {
+            outcome.warnings.push(format!("{name}: warning: cannot set its permissions: {error}"));
+        }
+        if durability == Durability::Synced && !system::sync(&file).context(name.clone())? {
+            outcome.not_synced = Some(format!("the file system of {name} cannot sync a file"));
+        }
+        system::close(file).context(name.clone())?;
+        Ok(Closed { name, pending: self, durability, outcome })
+    }
+}
+
+impl Closed {
+    pub fn rename(self) -> Result<Outcome> {
+        let Self { name, pending, durability, mut outcome } = self;
+        match pending.temporary.rename(&pending.target, pending.replace) {
+            Ok(()) => {}
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!("{name}: {EXISTS}"),
+            Err(error) => return Err(error).context(name),
+        }
+        if durability == Durability::Synced
+            && let Err(error) = pending.target.sync_folder()
+        {
+            outcome.not_synced = Some(format!("the folder of {name} cannot be synced: {error}"));
+        }
+        Ok(outcome)
+    }
+}
+
+fn explain_creation(error: io::Error) -> anyhow::Error {
+    if error.kind() == ErrorKind::NotFound {
+        anyhow!("its folder does not exist")
+    } else {
+        anyhow!("cannot create a file in its folder: {error}")
+    }
+}
+
+/// An output takes the permissions of `model`, but gives nobody more than `ceiling` does.
+struct Permissions {
+    model: Access,
+    ceiling: Option<Access>,
+}
+
+impl Permissions {
+    /// Of the source and the replaced file, one is the model and the other the ceiling. So an
+    /// output never shows anyone what either would have hidden.
+    fn choose(
+        source: Option<Access>,
+        copies_source: bool,
+        replaced: Option<Access>,
+    ) -> Option<Self> {
+        if copies_source {
+            return source.map(|model| Self { model, ceiling: replaced });
+        }
+        let ceiling = source.filter(|source| !source.is_public());
+        if replaced.is_none() && ceiling.is_none() {
+            return None;
+        }
+        Some(Self { model: replaced.unwrap_or_else(Access::of_new_file), ceiling })
+    }
+}

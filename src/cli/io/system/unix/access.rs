@@ -1,0 +1,127 @@
+//! Who may use a file, and how to give an output no more than that.
+
+use std::fs::{File, Metadata, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+use std::path::Path;
+use std::sync::OnceLock;
+
+use rustix::fs::{self, AtFlags, Mode};
+use rustix::io::Errno;
+
+use super::acl::{self, Acl};
+
+const OWNER_BITS: u32 = 0o700;
+
+pub struct Access {
+    /// This and `group` are `None` for whatever a new file gets.
+    owner: Option<u32>,
+    group: Option<u32>,
+    /// A mode that gives nobody more than the file does. It is the file's own unless it has an ACL.
+    mode: u32,
+    acl: Option<Acl>,
+}
+
+impl Access {
+    pub fn of(file: &File) -> io::Result<Self> {
+        Ok(Self::new(&file.metadata()?, Acl::of(file)))
+    }
+
+    pub fn at(path: &Path) -> io::Result<Self> {
+        Ok(Self::new(&path.metadata()?, Acl::at(path)))
+    }
+
+    fn new(metadata: &Metadata, acl: io::Result<Option<Acl>>) -> Self {
+        let shown = metadata.mode() & 0o777;
+        let mode = match &acl {
+            Ok(None) => shown,
+            Ok(Some(acl)) => acl.plain_mode(shown),
+            // There may be an ACL, and then only the owner's bits mean what they say.
+            Err(_) => shown & OWNER_BITS,
+        };
+        let acl = acl.ok().flatten();
+        Self { owner: Some(metadata.uid()), group: Some(metadata.gid()), mode, acl }
+    }
+
+    /// What the umask gives.
+    pub fn of_new_file() -> Self {
+        static UMASK: OnceLock<u32> = OnceLock::new();
+        let umask = UMASK.get_or_init(read_umask);
+        Self { owner: None, group: None, mode: 0o666 & !umask, acl: None }
+    }
+
+    /// Whether everyone may read the file.
+    pub fn is_public(&self) -> bool {
+        self.mode & 0o044 == 0o044
+    }
+
+    pub(super) fn owner_only_mode(&self) -> u32 {
+        self.mode & 0o600
+    }
+
+    /// Gives `file` this owner, group, mode and ACL, but nobody more than `ceiling` does. Where
+    /// the system refuses a step, the file stays more closed, and that is no error.
+    pub fn apply(&self, ceiling: Option<&Self>, file: &File) -> io::Result<()> {
+        let created = file.metadata()?;
+        let mut group = created.gid();
+        if let Some(wanted) = self.group
+            && wanted != group
+            && fchown(file, None, Some(wanted)).is_ok()
+        {
+            group = wanted;
+        }
+
+        if !self.copy_acl(ceiling, group, file) {
+            let mut mode = self.mode_in_group(group);
+            if let Some(ceiling) = ceiling {
+                mode &= OWNER_BITS | ceiling.mode_in_group(group);
+            }
+            // The file may have inherited its folder's default ACL, which a mode would switch on.
+            if acl::remove(file).is_err() {
+                mode &= OWNER_BITS;
+            }
+            let _ = file.set_permissions(Permissions::from_mode(mode));
+        }
+
+        // This comes last, because a file that was given away can no longer be changed.
+        if self.owner.is_some_and(|owner| owner != created.uid()) {
+            let _ = fchown(file, self.owner, None);
+        }
+        Ok(())
+    }
+
+    /// Copies the ACL, which sets the mode too, if there is one and it keeps its meaning.
+    fn copy_acl(&self, ceiling: Option<&Self>, group: u32, file: &File) -> bool {
+        let Some(acl) = &self.acl else {
+            return false;
+        };
+        let is_within_ceiling =
+            ceiling.is_none_or(|ceiling| ceiling.acl == self.acl && ceiling.group == self.group);
+        self.group == Some(group) && is_within_ceiling && acl.write_to(file).is_ok()
+    }
+
+    /// The mode for a file of `group`. In another group than the original's, anyone may have moved
+    /// between "group" and "others", so both get only what both had: 640 becomes 600, as does 604.
+    fn mode_in_group(&self, group: u32) -> u32 {
+        if self.group.is_none_or(|own| own == group) {
+            return self.mode;
+        }
+        let shared = (self.mode >> 3) & self.mode & 0o7;
+        (self.mode & OWNER_BITS) | (shared << 3) | shared
+    }
+}
+
+/// The umask can be read only by setting it.
+fn read_umask() -> u32 {
+    let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+    rustix::process::umask(umask);
+    #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on macOS")]
+    u32::from(umask.as_raw_mode())
+}
+
+/// A file without any write bit counts for root too, who could write to it.
+pub fn is_write_protected(path: &Path) -> bool {
+    let has_no_write_bit = path.metadata().is_ok_and(|metadata| metadata.permissions().readonly());
+    let allowed = fs::accessat(fs::CWD, path, fs::Access::WRITE_OK, AtFlags::EACCESS);
+    has_no_write_bit || allowed == Err(Errno::ACCESS)
+}

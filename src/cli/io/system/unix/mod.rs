@@ -1,0 +1,19 @@
+//! The system layer for Linux, macOS and their relatives.
+
+mod access;
+mod acl;
+mod entry;
+mod files;
+mod memory;
+mod signals;
+mod streams;
+
+pub use std::env::args_os as arguments;
+pub use std::fs::remove_file;
+
+pub use access::{Access, is_write_protected};
+pub use entry::Entry;
+pub use files::{close, status, status_at, sync};
+pub use memory::{group_memory_cap, process_memory_cap};
+pub use signals::{catch_fatal_signals, end_if_reader_left, exit_at_once, set_up};
+pub use streams::{Writer, interrupt_read, open_descriptor, read_stream, standard_stream};

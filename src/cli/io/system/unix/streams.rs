@@ -1,0 +1,163 @@
+//! Descriptors that huff inherits, and waiting for pipes.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::{BorrowedFd, RawFd};
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::OFlags;
+use rustix::io::Errno;
+
+use crate::cli::io::paths;
+use crate::cli::io::system::Purpose;
+
+/// How often a read that is waiting looks whether it is still wanted.
+const LOOK_UP_EVERY: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
+
+/// For descriptors 0, 1 and 2: whether it was closed when the process began.
+static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
+
+/// Rust opens `/dev/null` in place of a closed standard stream before `main`, and it would then pass
+/// for an empty input. The loader calls the functions in this section earlier still.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = note_closed_streams;
+
+extern "C" fn note_closed_streams() {
+    for (descriptor, was_closed) in (0..).zip(&WAS_CLOSED) {
+        was_closed.store(!is_inherited(descriptor), Ordering::Relaxed);
+    }
+}
+
+/// Whether a descriptor is open, and not one of huff's own, which are all marked close-on-exec.
+fn is_inherited(descriptor: RawFd) -> bool {
+    // SAFETY: it only reads flags, and any number may be asked about.
+    let flags = unsafe { libc::fcntl(descriptor, libc::F_GETFD) };
+    flags != -1 && flags & libc::FD_CLOEXEC == 0
+}
+
+/// Standard input or output as a plain file, without the standard library's buffer.
+pub fn standard_stream(purpose: Purpose) -> io::Result<File> {
+    match purpose {
+        Purpose::Reading => duplicate(libc::STDIN_FILENO, purpose),
+        Purpose::Writing => duplicate(libc::STDOUT_FILENO, purpose),
+    }
+}
+
+fn duplicate(descriptor: RawFd, purpose: Purpose) -> io::Result<File> {
+    let was_closed =
+        WAS_CLOSED.get(descriptor as usize).is_some_and(|it| it.load(Ordering::Relaxed));
+    if was_closed || !is_inherited(descriptor) {
+        return Err(io::Error::other("is closed"));
+    }
+    // SAFETY: it is open, and huff never closes a descriptor that it has inherited.
+    let descriptor = unsafe { BorrowedFd::borrow_raw(descriptor) };
+    let mode = rustix::fs::fcntl_getfl(descriptor)? & OFlags::RWMODE;
+    match purpose {
+        Purpose::Reading if mode == OFlags::WRONLY => {
+            Err(io::Error::other("is not open for reading"))
+        }
+        Purpose::Writing if mode == OFlags::RDONLY => {
+            Err(io::Error::other("is not open for writing"))
+        }
+        Purpose::Reading | Purpose::Writing => Ok(descriptor.try_clone_to_owned()?.into()),
+    }
+}
+
+/// Opens `path` if it leads to the name of a descriptor, as `/dev/fd/3` and `/dev/stdout` do.
+///
+/// A descriptor is duplicated, so that huff shares its position with the shell. Opening the name
+/// would start at 0 again, and is not possible at all for a socket.
+pub fn open_descriptor(path: &Path, purpose: Purpose) -> Option<io::Result<File>> {
+    for step in paths::link_chain(path) {
+        let Some(descriptor) = descriptor_number(&step) else {
+            continue;
+        };
+        let folder = paths::folder(&step);
+        if lists_own_descriptors(folder) {
+            return Some(duplicate(descriptor, purpose));
+        }
+        if lists_descriptors_of_a_process(folder) {
+            // Another process's cannot be duplicated. Appending spares what it has written.
+            return Some(match purpose {
+                Purpose::Reading => File::open(path),
+                Purpose::Writing => File::options().append(true).open(path),
+            });
+        }
+    }
+    None
+}
+
+fn descriptor_number(path: &Path) -> Option<RawFd> {
+    let number: RawFd = paths::last_name(path)?.to_str()?.parse().ok()?;
+    (number >= 0).then_some(number)
+}
+
+fn lists_own_descriptors(folder: &Path) -> bool {
+    let resolved = folder.canonicalize().ok();
+    ["/dev/fd", "/proc/self/fd", "/proc/thread-self/fd"].map(Path::new).iter().any(|own| {
+        // The plain comparison serves where `/proc` is not mounted.
+        folder == *own || (resolved.is_some() && resolved == own.canonicalize().ok())
+    })
+}
+
+fn lists_descriptors_of_a_process(folder: &Path) -> bool {
+    folder.canonicalize().is_ok_and(|folder| folder.starts_with("/proc") && folder.ends_with("fd"))
+}
+
+/// Reads from a pipe or a device, even a non-blocking one, but gives up once `is_cancelled` is set.
+pub fn read_stream(
+    mut file: &File,
+    buffer: &mut [u8],
+    is_cancelled: &AtomicBool,
+) -> io::Result<Option<usize>> {
+    while !is_cancelled.load(Ordering::Relaxed) {
+        // A blocking read could not be given up, so the wait comes first.
+        if wait(file, PollFlags::IN, Some(&LOOK_UP_EVERY))? {
+            match file.read(buffer) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                result => return result.map(Some),
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// There is nothing to do: [`read_stream`] looks at its flag by itself.
+pub fn interrupt_read(_: &File) {}
+
+/// Returns whether the file is ready for `event`, or has ended or failed.
+fn wait(file: &File, event: PollFlags, timeout: Option<&Timespec>) -> io::Result<bool> {
+    match poll(&mut [PollFd::new(file, event)], timeout) {
+        Ok(ready) => Ok(ready > 0),
+        Err(Errno::INTR) => Ok(false),
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Writes to any kind of file, and waits for a non-blocking pipe that is full.
+pub struct Writer(File);
+
+impl Writer {
+    pub fn new(file: File) -> Self {
+        Self(file)
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        loop {
+            match self.0.write(bytes) {
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    wait(&self.0, PollFlags::OUT, None)?;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    pub fn into_file(self) -> File {
+        self.0
+    }
+}
