@@ -116,19 +116,6 @@ impl Folder {
             std::thread::sleep(Duration::from_millis(2));
         }
     }
-
-    /// Whether a tool that some tests need is installed. CI installs them all.
-    pub fn has(&self, tool: &str) -> bool {
-        let found = self.command(&format!("command -v {tool}")).output().unwrap().status.success();
-        assert!(
-            found || std::env::var_os("HUFF_TEST_ALL_TOOLS").is_none(),
-            "{tool} is not installed"
-        );
-        if !found {
-            eprintln!("SKIPPED: {tool} is not installed");
-        }
-        found
-    }
 }
 
 /// Each subcommand that writes a file, with the sample that it reads.
