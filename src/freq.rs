@@ -84,7 +84,6 @@ impl Counts {
 
     /// Whether [`Self::first_seen`] is the order in which the bytes first appear in the data.
     /// Counting data finds that order, but counts that were parsed or set do not tell it.
-    #[allow(dead_code)]
     pub(crate) fn knows_order(&self) -> bool {
         self.knows_order
     }

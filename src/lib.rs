@@ -6,7 +6,7 @@
 //! | compress a slice | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
 //! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
 //! | look into a `.huff` archive | [`archive`] |
-//! | write or read a university course's format | [`course`] |
+//! | write, read or check a university course's format | [`course`] |
 //! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`] |
 //!
 //! ```
@@ -40,6 +40,8 @@ mod code;
 mod code_table;
 mod freq;
 mod header;
+#[doc(hidden)]
+pub mod spelling;
 mod tree;
 
 pub mod course;

@@ -9,45 +9,64 @@ use huff::course::{self, Format, Newline};
 
 use super::message::Usage;
 
-pub const FORMATS: [(&str, Format); 5] = [
-    ("text", Format::Text),
-    ("packed", Format::Packed),
-    ("bits", Format::Bits),
-    ("huf", Format::Huf),
-    ("header", Format::Header),
-];
+/// The values that an option takes, each by its name.
+pub struct Choices<T> {
+    values: Vec<T>,
+    name: fn(T) -> &'static str,
+}
 
-/// Parses one of several words.
-pub fn one_of<T: Copy + Send + Sync + 'static>(
-    choices: &'static [(&str, T)],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(choices.iter().map(|&(word, _)| word)).try_map(|given| {
-        choices.iter().find(|(word, _)| *word == given).map(|&(_, value)| value).ok_or("unknown")
-    })
+impl<T: Copy + Send + Sync + 'static> Choices<T> {
+    pub fn parser(self) -> impl TypedValueParser<Value = T> {
+        PossibleValuesParser::new(self.names()).try_map(move |given| {
+            self.values.iter().copied().find(|&value| (self.name)(value) == given).ok_or("unknown")
+        })
+    }
+
+    /// A line of help that lists the choices. Clap's own list is too long for a screen of 80 columns.
+    pub fn help(&self, purpose: &str) -> String {
+        format!("{purpose} [{}]", self.names().join(", "))
+    }
+
+    /// Like [`Self::help`], for an option whose default is the first choice.
+    fn help_with_default(&self, purpose: &str) -> String {
+        let names = self.names();
+        format!("{purpose} [{} (default), {}]", names[0], names[1..].join(", "))
+    }
+
+    fn names(&self) -> Vec<&'static str> {
+        self.values.iter().map(|&value| (self.name)(value)).collect()
+    }
+}
+
+pub fn formats() -> Choices<Format> {
+    Choices { values: Format::ALL.to_vec(), name: Format::name }
+}
+
+pub fn formats_with_bits() -> Choices<Format> {
+    let mut choices = formats();
+    choices.values.retain(|format| format.has_bits());
+    choices
+}
+
+fn tie_rules() -> Choices<Ties> {
+    Choices { values: Ties::ALL.to_vec(), name: Ties::name }
+}
+
+fn newline_modes() -> Choices<Newline> {
+    let name = |newline| if newline == Newline::Lf { "lf" } else { "keep" };
+    Choices { values: vec![Newline::Keep, Newline::Lf], name }
 }
 
 // How a code is made from an original. Clap would take a doc comment for the subcommand's.
 #[derive(clap::Args, Clone, Copy)]
 pub struct CodeArgs {
-    /// Tie rule [ascii (default), first-seen]
-    #[arg(
-        long,
-        value_name = "RULE",
-        default_value = "ascii",
-        hide_default_value = true,
-        hide_possible_values = true
-    )]
-    #[arg(value_parser = one_of(&[("ascii", Ties::Ascii), ("first-seen", Ties::FirstSeen)]))]
+    #[arg(long, value_name = "RULE", value_parser = tie_rules().parser())]
+    #[arg(default_value = Ties::default().name(), hide_default_value = true)]
+    #[arg(help = tie_rules().help_with_default("Tie rule"), hide_possible_values = true)]
     pub ties: Ties,
-    /// The original's line ends [keep (default), lf]
-    #[arg(
-        long,
-        value_name = "MODE",
-        default_value = "keep",
-        hide_default_value = true,
-        hide_possible_values = true
-    )]
-    #[arg(value_parser = one_of(&[("keep", Newline::Keep), ("lf", Newline::Lf)]))]
+    #[arg(long, value_name = "MODE", value_parser = newline_modes().parser())]
+    #[arg(default_value = "keep", hide_default_value = true, hide_possible_values = true)]
+    #[arg(help = newline_modes().help_with_default("The original's line ends"))]
     pub newline: Newline,
     /// The dialect in which a NUL marks the end
     #[arg(long)]
@@ -57,6 +76,14 @@ pub struct CodeArgs {
 impl CodeArgs {
     pub fn options(self) -> course::Options {
         course::Options::default().ties(self.ties).newline(self.newline).nul_eof(self.nul_eof)
+    }
+
+    /// The options, with the format if there is one.
+    pub fn options_for(self, format: Option<Format>) -> course::Options {
+        match format {
+            Some(format) => self.options().format(format),
+            None => self.options(),
+        }
     }
 }
 
@@ -69,9 +96,9 @@ pub fn size(text: &str) -> Result<u64, String> {
 /// Parses `START..END`. Either may be left out.
 pub fn range(text: &str) -> Result<Range<u64>, String> {
     let (start, end) = text.split_once("..").ok_or("expected START..END")?;
-    let bound = |text: &str, open: u64| if text.is_empty() { Ok(open) } else { size(text) };
-    let range = bound(start, 0)?..bound(end, u64::MAX)?;
-    if range.start <= range.end { Ok(range) } else { Err("START is after END".into()) }
+    let start = if start.is_empty() { 0 } else { size(start)? };
+    let end = if end.is_empty() { u64::MAX } else { size(end)? };
+    if start <= end { Ok(start..end) } else { Err("START is after END".into()) }
 }
 
 /// The library ignores a word that it does not know. A user would rather hear of the typo.

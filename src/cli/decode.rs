@@ -23,8 +23,8 @@ pub struct Args {
     /// Replaced if it exists [default: standard output]
     #[arg(default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    /// Overrule the guess [text, packed, bits, huf]
-    #[arg(long, value_parser = args::one_of(&args::FORMATS[..4]), hide_possible_values = true)]
+    #[arg(long, value_parser = args::formats_with_bits().parser(), hide_possible_values = true)]
+    #[arg(help = args::formats_with_bits().help("Overrule the guess"))]
     format: Option<Format>,
     /// For bare bits: take the counts from this count line
     #[arg(long, value_name = "FILE", conflicts_with = "counts_from")]

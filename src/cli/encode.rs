@@ -22,8 +22,8 @@ pub struct Args {
     /// Replaced if it exists [default: standard output]
     #[arg(default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    /// Write only this [text, packed, bits, huf, header]
-    #[arg(long, value_parser = args::one_of(&args::FORMATS), hide_possible_values = true)]
+    #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
+    #[arg(help = args::formats().help("Write only this"))]
     format: Option<Format>,
     #[command(flatten)]
     code: CodeArgs,

@@ -1,41 +1,16 @@
-//! Decoding: find the code, in the file or in the options, and follow it.
+//! Decoding: find the code, in the file or in the options, and follow it until the bits end.
 
+use std::borrow::Cow;
 use std::io::{Read, Seek, Write};
 
-use super::body::{Body, File};
-use super::counted::Counted;
-use super::huf;
-use super::options::{Format, Options, refuse, table_too_small};
-use super::preamble::{self, Preamble};
+use super::detect::{self, Detected};
+use super::end::{self, End};
+use super::file::File;
+use super::options::{Options, refuse};
+use super::preamble::Preamble;
+use super::report::Report;
 use crate::error::{Error, Result};
-use crate::freq::Counts;
-use crate::header::{BYTE_ORDER_MARK, CountLine};
-use crate::tree::Tree;
-
-/// What [`decode`] found.
-#[derive(Clone, Debug)]
-pub struct Report {
-    format: Format,
-    counts: Counts,
-    warnings: Vec<String>,
-}
-
-impl Report {
-    /// The input's layout. Bare packed bits count as [`Format::Packed`].
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
-    /// The counts of the output.
-    pub fn counts(&self) -> &Counts {
-        &self.counts
-    }
-
-    /// Oddities that did not stop the decoding, in words for a user.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-}
+use crate::tree::{Ties, Tree};
 
 /// Decodes a course file in any known dialect, from the input's current position on.
 ///
@@ -48,130 +23,66 @@ pub fn decode(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Report> {
-    options.allow_tree()?;
-    if options.format == Some(Format::Header) {
-        return refuse("the header format has no bits to decode");
+    options.validate_tree()?;
+    if let Some(format) = options.format.filter(|format| !format.has_bits()) {
+        return refuse(format!("the {} format has no bits to decode", format.name()));
     }
     let mut file = File::new(input)?;
-    let head = preamble::read_head(file.at(0)?)?;
-    let is_bare = match options.format {
-        Some(format) => {
-            format != Format::Huf && (options.counts.is_some() || options.tree.is_some())
-        }
-        None => options.counts.is_some() || options.tree.is_some() && !huf::looks_like(&head),
-    };
-    let report = if is_bare {
-        decode_bare(&mut file, &head, &mut output, options)?
-    } else {
-        let preamble = Preamble::parse(&head, options.format)?;
-        match &preamble.counts {
-            Some(counts) => {
-                let Preamble { ref tree, len, ends_in_space, .. } = preamble;
-                let counted = Counted { counts, tree, start: len as u64, ends_in_space, options };
-                report(counted.decode(&mut file, &mut output)?, Format::Text)
-            }
-            None => decode_huf(&mut file, preamble, &mut output, options)?,
-        }
-    };
+    let head = detect::read_head(file.at(0)?)?;
+    let detected = detect::for_decoding(&head, options)?;
+    let report = decode_body(&mut file, &detected, options, &mut output)
+        .map_err(|error| detect::utf16_error(&head).unwrap_or(error))?;
     output.flush().map_err(Error::write)?;
     Ok(report)
 }
 
-fn report((is_ascii, counts): (bool, Counts), ascii_format: Format) -> Report {
-    let format = if is_ascii { ascii_format } else { Format::Packed };
-    Report { format, counts, warnings: Vec::new() }
-}
-
-fn decode_bare(
+fn decode_body(
     file: &mut File<impl Read + Seek>,
-    head: &[u8],
-    output: &mut impl Write,
+    detected: &Detected,
     options: &Options,
+    output: &mut impl Write,
 ) -> Result<Report> {
-    let after_mark =
-        head.strip_prefix(BYTE_ORDER_MARK).filter(|rest| matches!(rest, [b'0' | b'1', ..]));
-    let start = after_mark.map_or(0, |_| BYTE_ORDER_MARK.len() as u64);
-    let decoded = match (&options.counts, &options.tree) {
-        (Some(counts), tree) => {
-            let tree = &tree.clone().unwrap_or_else(|| Tree::new(counts, options.ties));
-            // A file may well have the same count line as the one that was given beside it.
-            let own_line = CountLine::parse(head).ok().filter(|line| line.counts == *counts);
-            let start = own_line.map_or(start, |line| line.len as u64);
-            Counted { counts, tree, start, ends_in_space: false, options }.decode(file, output)
-        }
-        (None, Some(tree)) => decode_by_table(file, start, tree, output, options),
-        (None, None) => refuse("bare bits need counts or a tree"),
+    // Only counts can tell one reading from another. Without them the likeliest one stands.
+    let reading = detected.readings[0];
+    let layout = options.layout(reading.format);
+    let preamble = detected.preamble.as_ref();
+    let tree = match preamble {
+        Some(preamble) => Cow::Borrowed(preamble.tree()),
+        None => given_tree(options, layout.ties)?,
     };
-    // Packed bits can look like anything, so UTF-16 is only an explanation for a failure.
-    let decoded = decoded.or_else(|error| preamble::refuse_utf16(head).and(Err(error)))?;
-    Ok(report(decoded, Format::Bits))
-}
-
-/// A table's counts say nothing about this input, so only the end of the ASCII bits ends it.
-fn decode_by_table(
-    file: &mut File<impl Read + Seek>,
-    start: u64,
-    tree: &Tree,
-    output: &mut impl Write,
-    options: &Options,
-) -> Result<(bool, Counts)> {
-    if options.format == Some(Format::Packed) {
-        return refuse("a table does not say where packed bits end; use the bits or huf format");
-    }
-    if tree.nodes().len() < 2 {
-        return Err(table_too_small());
-    }
-    let body = Body { start, is_ascii: true, bits: u64::MAX };
-    let limit = options.max_output.unwrap_or(u64::MAX);
-    let decoded = body.decode(file, tree, limit, output)?;
-    let end = body.offset(decoded.used);
-    if !matches!(file.bytes(end, 1)?[..], [b'0' | b'1']) {
-        // Nothing but a line end may follow.
-        Body { start: end, ..body }.measure(file)?;
-        Ok((true, decoded.counts))
-    } else if decoded.counts.total() == limit {
-        Err(Error::over_limit(limit))
-    } else {
-        Err(Error::invalid(
-            "the bits end in the middle of a code: they are cut, or follow another table",
-        )
-        .at(end))
+    let unknown_end = "a table does not say where packed bits end; use the bits or huf format";
+    match layout.end {
+        End::Counts | End::Nul => {
+            match preamble.map_or(options.counts.as_ref(), Preamble::counts) {
+                Some(counts) => end::counts::decode(file, detected, counts, &tree, options, output),
+                None => refuse(unknown_end),
+            }
+        }
+        End::Size => match preamble {
+            Some(preamble) => {
+                end::size::decode(file, reading, preamble, options.max_output, output)
+            }
+            None => refuse(unknown_end),
+        },
+        End::File => end::file_end::decode(file, reading, &tree, options.max_output, output),
     }
 }
 
-fn decode_huf(
-    file: &mut File<impl Read + Seek>,
-    preamble: Preamble,
-    output: &mut impl Write,
-    options: &Options,
-) -> Result<Report> {
-    let Preamble { tree, size, len, warning, .. } = preamble;
-    if let Some(limit) = options.max_output.filter(|&limit| size > limit) {
-        return Err(Error::over_limit(limit));
+/// The code that the options give, as a tree or as counts.
+fn given_tree(options: &Options, ties: Ties) -> Result<Cow<'_, Tree>> {
+    if let Some(tree) = &options.tree {
+        return Ok(Cow::Borrowed(tree));
     }
-    let body = Body { start: len as u64, is_ascii: false, bits: u64::MAX };
-    let beyond = |bytes: u64| {
-        let cause =
-            format!("the file is cut: a size of {size} is beyond its {bytes} bytes of bits");
-        Err(Error::invalid(cause).at(body.start + bytes))
+    let Some(counts) = &options.counts else {
+        return refuse("bare bits need counts or a tree");
     };
-    // Each symbol takes a bit or more, which shows most wrong sizes before any output.
-    if let Some(bytes) = file.length_from(body.start, size / 8)?.filter(|bytes| 8 * bytes < size) {
-        return beyond(bytes);
+    // Another order would give another tree, and with it perhaps a wrong output of the right counts.
+    if ties.uses_order_of_appearance() && !counts.knows_order() {
+        return refuse(format!(
+            "{} ties need the order in which the bytes first appear, and these counts do not tell \
+             it; count the original itself",
+            ties.name()
+        ));
     }
-    let (mut counts, mut used) = (Counts::none(), 0);
-    if size > 0 {
-        let decoded = body.decode(file, &tree, size, output)?;
-        if decoded.counts.total() < size {
-            return beyond(decoded.read / 8);
-        }
-        (counts, used) = (decoded.counts, decoded.used);
-    }
-    let mut warnings = Vec::from_iter(warning);
-    let end = body.start + used.div_ceil(8);
-    if !matches!(file.bytes(end, 2)?[..], [] | [0]) {
-        warnings
-            .push(format!("the bytes from offset {end} on follow the last code, and were ignored"));
-    }
-    Ok(Report { format: Format::Huf, counts, warnings })
+    Ok(Cow::Owned(Tree::new(counts, ties)))
 }

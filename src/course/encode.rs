@@ -1,17 +1,19 @@
-//! Encoding: count the input, build its code, write what comes before the bits, and then read the
-//! input again to write them.
+//! Encoding: count the input, build its code, write the preamble, and then read the input again to
+//! write the bits.
 
 use std::io::{self, BufRead, Seek, Write};
 
-use super::options::{Format, Newline, Options, table_too_small};
-use super::{huf, original};
+use super::body::Sink;
+use super::end::End;
+use super::format::{Format, Layout};
+use super::input::{self, FirstPass};
+use super::options::{Newline, Options, require_two_symbols};
 use crate::bit_writer::BitWriter;
 use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
-use crate::simd::Simd;
+use crate::streams;
 use crate::tree::Tree;
-use crate::{buffer, streams};
 
 /// Encodes the input, from its current position on. It is read twice, and memory stays small.
 ///
@@ -20,8 +22,8 @@ use crate::{buffer, streams};
 /// Reading or writing fails, the input changes between the two passes, it holds a byte that the
 /// options leave without a code, or the options describe a file that could not be decoded.
 pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Options) -> Result<()> {
-    let format = options.format.unwrap_or(Format::Text);
-    encode_to(input, &mut [Sink::new(format, &mut output)], options)
+    let target = Target::new(options.format_to_write(), &mut output, options)?;
+    encode_to(input, &mut [target], options)
 }
 
 /// Writes [`Format::Text`] and [`Format::Packed`] in one go, whatever format the options name.
@@ -35,113 +37,96 @@ pub fn encode_twins(
     mut packed: impl Write,
     options: &Options,
 ) -> Result<()> {
-    let sinks = &mut [Sink::new(Format::Text, &mut text), Sink::new(Format::Packed, &mut packed)];
-    encode_to(input, sinks, options)
+    let text = Target::new(Format::Text, &mut text, options)?;
+    let packed = Target::new(Format::Packed, &mut packed, options)?;
+    encode_to(input, &mut [text, packed], options)
 }
 
+/// A file to write.
+struct Target<'a> {
+    layout: Layout,
+    output: &'a mut dyn Write,
+}
+
+impl<'a> Target<'a> {
+    fn new(format: Format, output: &'a mut dyn Write, options: &Options) -> Result<Self> {
+        Ok(Self { layout: options.layout_to_write(format)?, output })
+    }
+
+    /// Where the bits go, if this file gets any.
+    fn sink(&mut self, counts: &Counts) -> Option<Sink<'_>> {
+        let form = self.layout.bits?;
+        let is_omitted = self.layout.end.omits_bits(form, counts);
+        (!is_omitted).then(|| Sink::new(form, self.output))
+    }
+}
+
+/// The targets differ only in the form of their bits, so they share both passes.
 fn encode_to(
     mut input: impl BufRead + Seek,
-    sinks: &mut [Sink<'_>],
+    targets: &mut [Target<'_>],
     options: &Options,
 ) -> Result<()> {
-    sinks.iter().try_for_each(|sink| options.allow_writing(sink.format))?;
-    let format = sinks[0].format;
+    let layout = targets[0].layout;
     let start = input.stream_position().map_err(Error::read)?;
-    if format == Format::Huf && options.newline == Newline::Keep {
-        streams::length_up_to(&mut input, start + huf::MAX_SIZE)?.ok_or_else(huf::too_large)?;
+    // This spares counting gigabytes in vain. Translated line ends could still make them fit.
+    if let Some(limit) = layout.preamble.size_limit()
+        && options.newline == Newline::Keep
+    {
+        let furthest_end = start.saturating_add(limit.bytes);
+        streams::length_up_to(&mut input, furthest_end)?.ok_or_else(limit.error)?;
         streams::seek(&mut input, start)?;
     }
 
-    let (counts, fingerprint) = original::first_pass(&mut input, options)?;
-    let mut tree = options.tree.clone().unwrap_or_else(|| Tree::new(&counts, options.ties));
-    if format == Format::Huf {
-        tree = huf::storable(tree);
-    } else if options.tree.is_some() && tree.nodes().len() < 2 {
-        return Err(table_too_small());
+    let FirstPass { counts, fingerprint } = input::first_pass(&mut input, layout.end, options)?;
+    let tree = options.tree.clone().unwrap_or_else(|| Tree::new(&counts, layout.ties));
+    let tree = layout.preamble.storable(tree);
+    if options.tree.is_some() {
+        require_two_symbols(&tree)?;
     }
-    for sink in sinks.iter_mut() {
-        sink.write(&preamble(sink.format, &counts, &tree, options)?)?;
+    let preamble = layout.preamble.write(&counts, &tree, layout.end)?;
+    for target in targets.iter_mut() {
+        target.output.write_all(&preamble).map_err(Error::write)?;
     }
 
+    let mut sinks: Vec<Sink<'_>> =
+        targets.iter_mut().filter_map(|target| target.sink(&counts)).collect();
     // A lone leaf has the empty code, so there are no bits.
-    if format != Format::Header && tree.nodes().len() > 1 {
-        // In the NUL dialect, the ASCII bits of one repeated symbol are left out too.
-        let one_symbol = options.nul_eof && counts.first_seen().len() == 2;
-        sinks.iter_mut().for_each(|sink| sink.muted = one_symbol && sink.is_ascii());
+    if !sinks.is_empty() && tree.nodes().len() > 1 {
         let codes = CodeTable::new(&tree);
         let mut writer = BitWriter::new(&codes, counts.total());
         streams::seek(&mut input, start)?;
-        let second = original::pass(&mut input, options.newline, |part| {
-            let bytes = writer.write(part.symbols).ok_or_else(changed)?;
-            sinks.iter_mut().try_for_each(|sink| sink.write_bits(bytes))
+        let second = input::pass(&mut input, options.newline, |part| {
+            write_codes(&mut writer, part.symbols, &mut sinks)
         })?;
         if second != fingerprint {
             return Err(changed());
         }
-        finish(&mut writer, sinks, options.nul_eof)?;
+        finish(&mut writer, sinks, layout.end)?;
     }
-    sinks.iter_mut().try_for_each(|sink| sink.output.flush().map_err(Error::write))
+    targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))
+}
+
+fn write_codes(writer: &mut BitWriter<'_>, symbols: &[u8], sinks: &mut [Sink<'_>]) -> Result<()> {
+    // The first pass found a code for every byte, so a byte without one is new.
+    let bytes = writer.write(symbols).ok_or_else(changed)?;
+    sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
+}
+
+/// Writes the last bits. The sinks share one writer, so those that get no end marker go first.
+fn finish(writer: &mut BitWriter<'_>, sinks: Vec<Sink<'_>>, end: End) -> Result<()> {
+    let (mut marked, unmarked): (Vec<_>, Vec<_>) =
+        sinks.into_iter().partition(|sink| end.written_marker(sink.form()).is_some());
+    write_last_byte(writer, unmarked)?;
+    write_codes(writer, end.marker().as_slice(), &mut marked)?;
+    write_last_byte(writer, marked)
+}
+
+fn write_last_byte(writer: &BitWriter<'_>, sinks: Vec<Sink<'_>>) -> Result<()> {
+    let (byte, bits) = writer.partial_byte();
+    sinks.into_iter().try_for_each(|sink| sink.finish(byte, bits))
 }
 
 fn changed() -> Error {
     Error::read(io::Error::other("the input changed while it was being encoded"))
-}
-
-/// What comes before the bits.
-fn preamble(format: Format, counts: &Counts, tree: &Tree, options: &Options) -> Result<Vec<u8>> {
-    Ok(match format {
-        Format::Huf => huf::write(tree, counts.total())?,
-        Format::Bits => Vec::new(),
-        _ if counts.total() == 0 => Vec::new(),
-        _ if options.nul_eof => format!("{counts} \n").into(),
-        _ => format!("{counts}\n").into(),
-    })
-}
-
-/// Writes the last bits. Only packed bits get the end marker, and padding.
-fn finish(writer: &mut BitWriter<'_>, sinks: &mut [Sink<'_>], nul_eof: bool) -> Result<()> {
-    let (byte, bits) = writer.partial_byte();
-    for sink in sinks.iter_mut().filter(|sink| sink.is_ascii() && !sink.muted) {
-        sink.write(&format!("{byte:08b}").as_bytes()[..bits])?;
-    }
-    let marker: &[u8] = if nul_eof { &[0] } else { &[] };
-    let mut tail = writer.write(marker).ok_or_else(changed)?.to_vec();
-    let (byte, bits) = writer.partial_byte();
-    tail.extend((bits > 0).then_some(byte));
-    sinks.iter_mut().filter(|sink| !sink.is_ascii()).try_for_each(|sink| sink.write(&tail))
-}
-
-/// One output, which takes bits in its format's form.
-struct Sink<'a> {
-    format: Format,
-    output: &'a mut dyn Write,
-    /// Whether this output gets no bits.
-    muted: bool,
-    digits: Vec<u8>,
-}
-
-impl<'a> Sink<'a> {
-    fn new(format: Format, output: &'a mut dyn Write) -> Self {
-        Self { format, output, muted: false, digits: Vec::new() }
-    }
-
-    fn is_ascii(&self) -> bool {
-        matches!(self.format, Format::Text | Format::Bits)
-    }
-
-    fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.output.write_all(bytes).map_err(Error::write)
-    }
-
-    fn write_bits(&mut self, bytes: &[u8]) -> Result<()> {
-        if !self.is_ascii() {
-            return self.write(bytes);
-        }
-        for part in bytes.chunks(16 << 10).filter(|_| !self.muted) {
-            let digits = buffer::scratch(&mut self.digits, 8 * part.len());
-            Simd::detect().to_digits(part, digits.as_chunks_mut().0);
-            self.output.write_all(digits).map_err(Error::write)?;
-        }
-        Ok(())
-    }
 }

@@ -1,5 +1,7 @@
 //! The formats that university courses fix to the byte. They have no checksum.
 //!
+//! [`encode`] writes them, [`decode`] reads them, and [`check`] judges another program's file.
+//!
 //! ```
 //! use huff::course::{self, Format, Options};
 //! use std::io::Cursor;
@@ -15,17 +17,27 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
+// `format` says of which parts each format is made, and `preamble`, `body` and `end` hold the parts.
 mod body;
-mod counted;
-mod decode;
-mod encode;
-mod huf;
-mod options;
-mod original;
+mod end;
+mod format;
 mod preamble;
 
-pub use decode::{Report, decode};
+mod detect;
+mod file;
+mod input;
+mod options;
+mod report;
+
+mod check;
+mod decode;
+mod encode;
+
+pub use check::{Finding, Verdict, check};
+pub use decode::decode;
 pub use encode::{encode, encode_twins};
-pub use options::{Format, Newline, Options};
-pub use original::count;
+pub use format::Format;
+pub use input::count;
+pub use options::{Newline, Options};
 pub use preamble::Preamble;
+pub use report::Report;

@@ -1,24 +1,9 @@
 //! The choices that courses differ in.
 
+use super::format::{Format, Layout};
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
 use crate::tree::{Ties, Tree};
-
-/// A course's file layout.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// The count line, then the bits as ASCII `0` and `1`.
-    Text,
-    /// The count line, then the bits, eight to a byte.
-    Packed,
-    /// The ASCII bits alone.
-    Bits,
-    /// The count line alone.
-    Header,
-    /// The tree's nodes, the original size, then packed bits.
-    Huf,
-}
 
 /// What happens to the original's line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,30 +17,16 @@ pub enum Newline {
 }
 
 /// How to encode or decode a course file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(super) format: Option<Format>,
-    pub(super) ties: Ties,
+    pub(super) ties: Option<Ties>,
     pub(super) newline: Newline,
     pub(super) nul_eof: bool,
     pub(super) counts: Option<Counts>,
     pub(super) tree: Option<Tree>,
     pub(super) max_output: Option<u64>,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Self {
-            format: None,
-            ties: Ties::Ascii,
-            newline: Newline::Keep,
-            nul_eof: false,
-            counts: None,
-            tree: None,
-            max_output: None,
-        }
-    }
 }
 
 impl Options {
@@ -64,9 +35,9 @@ impl Options {
         Self { format: Some(format), ..self }
     }
 
-    /// The tie rule. A count line always means [`Ties::Ascii`].
+    /// The tie rule, in place of the format's own. A count line always means [`Ties::Ascii`].
     pub fn ties(self, ties: Ties) -> Self {
-        Self { ties, ..self }
+        Self { ties: Some(ties), ..self }
     }
 
     /// How the original's line ends are read.
@@ -80,6 +51,11 @@ impl Options {
     }
 
     /// For decoding: the input is bare bits, ASCII or packed, of data with exactly these counts.
+    ///
+    /// [`Ties::FirstSeen`] also needs the order in which the bytes first appear. So it takes only
+    /// counts that were made from the original, by [`count`](super::count) or [`Counts::of`], and
+    /// decoding refuses counts that were parsed or built from pairs. It cannot tell the original
+    /// from other data with the same counts in another order, which give a wrong output.
     pub fn counts(self, counts: Counts) -> Self {
         Self { counts: Some(counts), ..self }
     }
@@ -101,39 +77,64 @@ impl Options {
     ///
     /// The options describe a file that could not be decoded.
     pub fn validate(&self) -> Result<()> {
-        self.allow_writing(self.format.unwrap_or(Format::Text))
+        self.layout_to_write(self.format_to_write()).map(drop)
     }
 
-    /// Refuses to write a file in `format` that could not be decoded.
-    pub(super) fn allow_writing(&self, format: Format) -> Result<()> {
-        let has_count_line = !matches!(format, Format::Bits | Format::Huf);
-        if has_count_line && self.ties != Ties::Ascii {
-            return refuse("a count line cannot carry first-seen ties; use the bits or huf format");
-        }
-        if has_count_line && self.tree.is_some() {
-            return refuse("a count line cannot carry a stored table; use the bits or huf format");
-        }
-        if self.nul_eof && format == Format::Huf {
-            return refuse("the huf format has no NUL end marker");
-        }
-        self.allow_tree()
+    pub(super) fn format_to_write(&self) -> Format {
+        self.format.unwrap_or(Format::Text)
     }
 
-    pub(super) fn allow_tree(&self) -> Result<()> {
-        match &self.tree {
-            Some(_) if self.nul_eof => refuse("a stored table has no NUL end marker"),
-            Some(tree) if tree.leaves().any(|(_, symbol)| symbol > 255) => {
-                refuse("the tree has a symbol that is not a byte")
+    /// The format's layout, with the parts that these options overrule.
+    pub(super) fn layout(&self, format: Format) -> Layout {
+        let layout = format.layout();
+        Layout { end: layout.end.with(self), ties: self.ties.unwrap_or(layout.ties), ..layout }
+    }
+
+    /// Like [`Self::layout`], but refuses a file that could not be decoded.
+    pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
+        let layout = self.layout(format);
+        // A reader builds the tree from stored counts, and knows only the format's own rule.
+        if layout.preamble.stores_counts() {
+            let advice = "use the bits or huf format";
+            if layout.ties != format.layout().ties {
+                let rule = layout.ties.name();
+                return refuse(format!("a count line cannot carry {rule} ties; {advice}"));
             }
-            _ => Ok(()),
+            if self.tree.is_some() {
+                return refuse(format!("a count line cannot carry a stored table; {advice}"));
+            }
         }
+        if self.nul_eof && layout.end.marker().is_none() {
+            return refuse(format!("the {} format has no NUL end marker", layout.name));
+        }
+        self.validate_tree()?;
+        Ok(layout)
+    }
+
+    pub(super) fn validate_tree(&self) -> Result<()> {
+        let Some(tree) = &self.tree else {
+            return Ok(());
+        };
+        if self.nul_eof {
+            return refuse("a stored table has no NUL end marker");
+        }
+        if tree.leaves().any(|(_, symbol)| symbol > usize::from(u8::MAX)) {
+            return refuse("the tree has a symbol that is not a byte");
+        }
+        Ok(())
     }
 }
 
-pub(super) fn refuse<T>(cause: &str) -> Result<T> {
+/// Fails because of the options, whatever the input holds.
+pub(super) fn refuse<T>(cause: impl Into<Box<str>>) -> Result<T> {
     Err(Error::new(ErrorKind::InvalidOptions, cause))
 }
 
-pub(super) fn table_too_small() -> Error {
-    Error::invalid("the table needs two or more symbols, because a lone symbol has no bits")
+/// Refuses an agreed code in which nothing but the bits would say how long the original is.
+pub(super) fn require_two_symbols(table: &Tree) -> Result<()> {
+    if table.nodes().len() < 2 {
+        let cause = "the table needs two or more symbols, because a lone symbol has no bits";
+        return Err(Error::invalid(cause));
+    }
+    Ok(())
 }

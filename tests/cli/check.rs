@@ -88,6 +88,9 @@ fn huffs_own_files_are_identical() {
             folder.ok(&format!("huff encode in {options} | huff check --strict {options} in -"));
         }
     }
+    Folder::new()
+        .with("in", "")
+        .ok("huff encode in --format bits --nul-eof | huff check --strict --nul-eof in -");
 }
 
 #[test]
@@ -97,6 +100,9 @@ fn dialects_are_named() {
         (&b"10 1 13 1 120 2\r\n110100"[..], "CRLF"),
         (b"10 1 13 1 120 2 \n\xd0", "trailing space"),
         (b"110100\n", "a newline follows the bits"),
+        (b"110100 \t\n", "white space follows the bits"),
+        (b"\n10 1 13 1 120 2\n110100", "a blank line comes before"),
+        (b"\xd0", "packed bits are bare"),
         (b"10 1 120 2\n110", "line ends were translated"),
         (b"120 2 10 1 13 1\n110100", "order or spacing"),
         (b"0 1 10 1 13 1 120 2 \n0010111", "NUL end marker"),

@@ -25,6 +25,8 @@ fn past_a_limit_the_refusal_is_cheap() {
         ("huff -d wide.huff", "impossible size"),
         ("huff decode <(yes '1 ' | tr -d '\\n') out", "the count line does not end"),
         ("huff decode <(echo 97 1 98 1; yes 0 | tr -d '\\n') out", "too long"),
+        ("huff decode <(echo 97 1 98 1; echo 01; yes ' ') out", "limit of 256 MiB"),
+        ("huff decode <(yes '') out", "limit of 256 MiB"),
         ("huff decode /dev/zero out", "no count line"),
         ("huff decode in.text out --header /dev/zero", "not a text file"),
         ("huff encode huge out --format huf", "holds under 4 GiB"),

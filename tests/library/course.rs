@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
 use huff::course::Format::{self, Bits, Header, Huf, Packed, Text};
-use huff::course::{self, Newline, Options};
+use huff::course::{self, Newline, Options, Preamble};
 use huff::{CodeTable, Counts, ErrorKind, Ties, Tree};
 use proptest::prelude::*;
 
@@ -152,6 +152,94 @@ fn dialects_need_no_flag() {
     for (file, data) in cases {
         assert_eq!(decode(file, &Options::default()).unwrap(), data);
     }
+}
+
+#[test]
+fn any_white_space_may_follow_ascii_bits() {
+    let counts = Counts::of(b"aaabbbbcc");
+    let table = Options::default().tree(Tree::new(&counts, Ties::Ascii));
+    let counted = Options::default().counts(counts);
+    for tail in [" ".into(), " \n".into(), "\t \r\n".into(), "\n".repeat(9), " \n".repeat(200_000)]
+    {
+        let bits = format!("11111100001010{tail}");
+        let text = format!("97 3 98 4 99 2\n{bits}");
+        for (file, options) in [(&text, &Options::default()), (&bits, &counted), (&bits, &table)] {
+            assert_eq!(decode(file.as_bytes(), options).unwrap(), b"aaabbbbcc");
+            let error = decode(format!("{file}1").as_bytes(), options).unwrap_err();
+            assert!(error.to_string().contains("stray"), "{error}");
+        }
+        assert_eq!(decode(format!("97 2\n{tail}").as_bytes(), &Options::default()).unwrap(), b"aa");
+    }
+}
+
+#[test]
+fn white_space_does_not_hide_a_cut_until_after_the_output() {
+    let mut output = Vec::new();
+    let file = Cursor::new("97 3 98 4 99 2\n111111000010    \n");
+    let error = course::decode(file, &mut output, &Options::default()).unwrap_err();
+    assert!(error.to_string().contains("need 14 bits, but it has 12"), "{error}");
+    assert_eq!(output, b"");
+}
+
+#[test]
+fn blank_lines_may_come_before_the_count_line() {
+    let counted = Options::default().counts(Counts::of(b"xxy"));
+    for blank in ["\n", "\r\n", " \t\n\n", "\u{feff}\r\n"] {
+        for (format, bits) in [(Text, &b"110"[..]), (Packed, b"\xc0")] {
+            let file = [blank.as_bytes(), b"120 2 121 1\n", bits].concat();
+            for options in [&Options::default(), &as_format(format), &counted] {
+                assert_eq!(decode(&file, options).unwrap(), b"xxy");
+            }
+            assert_eq!(Preamble::read(&file[..]).unwrap().bits_start(), blank.len() + 12);
+        }
+    }
+    assert_refused(b"\n\n97 1 97 2\n", "at byte 7: byte 97 ('a') is repeated");
+    // The limit must not cut this count down to 1.
+    let far = "\n".repeat(65_533) + "97 12";
+    assert_refused(far.as_bytes(), "at byte 65536: the count line does not end");
+}
+
+#[test]
+fn first_seen_ties_refuse_counts_of_unknown_order() {
+    let first_seen = as_format(Bits).ties(Ties::FirstSeen);
+    let bits = encode(b"dcbadcba", &first_seen);
+    let counts = Counts::of(b"dcbadcba");
+    assert_eq!(decode(&bits, &first_seen.clone().counts(counts.clone())).unwrap(), b"dcbadcba");
+
+    let text = encode(b"dcbadcba", &as_format(Text));
+    let huf = Cursor::new(encode(b"dcbadcba", &as_format(Huf)));
+    for unordered in [
+        counts.to_string().parse().unwrap(),
+        Counts::from_pairs(counts.iter()).unwrap(),
+        Preamble::read(&text[..]).unwrap().counts().unwrap().clone(),
+        course::decode(huf, io::sink(), &Options::default()).unwrap().counts().clone(),
+    ] {
+        let options = first_seen.clone().counts(unordered);
+        assert_eq!(decode(&bits, &options).unwrap_err().kind(), ErrorKind::InvalidOptions);
+        // With the tree at hand, the order is not needed.
+        let with_tree = options.tree(Tree::new(&counts, Ties::FirstSeen));
+        assert_eq!(decode(&bits, &with_tree).unwrap(), b"dcbadcba");
+    }
+}
+
+#[test]
+fn the_report_names_the_files_own_format() {
+    for format in [Text, Packed, Bits] {
+        let file = encode(b"aaabbbbcc", &as_format(format));
+        let counted = Options::default().counts(Counts::of(b"aaabbbbcc"));
+        for options in [counted.clone(), counted.format(format)] {
+            let report = course::decode(Cursor::new(&file), io::sink(), &options).unwrap();
+            assert_eq!(report.format(), format);
+        }
+    }
+}
+
+#[test]
+fn bare_packed_bits_may_start_like_a_byte_order_mark() {
+    // With each byte once, every code has 8 bits, and is the byte itself.
+    let mut data = b"\xef\xbb\xbf0".to_vec();
+    data.extend((0..=u8::MAX).filter(|byte| !b"\xef\xbb\xbf0".contains(byte)));
+    assert_eq!(decode(&data, &Options::default().counts(Counts::of(&data))).unwrap(), data);
 }
 
 #[test]
@@ -316,6 +404,56 @@ fn coding_starts_at_the_readers_position() {
     file.set_position(5);
     course::decode(file, &mut back, &Options::default()).unwrap();
     assert_eq!(back, b"xxy");
+}
+
+/// A reader whose last byte is the last one that a position can name.
+struct AtTheFarEnd<'a>(Cursor<&'a [u8]>);
+
+impl Read for AtTheFarEnd<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer)
+    }
+}
+
+impl Seek for AtTheFarEnd<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let base = u64::MAX - self.0.get_ref().len() as u64;
+        let to = match to {
+            SeekFrom::Start(position) => SeekFrom::Start(position - base),
+            relative => relative,
+        };
+        Ok(base + self.0.seek(to)?)
+    }
+}
+
+#[test]
+fn a_position_near_the_largest_does_not_overflow() {
+    let data = b"aaabbbbcc";
+    let table = Tree::new(&Counts::of(data), Ties::Ascii);
+    for options in [
+        as_format(Text),
+        as_format(Packed).nul_eof(true),
+        as_format(Huf),
+        as_format(Bits).counts(Counts::of(data)),
+        as_format(Bits).tree(table),
+    ] {
+        let mut file = Vec::new();
+        let input = BufReader::new(AtTheFarEnd(Cursor::new(data)));
+        course::encode(input, &mut file, &options).unwrap();
+        assert_eq!(file, encode(data, &options));
+
+        let mut back = Vec::new();
+        course::decode(AtTheFarEnd(Cursor::new(&file)), &mut back, &options).unwrap();
+        assert_eq!(back, data);
+        let cut = AtTheFarEnd(Cursor::new(&file[..file.len() - 1]));
+        let error = course::decode(cut, io::sink(), &options).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::InvalidData);
+    }
+    let mut past_the_end = Cursor::new(data);
+    past_the_end.set_position(u64::MAX - 1);
+    course::encode(past_the_end.clone(), io::sink(), &as_format(Huf)).unwrap();
+    let report = course::decode(past_the_end, io::sink(), &Options::default()).unwrap();
+    assert_eq!(report.counts().total(), 0);
 }
 
 proptest! {

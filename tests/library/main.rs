@@ -1,10 +1,13 @@
 //! The library, through its public API.
 
+#[path = "../support/agreement.rs"]
+mod agreement;
 #[path = "../reference/mod.rs"]
 mod reference;
 #[path = "../support/samples.rs"]
 mod samples;
 
+mod check;
 mod code;
 mod course;
 mod damage;

@@ -1,0 +1,56 @@
+//! Writing bits in either form.
+
+use std::io::Write;
+
+use super::BitForm;
+use crate::buffer;
+use crate::error::{Error, Result};
+use crate::simd::Simd;
+
+/// The packed bytes that become digits at a time. Their digits, eight times as many, stay in the
+/// cache until they are written.
+const BYTES_AT_A_TIME: usize = 16 << 10;
+
+/// An output that is given packed bits, and writes them in its own form.
+pub(in crate::course) struct Sink<'a> {
+    form: BitForm,
+    output: &'a mut dyn Write,
+    digits: Vec<u8>,
+}
+
+impl<'a> Sink<'a> {
+    pub fn new(form: BitForm, output: &'a mut dyn Write) -> Self {
+        Self { form, output, digits: Vec::new() }
+    }
+
+    pub fn form(&self) -> BitForm {
+        self.form
+    }
+
+    /// Writes all the bits of some bytes.
+    pub fn write(&mut self, packed: &[u8]) -> Result<()> {
+        match self.form {
+            BitForm::Packed => self.output.write_all(packed).map_err(Error::write),
+            BitForm::Ascii => self.write_digits(packed),
+        }
+    }
+
+    /// Ends the body with the first `bits` bits of a byte, whose other bits are zeros.
+    pub fn finish(self, byte: u8, bits: usize) -> Result<()> {
+        let written = match self.form {
+            BitForm::Packed if bits == 0 => Ok(()),
+            BitForm::Packed => self.output.write_all(&[byte]),
+            BitForm::Ascii => self.output.write_all(&format!("{byte:08b}").as_bytes()[..bits]),
+        };
+        written.map_err(Error::write)
+    }
+
+    fn write_digits(&mut self, packed: &[u8]) -> Result<()> {
+        for part in packed.chunks(BYTES_AT_A_TIME) {
+            let digits = buffer::scratch(&mut self.digits, 8 * part.len());
+            Simd::detect().to_digits(part, digits.as_chunks_mut().0);
+            self.output.write_all(digits).map_err(Error::write)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,99 @@
+//! A file's bits in memory, and following a code along them.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use crate::code::Code;
+use crate::code_table::CodeTable;
+use crate::course::body::{BitForm, packed_bit};
+use crate::tree::Tree;
+
+pub(super) struct Bits<'a> {
+    /// Packed, whatever their form in the file.
+    pub bytes: Cow<'a, [u8]>,
+    /// With any padding.
+    pub len: usize,
+    /// Their form in the file.
+    pub form: BitForm,
+}
+
+impl Bits<'_> {
+    /// As much of `range` as there is. The range is at most 255 bits long.
+    pub fn code_at(&self, range: Range<usize>) -> Code {
+        let bits = (range.start..range.end.min(self.len)).map(|at| packed_bit(&self.bytes, at));
+        bits.fold(Code::EMPTY, Code::followed_by)
+    }
+
+    /// How many of the code's first bits the file has from `position` on.
+    pub fn shared_prefix(&self, position: usize, code: &Code) -> usize {
+        // Eight bytes hold at least 57 bits from any position on, so most codes take one step: the
+        // first bit that differs is the highest 1 of the two words' XOR.
+        if let Some(value) = code.value().filter(|_| code.len() <= 57)
+            && position + 64 <= self.len
+            && let Some(&bytes) = self.bytes[position / 8..].first_chunk()
+        {
+            let in_file = u64::from_be_bytes(bytes) << (position % 8);
+            let in_code = value << (64 - code.len());
+            return code.len().min((in_file ^ in_code).leading_zeros() as usize);
+        }
+        let in_file = (position..self.len).map(|at| packed_bit(&self.bytes, at));
+        in_file.zip(code.bits()).take_while(|(found, wanted)| found == wanted).count()
+    }
+
+    pub fn has_at(&self, position: usize, code: &Code) -> bool {
+        self.shared_prefix(position, code) == code.len()
+    }
+
+    /// The first position at which the codes could end: after it comes only padding.
+    pub fn earliest_end(&self) -> usize {
+        match (self.form, self.bytes.last()) {
+            (BitForm::Packed, Some(last)) => self.len - last.trailing_zeros().min(7) as usize,
+            (BitForm::Packed, None) | (BitForm::Ascii, _) => self.len,
+        }
+    }
+
+    /// Where the codes of all `symbols` end, or the first that is not there.
+    pub fn follow(&self, symbols: &[u8], codes: &Codes) -> Result<usize, Mismatch> {
+        let mut position = 0;
+        for (index, &symbol) in symbols.iter().enumerate() {
+            match codes.get(symbol) {
+                Some(code) if self.has_at(position, code) => position += code.len(),
+                expected => return Err(Mismatch { index, position, expected: expected.copied() }),
+            }
+        }
+        Ok(position)
+    }
+}
+
+/// A symbol of the original whose code is not where it should be.
+#[derive(Clone, Copy)]
+pub(super) struct Mismatch {
+    /// Of the symbol, in the original.
+    pub index: usize,
+    /// Of its code, in the bits.
+    pub position: usize,
+    /// `None` if the symbol has no code.
+    pub expected: Option<Code>,
+}
+
+/// Each byte's code. Unlike a [`CodeTable`] it needs no tree, so a search can fill it in.
+pub(super) struct Codes(Box<[Option<Code>; 256]>);
+
+impl Codes {
+    pub fn none() -> Self {
+        Self(Box::new([None; 256]))
+    }
+
+    pub fn of(tree: &Tree) -> Self {
+        let table = CodeTable::new(tree);
+        Self(Box::new(std::array::from_fn(|byte| table.get(byte).copied())))
+    }
+
+    pub fn get(&self, byte: u8) -> Option<&Code> {
+        self.0[usize::from(byte)].as_ref()
+    }
+
+    pub fn set(&mut self, byte: u8, code: Option<Code>) {
+        self.0[usize::from(byte)] = code;
+    }
+}

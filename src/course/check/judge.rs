@@ -1,0 +1,147 @@
+//! Choosing between readings.
+//!
+//! A file may be read in more than one way, and so may the original: with its line ends translated,
+//! or with a NUL as its end marker. The writer gets the benefit of the doubt.
+
+use std::borrow::Cow;
+
+use super::case::{Case, Original};
+use super::submission::{self, Submission};
+use super::{Finding, Verdict, verdict};
+use crate::course::end::nul;
+use crate::course::input;
+use crate::course::options::{Newline, Options};
+use crate::course::preamble::PreambleKind;
+use crate::error::Result;
+
+pub(super) fn judge(original: &[u8], file: &[u8], asked: &Options) -> Result<Finding> {
+    if asked.nul_eof {
+        // This refuses an original that holds the marker, as encoding does.
+        input::count(original, asked)?;
+    }
+    let as_asked = Original::new(match asked.newline {
+        Newline::Keep => Cow::Borrowed(original),
+        Newline::Lf => Cow::Owned(input::with_lf(original)),
+    });
+    let has_cr = as_asked.counts.get(b'\r') > 0;
+    let translated = has_cr.then(|| Original::new(Cow::Owned(input::with_lf(original))));
+
+    let submissions = submission::read(file, asked.format);
+    let mut attempts = Vec::new();
+    for submission in &submissions.list {
+        attempts.push(Attempt::new(submission, &as_asked, asked));
+        if let Some(translated) = &translated {
+            let mut attempt = Attempt::new(submission, translated, asked);
+            let departure = "the original's line ends were translated to LF, as --newline lf does";
+            attempt.departures.insert(0, departure);
+            attempts.push(attempt);
+        }
+    }
+    attempts.retain(Attempt::is_worth_trying);
+
+    Ok(best_finding(&attempts).unwrap_or_else(|| {
+        let notes = Vec::from_iter(submissions.fault);
+        Case::new(&as_asked, asked.clone(), false).finding(Verdict::Wrong, 0, notes)
+    }))
+}
+
+/// `None` if no reading says anything about the file.
+fn best_finding(attempts: &[Attempt<'_>]) -> Option<Finding> {
+    // This comes first, because an earlier reading can pass huff's own file as another dialect.
+    if let Some(Attempt { case, .. }) = attempts.iter().find(|attempt| attempt.is_identical()) {
+        let notes = vec!["These are the bytes that huff writes.".into()];
+        return Some(case.finding(Verdict::Identical, case.optimal_bits, notes));
+    }
+    let mut failures = Vec::new();
+    for attempt in attempts {
+        let finding = attempt.judge();
+        if finding.verdict <= Verdict::Optimal {
+            return Some(finding);
+        }
+        if !attempt.submission.is_far_fetched {
+            failures.push((attempt, finding));
+        }
+    }
+    // Among equal verdicts, the reading with the right counts explains more.
+    failures
+        .into_iter()
+        .min_by_key(|(attempt, finding)| (finding.verdict, attempt.is_miscounted()))
+        .map(|(_, finding)| finding)
+}
+
+/// One reading of the file, against one reading of the original.
+struct Attempt<'a> {
+    submission: &'a Submission<'a>,
+    case: Case<'a>,
+    /// How the case differs from what the options ask for.
+    departures: Vec<&'static str>,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(submission: &'a Submission<'a>, original: &'a Original<'a>, asked: &Options) -> Self {
+        let mut options = Options::default().format(submission.format);
+        match submission.stored_counts() {
+            // Stored counts mean the format's own tie rule, and they show an end marker.
+            Some(stored) => options.nul_eof = nul::was_added(stored, &original.counts),
+            None => {
+                options.ties = asked.ties;
+                options.nul_eof = asked.layout(submission.format).end.marker().is_some();
+            }
+        }
+
+        let mut departures = Vec::new();
+        if options.nul_eof && !asked.nul_eof {
+            departures.push("it has a NUL end marker, as --nul-eof writes");
+        }
+        if !options.nul_eof && asked.nul_eof {
+            departures.push("it has no NUL end marker");
+        }
+        if submission.lacks_preamble() {
+            departures.push("its packed bits are bare, with no count line");
+        }
+        let case = Case::new(original, options, submission.bits.len > 0);
+        Self { submission, case, departures }
+    }
+
+    /// A far-fetched reading has to make the file right, which takes the optimal length.
+    fn is_worth_trying(&self) -> bool {
+        !self.submission.is_far_fetched
+            || self.submission.bits.len.div_ceil(8) == self.case.optimal_bits.div_ceil(8)
+    }
+
+    fn is_identical(&self) -> bool {
+        self.departures.is_empty() && self.case.is_written_as(self.submission.file)
+    }
+
+    fn is_miscounted(&self) -> bool {
+        self.submission.stored_counts().is_some_and(|stored| *stored != self.case.counts)
+    }
+
+    fn judge(&self) -> Finding {
+        if let Some(finding) = verdict::on_preamble(&self.case, self.submission) {
+            return finding;
+        }
+        let mut finding = verdict::on_bits(&self.case, self.submission);
+        let mut dialect = self.departures.clone();
+        // What huff itself writes after those departures, such as a trailing space, needs no word.
+        if dialect.is_empty() || !self.case.is_written_as(self.submission.file) {
+            dialect.extend(&self.submission.dialect);
+        }
+        if dialect.is_empty() && finding.verdict == Verdict::SameCode {
+            dialect.push(self.remaining_difference());
+        }
+        finding.notes.extend(dialect.iter().map(|name| format!("Dialect: {name}.")));
+        finding
+    }
+
+    /// What must differ in a file that has huff's code, no named dialect, and still other bytes.
+    fn remaining_difference(&self) -> &'static str {
+        match self.case.layout.preamble {
+            PreambleKind::Absent => "it has the bits of its one symbol, which huff leaves out",
+            PreambleKind::CountLine => "the count line does not end as huff ends it",
+            PreambleKind::HufNodes => {
+                "its nodes are stored in another way, or a spare byte follows the bits"
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! The ways to read the other program's file.
+//!
+//! They are the readings that decoding has. But decoding picks one by the file's length, and here
+//! the length may be the very thing that is wrong, so the contents say which is the likeliest.
+
+use std::borrow::Cow;
+use std::io::Cursor;
+
+use super::bits::Bits;
+use super::dialect;
+use crate::course::body::{BitForm, Body, is_digit};
+use crate::course::detect::{self, Detected, HEAD_LEN};
+use crate::course::file::File;
+use crate::course::format::Format;
+use crate::course::preamble::{Preamble, PreambleKind};
+use crate::error::{Error, Result};
+use crate::freq::Counts;
+use crate::spelling;
+
+/// The file, read in one way.
+pub(super) struct Submission<'a> {
+    pub file: &'a [u8],
+    pub format: Format,
+    /// `None` for bare bits.
+    pub preamble: Option<Preamble>,
+    pub bits: Bits<'a>,
+    /// Whether it takes for packed bits what looks like something else, or like nothing. Any bytes
+    /// can be read so, and such a reading counts only if it makes the file right.
+    pub is_far_fetched: bool,
+    /// How its text differs from huff's.
+    pub dialect: Vec<&'static str>,
+}
+
+impl Submission<'_> {
+    pub fn stored_counts(&self) -> Option<&Counts> {
+        self.preamble.as_ref()?.counts()
+    }
+
+    /// Whether the format has a preamble that this file goes without.
+    pub fn lacks_preamble(&self) -> bool {
+        self.preamble.is_none() && self.format.layout().preamble != PreambleKind::Absent
+    }
+}
+
+pub(super) struct Submissions<'a> {
+    /// The likeliest first.
+    pub list: Vec<Submission<'a>>,
+    /// What is wrong with the file, if it has only far-fetched readings, or none.
+    pub fault: Option<String>,
+}
+
+pub(super) fn read(file: &[u8], demanded: Option<Format>) -> Submissions<'_> {
+    let head = &file[..file.len().min(HEAD_LEN)];
+    let guessed = detect::guess_preamble(head);
+    let kind = demanded.map_or(guessed, |format| format.layout().preamble);
+
+    let mut list = Vec::new();
+    let error = add_readings(&mut list, file, kind, demanded).err();
+    // A blank file is bare bits as well as an empty count line, and packed bits can start with
+    // anything. That they are not ASCII bits is no fault of a file that has a preamble.
+    if demanded.is_none() && kind != PreambleKind::Absent {
+        add_readings(&mut list, file, PreambleKind::Absent, None).ok();
+    }
+    list.sort_by_key(|submission| submission.is_far_fetched);
+
+    let fault = error.map(|error| match detect::utf16_error(head) {
+        Some(error) => malformed(&error),
+        None if kind != guessed => {
+            "The file is in another format than the one that was asked for.".into()
+        }
+        None => error_sentence(error, file, kind),
+    });
+    Submissions { list, fault }
+}
+
+/// Why the likeliest reading failed.
+enum Unreadable {
+    Preamble(Error),
+    AsciiBits(Error),
+}
+
+/// Adds the readings that start with this kind of preamble. It fails if all are far-fetched.
+fn add_readings<'a>(
+    list: &mut Vec<Submission<'a>>,
+    file: &'a [u8],
+    kind: PreambleKind,
+    demanded: Option<Format>,
+) -> Result<(), Unreadable> {
+    let head = &file[..file.len().min(HEAD_LEN)];
+    let Detected { preamble, readings } =
+        detect::with_preamble(head, kind, demanded).map_err(Unreadable::Preamble)?;
+    let mut has_likely_reading = false;
+    let mut first_error = None;
+    for reading in readings {
+        let body = &file[reading.body.start as usize..];
+        let bits = match load(file, reading.body) {
+            Ok(bits) => bits,
+            Err(error) => {
+                first_error.get_or_insert(error);
+                continue;
+            }
+        };
+        let is_likely = match bits.form {
+            BitForm::Ascii => true,
+            BitForm::Packed if has_likely_reading || preamble.is_none() => false,
+            // Digits with a stray character among them were still meant as ASCII.
+            BitForm::Packed => first_error.is_none() || !is_mostly_digits(body),
+        };
+        has_likely_reading |= is_likely;
+        list.push(Submission {
+            file,
+            format: demanded.unwrap_or(reading.format),
+            dialect: dialect::of_text(file, preamble.as_ref(), reading.body, bits.len),
+            preamble: preamble.clone(),
+            bits,
+            is_far_fetched: !is_likely,
+        });
+    }
+    match first_error {
+        Some(error) if !has_likely_reading => Err(Unreadable::AsciiBits(error)),
+        _ => Ok(()),
+    }
+}
+
+fn load(file: &[u8], body: Body) -> Result<Bits<'_>> {
+    let form = body.form;
+    match form {
+        BitForm::Ascii => {
+            let loaded = body.load(&mut File::new(Cursor::new(file))?)?;
+            Ok(Bits { bytes: Cow::Owned(loaded.bytes), len: loaded.bits, form })
+        }
+        // Loading these would only copy them.
+        BitForm::Packed => {
+            let bytes = &file[body.start as usize..];
+            Ok(Bits { bytes: Cow::Borrowed(bytes), len: 8 * bytes.len(), form })
+        }
+    }
+}
+
+fn is_mostly_digits(body: &[u8]) -> bool {
+    let digits = body.iter().filter(|byte| is_digit(byte)).count();
+    digits > 2 && 2 * digits > body.len()
+}
+
+fn error_sentence(unreadable: Unreadable, file: &[u8], kind: PreambleKind) -> String {
+    let error = match unreadable {
+        Unreadable::Preamble(error) => return malformed(&error),
+        Unreadable::AsciiBits(error) => error,
+    };
+    let starts_with_bit = detect::without_byte_order_mark(file).first().is_some_and(is_digit);
+    if kind == PreambleKind::Absent && !starts_with_bit {
+        return "The file starts with no count line, no huf tree and no bits.".into();
+    }
+    let Some(offset) = error.offset() else {
+        return malformed(&error);
+    };
+    let stray = spelling::mention(file[offset as usize]);
+    format!("Stray {stray} among the bits, at byte {offset}. Write only 0 and 1.")
+}
+
+fn malformed(error: &Error) -> String {
+    format!("The file is malformed: {error}.")
+}

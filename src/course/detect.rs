@@ -1,0 +1,191 @@
+//! Telling from a file's first bytes, its head, how it can be read.
+//!
+//! The head shows the preamble, but not the form of the bits after it: packed bytes can happen to
+//! be the characters `0` and `1`. So detection lists the readings that are possible. Decoding picks
+//! the one that fits the file's length, and checking tries each against the original.
+
+use std::io::Read;
+
+use super::body::{BitForm, Body, is_digit};
+use super::format::Format;
+use super::options::Options;
+use super::preamble::{Preamble, PreambleKind, count_line};
+use crate::error::{Error, ErrorKind, Result};
+use crate::header::{BYTE_ORDER_MARK, MAX_LINE};
+use crate::streams;
+
+/// A head is this long, or else the whole file. The longest preamble fits in it.
+pub(super) const HEAD_LEN: usize = MAX_LINE + 1;
+
+/// One way to read a file.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    pub format: Format,
+    pub body: Body,
+}
+
+/// What a head shows.
+pub(super) struct Detected {
+    /// `None` if the code has to come from elsewhere.
+    pub preamble: Option<Preamble>,
+    /// One or more, the likeliest first.
+    pub readings: Vec<Reading>,
+}
+
+impl Preamble {
+    /// Reads the start of a file. It may read up to 64 KiB further.
+    ///
+    /// # Errors
+    ///
+    /// Reading fails, or the file carries no valid code.
+    pub fn read(mut input: impl Read) -> Result<Self> {
+        let head = read_head(&mut input)?;
+        guess_preamble(&head).parse(&head)?.ok_or_else(|| missing_code(&head, None))
+    }
+}
+
+pub(super) fn read_head(input: &mut impl Read) -> Result<Vec<u8>> {
+    let mut head = vec![0; HEAD_LEN];
+    let len = streams::fill(input, &mut head)?;
+    head.truncate(len);
+    Ok(head)
+}
+
+/// The kind of preamble that a file seems to start with.
+pub(super) fn guess_preamble(head: &[u8]) -> PreambleKind {
+    if starts_like_huf_nodes(head) {
+        PreambleKind::HufNodes
+    } else if starts_like_count_line(head) {
+        PreambleKind::CountLine
+    } else {
+        PreambleKind::Absent
+    }
+}
+
+/// The second byte is the kind of a child, 0 or 1, and no count line has such a byte.
+fn starts_like_huf_nodes(head: &[u8]) -> bool {
+    match head {
+        // With no nodes there is only a size of 0, and perhaps one spare byte.
+        [0, rest @ ..] => matches!(rest, [0, 0, 0, 0] | [0, 0, 0, 0, 0]),
+        [_, 0 | 1, ..] => true,
+        _ => false,
+    }
+}
+
+/// A count line is blank, or starts with a number that is not the file's bits.
+fn starts_like_count_line(head: &[u8]) -> bool {
+    let line = first_line(head);
+    if line.is_empty() {
+        return true;
+    }
+    let digits = line.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    let starts_with_number = digits > 0 && matches!(line.get(digits), None | Some(b' ' | b'\t'));
+    starts_with_number && !line.iter().all(is_digit)
+}
+
+/// The first line that is not blank, without the white space around it.
+fn first_line(head: &[u8]) -> &[u8] {
+    let text = without_byte_order_mark(&head[count_line::line_start(head)..]);
+    let end = memchr::memchr(b'\n', text).unwrap_or(text.len());
+    text[..end].trim_ascii()
+}
+
+pub(super) fn without_byte_order_mark(text: &[u8]) -> &[u8] {
+    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
+}
+
+/// The readings of a file that starts with this kind of preamble. Of a `demanded` format, only the
+/// form of its bits counts here.
+pub(super) fn with_preamble(
+    head: &[u8],
+    kind: PreambleKind,
+    demanded: Option<Format>,
+) -> Result<Detected> {
+    let preamble = kind.parse(head).map_err(|error| utf16_error(head).unwrap_or(error))?;
+    let mut readings = match &preamble {
+        Some(preamble) => readings_after(kind, preamble.bits_start()),
+        None => bare_readings(head),
+    };
+    if let Some(form) = demanded.and_then(|format| format.layout().bits) {
+        readings.retain(|reading| reading.body.form == form);
+    }
+    Ok(Detected { preamble, readings })
+}
+
+/// A reading for each format that has this kind of preamble, and bits.
+fn readings_after(kind: PreambleKind, start: usize) -> Vec<Reading> {
+    let mut readings = Vec::new();
+    for &format in Format::ALL {
+        let layout = format.layout();
+        if let Some(form) = layout.bits.filter(|_| layout.preamble == kind) {
+            readings.push(Reading { format, body: Body { start: start as u64, form } });
+        }
+    }
+    readings
+}
+
+fn bare_readings(head: &[u8]) -> Vec<Reading> {
+    // What looks like a byte order mark can also be the first packed bits.
+    let after_mark = head.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK.len());
+    let mut readings = Vec::new();
+    for start in after_mark.into_iter().chain([0]) {
+        readings.extend(readings_after(PreambleKind::Absent, start));
+        // No format is bare packed bits. They are what is left of a packed file without its line.
+        let body = Body { start: start as u64, form: BitForm::Packed };
+        readings.push(Reading { format: Format::Packed, body });
+    }
+    readings
+}
+
+/// The readings of a file to decode. There is no preamble if the options' code is to be used.
+pub(super) fn for_decoding(head: &[u8], options: &Options) -> Result<Detected> {
+    let demanded = options.format;
+    let kind = demanded.map_or_else(|| guess_preamble(head), |format| format.layout().preamble);
+    let has_code = options.counts.is_some() || options.tree.is_some();
+    let stores_tree = kind != PreambleKind::Absent && !kind.stores_counts();
+    // Counts also go with bare packed bits, which can look like a stored tree by chance.
+    let is_tree_certain = stores_tree && (demanded.is_some() || options.counts.is_none());
+    if has_code && !is_tree_certain {
+        return with_given_code(head, options);
+    }
+    if kind != PreambleKind::Absent {
+        return with_preamble(head, kind, demanded);
+    }
+    // Bare bits need a code, unless there are none: a blank file is also an empty count line.
+    if first_line(head).is_empty() {
+        return with_preamble(head, PreambleKind::CountLine, demanded);
+    }
+    Err(missing_code(head, demanded))
+}
+
+fn with_given_code(head: &[u8], options: &Options) -> Result<Detected> {
+    // A file may well start with the same count line as the one that was given beside it.
+    if let Some(given) = &options.counts
+        && let Ok(detected) = with_preamble(head, PreambleKind::CountLine, options.format)
+        && let Some(line) = &detected.preamble
+        && line.bits_start() > 0
+        && line.counts() == Some(given)
+    {
+        return Ok(Detected { preamble: None, ..detected });
+    }
+    with_preamble(head, PreambleKind::Absent, options.format)
+}
+
+/// The error for a file with no preamble.
+fn missing_code(head: &[u8], demanded: Option<Format>) -> Error {
+    let cause = if demanded.is_some() || first_line(head).iter().all(is_digit) {
+        "these are bare bits, which carry no code"
+    } else {
+        "the file starts with no count line, huf tree or .huff frame"
+    };
+    utf16_error(head).unwrap_or_else(|| Error::new(ErrorKind::MissingCode, cause).at(0))
+}
+
+/// The error for a file that starts with a digit in UTF-16. Packed bits can look like anything, so
+/// this only explains a failure, and never causes one.
+pub(super) fn utf16_error(head: &[u8]) -> Option<Error> {
+    let is_utf16 =
+        matches!(head, [0xff, 0xfe, b'0'..=b'9', 0, ..] | [0xfe, 0xff, 0, b'0'..=b'9', ..]);
+    let cause = "the file is UTF-16, as a PowerShell redirect writes it; save it as ASCII or UTF-8";
+    is_utf16.then(|| Error::invalid(cause))
+}

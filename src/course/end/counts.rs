@@ -1,0 +1,230 @@
+//! Decoding bits whose counts are known: from a count line, or given beside bare bits.
+//!
+//! The counts fix the number of bits. In `97 3 98 4 99 2` the codes have 2, 1 and 2 bits, so there
+//! are 3 * 2 + 4 * 1 + 2 * 2 = 14: a body of 14 digits is ASCII, one of 2 bytes is packed, and any
+//! other is cut or too long. That shows before any output. What the bits then decode to must have
+//! the same counts, which is all the checksum that these formats have.
+
+use std::io::{self, Read, Seek, Write};
+
+use super::{End, nul};
+use crate::code::Code;
+use crate::code_table::CodeTable;
+use crate::course::body::{self, BitForm, Body, Limits};
+use crate::course::detect::{Detected, Reading};
+use crate::course::file::File;
+use crate::course::options::Options;
+use crate::course::report::Report;
+use crate::error::{Byte, Error, Result};
+use crate::freq::Counts;
+use crate::tree::Tree;
+
+/// The longest run of one symbol, unless the options set a limit. A run has no bits, so the file's
+/// length does not bound it.
+const MAX_RUN: u64 = 16 << 30;
+/// No file is this long. Counts that need more bits are capped here, so that offsets cannot
+/// overflow, and their body is still found to be cut.
+const MAX_BITS: u128 = 1 << 62;
+
+pub(in crate::course) fn decode(
+    file: &mut File<impl Read + Seek>,
+    detected: &Detected,
+    counts: &Counts,
+    tree: &Tree,
+    options: &Options,
+    output: &mut impl Write,
+) -> Result<Report> {
+    let codes = CodeTable::new(tree);
+    let end = End::Counts.with(options);
+    let expected = Expected::new(counts, &codes, end)?;
+    expected.check_size(options.max_output)?;
+    if end == End::Counts && options.tree.is_none() {
+        nul::refuse_unasked(file, detected, counts, &codes)?;
+    }
+
+    let Some(fit) = expected.find_fit(file, &detected.readings)? else {
+        let body = likeliest_body(file, &detected.readings)?;
+        return Err(expected.explain_length(file, body)?);
+    };
+    let body = fit.reading.body;
+    if !expected.has_right_ending(file, body)? {
+        let ending = if end == End::Nul { "the end marker and zeros" } else { "zeros" };
+        let cause = format!("the packed bits do not end in {ending}");
+        return Err(Error::invalid(cause).at(body.offset(expected.bits)));
+    }
+
+    if fit.bits == 0 {
+        write_run(&expected.counts, output).map_err(Error::write)?;
+    } else {
+        let limits = Limits { bits: fit.bits, symbols: expected.counts.total() };
+        let decoded = body.decode(file, tree, limits, output)?;
+        expected.check_counts(&decoded.counts)?;
+    }
+    let format = fit.reading.format;
+    Ok(Report { format, counts: expected.counts, bits: fit.bits, warnings: Vec::new() })
+}
+
+/// What the counts say about the body.
+pub(super) struct Expected {
+    /// The original's counts, which leave out any end marker.
+    counts: Counts,
+    /// The bits that the original's codes take.
+    bits: u64,
+    /// What follows those bits if they are packed. It is empty if there is no end marker.
+    marker: Code,
+    /// Whether a writer may leave out the ASCII bits.
+    are_digits_optional: bool,
+}
+
+/// A reading under which the body has the right length.
+pub(super) struct Fit {
+    pub reading: Reading,
+    /// The bits to decode.
+    bits: u64,
+}
+
+impl Expected {
+    pub fn new(stored: &Counts, codes: &CodeTable, end: End) -> Result<Self> {
+        let mut counts = stored.clone();
+        let mut marker = Code::EMPTY;
+        // An empty file is an empty original in every dialect.
+        if let Some(symbol) = end.marker().filter(|_| stored.total() > 0) {
+            if stored.get(symbol) != 1 {
+                return Err(Error::invalid("the counts do not hold one NUL as an end marker"));
+            }
+            counts.set(symbol, 0);
+            marker = codes.get(symbol).copied().unwrap_or(Code::EMPTY);
+        }
+        let Some(bits) = codes.bits(&counts) else {
+            return Err(Error::invalid("the table lacks a counted byte"));
+        };
+        Ok(Self {
+            counts,
+            bits: bits.min(MAX_BITS) as u64,
+            marker,
+            are_digits_optional: end.omits_bits(BitForm::Ascii, stored),
+        })
+    }
+
+    fn packed_len(&self) -> u64 {
+        (self.bits + self.marker.len() as u64).div_ceil(8)
+    }
+
+    fn check_size(&self, max_output: Option<u64>) -> Result<()> {
+        let is_run = self.counts.iter().count() == 1;
+        match max_output.or(is_run.then_some(MAX_RUN)) {
+            Some(limit) if self.counts.total() > limit => Err(Error::over_limit(limit)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The first reading under which the body has the right length.
+    pub fn find_fit(
+        &self,
+        file: &mut File<impl Read + Seek>,
+        readings: &[Reading],
+    ) -> Result<Option<Fit>> {
+        for &reading in readings {
+            let Body { start, form } = reading.body;
+            let bits = match form {
+                BitForm::Ascii if has_digits(file, start, self.bits)? => self.bits,
+                BitForm::Ascii if self.are_digits_optional && has_digits(file, start, 0)? => 0,
+                BitForm::Packed if has_bytes(file, start, self.packed_len())? => self.bits,
+                BitForm::Ascii | BitForm::Packed => continue,
+            };
+            return Ok(Some(Fit { reading, bits }));
+        }
+        Ok(None)
+    }
+
+    /// Whether a body of the right length has only the end marker and zeros after the codes.
+    pub fn has_right_ending(&self, file: &mut File<impl Read + Seek>, body: Body) -> Result<bool> {
+        if body.form == BitForm::Ascii {
+            return Ok(true);
+        }
+        let tail_len = self.packed_len() - self.bits / 8;
+        let tail = file.bytes(body.offset(self.bits), tail_len as usize)?;
+        let after_codes = (self.bits % 8) as usize..8 * tail.len();
+        let found = after_codes.map(|index| body::packed_bit(&tail, index));
+        let wanted = self.marker.bits().chain(std::iter::repeat(false));
+        Ok(found.zip(wanted).all(|(found, wanted)| found == wanted))
+    }
+
+    fn check_counts(&self, decoded: &Counts) -> Result<()> {
+        let differs = |&byte: &u8| decoded.get(byte) != self.counts.get(byte);
+        let Some(byte) = (0..=u8::MAX).find(differs) else {
+            return Ok(());
+        };
+        Err(Error::invalid(format!(
+            "the bits decode to other counts: {} occurs {} times, not {}; \
+             they are damaged, or follow another tree",
+            Byte(byte),
+            decoded.get(byte),
+            self.counts.get(byte),
+        )))
+    }
+
+    /// The error for a body that does not have the right length.
+    fn explain_length(&self, file: &mut File<impl Read + Seek>, body: Body) -> Result<Error> {
+        let (needed, unit) = match body.form {
+            BitForm::Ascii => (self.bits, "bits"),
+            BitForm::Packed => (self.packed_len(), "bytes of packed bits"),
+        };
+        // One more than is needed shows that it is too long, so an endless body is no trouble.
+        let found = match body.form {
+            BitForm::Ascii => body.measure(file, needed + 1)?,
+            BitForm::Packed => file.length_from(body.start, needed)?.unwrap_or(needed + 1),
+        };
+        let cause = if found < needed {
+            format!("the body is cut: the counts need {needed} {unit}, but it has {found}")
+        } else if self.counts.total() == 0 {
+            "the count line is empty, but bits follow".into()
+        } else {
+            format!("the body is too long: the counts need {needed} {unit}")
+        };
+        Ok(Error::invalid(cause).at(body.start + found.min(needed)))
+    }
+}
+
+/// Whether the file ends `len` bytes after `start`.
+fn has_bytes(file: &mut File<impl Read + Seek>, start: u64, len: u64) -> Result<bool> {
+    Ok(file.length_from(start, len)? == Some(len))
+}
+
+/// Whether the last of `count` ASCII bits is where it should be, with only white space after it.
+/// The others are checked as they are decoded, which spares a pass over the file.
+fn has_digits(file: &mut File<impl Read + Seek>, start: u64, count: u64) -> Result<bool> {
+    if file.length_from(start, count)?.is_some_and(|len| len < count) {
+        return Ok(false);
+    }
+    let end = start + count;
+    if count > 0 && !file.bytes(end - 1, 1)?.iter().all(body::is_digit) {
+        return Ok(false);
+    }
+    body::ends_in_white_space(file.at(end)?, end)
+}
+
+/// Where no length fits, the first bytes have to tell which form the writer meant.
+fn likeliest_body(file: &mut File<impl Read + Seek>, readings: &[Reading]) -> Result<Body> {
+    let first = readings[0].body;
+    if file.bytes(first.start, 2)?.iter().all(body::is_digit) {
+        return Ok(first);
+    }
+    let mut bodies = readings.iter().map(|reading| reading.body);
+    Ok(bodies.find(|body| body.form == BitForm::Packed).unwrap_or(first))
+}
+
+/// Writes an original that has at most one kind of byte.
+fn write_run(counts: &Counts, output: &mut impl Write) -> io::Result<()> {
+    const PART: u64 = 128 << 10;
+    let Some((byte, mut left)) = counts.iter().next() else {
+        return Ok(());
+    };
+    let part = vec![byte; left.min(PART) as usize];
+    while left > 0 {
+        let len = left.min(PART);
+        output.write_all(&part[..len as usize])?;
+        left -= len;
+    }
+    Ok(())
+}
