@@ -74,6 +74,8 @@ pub(super) struct Expected {
     marker: Code,
     /// Whether a writer may leave out the ASCII bits.
     are_digits_optional: bool,
+    /// Whether nothing at all is counted, not even an end marker.
+    is_empty: bool,
 }
 
 /// A reading under which the body has the right length.
@@ -85,10 +87,11 @@ pub(super) struct Fit {
 
 impl Expected {
     pub fn new(stored: &Counts, codes: &CodeTable, end: End) -> Result<Self> {
+        let is_empty = stored.total() == 0;
         let mut counts = stored.clone();
         let mut marker = Code::EMPTY;
         // An empty file is an empty original in every dialect.
-        if let Some(symbol) = end.marker().filter(|_| stored.total() > 0) {
+        if let Some(symbol) = end.marker().filter(|_| !is_empty) {
             if stored.get(symbol) != 1 {
                 return Err(Error::invalid("the counts do not hold one NUL as an end marker"));
             }
@@ -103,6 +106,7 @@ impl Expected {
             bits: bits.min(MAX_BITS) as u64,
             marker,
             are_digits_optional: end.omits_bits(BitForm::Ascii, stored),
+            is_empty,
         })
     }
 
@@ -177,7 +181,7 @@ impl Expected {
         };
         let cause = if found < needed {
             format!("the body is cut: the counts need {needed} {unit}, but it has {found}")
-        } else if self.counts.total() == 0 {
+        } else if self.is_empty {
             "the count line is empty, but bits follow".into()
         } else {
             format!("the body is too long: the counts need {needed} {unit}")

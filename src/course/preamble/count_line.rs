@@ -23,7 +23,7 @@ pub(super) fn parse(head: &[u8]) -> Result<Preamble> {
         None => error,
     })?;
     let len = start + line.len;
-    // The head may be only a part of the file, so a line that fills it may go on after it.
+    // The head may be only a part of the file, so a line that reaches its end may go on after it.
     if len > MAX_LINE && !head[..len].ends_with(b"\n") {
         let cause = format!("the count line does not end within {MAX_LINE} bytes");
         return Err(Error::invalid(cause).at(MAX_LINE as u64));
