@@ -184,7 +184,7 @@ fn write_scalar(
         return write_groups(by_singles, by_singles, symbols, cursor, out);
     };
     // `black_box` keeps the rare path apart. If the compiler saw that both paths read the same
-    // bytes, it could prepare the single bytes in the common path too.
+    // bytes, it would do part of the rare path's work for every group.
     write_groups(|four| pairs.four(four), |four| by_singles(black_box(four)), symbols, cursor, out)
 }
 

@@ -5,8 +5,9 @@
 //!
 //! Three loops take two passes over each vector of 64 items. The first does the same arithmetic on
 //! every word, which suits whatever vector registers the compiler may use. The second stores the
-//! words one by one. `black_box` between them makes the words go through memory, so that the
-//! compiler does not fuse the passes into one that is all scalar.
+//! words one by one, which suits ordinary registers. `black_box` keeps the passes apart, by sending
+//! the words through memory. Without it, the compiler makes both passes of `pack` scalar, and adds
+//! shuffles to `split` and `merge` to get at the halves of their vectors.
 
 use std::hint::black_box;
 
