@@ -54,6 +54,12 @@ pub(super) fn name(path: &Path) -> String {
     if paths::is_standard_stream(path) { "standard input".into() } else { message::name(path) }
 }
 
+/// On Windows a wildcard that matches nothing stays as it is, and is then an invalid name.
+fn is_missing(error: &io::Error) -> bool {
+    error.kind() == ErrorKind::NotFound
+        || (cfg!(windows) && error.kind() == ErrorKind::InvalidFilename)
+}
+
 impl Input {
     /// Opens `path`; `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
@@ -70,7 +76,7 @@ impl Input {
         let is_inherited = inherited.is_some();
         let mut file = match inherited.unwrap_or_else(|| File::open(path)) {
             Ok(file) => file,
-            Err(error) if error.kind() == ErrorKind::NotFound => bail!("input file not found"),
+            Err(error) if is_missing(&error) => bail!("input file not found"),
             // Windows does not open a directory at all.
             Err(_) if !is_inherited && path.is_dir() => bail!(IS_DIRECTORY),
             Err(error) => return Err(error.into()),
@@ -177,14 +183,15 @@ impl Input {
         if !self.is_regular() {
             return Ok(None);
         }
+        let before = self.source.status;
         let now = system::status(&self.source.file).context(self.name.clone())?;
-        Ok(if now.len > self.source.status.len {
-            Some(Change::Grown)
-        } else if now.len < self.source.status.len || now.modified != self.source.status.modified {
-            Some(Change::Rewritten)
-        } else {
-            None
-        })
+        if now.len > before.len {
+            return Ok(Some(Change::Grown));
+        }
+        // A file that is made on the fly claims no length, and may claim any time.
+        let is_rewritten =
+            before.len > 0 && (now.len < before.len || now.modified != before.modified);
+        Ok(is_rewritten.then_some(Change::Rewritten))
     }
 
     /// Removes a regular file, unless it has changed since it was opened.

@@ -1,6 +1,5 @@
 //! Small steps on paths. None makes a path absolute, which fails below a folder that is closed.
 
-use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 /// Systems give up sooner than this, so only a loop of links reaches it.
@@ -21,7 +20,8 @@ pub fn folder(path: &Path) -> &Path {
 
 /// The name that `path` ends in. Unlike with `Path::file_name`, `a/` and `a/.` have none, because
 /// they can only be folders.
-pub fn last_name(path: &Path) -> Option<&OsStr> {
+#[cfg(unix)]
+pub fn last_name(path: &Path) -> Option<&std::ffi::OsStr> {
     let name = path.file_name()?;
     path.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes()).then_some(name)
 }

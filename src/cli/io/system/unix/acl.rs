@@ -14,6 +14,8 @@ use rustix::io::Errno;
 /// user or group, all little-endian.
 const VERSION_LEN: usize = 4;
 const ENTRY_LEN: usize = 8;
+/// Enough for 511 entries. A longer ACL counts as unreadable, which makes the output private.
+const MAX_LEN: usize = 4096;
 const NAMED_USER: u8 = 0x02;
 const OWNING_GROUP: u8 = 0x04;
 const NAMED_GROUP: u8 = 0x08;
@@ -30,17 +32,13 @@ impl Acl {
         Self::read(|buffer| attribute::at(path, buffer))
     }
 
-    fn read(get: impl Fn(&mut [u8]) -> Result<usize, Errno>) -> io::Result<Option<Self>> {
-        // An empty buffer asks for the length.
-        let len = match get(&mut []) {
-            Ok(len) => len,
-            Err(error) if is_absent(error) => return Ok(None),
-            Err(error) => return Err(error.into()),
-        };
-        let mut bytes = vec![0; len];
-        let len = get(&mut bytes)?;
-        bytes.truncate(len);
-        Ok(Some(Self(bytes)))
+    fn read(get: impl FnOnce(&mut [u8]) -> Result<usize, Errno>) -> io::Result<Option<Self>> {
+        let mut buffer = [0; MAX_LEN];
+        match get(&mut buffer) {
+            Ok(len) => Ok(Some(Self(buffer[..len].to_vec()))),
+            Err(error) if is_absent(error) => Ok(None),
+            Err(error) => Err(error.into()),
+        }
     }
 
     pub fn write_to(&self, file: &File) -> io::Result<()> {
