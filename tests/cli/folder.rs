@@ -1,6 +1,8 @@
 //! A temporary folder to run commands in, with `huff` on the path.
 
 use std::fs;
+use std::io::{self, Write};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -14,9 +16,19 @@ fn huff() -> PathBuf {
 }
 
 pub fn project(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into()))
-        .join(path)
+    let root = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or(env!("CARGO_MANIFEST_DIR").into());
+    Path::new(&root).join(path)
 }
+
+/// Says what this machine cannot try. It bypasses `eprintln!`, which the harness would hide.
+pub fn not_run(what: &str, why: &str) {
+    io::stderr().write_all(format!("\nNOT RUN: {what}, because {why}\n").as_bytes()).unwrap();
+}
+
+/// The start of a script in which `huff` is bound by permissions, even for root.
+pub const UNPRIVILEGED: &str = r#"
+    if [ "$(id -u)" = 0 ]; then huff() { setpriv --bounding-set -all --inh-caps -all huff "$@"; }; fi
+"#;
 
 pub struct Folder(tempfile::TempDir);
 
@@ -47,6 +59,10 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn mode(&self, name: &str) -> u32 {
+        self.path(name).metadata().unwrap().mode() & 0o7777
     }
 
     /// Every name in the folder, hidden ones too.
@@ -85,6 +101,11 @@ impl Folder {
     #[track_caller]
     pub fn ok(&self, script: &str) -> String {
         String::from_utf8_lossy(&self.run(script).success().stderr("").get_output().stdout).into()
+    }
+
+    /// Whether a script succeeds, to find out what this machine allows.
+    pub fn can(&self, script: &str) -> bool {
+        self.run(script).get_output().status.success()
     }
 
     /// Runs a script that must end with this status and message, and leave no new file behind.

@@ -67,6 +67,24 @@ fn memory_does_not_grow_with_the_input() {
 }
 
 #[test]
+fn a_cap_on_memory_means_fewer_threads() {
+    let folder = Folder::with_samples(30_000_000);
+    for cap in ["-v 100000", "-v 614400", "-d 60000"] {
+        folder.ok(&format!("ulimit {cap}; huff -T256 -c in | cmp - in.huff"));
+        folder.ok(&format!("ulimit {cap}; huff -T256 -dc in.huff | cmp - in"));
+    }
+}
+
+#[test]
+fn running_out_of_memory_is_an_ordinary_failure() {
+    let folder = Folder::with_samples(4_000_000).with("out", "old");
+    for script in ["huff -3 -T8 --rm -f in -o out", "huff inspect --ngram 2 /dev/zero"] {
+        folder.fails(&format!("ulimit -d 6000; {script}"), "huff: out of memory");
+    }
+    assert_eq!(folder.read("out"), b"old");
+}
+
+#[test]
 fn more_than_4_gib_go_through_a_pipe() {
     let folder = Folder::new().with("mark", crate::samples::mixed(20_000));
     let data = "{ head -c 4294967296 /dev/zero; cat mark; }";

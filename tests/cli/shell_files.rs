@@ -7,10 +7,6 @@ use std::process::Stdio;
 
 use crate::folder::{Folder, PRINTERS, WRITERS, writer};
 
-fn mode(folder: &Folder, name: &str) -> u32 {
-    folder.path(name).metadata().unwrap().mode() & 0o7777
-}
-
 #[test]
 fn a_missing_input_leaves_no_output() {
     let folder = Folder::with_samples(100);
@@ -133,7 +129,7 @@ fn fifos_and_devices_are_written_in_place() {
     }
     assert!(
         folder.path("fifo").metadata().unwrap().file_type().is_fifo()
-            && mode(&folder, "fifo") == 0o640
+            && folder.mode("fifo") == 0o640
     );
     assert_eq!(folder.names(), ["fifo", "got", "in", "in.huff", "in.text", "plain"]);
 }
@@ -247,14 +243,14 @@ fn mode_and_time() {
         folder.ok(&format!("rm -f in.huff back; chmod {source:o} in; umask 077; huff compress -f in; huff decompress -f in.huff -o back"));
         for name in ["in.huff", "back"] {
             assert_eq!(
-                (mode(&folder, name), folder.path(name).metadata().unwrap().modified().unwrap()),
+                (folder.mode(name), folder.path(name).metadata().unwrap().modified().unwrap()),
                 (source, time)
             );
         }
     }
     folder.ok("umask 027; cat in | huff -o piped; huff encode in new; touch old; chmod 604 old; huff decode in.text old");
     assert_eq!(
-        ["piped", "new", "new_compressed", "old"].map(|name| mode(&folder, name)),
+        ["piped", "new", "new_compressed", "old"].map(|name| folder.mode(name)),
         [0o640, 0o640, 0o640, 0o604]
     );
     assert_ne!(folder.path("new").metadata().unwrap().modified().unwrap(), time);

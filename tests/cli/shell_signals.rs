@@ -12,7 +12,7 @@ fn start(folder: &Folder, prelude: &str, (subcommand, input): (&str, &str)) -> C
     let mut command = folder.command(&format!("{prelude} exec {}", writer(subcommand, "-", "out")));
     // Whoever runs the tests may be ignoring some of these.
     let reset = || {
-        for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+        for signal in 1..=64 {
             // SAFETY: the default disposition runs no code.
             unsafe { libc::signal(signal, libc::SIG_DFL) };
         }
@@ -46,6 +46,47 @@ fn a_signal_removes_the_temporary_file_and_is_the_cause_of_death() {
             assert_eq!(child.wait().unwrap().signal(), Some(signal), "{writer:?}");
             assert_eq!((folder.names(), folder.read("out")), (before.clone(), b"old".into()));
         }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn every_fatal_signal_removes_the_output_and_its_twin() {
+    use libc::{SIGCHLD, SIGCONT, SIGKILL, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH};
+    let not_fatal = [SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH];
+    let folder = Folder::with_samples(300_000);
+    let before = folder.names();
+    for signal in (1..32).chain(libc::SIGRTMIN()..=libc::SIGRTMAX()) {
+        if not_fatal.contains(&signal) || signal == SIGKILL || signal == libc::SIGXFSZ {
+            continue;
+        }
+        let mut child = start(&folder, "ulimit -c 0;", ("encode", "in"));
+        assert_eq!(folder.names().len(), before.len() + 2);
+        send(&child, signal);
+        let _open = child.stdin.take();
+        assert_eq!(child.wait().unwrap().signal(), Some(signal));
+        assert_eq!(folder.names(), before, "signal {signal}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs unshare"]
+fn process_1_ends_on_a_signal() {
+    let folder = Folder::new();
+    let unshare = "unshare --map-root-user --pid --fork";
+    if !folder.can(&format!("{unshare} true")) {
+        return crate::folder::not_run("huff as process 1", "this user cannot make a namespace");
+    }
+    for output in ["-o out", ">/dev/null"] {
+        let mut command = folder.command(&format!("exec {unshare} huff compress {output}"));
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+        // More than a pipe holds, so huff is at work when this returns.
+        let mut open = child.stdin.take().unwrap();
+        open.write_all(&vec![0; 2 << 20]).unwrap();
+        folder.ok(&format!("kill -TERM $(cat /proc/{0}/task/{0}/children)", child.id()));
+        assert_eq!(child.wait().unwrap().code(), Some(128 + libc::SIGTERM));
+        assert!(folder.names().is_empty());
     }
 }
 
