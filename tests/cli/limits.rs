@@ -79,6 +79,7 @@ fn a_cap_on_memory_means_fewer_threads() {
 fn running_out_of_memory_is_an_ordinary_failure() {
     let folder = Folder::with_samples(4_000_000).with("out", "old");
     for script in ["huff -3 -T8 --rm -f in -o out", "huff inspect --ngram 2 /dev/zero"] {
+        // Enough to start, and far too little for n-grams.
         folder.fails(&format!("ulimit -d 6000; {script}"), "huff: out of memory");
     }
     assert_eq!(folder.read("out"), b"old");

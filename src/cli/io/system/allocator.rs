@@ -37,8 +37,12 @@ unsafe impl GlobalAlloc for ExitWhenFull {
 
 fn exit_if_null(memory: *mut u8) -> *mut u8 {
     if memory.is_null() {
-        super::cleanup::remove_all();
-        super::exit_at_once(MESSAGE, 1);
+        exit_out_of_memory();
     }
     memory
+}
+
+pub fn exit_out_of_memory() -> ! {
+    super::cleanup::remove_all();
+    super::exit_at_once(MESSAGE, 1)
 }

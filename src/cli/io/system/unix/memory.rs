@@ -1,10 +1,12 @@
 //! The caps that may be set on huff's memory, in bytes.
 
-use std::fs;
 use std::path::Path;
 use std::sync::OnceLock;
+use std::{fs, panic};
 
 use rustix::process::{Resource, getrlimit};
+
+use crate::cli::io::system::allocator;
 
 /// The lower of `ulimit -v` and `ulimit -d`.
 pub fn process_memory_cap() -> Option<u64> {
@@ -12,14 +14,29 @@ pub fn process_memory_cap() -> Option<u64> {
     caps.into_iter().flatten().min()
 }
 
-/// Under a cap, makes all threads allocate from one heap. The GNU C library otherwise reserves
-/// 64 MiB of addresses for each, and `ulimit -v` counts them although they are never used.
-pub(super) fn share_one_heap_if_capped() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if process_memory_cap().is_some() {
-        // SAFETY: it only sets a number, and no other thread is running yet.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+/// Under a cap, keeps threads from wasting it, and from aborting when it is reached.
+pub(super) fn prepare_for_cap() {
+    if process_memory_cap().is_none() {
+        return;
     }
+
+    // The GNU C library would reserve 64 MiB of addresses for each thread's own heap, and
+    // `ulimit -v` counts them although they are never used.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it only sets a number, and no other thread is running yet.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 1);
+    }
+
+    // A new thread maps a spare stack for signals without the allocator. If that fails, Rust
+    // panics where it cannot unwind, and only the message tells this panic from others.
+    let usual_hook = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if info.to_string().contains("alternative stack") {
+            allocator::exit_out_of_memory();
+        }
+        usual_hook(info);
+    }));
 }
 
 /// The cap of a container or a batch job. Linux enforces it with SIGKILL, which leaves no chance

@@ -48,7 +48,7 @@ pub fn set_up() {
     if std::process::id() == 1 {
         catch_fatal_signals();
     }
-    super::memory::share_one_heap_if_capped();
+    super::memory::prepare_for_cap();
 }
 
 /// From now on, each fatal signal that is not ignored removes the temporary files first.
