@@ -22,7 +22,8 @@ impl<T: Copy + Send + Sync + 'static> Choices<T> {
         })
     }
 
-    /// A line of help that lists the choices. Clap's own list is too long for a screen of 80 columns.
+    /// A line of help that lists the choices. Clap's own list is too long for a screen of 80
+    /// columns.
     pub fn help(&self, purpose: &str) -> String {
         format!("{purpose} [{}]", self.names().join(", "))
     }

@@ -9,7 +9,7 @@ use huff::course::{self, Format};
 use super::args::{self, CodeArgs};
 use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
 use super::message::{self, Usage};
-use super::table::{self, TableArgs};
+use super::table::{self, Table, TableArgs};
 use super::unpack::{self, Kind};
 
 #[derive(clap::Args)]
@@ -46,36 +46,27 @@ pub struct Args {
     progress: ProgressArgs,
 }
 
+/// Counts that were given beside the bits.
+struct GivenCounts {
+    counts: Counts,
+    /// Where they came from. The output must not replace it.
+    file: Input,
+}
+
 impl Args {
     pub fn run(self) -> Result<()> {
         self.check_usage()?;
         let mut input = Input::open(&self.input)?;
-        let (counted, table) = (self.counts()?, self.table.load()?);
-        let mut options = self.code.options();
-        if let Some((counts, _)) = &counted {
-            options = options.counts(counts.clone());
-        }
-        if let Some(table) = &table {
-            let counts = counted.as_ref().filter(|_| self.table.improve);
-            options = options
-                .tree(counts.map_or(table.tree.clone(), |(counts, _)| table.tree.improved(counts)));
-        }
-        if let Some(format) = self.format {
-            options = options.format(format);
-        }
+        let given = self.given_counts()?;
+        let table = self.table.load()?;
+        let options = self.options(given.as_ref().map(|given| &given.counts), table.as_ref());
         // Bare packed bits can start with anything.
-        let kind = if self.format.is_some() || counted.is_some() {
-            Kind::Course
-        } else {
-            unpack::sniff(&mut input)?
-        };
+        let is_course_file = self.format.is_some() || given.is_some();
+        let kind = if is_course_file { Kind::Course } else { unpack::sniff(&mut input)? };
 
-        let sources = [
-            Some(&input),
-            counted.as_ref().map(|(_, file)| file),
-            table.as_ref().and_then(|table| table.file.as_ref()),
-        ];
-        let inputs: Vec<&Input> = sources.into_iter().flatten().collect();
+        let mut inputs = vec![&input];
+        inputs.extend(given.as_ref().map(|given| &given.file));
+        inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
         let policy = Policy::course(&inputs, Content::Unknown, self.force);
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
@@ -90,18 +81,28 @@ impl Args {
         Output::commit([output])
     }
 
+    fn options(&self, counts: Option<&Counts>, table: Option<&Table>) -> course::Options {
+        let mut options = self.code.options_for(self.format);
+        if let Some(counts) = counts {
+            options = options.counts(counts.clone());
+        }
+        match (table, counts) {
+            (Some(table), Some(counts)) if self.table.improve => {
+                options.tree(table.tree.improved(counts))
+            }
+            (Some(table), _) => options.tree(table.tree.clone()),
+            (None, _) => options,
+        }
+    }
+
     fn check_usage(&self) -> Result<()> {
-        args::one_stdin(
-            [&self.input]
-                .into_iter()
-                .chain(&self.header)
-                .chain(&self.counts_from)
-                .chain(&self.table.table),
-        )?;
-        if self.code.ties != huff::Ties::Ascii && self.header.is_some() {
-            return Err(Usage::error(
-                "a count line cannot carry first-seen ties; use --counts-from ORIGINAL",
-            ));
+        let code_files = [&self.header, &self.counts_from, &self.table.table];
+        args::one_stdin(code_files.into_iter().flatten().chain([&self.input]))?;
+        if self.header.is_some() && self.code.ties.uses_order_of_appearance() {
+            return Err(Usage::error(format!(
+                "a count line cannot carry {} ties; use --counts-from ORIGINAL",
+                self.code.ties.name()
+            )));
         }
         if self.table.improve && self.header.is_none() && self.counts_from.is_none() {
             return Err(Usage::error(
@@ -111,8 +112,7 @@ impl Args {
         Ok(())
     }
 
-    /// The counts that were given beside the bits, and their file.
-    fn counts(&self) -> Result<Option<(Counts, Input)>> {
+    fn given_counts(&self) -> Result<Option<GivenCounts>> {
         let Some(path) = self.header.as_ref().or(self.counts_from.as_ref()) else {
             return Ok(None);
         };
@@ -123,6 +123,6 @@ impl Args {
             let counted = course::count(buffered(&mut file), &self.code.options());
             counted.map_err(|error| message::explain(&file.name, error))?
         };
-        Ok(Some((counts, file)))
+        Ok(Some(GivenCounts { counts, file }))
     }
 }

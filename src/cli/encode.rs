@@ -1,9 +1,10 @@
 //! `huff encode`.
 
-use std::io::{Seek, SeekFrom};
+use std::io::{BufRead, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use huff::Counts;
 use huff::course::{self, Format};
 
 use super::args::{self, CodeArgs};
@@ -39,54 +40,70 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         args::one_stdin([&self.input].into_iter().chain(&self.table.table))?;
-        // Only a stored tree lets a reader know an improved code.
-        let by_table = if self.table.improve { Format::Huf } else { Format::Bits };
-        let format = self.format.or(self.table.table.as_ref().map(|_| by_table));
-        let mut options = self.code.options().format(format.unwrap_or(Format::Text));
+        let format = self.chosen_format();
         let table = self.table.load()?;
+        let mut options = self.code.options_for(format);
         if let Some(table) = &table {
             options = options.tree(table.tree.clone());
         }
         options.validate().map_err(|error| message::explain("", error))?;
 
         let mut input = Input::open(&self.input)?;
-        let inputs: Vec<&Input> = [&input]
-            .into_iter()
-            .chain(table.as_ref().and_then(|table| table.file.as_ref()))
-            .collect();
-        let is_binary = matches!(format, Some(Format::Packed | Format::Huf));
+        let mut inputs = vec![&input];
+        inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
+        let is_binary = format.is_some_and(Format::is_binary);
         let content = if is_binary { Content::Binary } else { Content::Harmless };
         let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(&self.output, policy)?;
-        let mut twin = None;
-        if format.is_none() && output.is_file() {
-            let path = twin_path(&self.output);
-            let created = twin.insert(Output::create(&path, policy)?);
-            ensure!(
-                !created.collides_with(&output),
-                "{}: the twin is the same file as the output",
-                message::name(&path)
-            );
-        }
+        let has_twin = format.is_none() && output.is_file();
+        let mut twin = has_twin.then(|| self.create_twin(&output, policy)).transpose()?;
 
+        // Encoding counts and then writes, and improving a table counts once before that.
+        let passes = if self.table.improve { 3 } else { 2 };
+        let _progress = self.progress.start(&input, passes, Some(&output));
         let name = input.name.clone();
-        let explain = |error: huff::Error| message::explain(&name, error);
-        let _progress =
-            self.progress.start(&input, 2 + u64::from(self.table.improve), Some(&output));
         let mut reader = buffered(input.rewindable());
         if let Some(table) = table.filter(|_| self.table.improve) {
-            let start = reader.stream_position().context(name.clone())?;
-            let counts = course::count(&mut reader, &options).map_err(explain)?;
-            reader.seek(SeekFrom::Start(start)).context(name.clone())?;
+            let counts = count_and_rewind(&mut reader, &name, &options)?;
             options = options.tree(table.tree.improved(&counts));
         }
         let encoded = match &mut twin {
             Some(twin) => course::encode_twins(reader, &mut output, twin, &options),
             None => course::encode(reader, &mut output, &options),
         };
-        encoded.map_err(explain)?;
+        encoded.map_err(|error| message::explain(&name, error))?;
         Output::commit([output].into_iter().chain(twin))
     }
+
+    /// `None` stands for text, with a packed twin if the output is a file.
+    fn chosen_format(&self) -> Option<Format> {
+        // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
+        let for_table = if self.table.improve { Format::Huf } else { Format::Bits };
+        self.format.or(self.table.table.is_some().then_some(for_table))
+    }
+
+    fn create_twin(&self, output: &Output, policy: Policy<'_>) -> Result<Output> {
+        let path = twin_path(&self.output);
+        let twin = Output::create(&path, policy)?;
+        ensure!(
+            !twin.collides_with(output),
+            "{}: the twin is the same file as the output",
+            message::name(&path)
+        );
+        Ok(twin)
+    }
+}
+
+fn count_and_rewind(
+    reader: &mut (impl BufRead + Seek),
+    name: &str,
+    options: &course::Options,
+) -> Result<Counts> {
+    let start = reader.stream_position().context(name.to_owned())?;
+    let counts =
+        course::count(&mut *reader, options).map_err(|error| message::explain(name, error))?;
+    reader.seek(SeekFrom::Start(start)).context(name.to_owned())?;
+    Ok(counts)
 }
 
 /// `out.txt` has the twin `out_compressed.txt`.

@@ -1,4 +1,5 @@
-//! The subcommands, and what they share. They use only the library's public API.
+//! The subcommands, and what they share. They use only the library's public API, and its
+//! spelling of symbols.
 
 pub mod args;
 pub mod io;

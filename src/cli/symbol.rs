@@ -1,50 +1,6 @@
-//! How a symbol is spelled for people: in printable ASCII, so that it is safe anywhere.
+//! Symbols as people read and type them.
 
-/// The most symbols of a set that are spelled out.
-const MAX_IN_SET: usize = 6;
-
-/// One byte, such as `a`, `space`, `\n` or `\xe9`; or several, in quotes.
-pub fn spell(bytes: &[u8]) -> String {
-    match bytes {
-        b" " => "space".into(),
-        [byte] if byte.is_ascii_graphic() => char::from(*byte).into(),
-        [byte] => byte.escape_ascii().to_string(),
-        // Between double quotes, an apostrophe needs no escape.
-        _ => format!("\"{}\"", bytes.escape_ascii().to_string().replace("\\'", "'")),
-    }
-}
-
-/// One byte in a sentence: `'a' (97)`.
-pub fn mention(byte: u8) -> String {
-    let spelled = spell(&[byte]);
-    if spelled.len() == 1 { format!("'{spelled}' ({byte})") } else { format!("{spelled} ({byte})") }
-}
-
-/// By node: the symbols below it, from left to right, such as `{c a}`.
-pub fn spell_subtrees(tree: &huff::Tree, spell: impl Fn(usize) -> String) -> Vec<String> {
-    // Children come before their parent in the list, so their symbols are ready when it needs them.
-    let mut below: Vec<Vec<usize>> = Vec::new();
-    for node in tree.nodes() {
-        let symbols = match node.children() {
-            Some([left, right]) => below[left].iter().chain(&below[right]).copied().collect(),
-            None => node.symbol().into_iter().collect(),
-        };
-        below.push(symbols);
-    }
-    below.iter().map(|symbols| spell_set(symbols, &spell)).collect()
-}
-
-/// A set of symbols, shortened if it is large: `{a b c d e f +12}`. One symbol has no braces.
-fn spell_set(symbols: &[usize], spell: impl Fn(usize) -> String) -> String {
-    if let [only] = symbols {
-        return spell(*only);
-    }
-    let mut words: Vec<String> = symbols.iter().copied().take(MAX_IN_SET).map(spell).collect();
-    if symbols.len() > MAX_IN_SET {
-        words.push(format!("+{}", symbols.len() - MAX_IN_SET));
-    }
-    format!("{{{}}}", words.join(" "))
-}
+pub use huff::spelling::{mention, spell, spell_subtrees};
 
 /// Reads one byte as [`spell`] writes it, or as people type it.
 pub fn parse(cell: &str) -> Option<u8> {

@@ -76,7 +76,8 @@ fn given_tree(options: &Options, ties: Ties) -> Result<Cow<'_, Tree>> {
     let Some(counts) = &options.counts else {
         return refuse("bare bits need counts or a tree");
     };
-    // Another order would give another tree, and with it perhaps a wrong output of the right counts.
+    // Another order would give another tree, and with it perhaps a wrong output of the right
+    // counts.
     if ties.uses_order_of_appearance() && !counts.knows_order() {
         return refuse(format!(
             "{} ties need the order in which the bytes first appear, and these counts do not tell \

@@ -17,7 +17,8 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
-// `format` says of which parts each format is made, and `preamble`, `body` and `end` hold the parts.
+// `format` says of which parts each format is made, and `preamble`, `body` and `end` hold the
+// parts.
 mod body;
 mod end;
 mod format;

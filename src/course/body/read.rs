@@ -180,8 +180,8 @@ impl<'a, R: Read + Seek> Window<'a, R> {
     }
 }
 
-/// Packs the first `len` digits, and returns whether each was a `0` or a `1`. The kernel takes whole
-/// groups of eight, so the last group is filled up with zeros.
+/// Packs the first `len` digits, and returns whether each was a `0` or a `1`. The kernel takes
+/// whole groups of eight, so the last group is filled up with zeros.
 fn pack(digits: &mut [u8], len: usize, packed: &mut [u8]) -> bool {
     let groups = &mut digits[..len.next_multiple_of(8)];
     groups[len..].fill(b'0');

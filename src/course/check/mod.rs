@@ -16,7 +16,7 @@ mod verdict;
 use super::options::{Options, refuse};
 use crate::error::Result;
 
-/// How good a file is. Verdicts compare in that order: the least one is the best.
+/// How good a file is. A better verdict compares as less than a worse one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Verdict {
@@ -82,8 +82,8 @@ impl Finding {
 /// Judges whether `encoded` is a Huffman coding of `original`, under any tree and in any dialect.
 ///
 /// The options' tie rule, line ends and end marker say which bytes count as
-/// [identical](Verdict::Identical). If they name a format, a file in another one is wrong. Inferring
-/// an unknown code can take a few seconds.
+/// [identical](Verdict::Identical). If they name a format, a file in another one is wrong.
+/// Inferring an unknown code can take a few seconds.
 ///
 /// ```
 /// use huff::course::{self, Options, Verdict};

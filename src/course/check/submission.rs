@@ -50,7 +50,7 @@ pub(super) struct Submissions<'a> {
 }
 
 pub(super) fn read(file: &[u8], demanded: Option<Format>) -> Submissions<'_> {
-    let head = &file[..file.len().min(HEAD_LEN)];
+    let head = head_of(file);
     let guessed = detect::guess_preamble(head);
     let kind = demanded.map_or(guessed, |format| format.layout().preamble);
 
@@ -73,6 +73,10 @@ pub(super) fn read(file: &[u8], demanded: Option<Format>) -> Submissions<'_> {
     Submissions { list, fault }
 }
 
+fn head_of(file: &[u8]) -> &[u8] {
+    &file[..file.len().min(HEAD_LEN)]
+}
+
 /// Why the likeliest reading failed.
 enum Unreadable {
     Preamble(Error),
@@ -86,9 +90,8 @@ fn add_readings<'a>(
     kind: PreambleKind,
     demanded: Option<Format>,
 ) -> Result<(), Unreadable> {
-    let head = &file[..file.len().min(HEAD_LEN)];
     let Detected { preamble, readings } =
-        detect::with_preamble(head, kind, demanded).map_err(Unreadable::Preamble)?;
+        detect::with_preamble(head_of(file), kind, demanded).map_err(Unreadable::Preamble)?;
     let mut has_likely_reading = false;
     let mut first_error = None;
     for reading in readings {

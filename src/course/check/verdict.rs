@@ -113,7 +113,8 @@ fn by_search(
 /// huff's bits.
 fn fault_of_length(case: &Case<'_>, bits: &Bits<'_>, has_our_codes: bool) -> Option<String> {
     let optimum = case.optimal_bits;
-    // Any bits start with the empty code of a lone symbol, and the writer may have given it another.
+    // Any bits start with the empty code of a lone symbol, and the writer may have given it
+    // another.
     let is_lone_symbol = optimum == 0 && case.coded_counts.total() > 0;
     if bits.len == 0 {
         Some("The file has no bits. A count line alone needs --format header.".into())

@@ -1,4 +1,5 @@
-//! Decoding ASCII bits up to the end of the file, with a table that says nothing about their number.
+//! Decoding ASCII bits up to the end of the file, with a table that says nothing about their
+//! number.
 
 use std::io::{Read, Seek, Write};
 

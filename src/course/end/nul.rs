@@ -1,7 +1,7 @@
 //! The dialect with a NUL as its end marker.
 //!
-//! Its writers count one NUL after the original, so `aaab` has the count line `0 1 97 3 98 1 `, with
-//! a space at the end. Packed bits end with the NUL's code, and ASCII bits go without it.
+//! Its writers count one NUL after the original, so `aaab` has the count line `0 1 97 3 98 1 `,
+//! with a space at the end. Packed bits end with the NUL's code, and ASCII bits go without it.
 
 use std::io::{Read, Seek};
 
@@ -16,7 +16,8 @@ use crate::freq::Counts;
 
 pub(super) const MARKER: u8 = 0;
 
-/// One repeated symbol has no ASCII bits, as in the plain dialect, though the marker gives it a code.
+/// One repeated symbol has no ASCII bits, as in the plain dialect, though the marker gives it a
+/// code.
 pub(super) fn omits_bits(form: BitForm, counts: &Counts) -> bool {
     form == BitForm::Ascii && counts.iter().count() == 2
 }

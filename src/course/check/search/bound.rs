@@ -1,10 +1,10 @@
 //! A lower bound on the bits that the symbols without a code still need.
 //!
-//! A code of length `n` takes `2^-n` of the tree, and the shares of all codes, their Kraft sum, come
-//! to at most 1. The best lengths for the share that is still free are costly to find, so this uses
-//! Lagrangian relaxation: put a price on the tree, and let each symbol by itself pick the length with
-//! the least `count * n + price * 2^-n`. Together the symbols pay at most `price * free` for their
-//! shares, so at any price
+//! A code of length `n` takes `2^-n` of the tree, and the shares of all codes, their Kraft sum,
+//! come to at most 1. The best lengths for the share that is still free are costly to find, so this
+//! uses Lagrangian relaxation: put a price on the tree, and let each symbol by itself pick the
+//! length with the least `count * n + price * 2^-n`. Together the symbols pay at most
+//! `price * free` for their shares, so at any price
 //!
 //! ```text
 //! bits >= (sum of each symbol's least cost) - price * free
@@ -33,8 +33,8 @@ struct LeastCosts {
 
 impl LowerBound {
     pub fn new(counts: &Counts) -> Self {
-        // The bound is tightest near a price of total / ln 2 = 1.44 * total, where each symbol picks
-        // its Shannon length. The prices run from 0.66 to 3.2 times the total.
+        // The bound is tightest near a price of total / ln 2 = 1.44 * total, where each symbol
+        // picks its Shannon length. The prices run from 0.66 to 3.2 times the total.
         let price = |step: usize| counts.total() as f64 * (0.1 * step as f64 - 0.6).exp2();
         Self { by_price: (0..PRICES).map(|step| LeastCosts::new(counts, price(step))).collect() }
     }

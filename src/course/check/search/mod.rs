@@ -11,12 +11,12 @@
 //! ```
 //!
 //! Take `abab` and `101101`. With `a` = `1`, the guess `b` = `0` fails at the second `b`, and
-//! `b` = `01` works out. A length is not tried if its code would not be prefix-free with those before
-//! it, or if `bound` shows that the total could no longer come out at the file's length.
+//! `b` = `01` works out. A length is not tried if its code would not be prefix-free with those
+//! before it, or if `bound` shows that the total could no longer come out at the file's length.
 //!
 //! A wrong length early on can take very long to fail. So this is a limited discrepancy search: it
-//! first tries only the lengths of a likely tree from `shape`, and then starts again and again, each
-//! time with more leeway to stray from them.
+//! first tries only the lengths of a likely tree from `shape`, and then starts again and again,
+//! each time with more leeway to stray from them.
 
 mod bound;
 mod shape;
@@ -211,7 +211,8 @@ impl<'a> Search<'a> {
         Some(guess)
     }
 
-    /// The lengths that a new symbol's code could have, if all codes are to take at most `max_bits`.
+    /// The lengths that a new symbol's code could have, if all codes are to take at most
+    /// `max_bits`.
     fn possible_lengths(
         &mut self,
         guess: Guess,
@@ -239,8 +240,8 @@ impl<'a> Search<'a> {
         lengths
     }
 
-    /// The fewest bits from the guess's position on that start no known code. `None` if a known code
-    /// starts them, as it would then start a new code of any length.
+    /// The fewest bits from the guess's position on that start no known code. `None` if a known
+    /// code starts them, as it would then start a new code of any length.
     fn shortest_prefix_free(&mut self, guess: Guess) -> Option<usize> {
         let known = &self.counts.first_seen()[..guess.known];
         let mut shortest = 1;
