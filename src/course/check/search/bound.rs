@@ -22,46 +22,67 @@ pub(super) const PRICES: usize = 24;
 const TOLERANCE: f64 = 0.01;
 
 pub(super) struct LowerBound {
-    by_price: Vec<LeastCosts>,
-}
-
-struct LeastCosts {
-    price: f64,
-    /// At index `i`: the sum of the least costs of all symbols but the first `i` to appear.
-    of_rest: Vec<f64>,
+    prices: [f64; PRICES],
+    /// At index `i`, by price: the summed least costs of all symbols but the first `i` to appear.
+    costs_of_rest: Vec<[f64; PRICES]>,
 }
 
 impl LowerBound {
     pub fn new(counts: &Counts) -> Self {
         // The bound is tightest near a price of total / ln 2 = 1.44 * total, where each symbol
         // picks its Shannon length. The prices run from 0.66 to 3.2 times the total.
-        let price = |step: usize| counts.total() as f64 * (0.1 * step as f64 - 0.6).exp2();
-        Self { by_price: (0..PRICES).map(|step| LeastCosts::new(counts, price(step))).collect() }
+        let total = counts.total() as f64;
+        let prices = std::array::from_fn(|step| total * (0.1 * step as f64 - 0.6).exp2());
+
+        let symbols = counts.first_seen();
+        let mut costs_of_rest = vec![[0.0; PRICES]; symbols.len() + 1];
+        for (index, &symbol) in symbols.iter().enumerate().rev() {
+            let of_later = costs_of_rest[index + 1];
+            costs_of_rest[index] = std::array::from_fn(|step| {
+                of_later[step] + least_cost(counts.get(symbol), prices[step])
+            });
+        }
+        Self { prices, costs_of_rest }
     }
 
     /// Whether all symbols but the first `known` could fit in `bits`, within a `free` share of the
     /// tree. If not, they certainly cannot.
     pub fn allows(&self, known: usize, free: f64, bits: usize) -> bool {
         let most = bits as f64 + TOLERANCE;
-        self.by_price.iter().all(|costs| costs.of_rest[known] - costs.price * free <= most)
+        let costs = self.costs_of_rest[known].iter().zip(&self.prices);
+        // Unlike `all`, this does not stop early, which lets the compiler use vectors.
+        costs.fold(true, |fits, (cost, price)| fits & (cost - price * free <= most))
     }
 }
 
-impl LeastCosts {
-    fn new(counts: &Counts, price: f64) -> Self {
-        let symbols = counts.first_seen();
-        let mut of_rest = vec![0.0; symbols.len() + 1];
-        for (index, &symbol) in symbols.iter().enumerate().rev() {
-            let count = counts.get(symbol) as f64;
-            // No price is near 2^64, so a longer code is never cheaper.
-            let costs = (1..64).map(|length| count * length as f64 + price * share(length));
-            of_rest[index] = of_rest[index + 1] + costs.fold(f64::INFINITY, f64::min);
-        }
-        Self { price, of_rest }
-    }
+/// What a symbol pays in bits and for its share of the tree, at the length that suits it best.
+fn least_cost(count: u64, price: f64) -> f64 {
+    // No price is near 2^64, so a longer code is never cheaper.
+    let costs = (1..64).map(|length| count as f64 * length as f64 + price * share(length));
+    costs.fold(f64::INFINITY, f64::min)
 }
 
-/// The share of the tree that a code of this length takes.
+/// The share of the tree that a code of this length takes: `2^-length`.
 pub(super) fn share(length: usize) -> f64 {
-    0.5_f64.powi(length as i32)
+    // The search asks for every length that it weighs, and `powi` is a loop. A power of two is just
+    // an exponent, which an `f64` stores above its 52 bits of fraction, with 1023 added.
+    f64::from_bits((1023 - length as u64) << 52)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_is_a_power_of_a_half() {
+        assert!((0..=255).all(|length| share(length) == 0.5_f64.powi(length as i32)));
+    }
+
+    #[test]
+    fn the_bound_is_near_what_the_best_codes_take() {
+        let bound = LowerBound::new(&Counts::of(b"aaaaaaaabbbbcccc"));
+        // With a at 0, half of the tree is free, and b and c take 2 bits each time.
+        assert!(bound.allows(1, 0.5, 16));
+        assert!(!bound.allows(1, 0.5, 15));
+    }
 }
