@@ -55,4 +55,4 @@ pub use native::{
     Decoder, Encoder, Options, archive, compress, compress_into, decompress, decompress_into,
     decompress_range, max_compressed_len,
 };
-pub use tree::{Node, Ties, Tree, Visit};
+pub use tree::{Leaves, Node, Ties, Tree, Visit};

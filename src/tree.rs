@@ -17,10 +17,14 @@ mod given;
 
 use crate::code::Code;
 use crate::freq::Counts;
-use crate::heap::MinHeap;
+use crate::heap::{MinHeap, Sinking};
 
 /// The longest code of any tree: 256 leaves in a chain.
 pub(crate) const MAX_DEPTH: usize = 255;
+
+/// The symbol that ends the bits in some course formats. It is the first number that is no byte.
+#[allow(dead_code)]
+pub(crate) const END_SYMBOL: u32 = 256;
 
 /// Which of two trees with equal counts leaves the heap first.
 ///
@@ -41,45 +45,164 @@ pub enum Ties {
     Ascii,
     /// Leaves enter the heap in order of first appearance, and the heap's own moves decide.
     FirstSeen,
+    /// The moves of `java.util.PriorityQueue` decide.
+    Java,
+    /// The moves of Python's `heappush` and `heappop` decide. They are also those of libstdc++'s
+    /// `priority_queue`.
+    Heapq,
+    /// As [`Self::Heapq`], but the leaves start as a list that `heapify` makes a heap.
+    Heapify,
+    /// The one that entered first, as with `(count, counter)` tuples.
+    Fifo,
+    /// The latest merged tree, or else the leaf that entered first, as in a sorted list.
+    MergedFirst,
 }
 
-// A rule is the order in which leaves enter the heap, and a rank for each tree. Among equal counts
-// the lowest rank leaves first, and among equal ranks the heap's moves decide.
+/// The order in which the leaves enter the heap. It matters to every rule but [`Ties::Ascii`].
+///
+/// ```
+/// use huff::{CodeTable, Counts, Leaves, Ties, Tree};
+///
+/// let tree = Tree::with_leaves(&Counts::of(b"ba"), Ties::Fifo, Leaves::FirstSeen);
+/// assert_eq!(CodeTable::new(&tree).get(b'b').unwrap().to_string(), "0");
+/// assert_eq!(Ties::Fifo.default_leaves(), Leaves::Ascending);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Leaves {
+    /// By the symbols' values.
+    Ascending,
+    /// As the symbols first appear in the data, or as a table lists them.
+    FirstSeen,
+}
+
+impl Leaves {
+    /// Every order.
+    pub const ALL: &'static [Self] = &[Self::Ascending, Self::FirstSeen];
+
+    /// The order's name, as `--leaves` takes it.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Ascending => "ascending",
+            Self::FirstSeen => "first-seen",
+        }
+    }
+}
+
+// A rule is a rank for each tree, and the moves of the heap. Among equal counts the lowest rank
+// leaves first, and among equal ranks the moves decide.
 impl Ties {
     /// Every rule, with the default first.
-    pub const ALL: &'static [Self] = &[Self::Ascii, Self::FirstSeen];
+    pub const ALL: &'static [Self] = &[
+        Self::Ascii,
+        Self::FirstSeen,
+        Self::Java,
+        Self::Heapq,
+        Self::Heapify,
+        Self::Fifo,
+        Self::MergedFirst,
+    ];
 
     /// The rule's name, as `--ties` takes it.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Ascii => "ascii",
             Self::FirstSeen => "first-seen",
+            Self::Java => "java",
+            Self::Heapq => "heapq",
+            Self::Heapify => "heapify",
+            Self::Fifo => "fifo",
+            Self::MergedFirst => "merged-first",
         }
     }
 
-    /// Whether the tree depends on the order in which the symbols first appear in the data. If it
-    /// does not, the symbols' values and counts are enough to build it again.
-    pub const fn uses_order_of_appearance(self) -> bool {
+    /// The order in which the leaves enter, unless another is asked for.
+    pub const fn default_leaves(self) -> Leaves {
         match self {
-            Self::Ascii => false,
-            Self::FirstSeen => true,
+            Self::FirstSeen => Leaves::FirstSeen,
+            Self::Ascii
+            | Self::Java
+            | Self::Heapq
+            | Self::Heapify
+            | Self::Fifo
+            | Self::MergedFirst => Leaves::Ascending,
         }
     }
 
-    fn rank_of_leaf(self, symbol: u32) -> u32 {
+    /// Whether the tree, with the rule's default order of leaves, depends on the order in which the
+    /// symbols first appear in the data. If it does not, the symbols' values and counts are enough
+    /// to build it again.
+    pub const fn uses_order_of_appearance(self) -> bool {
+        self.uses_order_of_appearance_with(self.default_leaves())
+    }
+
+    /// Like [`Self::uses_order_of_appearance`], for any order of leaves.
+    pub(crate) const fn uses_order_of_appearance_with(self, leaves: Leaves) -> bool {
+        self.uses_order_of_leaves() && matches!(leaves, Leaves::FirstSeen)
+    }
+
+    /// Only [`Self::Ascii`] ranks a tree by its symbols, and not by when it came.
+    const fn uses_order_of_leaves(self) -> bool {
+        !matches!(self, Self::Ascii)
+    }
+
+    /// `index` is the node's number. Nodes are numbered as they are made, so it tells their age.
+    fn rank_of_leaf(self, symbol: u32, index: u32) -> u32 {
         match self {
             Self::Ascii => symbol,
-            Self::FirstSeen => 0,
+            Self::Fifo => index,
+            Self::MergedFirst => MIDDLE_RANK + index,
+            Self::FirstSeen | Self::Java | Self::Heapq | Self::Heapify => 0,
         }
     }
 
-    fn rank_of_merge(self, left_rank: u32, right_rank: u32) -> u32 {
+    fn rank_of_merge(self, left_rank: u32, right_rank: u32, index: u32) -> u32 {
         match self {
             Self::Ascii => left_rank.min(right_rank),
-            Self::FirstSeen => 0,
+            Self::Fifo => index,
+            Self::MergedFirst => MIDDLE_RANK - index,
+            Self::FirstSeen | Self::Java | Self::Heapq | Self::Heapify => 0,
         }
     }
+
+    fn sinking(self) -> Sinking {
+        match self {
+            Self::FirstSeen => Sinking::PastEqual,
+            Self::Java => Sinking::UntilEqual,
+            Self::Heapq | Self::Heapify => Sinking::BottomUp,
+            // No two trees have the same rank, so any moves give the same tree.
+            Self::Ascii | Self::Fifo | Self::MergedFirst => Sinking::PastEqual,
+        }
+    }
+
+    /// The heap before the first merge. An item's value is the index of its node.
+    fn heap_of(
+        self,
+        leaves: impl ExactSizeIterator<Item = (Priority, u32)>,
+    ) -> MinHeap<Priority, u32> {
+        if self == Self::Heapify {
+            return MinHeap::heapify(leaves, self.sinking());
+        }
+        let mut heap = MinHeap::with_capacity(leaves.len(), self.sinking());
+        for (priority, index) in leaves {
+            heap.push(priority, index);
+        }
+        heap
+    }
+
+    /// Each byte with its count, in the order in which they enter the heap.
+    fn entering(self, counts: &Counts, leaves: Leaves) -> Vec<(u32, u64)> {
+        let bytes = counts.first_seen().iter();
+        let mut entering: Vec<_> = bytes.map(|&byte| (u32::from(byte), counts.get(byte))).collect();
+        if self.uses_order_of_leaves() && leaves == Leaves::Ascending {
+            entering.sort_unstable();
+        }
+        entering
+    }
 }
+
+/// For [`Ties::MergedFirst`]: leaves rank upwards from here, and merged trees downwards.
+const MIDDLE_RANK: u32 = 1 << 31;
 
 /// A tree's key in the heap: its count, then the rank that the tie rule gives it.
 ///
@@ -160,17 +283,28 @@ pub struct Tree {
 }
 
 impl Tree {
-    /// Builds the Huffman tree of some bytes.
+    /// Builds the Huffman tree of some bytes, with the rule's default order of leaves.
     ///
     /// [`Ties::FirstSeen`] needs counts that were made from the data. Those that were parsed or
     /// given as pairs have lost its order, so their bytes enter the heap as they were listed.
     pub fn new(counts: &Counts, ties: Ties) -> Self {
-        let bytes = counts.first_seen().iter();
-        Self::build(bytes.map(|&byte| (u32::from(byte), counts.get(byte))), ties)
+        Self::with_leaves(counts, ties, ties.default_leaves())
+    }
+
+    /// Like [`Self::new`], with the leaves in the given order.
+    pub fn with_leaves(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
+        Self::build(ties.entering(counts, leaves).into_iter(), ties)
+    }
+
+    /// Like [`Self::with_leaves`], with [`END_SYMBOL`] too. It has the count 1, and enters last.
+    /// The caller keeps the sum of the counts below `u64::MAX`.
+    #[allow(dead_code)]
+    pub(crate) fn with_end_symbol(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
+        Self::build(ties.entering(counts, leaves).into_iter().chain([(END_SYMBOL, 1)]), ties)
     }
 
     /// Builds the Huffman tree in which symbol `i` has the count `weights[i]`. A symbol of weight 0
-    /// gets no leaf. For [`Ties::FirstSeen`], symbols appear in the order of the list.
+    /// gets no leaf. The leaves enter the heap in the order of the list.
     pub fn from_weights(weights: &[u32], ties: Ties) -> Self {
         let leaves = (0..).zip(weights).map(|(symbol, &weight)| (symbol, u64::from(weight)));
         Self::build(leaves.filter(|&(_, weight)| weight > 0), ties)
@@ -178,22 +312,23 @@ impl Tree {
 
     /// Huffman's algorithm. The symbols enter the heap with their counts, in the order given.
     fn build(leaves: impl Iterator<Item = (u32, u64)>, ties: Ties) -> Self {
-        // Compression builds many small trees, so neither list may have to grow on the way.
+        // Compression builds many small trees, so the list must not have to grow on the way.
         let max_leaves = leaves.size_hint().1.unwrap_or(0);
         let mut nodes = Vec::with_capacity(2 * max_leaves);
-        let mut heap = MinHeap::with_capacity(max_leaves);
+        nodes.extend(leaves.map(|(symbol, count)| Node { count, shape: Shape::Leaf(symbol) }));
 
-        for (symbol, count) in leaves {
-            heap.push(Priority::new(count, ties.rank_of_leaf(symbol)), nodes.len() as u32);
-            nodes.push(Node { count, shape: Shape::Leaf(symbol) });
-        }
+        let mut heap = ties.heap_of(nodes.iter().enumerate().map(|(index, leaf)| {
+            let symbol = leaf.symbol().unwrap_or_default() as u32;
+            (Priority::new(leaf.count, ties.rank_of_leaf(symbol, index as u32)), index as u32)
+        }));
         // When the second pop finds nothing, the first one has taken the root.
         while let Some((left_priority, left)) = heap.pop()
             && let Some((right_priority, right)) = heap.pop()
         {
             let count = left_priority.count() + right_priority.count();
-            let rank = ties.rank_of_merge(left_priority.rank(), right_priority.rank());
-            heap.push(Priority::new(count, rank), nodes.len() as u32);
+            let index = nodes.len() as u32;
+            let rank = ties.rank_of_merge(left_priority.rank(), right_priority.rank(), index);
+            heap.push(Priority::new(count, rank), index);
             nodes.push(Node { count, shape: Shape::Inner([left, right]) });
         }
         Self { nodes }

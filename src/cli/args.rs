@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use huff::Ties;
 use huff::course::{self, Format, Newline};
+use huff::{Counts, Leaves, Ties, Tree};
 
 use super::message::Usage;
 
@@ -22,10 +22,19 @@ impl<T: Copy + Send + Sync + 'static> Choices<T> {
         })
     }
 
-    /// A line of help that lists the choices. Clap's own list is too long for a screen of 80
-    /// columns.
+    /// Help that lists the choices, in as many lines as they take. Clap's own list is too long for
+    /// a screen of 80 columns.
     pub fn help(&self, purpose: &str) -> String {
-        format!("{purpose} [{}]", self.names().join(", "))
+        /// What the longest option's name leaves of the screen.
+        const WIDTH: usize = 52;
+        let list = format!("[{}]", self.names().join(", "));
+        let mut help = purpose.to_owned();
+        for word in list.split(' ') {
+            let line_len = help.lines().last().map_or(0, str::len);
+            help.push(if line_len + 1 + word.len() > WIDTH { '\n' } else { ' ' });
+            help.push_str(word);
+        }
+        help
     }
 
     /// Like [`Self::help`], for an option whose default is the first choice.
@@ -53,6 +62,10 @@ fn tie_rules() -> Choices<Ties> {
     Choices { values: Ties::ALL.to_vec(), name: Ties::name }
 }
 
+fn leaf_orders() -> Choices<Leaves> {
+    Choices { values: Leaves::ALL.to_vec(), name: Leaves::name }
+}
+
 fn newline_modes() -> Choices<Newline> {
     let name = |newline| if newline == Newline::Lf { "lf" } else { "keep" };
     Choices { values: vec![Newline::Keep, Newline::Lf], name }
@@ -62,9 +75,12 @@ fn newline_modes() -> Choices<Newline> {
 #[derive(clap::Args, Clone, Copy)]
 pub struct CodeArgs {
     #[arg(long, value_name = "RULE", value_parser = tie_rules().parser())]
-    #[arg(default_value = Ties::default().name(), hide_default_value = true)]
-    #[arg(help = tie_rules().help_with_default("Tie rule"), hide_possible_values = true)]
-    pub ties: Ties,
+    #[arg(help = tie_rules().help("Overrule the format's tie rule"))]
+    #[arg(hide_possible_values = true)]
+    pub ties: Option<Ties>,
+    #[arg(long, value_name = "ORDER", value_parser = leaf_orders().parser())]
+    #[arg(help = leaf_orders().help("The order of the leaves"), hide_possible_values = true)]
+    pub leaves: Option<Leaves>,
     #[arg(long, value_name = "MODE", value_parser = newline_modes().parser())]
     #[arg(default_value = "keep", hide_default_value = true, hide_possible_values = true)]
     #[arg(help = newline_modes().help_with_default("The original's line ends"))]
@@ -76,7 +92,20 @@ pub struct CodeArgs {
 
 impl CodeArgs {
     pub fn options(self) -> course::Options {
-        course::Options::default().ties(self.ties).newline(self.newline).nul_eof(self.nul_eof)
+        let mut options = course::Options::default().newline(self.newline).nul_eof(self.nul_eof);
+        if let Some(ties) = self.ties {
+            options = options.ties(ties);
+        }
+        if let Some(leaves) = self.leaves {
+            options = options.leaves(leaves);
+        }
+        options
+    }
+
+    /// The tree of these counts, where no format brings a tie rule.
+    pub fn tree(self, counts: &Counts) -> Tree {
+        let ties = self.ties.unwrap_or_default();
+        Tree::with_leaves(counts, ties, self.leaves.unwrap_or(ties.default_leaves()))
     }
 
     /// The options, with the format if there is one.

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use huff::Counts;
 use huff::course::{self, Format};
+use huff::{Counts, Ties};
 
 use super::args::{self, CodeArgs};
 use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
@@ -98,11 +98,12 @@ impl Args {
     fn check_usage(&self) -> Result<()> {
         let code_files = [&self.header, &self.counts_from, &self.table.table];
         args::one_stdin(code_files.into_iter().flatten().chain([&self.input]))?;
-        if self.header.is_some() && self.code.ties.uses_order_of_appearance() {
-            return Err(Usage::error(format!(
-                "a count line cannot carry {} ties; use --counts-from ORIGINAL",
-                self.code.ties.name()
-            )));
+        // The library refuses these too, but only here is the option that helps known.
+        let is_first_seen = self.code.ties == Some(Ties::FirstSeen) && self.code.leaves.is_none();
+        if self.header.is_some() && is_first_seen {
+            return Err(Usage::error(
+                "a count line cannot carry first-seen ties; use --counts-from ORIGINAL",
+            ));
         }
         if self.table.improve && self.header.is_none() && self.counts_from.is_none() {
             return Err(Usage::error(

@@ -78,12 +78,13 @@ fn given_tree(options: &Options, ties: Ties) -> Result<Cow<'_, Tree>> {
     };
     // Another order would give another tree, and with it perhaps a wrong output of the right
     // counts.
-    if ties.uses_order_of_appearance() && !counts.knows_order() {
+    let leaves = options.leaves_for(ties);
+    if ties.uses_order_of_appearance_with(leaves) && !counts.knows_order() {
+        let option = if ties.uses_order_of_appearance() { "ties" } else { "leaves" };
         return refuse(format!(
-            "{} ties need the order in which the bytes first appear, and these counts do not tell \
-             it; count the original itself",
-            ties.name()
+            "first-seen {option} need the order in which the bytes first appear, and these counts \
+             do not tell it; count the original itself"
         ));
     }
-    Ok(Cow::Owned(Tree::new(counts, ties)))
+    Ok(Cow::Owned(Tree::with_leaves(counts, ties, leaves)))
 }

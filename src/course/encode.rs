@@ -79,7 +79,9 @@ fn encode_to(
     }
 
     let FirstPass { counts, fingerprint } = input::first_pass(&mut input, layout.end, options)?;
-    let tree = options.tree.clone().unwrap_or_else(|| Tree::new(&counts, layout.ties));
+    let leaves = options.leaves_for(layout.ties);
+    let tree =
+        options.tree.clone().unwrap_or_else(|| Tree::with_leaves(&counts, layout.ties, leaves));
     let tree = layout.preamble.storable(tree);
     if options.tree.is_some() {
         require_two_symbols(&tree)?;

@@ -3,7 +3,7 @@
 use super::format::{Format, Layout};
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
-use crate::tree::{Ties, Tree};
+use crate::tree::{Leaves, Ties, Tree};
 
 /// What happens to the original's line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub enum Newline {
 pub struct Options {
     pub(super) format: Option<Format>,
     pub(super) ties: Option<Ties>,
+    pub(super) leaves: Option<Leaves>,
     pub(super) newline: Newline,
     pub(super) nul_eof: bool,
     pub(super) counts: Option<Counts>,
@@ -40,6 +41,11 @@ impl Options {
         Self { ties: Some(ties), ..self }
     }
 
+    /// The order in which the leaves enter the heap, in place of the tie rule's own.
+    pub fn leaves(self, leaves: Leaves) -> Self {
+        Self { leaves: Some(leaves), ..self }
+    }
+
     /// How the original's line ends are read.
     pub fn newline(self, newline: Newline) -> Self {
         Self { newline, ..self }
@@ -52,10 +58,11 @@ impl Options {
 
     /// For decoding: the input is bare bits, ASCII or packed, of data with exactly these counts.
     ///
-    /// [`Ties::FirstSeen`] also needs the order in which the bytes first appear. So it takes only
-    /// counts that were made from the original, by [`count`](super::count) or [`Counts::of`], and
-    /// decoding refuses counts that were parsed or built from pairs. It cannot tell the original
-    /// from other data with the same counts in another order, which give a wrong output.
+    /// [`Ties::FirstSeen`] and [`Leaves::FirstSeen`] also need the order in which the bytes first
+    /// appear. So they take only counts that were made from the original, by
+    /// [`count`](super::count) or [`Counts::of`], and decoding refuses counts that were parsed or
+    /// built from pairs. It cannot tell the original from other data with the same counts in
+    /// another order, which give a wrong output.
     pub fn counts(self, counts: Counts) -> Self {
         Self { counts: Some(counts), ..self }
     }
@@ -90,6 +97,11 @@ impl Options {
         Layout { end: layout.end.with(self), ties: self.ties.unwrap_or(layout.ties), ..layout }
     }
 
+    /// The order of leaves that goes with a layout's tie rule.
+    pub(super) fn leaves_for(&self, ties: Ties) -> Leaves {
+        self.leaves.unwrap_or(ties.default_leaves())
+    }
+
     /// Like [`Self::layout`], but refuses a file that could not be decoded.
     pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
         let layout = self.layout(format);
@@ -99,6 +111,9 @@ impl Options {
             if layout.ties != format.layout().ties {
                 let rule = layout.ties.name();
                 return refuse(format!("a count line cannot carry {rule} ties; {advice}"));
+            }
+            if layout.ties.uses_order_of_appearance_with(self.leaves_for(layout.ties)) {
+                return refuse(format!("stored counts cannot carry first-seen leaves; {advice}"));
             }
             if self.tree.is_some() {
                 return refuse(format!("a count line cannot carry a stored table; {advice}"));

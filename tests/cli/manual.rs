@@ -9,7 +9,7 @@ const SUBCOMMANDS: [&str; 8] =
 fn each_help_fits_a_screen_and_ends_with_examples() {
     for subcommand in SUBCOMMANDS {
         let help = Folder::new().ok(&format!("huff {subcommand} --help"));
-        assert!(help.lines().count() <= 24 && help.lines().all(|line| line.len() <= 80), "{help}");
+        assert!(help.lines().count() <= 36 && help.lines().all(|line| line.len() <= 80), "{help}");
         assert!(
             help.split_once("\nExamples:\n").unwrap().1.lines().all(|line| line.contains("huff "))
         );

@@ -13,7 +13,6 @@ use std::io::{self, BufRead, Seek, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use huff::Tree;
 use huff::course::{self, Preamble};
 
 use super::args::{self, CodeArgs};
@@ -122,9 +121,7 @@ impl Args {
             course::count(input, &options).map_err(|error| message::explain(name, error))?;
         drop(progress);
         let codebook = match table {
-            None => {
-                Codebook::of_bytes(&counts, Tree::new(&counts, self.code.ties)).with_count_line()
-            }
+            None => Codebook::of_bytes(&counts, self.code.tree(&counts)).with_count_line(),
             Some(table) if self.table.improve => {
                 Codebook::of_bytes(&counts, table.tree.improved(&counts))
             }
@@ -134,7 +131,7 @@ impl Args {
     }
 
     fn show_ngrams(&self, data: &[u8], name: &str, out: &mut dyn Write) -> Result<()> {
-        let ties = self.code.ties;
+        let ties = self.code.ties.unwrap_or_default();
         if let [size] = self.ngram[..] {
             let codebook = ngrams::codebook(data, size, ties).context(name.to_owned())?;
             return self.show(&codebook, out);

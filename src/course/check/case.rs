@@ -44,7 +44,8 @@ impl<'a> Case<'a> {
         let layout = options.layout(options.format_to_write());
         let mut counts = original.counts.clone();
         counts.add(layout.end.marker().as_slice());
-        let tree = layout.preamble.storable(Tree::new(&counts, layout.ties));
+        let leaves = options.leaves_for(layout.ties);
+        let tree = layout.preamble.storable(Tree::with_leaves(&counts, layout.ties, leaves));
 
         let form = layout.bits.filter(|&form| has_bits || !layout.end.omits_bits(form, &counts));
         let coded_data: &[u8] = if form.is_some() { &original.data } else { &[] };
