@@ -14,6 +14,7 @@ mod short_codes;
 
 use std::hint::black_box;
 
+use crate::buffer;
 use crate::code_table::CodeTable;
 use crate::simd::{MAX_PUT, Simd, WriterState};
 use short_codes::{Bits, ShortCodes};
@@ -79,6 +80,15 @@ impl<'a> BitWriter<'a> {
             symbols = rest;
         }
         Some(&out[..self.cursor.take_bytes()])
+    }
+
+    /// Appends bits that are no byte's code, and returns the completed bytes.
+    pub fn write_bits(&mut self, bits: impl Iterator<Item = bool>) -> &[u8] {
+        for bit in bits {
+            let capacity = self.cursor.position / 8 + BitCursor::SLACK;
+            self.cursor.put(u64::from(bit), 1, buffer::scratch(&mut self.buffer, capacity));
+        }
+        &self.buffer[..self.cursor.take_bytes()]
     }
 
     /// The last byte, padded with zeros, and how many of its bits count: 0 to 7.

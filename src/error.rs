@@ -148,3 +148,15 @@ impl fmt::Display for Byte {
         write!(f, "byte {} ('{}')", self.0, self.0.escape_ascii())
     }
 }
+
+/// Shows a byte or the end symbol in a message.
+pub(crate) struct Symbol(pub u32);
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match u8::try_from(self.0) {
+            Ok(byte) => Byte(byte).fmt(f),
+            Err(_) => write!(f, "the end symbol"),
+        }
+    }
+}

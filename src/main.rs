@@ -12,7 +12,7 @@ use clap::{CommandFactory, Parser};
 
 use cli::io::system;
 use cli::message::{self, Usage};
-use cli::{check, compress, decode, encode, inspect, manual};
+use cli::{check, compress, decode, encode, formats, inspect, manual};
 
 /// Without headings, so that the longest help fits 24 lines.
 const SUBCOMMAND_HELP: &str =
@@ -43,6 +43,8 @@ enum Command {
     Inspect(inspect::Args),
     /// Judge another program's file, and say what to fix
     Check(check::Args),
+    /// List the course formats, each with its course and tie rule
+    Formats(formats::Args),
     /// Print a shell's completion script
     Completions(manual::Completions),
     /// Print the man page
@@ -71,6 +73,7 @@ fn run() -> Result<ExitCode> {
         Command::Encode(args) => args.run()?,
         Command::Decode(args) => args.run()?,
         Command::Inspect(args) => args.run()?,
+        Command::Formats(args) => args.run()?,
         Command::Completions(args) => args.run(Command::command())?,
         Command::Man(args) => args.run(Command::command())?,
     }

@@ -8,9 +8,14 @@ use crate::tree::Tree;
 /// The most symbols of a set that are spelled out.
 const MAX_IN_SET: usize = 6;
 
-/// One byte, such as `a`, `space`, `\n` or `\xe9`; or several, in quotes.
+/// The symbol that ends the bits in some course formats.
+const END: &str = "end";
+
+/// One byte, such as `a`, `space`, `\n` or `\xe9`; or several, in quotes. The end symbol has no
+/// bytes.
 pub fn spell(bytes: &[u8]) -> String {
     match bytes {
+        [] => END.into(),
         b" " => "space".into(),
         [byte] if byte.is_ascii_graphic() => char::from(*byte).into(),
         [byte] => byte.escape_ascii().to_string(),

@@ -23,7 +23,6 @@ use crate::heap::{MinHeap, Sinking};
 pub(crate) const MAX_DEPTH: usize = 255;
 
 /// The symbol that ends the bits in some course formats. It is the first number that is no byte.
-#[allow(dead_code)]
 pub(crate) const END_SYMBOL: u32 = 256;
 
 /// Which of two trees with equal counts leaves the heap first.
@@ -298,7 +297,6 @@ impl Tree {
 
     /// Like [`Self::with_leaves`], with [`END_SYMBOL`] too. It has the count 1, and enters last.
     /// The caller keeps the sum of the counts below `u64::MAX`.
-    #[allow(dead_code)]
     pub(crate) fn with_end_symbol(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
         Self::build(ties.entering(counts, leaves).into_iter().chain([(END_SYMBOL, 1)]), ties)
     }
@@ -378,6 +376,10 @@ impl Tree {
     pub(crate) fn add(&mut self, shape: Shape) -> u32 {
         self.nodes.push(Node { count: 0, shape });
         self.nodes.len() as u32 - 1
+    }
+
+    pub(crate) fn has_end_symbol(&self) -> bool {
+        self.leaves().any(|(_, symbol)| symbol == END_SYMBOL as usize)
     }
 
     /// The index and the symbol of each leaf, in the order of the list.

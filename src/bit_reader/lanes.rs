@@ -80,7 +80,7 @@ impl Lanes {
             .rfind(|divisor| lengths.iter().all(|length| length % divisor == 0))
             .unwrap_or(1);
         let table = LookupTable::new(|bits, end| {
-            // An unused code gets no entry, so that the walk meets it and reports it.
+            // An unused code and the end symbol get no entry, so that the walk meets them.
             Walk { nodes: tree.nodes(), bits }.symbol(0, end).unwrap_or(None)
         });
         Self {
@@ -95,7 +95,8 @@ impl Lanes {
     }
 
     /// Decodes most of the bits up to `end`, but no more than `wanted` symbols, which it lowers.
-    /// Returns the position that it has reached.
+    /// Returns the position that it has reached. It stops short of an unused code or the end symbol,
+    /// and leaves those to the plain walk.
     pub fn read(
         &mut self,
         walk: Walk<'_>,
@@ -105,17 +106,18 @@ impl Lanes {
         out: &mut dyn Write,
     ) -> Result<usize, Stop> {
         while let Some(segment) = self.segment_bits(end - position, *wanted) {
-            let starts = self.start_lanes(position, segment);
-            let mut lanes = starts;
-            // An unused code may come from a wrong start. If it is real, it is met again below.
-            let _ = self.advance(walk, &mut lanes);
+            let mut starts = self.start_lanes(position, segment);
+            let lanes = self.run_side_by_side(walk, &mut starts);
 
-            for (start, lane) in starts.into_iter().zip(lanes) {
-                let Synchronized { lane, first } = self.synchronize(walk, position, start, lane)?;
-                // All lanes stopped when one of them was done, so this one finishes alone.
-                let mut alone = [lane];
-                self.advance(walk, &mut alone)?;
-                let [finished] = alone;
+            for index in 0..LANES {
+                let Some(Synchronized { lane: finished, first }) =
+                    self.finish(walk, position, starts[index], lanes[index])
+                else {
+                    for later in index + 1..LANES {
+                        self.uncount(starts[later].written..lanes[later].written);
+                    }
+                    return Ok(position);
+                };
                 let symbols = &self.scratch[first..finished.written];
                 out.write_all(symbols).map_err(Stop::Write)?;
                 *wanted -= symbols.len() as u64;
@@ -158,6 +160,48 @@ impl Lanes {
         })
     }
 
+    /// Runs the lanes until one of them is near its end, or at an unused code.
+    ///
+    /// A lane that starts in the middle of a code may take wrong bits for the end symbol, and with
+    /// few symbols most do. So that it does not hold up the others, it starts again after those
+    /// bits. If they were the true end, the walk to meet the lane will find it.
+    fn run_side_by_side(&mut self, walk: Walk<'_>, starts: &mut [Lane; LANES]) -> [Lane; LANES] {
+        let mut lanes = *starts;
+        while let Err(Stop::EndSymbol(code)) = self.advance(walk, &mut lanes)
+            && let Some(index) = lanes.iter().rposition(|lane| lane.position == code.start)
+        {
+            self.uncount(starts[index].written..lanes[index].written);
+            starts[index].position = code.end;
+            lanes[index] = starts[index];
+        }
+        lanes
+    }
+
+    /// Corrects a lane that ran from `start` to `lane`, and runs it to its end. The true codes
+    /// before it end at `position`. If they lead to an unused code or the end symbol, the lane's
+    /// work is discarded.
+    fn finish(
+        &mut self,
+        walk: Walk<'_>,
+        position: usize,
+        start: Lane,
+        lane: Lane,
+    ) -> Option<Synchronized> {
+        let Ok(Synchronized { lane, first }) = self.synchronize(walk, position, start, lane) else {
+            self.uncount(start.written..lane.written);
+            return None;
+        };
+        // All lanes stopped when one of them was done, so this one finishes alone.
+        let mut alone = [lane];
+        let advanced = self.advance(walk, &mut alone);
+        let [lane] = alone;
+        if advanced.is_err() {
+            self.uncount(first..lane.written);
+            return None;
+        }
+        Some(Synchronized { lane, first })
+    }
+
     /// Runs the lanes until one of them is near its end.
     fn advance<const N: usize>(
         &mut self,
@@ -187,7 +231,7 @@ impl Lanes {
         start: Lane,
         lane: Lane,
     ) -> Result<Synchronized, Stop> {
-        let limit = lane.position.min(start.position + MAX_SYNC_BITS);
+        let limit = lane.position.min(position + MAX_SYNC_BITS);
         let mut true_position = position;
         let mut true_symbols = Vec::new();
         // The lane did not note where its codes ended, so its first steps are taken again.

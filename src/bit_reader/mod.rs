@@ -38,7 +38,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Writes the symbols whose codes lie wholly between two positions in `bits`, and returns the
-    /// position after them.
+    /// position after them. At the end symbol it stops, and has written all that came before.
     pub fn read(
         &mut self,
         bits: &[u8],
@@ -55,6 +55,19 @@ impl<'a> BitReader<'a> {
         }
         // The lanes keep away from the end, so the last symbols are always walked.
         let mut symbols = Vec::new();
+        let walked = self.walk_on(walk, position, end, &mut symbols);
+        out.write_all(&symbols).map_err(Stop::Write)?;
+        walked
+    }
+
+    /// Decodes one symbol at a time, and returns the position after the last.
+    fn walk_on(
+        &mut self,
+        walk: Walk<'_>,
+        mut position: usize,
+        end: usize,
+        symbols: &mut Vec<u8>,
+    ) -> Result<usize, Stop> {
         while self.wanted > 0
             && let Some(decoded) = walk.symbol(position, end)?
         {
@@ -63,7 +76,6 @@ impl<'a> BitReader<'a> {
             self.wanted -= 1;
             position = decoded.end;
         }
-        out.write_all(&symbols).map_err(Stop::Write)?;
         Ok(position)
     }
 

@@ -4,6 +4,7 @@
 //! `10011` reach the leaf `c` after two steps, and the next walk starts at the root with `011`.
 
 use std::io;
+use std::ops::Range;
 
 use crate::simd::Decoded;
 use crate::tree::Node;
@@ -13,6 +14,8 @@ use crate::tree::Node;
 pub(crate) enum Stop {
     /// The bits at this position are no symbol's code. Only an incomplete code has such paths.
     UnusedCode(usize),
+    /// These bits are the code of the end symbol, the only one that is no byte.
+    EndSymbol(Range<usize>),
     Write(io::Error),
 }
 
@@ -38,7 +41,8 @@ impl Walk<'_> {
             position += 1;
         }
         let symbol = node.symbol().ok_or(Stop::UnusedCode(start))?;
-        Ok(Some(Decoded { symbol: symbol as u8, end: position }))
+        let symbol = u8::try_from(symbol).map_err(|_| Stop::EndSymbol(start..position))?;
+        Ok(Some(Decoded { symbol, end: position }))
     }
 
     /// The same, where the caller knows that even the longest code would end within the bits.

@@ -9,7 +9,7 @@ use huff::course::{self, Finding, Format, Verdict};
 
 use super::args::{self, CodeArgs};
 use super::io::{self, Input};
-use super::message;
+use super::{code_file, message};
 
 /// In MiB. Both files are held in memory.
 const MAX_ORIGINAL: u64 = 32;
@@ -28,8 +28,11 @@ pub struct Args {
     /// The other program's output, in any course format
     encoded: PathBuf,
     #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
-    #[arg(help = args::formats().help("Demand this format"))]
+    #[arg(help = "Demand this format; `huff formats` lists them")]
     format: Option<Format>,
+    /// The .code file of a uw format [default: beside ENCODED]
+    #[arg(long, value_name = "T")]
+    table: Option<PathBuf>,
     #[command(flatten)]
     code: CodeArgs,
     /// Accept only identical
@@ -42,16 +45,28 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
-        args::one_stdin([&self.original, &self.encoded])?;
+        args::one_stdin([&self.original, &self.encoded].into_iter().chain(&self.table))?;
         let mut original = Input::open(&self.original)?;
         let mut encoded = Input::open(&self.encoded)?;
         let data = original.read_all(MAX_ORIGINAL, "an original to check")?;
         let file = encoded.read_all(MAX_ENCODED, "an encoded file to check")?;
 
-        let finding = course::check(&data, &file, &self.code.options_for(self.format))
+        let table = match &self.table {
+            Some(path) => Some(code_file::read(Input::open(path)?)?),
+            None => code_file::beside(&encoded, self.format)?,
+        };
+        let format = self.format.or(table.as_ref().and_then(|table| table.format));
+        let mut options = self.code.options_for(format);
+        let mut inputs = vec![&original, &encoded];
+        if let Some(table) = &table {
+            options = options.tree(table.tree.clone());
+            inputs.extend(&table.file);
+        }
+
+        let finding = course::check(&data, &file, &options)
             .map_err(|error| message::explain(&original.name, error))?;
         let write = if self.json { write_json } else { write_text };
-        io::print(&[&original, &encoded], |out| write(&finding, out))?;
+        io::print(&inputs, |out| write(&finding, out))?;
 
         let worst_accepted = if self.strict { Verdict::Identical } else { Verdict::Optimal };
         let is_accepted = finding.verdict() <= worst_accepted;

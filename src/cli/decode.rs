@@ -7,6 +7,7 @@ use huff::course::{self, Format};
 use huff::{Counts, Ties};
 
 use super::args::{self, CodeArgs};
+use super::code_file;
 use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
 use super::message::{self, Usage};
 use super::table::{self, Table, TableArgs};
@@ -24,7 +25,7 @@ pub struct Args {
     #[arg(default_value = "-", hide_default_value = true)]
     output: PathBuf,
     #[arg(long, value_parser = args::formats_with_bits().parser(), hide_possible_values = true)]
-    #[arg(help = args::formats_with_bits().help("Overrule the guess"))]
+    #[arg(help = "Overrule the guess; `huff formats` lists them")]
     format: Option<Format>,
     /// For bare bits: take the counts from this count line
     #[arg(long, value_name = "FILE", conflicts_with = "counts_from")]
@@ -58,10 +59,15 @@ impl Args {
         self.check_usage()?;
         let mut input = Input::open(&self.input)?;
         let given = self.given_counts()?;
-        let table = self.table.load()?;
-        let options = self.options(given.as_ref().map(|given| &given.counts), table.as_ref());
+        let mut table = self.table.load()?;
+        if table.is_none() && given.is_none() {
+            table = code_file::beside(&input, self.format)?;
+        }
+        let format = self.format.or(table.as_ref().and_then(|table| table.format));
+        let counts = given.as_ref().map(|given| &given.counts);
+        let options = self.options(format, counts, table.as_ref());
         // Bare packed bits can start with anything.
-        let is_course_file = self.format.is_some() || given.is_some();
+        let is_course_file = format.is_some() || given.is_some();
         let kind = if is_course_file { Kind::Course } else { unpack::sniff(&mut input)? };
 
         let mut inputs = vec![&input];
@@ -81,8 +87,13 @@ impl Args {
         Output::commit([output])
     }
 
-    fn options(&self, counts: Option<&Counts>, table: Option<&Table>) -> course::Options {
-        let mut options = self.code.options_for(self.format);
+    fn options(
+        &self,
+        format: Option<Format>,
+        counts: Option<&Counts>,
+        table: Option<&Table>,
+    ) -> course::Options {
+        let mut options = self.code.options_for(format);
         if let Some(counts) = counts {
             options = options.counts(counts.clone());
         }

@@ -9,8 +9,8 @@ use huff::course::{self, Format};
 
 use super::args::{self, CodeArgs};
 use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
-use super::message;
-use super::table::TableArgs;
+use super::table::{Table, TableArgs};
+use super::{code_file, message};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -24,7 +24,7 @@ pub struct Args {
     #[arg(default_value = "-", hide_default_value = true)]
     output: PathBuf,
     #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
-    #[arg(help = args::formats().help("Write only this"))]
+    #[arg(help = "Write only this; `huff formats` lists them")]
     format: Option<Format>,
     #[command(flatten)]
     code: CodeArgs,
@@ -40,8 +40,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         args::one_stdin([&self.input].into_iter().chain(&self.table.table))?;
-        let format = self.chosen_format();
         let table = self.table.load()?;
+        let format = self.chosen_format(table.as_ref());
         let mut options = self.code.options_for(format);
         if let Some(table) = &table {
             options = options.tree(table.tree.clone());
@@ -55,8 +55,16 @@ impl Args {
         let content = if is_binary { Content::Binary } else { Content::Harmless };
         let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(&self.output, policy)?;
-        let has_twin = format.is_none() && output.is_file();
-        let mut twin = has_twin.then(|| self.create_twin(&output, policy)).transpose()?;
+        let has_code_file = format.is_some_and(Format::has_code_file);
+        if has_code_file && !output.is_file() && table.is_none() {
+            message::note("warning: no .code file is written, because the output is not a file");
+        }
+        let twin_path = match format {
+            None => Some(packed_twin_path(&self.output)),
+            Some(_) => has_code_file.then(|| code_file::path_beside(&self.output)),
+        };
+        let twin_path = twin_path.filter(|_| output.is_file());
+        let mut twin = twin_path.map(|path| create_twin(&path, &output, policy)).transpose()?;
 
         // Encoding counts and then writes, and improving a table counts once before that.
         let passes = if self.table.improve { 3 } else { 2 };
@@ -68,6 +76,9 @@ impl Args {
             options = options.tree(table.tree.improved(&counts));
         }
         let encoded = match &mut twin {
+            Some(twin) if has_code_file => {
+                course::encode_with_code_file(reader, &mut output, twin, &options)
+            }
             Some(twin) => course::encode_twins(reader, &mut output, twin, &options),
             None => course::encode(reader, &mut output, &options),
         };
@@ -76,22 +87,21 @@ impl Args {
     }
 
     /// `None` stands for text, with a packed twin if the output is a file.
-    fn chosen_format(&self) -> Option<Format> {
+    fn chosen_format(&self, table: Option<&Table>) -> Option<Format> {
         // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
         let for_table = if self.table.improve { Format::Huf } else { Format::Bits };
-        self.format.or(self.table.table.is_some().then_some(for_table))
+        self.format.or(table.map(|table| table.format.unwrap_or(for_table)))
     }
+}
 
-    fn create_twin(&self, output: &Output, policy: Policy<'_>) -> Result<Output> {
-        let path = twin_path(&self.output);
-        let twin = Output::create(&path, policy)?;
-        ensure!(
-            !twin.collides_with(output),
-            "{}: the twin is the same file as the output",
-            message::name(&path)
-        );
-        Ok(twin)
-    }
+fn create_twin(path: &Path, output: &Output, policy: Policy<'_>) -> Result<Output> {
+    let twin = Output::create(path, policy)?;
+    ensure!(
+        !twin.collides_with(output),
+        "{}: the twin is the same file as the output",
+        message::name(path)
+    );
+    Ok(twin)
 }
 
 fn count_and_rewind(
@@ -107,7 +117,7 @@ fn count_and_rewind(
 }
 
 /// `out.txt` has the twin `out_compressed.txt`.
-fn twin_path(path: &Path) -> PathBuf {
+fn packed_twin_path(path: &Path) -> PathBuf {
     let mut name = path.file_stem().unwrap_or_default().to_os_string();
     name.push("_compressed");
     if let Some(extension) = path.extension() {

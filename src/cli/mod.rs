@@ -5,6 +5,7 @@ pub mod args;
 pub mod io;
 pub mod message;
 
+mod code_file;
 mod symbol;
 mod table;
 mod unpack;
@@ -13,6 +14,7 @@ pub mod check;
 pub mod compress;
 pub mod decode;
 pub mod encode;
+pub mod formats;
 pub mod inspect;
 mod list;
 pub mod manual;

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 use huff::archive::MAGIC;
-use huff::course;
+use huff::course::{self, Preamble};
 
 use super::io::{Input, threads_within_memory};
 use super::message;
@@ -34,6 +34,8 @@ const FOREIGN: [Foreign; 6] = [
     Foreign { magic: b"PK\x03\x04", name: "a zip", tool: "unzip" },
 ];
 const LONGEST_MAGIC: usize = 5;
+/// That of `hencode`, with all 256 bytes.
+const LONGEST_BINARY_PREAMBLE: usize = 1 + 256 * 5;
 /// White space that goes on for longer is left to the course formats' parser.
 const LONGEST_BLANK: usize = 64 << 10;
 
@@ -44,6 +46,10 @@ const MEMORY_PER_THREAD: u64 = 48;
 pub fn sniff(input: &mut Input) -> Result<Kind> {
     let head = input.peek(LONGEST_MAGIC)?.to_vec();
     if let Some(Foreign { name, tool, .. }) = FOREIGN.iter().find(|it| head.starts_with(it.magic)) {
+        // Some course formats start with a number, which can be any of these by chance.
+        if Preamble::read(input.peek(LONGEST_BINARY_PREAMBLE)?).is_ok() {
+            return Ok(Kind::Course);
+        }
         bail!("{}: this is {name} file, not huff's; use `{tool}`", input.name);
     }
     if head.trim_ascii().is_empty() {

@@ -1,11 +1,12 @@
 //! Decoding: find the code, in the file or in the options, and follow it until the bits end.
 
 use std::borrow::Cow;
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 
 use super::detect::{self, Detected};
 use super::end::{self, End};
 use super::file::File;
+use super::format::Format;
 use super::options::{Options, refuse};
 use super::preamble::Preamble;
 use super::report::Report;
@@ -13,6 +14,9 @@ use crate::error::{Error, Result};
 use crate::tree::{Ties, Tree};
 
 /// Decodes a course file in any known dialect, from the input's current position on.
+///
+/// The contents tell the format, unless the options name one. They have to name
+/// [`Format::Preorder`], [`Format::Algs4`], and a format with a [`CodeFile`](super::CodeFile).
 ///
 /// # Errors
 ///
@@ -29,11 +33,56 @@ pub fn decode(
     }
     let mut file = File::new(input)?;
     let head = detect::read_head(file.at(0)?)?;
-    let detected = detect::for_decoding(&head, options)?;
-    let report = decode_body(&mut file, &detected, options, &mut output)
-        .map_err(|error| detect::utf16_error(&head).unwrap_or(error))?;
+    let report = match detect::rival_format(&head) {
+        Some(rival) if options.format.is_none() && options.counts.is_none() => {
+            decode_either(&mut file, &head, options, rival, &mut output)?
+        }
+        _ => decode_file(&mut file, &head, options, &mut output)?,
+    };
     output.flush().map_err(Error::write)?;
     Ok(report)
+}
+
+/// Decodes a file whose head fits the `rival` format as well as the one that is guessed. The guess
+/// stands if the whole file decodes under it, because that is how every release has read it.
+fn decode_either(
+    file: &mut File<impl Read + Seek>,
+    head: &[u8],
+    options: &Options,
+    rival: Format,
+    output: &mut impl Write,
+) -> Result<Report> {
+    let as_rival = options.clone().format(rival);
+    if !is_decodable(file, head, &as_rival) {
+        return decode_file(file, head, options, output);
+    }
+    if !is_decodable(file, head, options) {
+        return decode_file(file, head, &as_rival, output);
+    }
+    let mut report = decode_file(file, head, options, output)?;
+    report.warnings.push(format!(
+        "the file was read as {}, but is valid as {1} too; for that, use --format {1}",
+        report.format.name(),
+        rival.name()
+    ));
+    Ok(report)
+}
+
+/// A limit on the output has no say in what format a file is.
+fn is_decodable(file: &mut File<impl Read + Seek>, head: &[u8], options: &Options) -> bool {
+    decode_file(file, head, &options.clone().max_output(u64::MAX), &mut io::sink()).is_ok()
+}
+
+fn decode_file(
+    file: &mut File<impl Read + Seek>,
+    head: &[u8],
+    options: &Options,
+    output: &mut impl Write,
+) -> Result<Report> {
+    let detected = detect::for_decoding(head, options)?;
+    let report = decode_body(file, &detected, options, output)
+        .map_err(|error| detect::utf16_error(head).unwrap_or(error))?;
+    Ok(Report { preamble: detected.preamble, ..report })
 }
 
 fn decode_body(
@@ -65,6 +114,11 @@ fn decode_body(
             None => refuse(unknown_end),
         },
         End::File => end::file_end::decode(file, reading, &tree, options.max_output, output),
+        End::Symbol => {
+            let stored = preamble.and_then(Preamble::counts);
+            end::symbol::decode(file, reading, &tree, stored, options.max_output, output)
+        }
+        End::Padding => end::padding::decode(file, reading, &tree, options.max_output, output),
     }
 }
 

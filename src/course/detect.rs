@@ -7,9 +7,10 @@
 use std::io::Read;
 
 use super::body::{BitForm, Body, is_digit};
+use super::end::{End, padding};
 use super::format::Format;
 use super::options::Options;
-use super::preamble::{Preamble, PreambleKind, count_line};
+use super::preamble::{Preamble, PreambleKind, count_line, duke, purdue, ut};
 use crate::error::{Error, ErrorKind, Result};
 use crate::header::{BYTE_ORDER_MARK, MAX_LINE};
 use crate::streams;
@@ -53,12 +54,55 @@ pub(super) fn read_head(input: &mut impl Read) -> Result<Vec<u8>> {
 
 /// The kind of preamble that a file seems to start with.
 pub(super) fn guess_preamble(head: &[u8]) -> PreambleKind {
+    let first = by_magic_number(head).unwrap_or_else(|| by_first_bytes(head));
+    match by_binary_numbers(head) {
+        Some(second) if !is_valid(first, head) => second,
+        _ => first,
+    }
+}
+
+/// The format of a file whose head is valid in that one as well as in the one that is guessed. Only
+/// the bits can then tell. `huf` has so few rules that a `hencode` file with NULs may keep them.
+pub(super) fn rival_format(head: &[u8]) -> Option<Format> {
+    let rival = by_binary_numbers(head)?;
+    if guess_preamble(head) == rival || !is_valid(rival, head) {
+        return None;
+    }
+    Format::ALL.iter().copied().find(|format| format.layout().preamble == rival)
+}
+
+fn is_valid(kind: PreambleKind, head: &[u8]) -> bool {
+    matches!(kind.parse(head), Ok(Some(_)))
+}
+
+fn by_magic_number(head: &[u8]) -> Option<PreambleKind> {
+    if head.starts_with(&ut::COUNTS_MAGIC) {
+        Some(PreambleKind::UtCounts)
+    } else if head.starts_with(&ut::TREE_MAGIC) {
+        Some(PreambleKind::UtTree)
+    } else {
+        duke::has_magic(head).then_some(PreambleKind::Duke)
+    }
+}
+
+fn by_first_bytes(head: &[u8]) -> PreambleKind {
     if starts_like_huf_nodes(head) {
         PreambleKind::HufNodes
     } else if starts_like_count_line(head) {
         PreambleKind::CountLine
     } else {
         PreambleKind::Absent
+    }
+}
+
+/// These preambles can start with any two bytes, and show in numbers that go together.
+fn by_binary_numbers(head: &[u8]) -> Option<PreambleKind> {
+    let is_purdue = purdue::has_likely_sizes(head);
+    let is_hencode = !head.is_empty() && is_valid(PreambleKind::Hencode, head);
+    if is_hencode && !(is_purdue && is_valid(PreambleKind::Purdue, head)) {
+        Some(PreambleKind::Hencode)
+    } else {
+        is_purdue.then_some(PreambleKind::Purdue)
     }
 }
 
@@ -94,8 +138,8 @@ pub(super) fn without_byte_order_mark(text: &[u8]) -> &[u8] {
     text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
 }
 
-/// The readings of a file that starts with this kind of preamble. Of a `demanded` format, only the
-/// form of its bits counts here.
+/// The readings of a file that starts with this kind of preamble. A `demanded` format that has
+/// another preamble leaves the readings with its form of bits.
 pub(super) fn with_preamble(
     head: &[u8],
     kind: PreambleKind,
@@ -103,22 +147,26 @@ pub(super) fn with_preamble(
 ) -> Result<Detected> {
     let preamble = kind.parse(head).map_err(|error| utf16_error(head).unwrap_or(error))?;
     let mut readings = match &preamble {
-        Some(preamble) => readings_after(kind, preamble.bits_start()),
+        Some(preamble) => readings_after(kind, preamble.len_in_bits),
+        None if kind == PreambleKind::CodeFile => readings_after(kind, 0),
         None => bare_readings(head),
     };
-    if let Some(form) = demanded.and_then(|format| format.layout().bits) {
+    if readings.iter().any(|reading| Some(reading.format) == demanded) {
+        readings.retain(|reading| Some(reading.format) == demanded);
+    } else if let Some(form) = demanded.and_then(|format| format.layout().bits) {
         readings.retain(|reading| reading.body.form == form);
     }
     Ok(Detected { preamble, readings })
 }
 
 /// A reading for each format that has this kind of preamble, and bits.
-fn readings_after(kind: PreambleKind, start: usize) -> Vec<Reading> {
+fn readings_after(kind: PreambleKind, preamble_bits: usize) -> Vec<Reading> {
     let mut readings = Vec::new();
     for &format in Format::ALL {
         let layout = format.layout();
         if let Some(form) = layout.bits.filter(|_| layout.preamble == kind) {
-            readings.push(Reading { format, body: Body { start: start as u64, form } });
+            let count_bits = if layout.end == End::Padding { 8 * padding::COUNT_LEN } else { 0 };
+            readings.push(Reading { format, body: Body::new(preamble_bits + count_bits, form) });
         }
     }
     readings
@@ -129,9 +177,9 @@ fn bare_readings(head: &[u8]) -> Vec<Reading> {
     let after_mark = head.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK.len());
     let mut readings = Vec::new();
     for start in after_mark.into_iter().chain([0]) {
-        readings.extend(readings_after(PreambleKind::Absent, start));
+        readings.extend(readings_after(PreambleKind::Absent, 8 * start));
         // No format is bare packed bits. They are what is left of a packed file without its line.
-        let body = Body { start: start as u64, form: BitForm::Packed };
+        let body = Body::new(8 * start, BitForm::Packed);
         readings.push(Reading { format: Format::Packed, body });
     }
     readings
@@ -142,10 +190,16 @@ pub(super) fn for_decoding(head: &[u8], options: &Options) -> Result<Detected> {
     let demanded = options.format;
     let kind = demanded.map_or_else(|| guess_preamble(head), |format| format.layout().preamble);
     let has_code = options.counts.is_some() || options.tree.is_some();
-    let stores_tree = kind != PreambleKind::Absent && !kind.stores_counts();
-    // Counts also go with bare packed bits, which can look like a stored tree by chance.
-    let is_tree_certain = stores_tree && (demanded.is_some() || options.counts.is_none());
-    if has_code && !is_tree_certain {
+    if kind == PreambleKind::CodeFile && options.tree.is_none() {
+        return Err(Error::new(
+            ErrorKind::MissingCode,
+            "the code is in a .code file, and none was given",
+        ));
+    }
+    let may_be_bare = matches!(kind, PreambleKind::Absent | PreambleKind::CountLine);
+    // Counts also go with bare packed bits, which can look like a binary preamble by chance.
+    let is_preamble_certain = !may_be_bare && (demanded.is_some() || options.counts.is_none());
+    if has_code && !is_preamble_certain {
         return with_given_code(head, options);
     }
     if kind != PreambleKind::Absent {
@@ -176,7 +230,7 @@ fn missing_code(head: &[u8], demanded: Option<Format>) -> Error {
     let cause = if demanded.is_some() || first_line(head).iter().all(is_digit) {
         "these are bare bits, which carry no code"
     } else {
-        "the file starts with no count line, huf tree or .huff frame"
+        "the file starts with no count line, huf tree or .huff frame, and shows no other format"
     };
     utf16_error(head).unwrap_or_else(|| Error::new(ErrorKind::MissingCode, cause).at(0))
 }

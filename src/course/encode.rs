@@ -4,18 +4,21 @@
 use std::io::{self, BufRead, Seek, Write};
 
 use super::body::Sink;
-use super::end::End;
+use super::code_file;
+use super::end::{self, End};
 use super::format::{Format, Layout};
 use super::input::{self, FirstPass};
-use super::options::{Newline, Options, require_two_symbols};
+use super::options::{Newline, Options, refuse, require_two_symbols};
 use crate::bit_writer::BitWriter;
 use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::streams;
-use crate::tree::Tree;
+use crate::tree::{END_SYMBOL, Tree};
 
 /// Encodes the input, from its current position on. It is read twice, and memory stays small.
+///
+/// Of a format that [has a code file](Format::has_code_file), this writes only the bits.
 ///
 /// # Errors
 ///
@@ -23,7 +26,40 @@ use crate::tree::Tree;
 /// options leave without a code, or the options describe a file that could not be decoded.
 pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Options) -> Result<()> {
     let target = Target::new(options.format_to_write(), &mut output, options)?;
-    encode_to(input, &mut [target], options)
+    encode_to(input, &mut [target], options).map(drop)
+}
+
+/// Writes both files of a format that [has a code file](Format::has_code_file).
+///
+/// ```
+/// use huff::course::{self, Format, Options};
+///
+/// let mut short = Vec::new();
+/// let mut code = Vec::new();
+/// let options = Options::default().format(Format::UwPad);
+/// course::encode_with_code_file(std::io::Cursor::new("aab"), &mut short, &mut code, &options)?;
+/// assert_eq!(short, [5, 0b011]);
+/// assert_eq!(code, b"98\n0\n97\n1\n");
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// As for [`encode`], or the options name a format that has no code file.
+pub fn encode_with_code_file(
+    input: impl BufRead + Seek,
+    mut output: impl Write,
+    mut code: impl Write,
+    options: &Options,
+) -> Result<()> {
+    let format = options.format_to_write();
+    if !format.has_code_file() {
+        return refuse(format!("the {} format has no code file", format.name()));
+    }
+    let target = Target::new(format, &mut output, options)?;
+    let tree = encode_to(input, &mut [target], options)?;
+    code.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
+    code.flush().map_err(Error::write)
 }
 
 /// Writes [`Format::Text`] and [`Format::Packed`] in one go, whatever format the options name.
@@ -39,7 +75,7 @@ pub fn encode_twins(
 ) -> Result<()> {
     let text = Target::new(Format::Text, &mut text, options)?;
     let packed = Target::new(Format::Packed, &mut packed, options)?;
-    encode_to(input, &mut [text, packed], options)
+    encode_to(input, &mut [text, packed], options).map(drop)
 }
 
 /// A file to write.
@@ -61,12 +97,12 @@ impl<'a> Target<'a> {
     }
 }
 
-/// The targets differ only in the form of their bits, so they share both passes.
+/// The targets differ only in the form of their bits, so they share both passes. Returns their code.
 fn encode_to(
     mut input: impl BufRead + Seek,
     targets: &mut [Target<'_>],
     options: &Options,
-) -> Result<()> {
+) -> Result<Tree> {
     let layout = targets[0].layout;
     let start = input.stream_position().map_err(Error::read)?;
     // This spares counting gigabytes in vain. Translated line ends could still make them fit.
@@ -79,24 +115,25 @@ fn encode_to(
     }
 
     let FirstPass { counts, fingerprint } = input::first_pass(&mut input, layout.end, options)?;
-    let leaves = options.leaves_for(layout.ties);
-    let tree =
-        options.tree.clone().unwrap_or_else(|| Tree::with_leaves(&counts, layout.ties, leaves));
-    let tree = layout.preamble.storable(tree);
+    let tree = options.tree_to_write(layout, &counts);
     if options.tree.is_some() {
         require_two_symbols(&tree)?;
     }
+    if layout.end == End::Symbol {
+        end::require_end_symbol(&tree)?;
+    }
     let preamble = layout.preamble.write(&counts, &tree, layout.end)?;
     for target in targets.iter_mut() {
-        target.output.write_all(&preamble).map_err(Error::write)?;
+        target.output.write_all(preamble.whole_bytes()).map_err(Error::write)?;
     }
 
     let mut sinks: Vec<Sink<'_>> =
         targets.iter_mut().filter_map(|target| target.sink(&counts)).collect();
+    let codes = CodeTable::new(&tree);
+    let mut writer = BitWriter::new(&codes, counts.total());
+    write_bits(&mut writer, preamble.last_bits(), &mut sinks)?;
     // A lone leaf has the empty code, so there are no bits.
     if !sinks.is_empty() && tree.nodes().len() > 1 {
-        let codes = CodeTable::new(&tree);
-        let mut writer = BitWriter::new(&codes, counts.total());
         streams::seek(&mut input, start)?;
         let second = input::pass(&mut input, options.newline, |part| {
             write_codes(&mut writer, part.symbols, &mut sinks)
@@ -104,9 +141,22 @@ fn encode_to(
         if second != fingerprint {
             return Err(changed());
         }
-        finish(&mut writer, sinks, layout.end)?;
     }
-    targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))
+    if let Some(end_code) = codes.get(END_SYMBOL as usize) {
+        write_bits(&mut writer, end_code.bits(), &mut sinks)?;
+    }
+    finish(&mut writer, sinks, layout.end)?;
+    targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))?;
+    Ok(tree)
+}
+
+fn write_bits(
+    writer: &mut BitWriter<'_>,
+    bits: impl Iterator<Item = bool>,
+    sinks: &mut [Sink<'_>],
+) -> Result<()> {
+    let bytes = writer.write_bits(bits);
+    sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
 }
 
 fn write_codes(writer: &mut BitWriter<'_>, symbols: &[u8], sinks: &mut [Sink<'_>]) -> Result<()> {

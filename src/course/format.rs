@@ -2,7 +2,7 @@
 
 use super::body::BitForm;
 use super::end::End;
-use super::preamble::PreambleKind;
+use super::preamble::{PreambleKind, hencode, ut};
 use crate::tree::Ties;
 
 /// A course's file layout.
@@ -26,12 +26,35 @@ pub enum Format {
     Header,
     /// The tree's nodes, the original size, then packed bits.
     Huf,
+    /// The tree in preorder, the original size, then packed bits. Its contents do not show the
+    /// format, so decoding has to be told it.
+    Preorder,
+    /// The same as [`Self::Preorder`], with Java's tie rule.
+    Algs4,
+    /// A magic number, the tree in preorder, then packed bits up to an end symbol.
+    Duke,
+    /// A magic number, 256 counts, then packed bits up to an end symbol.
+    UtCounts,
+    /// A magic number, the tree's length and the tree, then packed bits up to an end symbol.
+    UtTree,
+    /// Three sizes, the tree in preorder, then bits that are packed from the lowest up.
+    Purdue,
+    /// Each byte with its count, then packed bits.
+    Hencode,
+    /// Bits that are packed from the lowest up, to an end symbol. A [`CodeFile`](super::CodeFile)
+    /// holds the code.
+    UwEof,
+    /// Like [`Self::UwEof`], with the number of padding bits first, and no end symbol.
+    UwPad,
 }
 
 /// The parts that a format is made of.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     pub name: &'static str,
+    pub course: &'static str,
+    /// What the name of such a file usually ends in.
+    pub extension: &'static str,
     /// What comes before the bits.
     pub preamble: PreambleKind,
     /// How the bits are written, if they are.
@@ -45,14 +68,30 @@ pub(super) struct Layout {
 impl Format {
     /// Every format, with the default first.
     // A file that fits two formats is taken for the earlier one.
-    pub const ALL: &'static [Self] =
-        &[Self::Text, Self::Packed, Self::Bits, Self::Huf, Self::Header];
+    pub const ALL: &'static [Self] = &[
+        Self::Text,
+        Self::Packed,
+        Self::Bits,
+        Self::Huf,
+        Self::Header,
+        Self::Preorder,
+        Self::Algs4,
+        Self::Duke,
+        Self::UtCounts,
+        Self::UtTree,
+        Self::Purdue,
+        Self::Hencode,
+        Self::UwEof,
+        Self::UwPad,
+    ];
 
     pub(super) fn layout(self) -> Layout {
         debug_assert!(Self::ALL.contains(&self), "{self:?} is missing from Format::ALL");
         match self {
             Self::Text => Layout {
                 name: "text",
+                course: "Cal Poly CPE 202",
+                extension: "txt",
                 preamble: PreambleKind::CountLine,
                 bits: Some(BitForm::Ascii),
                 end: End::Counts,
@@ -60,6 +99,8 @@ impl Format {
             },
             Self::Packed => Layout {
                 name: "packed",
+                course: "Cal Poly CPE 202",
+                extension: "bin",
                 preamble: PreambleKind::CountLine,
                 bits: Some(BitForm::Packed),
                 end: End::Counts,
@@ -67,6 +108,8 @@ impl Format {
             },
             Self::Bits => Layout {
                 name: "bits",
+                course: "CPE 202, earlier",
+                extension: "txt",
                 preamble: PreambleKind::Absent,
                 bits: Some(BitForm::Ascii),
                 end: End::File,
@@ -74,6 +117,8 @@ impl Format {
             },
             Self::Header => Layout {
                 name: "header",
+                course: "Cal Poly CPE 202",
+                extension: "txt",
                 preamble: PreambleKind::CountLine,
                 bits: None,
                 end: End::Counts,
@@ -81,10 +126,93 @@ impl Format {
             },
             Self::Huf => Layout {
                 name: "huf",
+                course: "Toronto CSC148",
+                extension: "huf",
                 preamble: PreambleKind::HufNodes,
                 bits: Some(BitForm::Packed),
                 end: End::Size,
                 ties: Ties::Ascii,
+            },
+            Self::Preorder => Layout {
+                name: "preorder",
+                course: "CPE 202's tree header",
+                extension: "bin",
+                preamble: PreambleKind::TreeAndSize,
+                bits: Some(BitForm::Packed),
+                end: End::Size,
+                ties: Ties::Ascii,
+            },
+            Self::Algs4 => Layout {
+                name: "algs4",
+                course: "Princeton algs4",
+                extension: "bin",
+                preamble: PreambleKind::TreeAndSize,
+                bits: Some(BitForm::Packed),
+                end: End::Size,
+                ties: Ties::Java,
+            },
+            Self::Duke => Layout {
+                name: "duke",
+                course: "Duke CS201",
+                extension: "hf",
+                preamble: PreambleKind::Duke,
+                bits: Some(BitForm::Packed),
+                end: End::Symbol,
+                ties: Ties::Java,
+            },
+            Self::UtCounts => Layout {
+                name: "ut-counts",
+                course: "UT Austin CS314",
+                extension: "hf",
+                preamble: PreambleKind::UtCounts,
+                bits: Some(BitForm::Packed),
+                end: End::Symbol,
+                ties: ut::TIES,
+            },
+            Self::UtTree => Layout {
+                name: "ut-tree",
+                course: "UT Austin CS314",
+                extension: "hf",
+                preamble: PreambleKind::UtTree,
+                bits: Some(BitForm::Packed),
+                end: End::Symbol,
+                ties: ut::TIES,
+            },
+            Self::Purdue => Layout {
+                name: "purdue",
+                course: "Purdue ECE 368",
+                extension: "hbt",
+                preamble: PreambleKind::Purdue,
+                bits: Some(BitForm::PackedLowFirst),
+                end: End::Size,
+                ties: Ties::Fifo,
+            },
+            Self::Hencode => Layout {
+                name: "hencode",
+                course: "Cal Poly CSC 357",
+                extension: "bin",
+                preamble: PreambleKind::Hencode,
+                bits: Some(BitForm::Packed),
+                end: End::Counts,
+                ties: hencode::TIES,
+            },
+            Self::UwEof => Layout {
+                name: "uw-eof",
+                course: "Washington CSE 143",
+                extension: "short",
+                preamble: PreambleKind::CodeFile,
+                bits: Some(BitForm::PackedLowFirst),
+                end: End::Symbol,
+                ties: Ties::Java,
+            },
+            Self::UwPad => Layout {
+                name: "uw-pad",
+                course: "Washington CSE 143",
+                extension: "short",
+                preamble: PreambleKind::CodeFile,
+                bits: Some(BitForm::PackedLowFirst),
+                end: End::Padding,
+                ties: Ties::Java,
             },
         }
     }
@@ -94,6 +222,34 @@ impl Format {
         self.layout().name
     }
 
+    /// The course that fixes the format.
+    ///
+    /// ```
+    /// use huff::{Ties, course::Format};
+    ///
+    /// let format = Format::UwEof;
+    /// assert_eq!((format.course(), format.ties()), ("Washington CSE 143", Ties::Java));
+    /// assert!(format.extension() == "short" && format.has_code_file());
+    /// ```
+    pub fn course(self) -> &'static str {
+        self.layout().course
+    }
+
+    /// The course's tie rule, which holds unless the options name another.
+    pub fn ties(self) -> Ties {
+        self.layout().ties
+    }
+
+    /// What the name of such a file usually ends in, without the dot.
+    pub fn extension(self) -> &'static str {
+        self.layout().extension
+    }
+
+    /// Whether the code goes in a second file, a [`CodeFile`](super::CodeFile).
+    pub fn has_code_file(self) -> bool {
+        self.layout().preamble == PreambleKind::CodeFile
+    }
+
     /// Whether the file holds the original's bits, so that it can be decoded.
     pub fn has_bits(self) -> bool {
         self.layout().bits.is_some()
@@ -101,6 +257,6 @@ impl Format {
 
     /// Whether the file can hold any bytes, and so is not fit for a terminal.
     pub fn is_binary(self) -> bool {
-        self.layout().bits == Some(BitForm::Packed)
+        self.layout().bits.is_some_and(BitForm::is_packed)
     }
 }

@@ -6,6 +6,7 @@ use super::end::End;
 use super::options::{Newline, Options};
 use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
+use crate::tree::END_SYMBOL;
 
 /// The most bytes in a part. Small enough to stay in the cache between the steps that read it.
 const PART: usize = 128 << 10;
@@ -144,7 +145,7 @@ pub(super) fn first_pass(input: impl BufRead, end: End, options: &Options) -> Re
 fn allowed_bytes(end: End, options: &Options) -> [bool; 256] {
     let mut is_allowed = [options.tree.is_none(); 256];
     if let Some(table) = &options.tree {
-        for (_, symbol) in table.leaves() {
+        for (_, symbol) in table.leaves().filter(|&(_, symbol)| symbol != END_SYMBOL as usize) {
             is_allowed[symbol] = true;
         }
     }

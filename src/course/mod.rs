@@ -24,6 +24,7 @@ mod end;
 mod format;
 mod preamble;
 
+mod code_file;
 mod detect;
 mod file;
 mod input;
@@ -35,8 +36,9 @@ mod decode;
 mod encode;
 
 pub use check::{Finding, Verdict, check};
+pub use code_file::CodeFile;
 pub use decode::decode;
-pub use encode::{encode, encode_twins};
+pub use encode::{encode, encode_twins, encode_with_code_file};
 pub use format::Format;
 pub use input::count;
 pub use options::{Newline, Options};

@@ -1,9 +1,11 @@
 //! The choices that courses differ in.
 
+use super::end::End;
 use super::format::{Format, Layout};
+use super::preamble::{PreambleKind, Stores};
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
-use crate::tree::{Leaves, Ties, Tree};
+use crate::tree::{END_SYMBOL, Leaves, Ties, Tree};
 
 /// What happens to the original's line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -36,7 +38,8 @@ impl Options {
         Self { format: Some(format), ..self }
     }
 
-    /// The tie rule, in place of the format's own. A count line always means [`Ties::Ascii`].
+    /// The tie rule, in place of the format's own. A format that stores counts, and not its
+    /// tree, takes no other rule.
     pub fn ties(self, ties: Ties) -> Self {
         Self { ties: Some(ties), ..self }
     }
@@ -67,7 +70,8 @@ impl Options {
         Self { counts: Some(counts), ..self }
     }
 
-    /// Uses a code that was agreed in advance, with [`Format::Bits`] or [`Format::Huf`].
+    /// Uses a code that was agreed in advance, with any format that does not store counts. It has
+    /// the symbol 256 just if the format has an end symbol.
     pub fn tree(self, tree: Tree) -> Self {
         Self { tree: Some(tree), ..self }
     }
@@ -94,7 +98,21 @@ impl Options {
     /// The format's layout, with the parts that these options overrule.
     pub(super) fn layout(&self, format: Format) -> Layout {
         let layout = format.layout();
-        Layout { end: layout.end.with(self), ties: self.ties.unwrap_or(layout.ties), ..layout }
+        let has_dialects =
+            matches!(layout.preamble, PreambleKind::Absent | PreambleKind::CountLine);
+        let end = if has_dialects { layout.end.with(self) } else { layout.end };
+        Layout { end, ties: self.ties.unwrap_or(layout.ties), ..layout }
+    }
+
+    /// The code of a file in this layout: the one that was agreed, or else that of the counts.
+    pub(super) fn tree_to_write(&self, layout: Layout, counts: &Counts) -> Tree {
+        let leaves = self.leaves_for(layout.ties);
+        let tree = match &self.tree {
+            Some(table) => table.clone(),
+            None if layout.end == End::Symbol => Tree::with_end_symbol(counts, layout.ties, leaves),
+            None => Tree::with_leaves(counts, layout.ties, leaves),
+        };
+        layout.preamble.storable(tree, layout.end)
     }
 
     /// The order of leaves that goes with a layout's tie rule.
@@ -106,17 +124,22 @@ impl Options {
     pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
         let layout = self.layout(format);
         // A reader builds the tree from stored counts, and knows only the format's own rule.
-        if layout.preamble.stores_counts() {
+        if layout.preamble.stores() == Stores::Counts {
             let advice = "use the bits or huf format";
+            let stored = if layout.preamble == PreambleKind::CountLine {
+                "a count line".into()
+            } else {
+                format!("the counts of the {} format", layout.name)
+            };
             if layout.ties != format.layout().ties {
                 let rule = layout.ties.name();
-                return refuse(format!("a count line cannot carry {rule} ties; {advice}"));
+                return refuse(format!("{stored} cannot carry {rule} ties; {advice}"));
             }
             if layout.ties.uses_order_of_appearance_with(self.leaves_for(layout.ties)) {
                 return refuse(format!("stored counts cannot carry first-seen leaves; {advice}"));
             }
             if self.tree.is_some() {
-                return refuse(format!("a count line cannot carry a stored table; {advice}"));
+                return refuse(format!("{stored} cannot carry a stored table; {advice}"));
             }
         }
         if self.nul_eof && layout.end.marker().is_none() {
@@ -133,7 +156,9 @@ impl Options {
         if self.nul_eof {
             return refuse("a stored table has no NUL end marker");
         }
-        if tree.leaves().any(|(_, symbol)| symbol > usize::from(u8::MAX)) {
+        let has_end_symbol = self.format.is_some_and(|format| format.layout().end == End::Symbol);
+        let largest = if has_end_symbol { END_SYMBOL as usize } else { usize::from(u8::MAX) };
+        if tree.leaves().any(|(_, symbol)| symbol > largest) {
             return refuse("the tree has a symbol that is not a byte");
         }
         Ok(())

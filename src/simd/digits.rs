@@ -1,4 +1,5 @@
-//! Between packed bits and the ASCII digits `0` and `1`. The top bit of a byte comes first.
+//! Between packed bits, in which the top bit of a byte comes first, and the other ways to write
+//! bits: as the ASCII digits `0` and `1`, or from the lowest bit up.
 
 use super::Simd;
 
@@ -15,5 +16,11 @@ impl Simd {
         assert_eq!(bytes.len(), digits.len());
         // SAFETY: `self` proves that the CPU has the level.
         unsafe { dispatch!(self, pack_digits(digits, bytes)) }
+    }
+
+    /// Reverses the bits of each byte: `0b1101_0000` becomes `0b0000_1011`.
+    pub fn reverse_bits(self, bytes: &mut [u8]) {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, reverse_bits(bytes)) }
     }
 }

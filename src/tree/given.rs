@@ -2,8 +2,8 @@
 
 use std::cmp::Reverse;
 
-use super::{MAX_DEPTH, Shape, Tree, Visit};
-use crate::error::{Byte, Error, Result};
+use super::{END_SYMBOL, MAX_DEPTH, Shape, Tree, Visit};
+use crate::error::{Error, Result, Symbol};
 use crate::freq::Counts;
 
 impl Tree {
@@ -19,9 +19,15 @@ impl Tree {
     /// A code is malformed, a byte has two, or one code starts another. The error's
     /// [`offset`](Error::offset) is the index in `codes` of the first entry that does not fit.
     pub fn from_codes(codes: &[(u8, &str)]) -> Result<Self> {
-        // Comparing all pairs is cheap: the 257th entry at the latest repeats a byte.
-        for (index, &(byte, code)) in codes.iter().enumerate() {
-            check_code(byte, code, &codes[..index]).map_err(|error| error.at_entry(index))?;
+        let codes: Vec<_> = codes.iter().map(|&(byte, code)| (u32::from(byte), code)).collect();
+        Self::from_symbol_codes(&codes)
+    }
+
+    /// Like [`Self::from_codes`], for bytes and the end symbol.
+    pub(crate) fn from_symbol_codes(codes: &[(u32, &str)]) -> Result<Self> {
+        // Comparing all pairs is cheap: the 258th entry at the latest repeats a symbol.
+        for (index, &(symbol, code)) in codes.iter().enumerate() {
+            check_code(symbol, code, &codes[..index]).map_err(|error| error.at_entry(index))?;
         }
         let mut tree = Self::empty();
         tree.add_codes(codes, 0);
@@ -30,10 +36,10 @@ impl Tree {
 
     /// Adds the subtree of prefix-free `codes` that agree in their first `depth` bits, and returns
     /// the index of its root.
-    fn add_codes(&mut self, codes: &[(u8, &str)], depth: usize) -> u32 {
+    fn add_codes(&mut self, codes: &[(u32, &str)], depth: usize) -> u32 {
         let shape = match codes {
             [] => Shape::Unused,
-            [(byte, code)] if code.len() == depth => Shape::Leaf(u32::from(*byte)),
+            [(symbol, code)] if code.len() == depth => Shape::Leaf(*symbol),
             _ => {
                 let (left, right): (Vec<_>, Vec<_>) =
                     codes.iter().partition(|(_, code)| code.as_bytes()[depth] == b'0');
@@ -62,6 +68,7 @@ impl Tree {
 
     /// Keeps the shape and the symbols, and gives each node the sum of these counts below it. A
     /// symbol with two leaves counts at the one that gives it its [code](crate::CodeTable::new).
+    /// The symbol 256, which ends the bits in some course formats, counts once.
     ///
     /// ```
     /// use huff::{Counts, Tree};
@@ -76,13 +83,14 @@ impl Tree {
 
         let mut shallowest_first: Vec<Visit> = self.preorder().collect();
         shallowest_first.sort_by_key(|visit| visit.path.len());
-        let mut is_counted = [false; 256];
+        let mut is_counted = [false; 257];
         for visit in shallowest_first {
             if let Some(symbol) = visit.node.symbol()
                 && is_counted.get(symbol) == Some(&false)
             {
                 is_counted[symbol] = true;
-                tree.nodes[visit.index].count = count_of(symbol, counts);
+                let is_end = symbol == END_SYMBOL as usize;
+                tree.nodes[visit.index].count = if is_end { 1 } else { count_of(symbol, counts) };
             }
         }
 
@@ -105,14 +113,14 @@ impl Tree {
 }
 
 /// Checks one code, by itself and against those before it.
-fn check_code(byte: u8, code: &str, earlier: &[(u8, &str)]) -> Result<()> {
+fn check_code(symbol: u32, code: &str, earlier: &[(u32, &str)]) -> Result<()> {
     let is_bits = code.bytes().all(|digit| matches!(digit, b'0' | b'1'));
     if !is_bits || !(1..=MAX_DEPTH).contains(&code.len()) {
-        return Err(Error::invalid(format!("the code of {} is not 1 to 255 bits", Byte(byte))));
+        return Err(Error::invalid(format!("the code of {} is not 1 to 255 bits", Symbol(symbol))));
     }
-    for &(other_byte, other) in earlier {
-        if other_byte == byte {
-            return Err(Error::invalid(format!("{} has two codes", Byte(byte))));
+    for &(other_symbol, other) in earlier {
+        if other_symbol == symbol {
+            return Err(Error::invalid(format!("{} has two codes", Symbol(symbol))));
         }
         if code.starts_with(other) || other.starts_with(code) {
             let cause = format!("the codes {other} and {code} are not prefix-free");

@@ -12,6 +12,7 @@ mod folder;
 mod check;
 mod compress;
 mod course;
+mod course_formats;
 mod inspect;
 mod limits;
 mod manual;

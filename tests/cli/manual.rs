@@ -2,8 +2,17 @@
 
 use crate::folder::{Folder, project};
 
-const SUBCOMMANDS: [&str; 8] =
-    ["compress", "decompress", "encode", "decode", "inspect", "check", "completions", "man"];
+const SUBCOMMANDS: [&str; 9] = [
+    "compress",
+    "decompress",
+    "encode",
+    "decode",
+    "inspect",
+    "check",
+    "formats",
+    "completions",
+    "man",
+];
 
 #[test]
 fn each_help_fits_a_screen_and_ends_with_examples() {

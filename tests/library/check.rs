@@ -38,7 +38,7 @@ fn assert_own_files_are_identical(data: &[u8]) {
             let options = dialect.clone().format(format);
             let Some(file) = encode(data, &options) else { continue };
             assert_eq!(verdict(data, &file, &options), Verdict::Identical, "{data:?} {options:?}");
-            if format.has_bits() {
+            if format.has_bits() && !format.has_code_file() {
                 let unnamed = verdict(data, &file, &dialect);
                 assert_eq!(unnamed, Verdict::Identical, "{data:?} {options:?}");
             }

@@ -10,6 +10,7 @@ mod samples;
 mod check;
 mod code;
 mod course;
+mod course_formats;
 mod damage;
 mod golden;
 mod native;

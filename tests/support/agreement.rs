@@ -15,8 +15,8 @@ pub fn assert_check_and_decode_agree(original: &[u8], file: &[u8]) {
         is_decoded |= output == original || output == Newline::Lf.apply(original.to_vec());
         // A stored tree need not be optimal. Counts stand for huff's own tree, but another reading
         // of a tiny file may pass first.
-        let worst =
-            if report.format() == Format::Huf { Verdict::Suboptimal } else { Verdict::Optimal };
+        let has_tree = report.preamble().is_some_and(|preamble| preamble.counts().is_none());
+        let worst = if has_tree { Verdict::Suboptimal } else { Verdict::Optimal };
         let finding = course::check(&output, file, &options).unwrap();
         assert!(finding.verdict() <= worst, "decode reads it, but check says {finding:?}");
     }
@@ -26,10 +26,15 @@ pub fn assert_check_and_decode_agree(original: &[u8], file: &[u8]) {
     }
 }
 
-/// With no help, and with the original's counts in each dialect.
+/// With no help, as each binary format that carries its code, and with the original's counts in each dialect.
 fn ways_to_decode(original: &[u8]) -> Vec<Options> {
     let plain = Options::default().max_output(1 << 16);
-    let mut ways = vec![plain.clone(), plain.clone().format(Format::Huf)];
+    let mut ways = vec![plain.clone()];
+    for &format in Format::ALL {
+        if format.is_binary() && format != Format::Packed && !format.has_code_file() {
+            ways.push(plain.clone().format(format));
+        }
+    }
     for newline in [Newline::Keep, Newline::Lf] {
         for nul_eof in [false, true] {
             let dialect = plain.clone().nul_eof(nul_eof);

@@ -8,7 +8,10 @@ use crate::cli::symbol;
 /// The most leaves in a picture or a list of steps.
 const MAX_DRAWN: usize = 4096;
 
-/// A symbol's bytes, of which there are 1 to 8. N-grams sort as their bytes do.
+/// The symbol that ends the bits in some course formats.
+const END_SYMBOL: usize = 256;
+
+/// A symbol's bytes, of which there are 1 to 8, or none for the end symbol. N-grams sort as their bytes do.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ngram {
     /// Zeros follow the bytes, so that all eight can be read as one number.
@@ -55,14 +58,19 @@ pub struct Codebook {
 
 impl Codebook {
     pub fn of_bytes(counts: &Counts, tree: Tree) -> Self {
-        Self {
+        let mut codebook = Self {
             has_merges: tree.nodes().iter().all(|node| node.count() > 0),
             tree: tree.with_counts(counts),
             ngrams: (0..=u8::MAX).map(|byte| Ngram::new(&[byte])).collect(),
             counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
             is_ngram: false,
             header_len: 0,
+        };
+        if tree.nodes().iter().any(|node| node.symbol() == Some(END_SYMBOL)) {
+            codebook.ngrams.push(Ngram::new(&[]));
+            codebook.counts.push(1);
         }
+        codebook
     }
 
     pub fn with_header(self, header_len: usize) -> Self {

@@ -2,6 +2,7 @@
 
 mod archive;
 mod codebook;
+mod encoded;
 mod ngrams;
 mod report;
 mod steps;
@@ -9,13 +10,14 @@ mod svg;
 mod tree;
 
 use std::ffi::OsString;
-use std::io::{self, BufRead, Seek, Write};
+use std::io::{BufRead, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use huff::course::{self, Preamble};
+use huff::course::{self, Format};
 
 use super::args::{self, CodeArgs};
+use super::code_file;
 use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::table::{Table, TableArgs};
@@ -37,8 +39,12 @@ pub struct Args {
     #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
     text: Option<OsString>,
     /// The input is a course file or a .huff archive
-    #[arg(long, conflicts_with_all = ["table", "ngram"])]
+    #[arg(long, conflicts_with_all = ["improve", "ngram"])]
     encoded: bool,
+    /// With --encoded: overrule the guess
+    #[arg(long, requires = "encoded", hide_possible_values = true)]
+    #[arg(value_parser = args::formats_with_bits().parser())]
+    format: Option<Format>,
     /// Draw the tree [ascii, dot, svg]
     #[arg(long, value_name = "KIND", group = "view", hide_possible_values = true)]
     tree: Option<Picture>,
@@ -78,13 +84,21 @@ impl Args {
                 "--tree and --steps show one code, so --ngram takes one size",
             ));
         }
-        let table = self.table.load()?;
+        let mut table = self.table.load()?;
         let mut input = self.input.as_deref().map(Input::open).transpose()?;
+        if self.encoded {
+            if table.as_ref().is_some_and(|table| table.format.is_none()) {
+                return Err(Usage::error("with --encoded, --table takes only a .code file"));
+            }
+            if let (None, Some(input)) = (&table, &input) {
+                table = code_file::beside(input, self.format)?;
+            }
+        }
         for file in input.iter().chain(table.as_ref().and_then(|table| table.file.as_ref())) {
             protect_from_stdout(file)?;
         }
         print(&[], |out| match &mut input {
-            Some(input) if self.encoded => self.show_encoded(input, out),
+            Some(input) if self.encoded => self.show_encoded(input, table.as_ref(), out),
             Some(input) => {
                 let name = input.name.clone();
                 let progress = self.progress.start(input, 1, None);
@@ -146,10 +160,16 @@ impl Args {
         }
     }
 
-    fn show_encoded(&self, input: &mut Input, out: &mut dyn Write) -> Result<()> {
+    fn show_encoded(
+        &self,
+        input: &mut Input,
+        table: Option<&Table>,
+        out: &mut dyn Write,
+    ) -> Result<()> {
         let shows_one_code = self.steps || self.csv || self.tree.is_some();
-        if unpack::sniff(input)? != Kind::Archive {
-            self.show(&stored_code(input)?, out)
+        let format = self.format.or(table.and_then(|table| table.format));
+        if format.is_some() || unpack::sniff(input)? != Kind::Archive {
+            self.show(&encoded::stored_code(input, format, table)?, out)
         } else if shows_one_code {
             self.show(&archive::first_byte_code(input)?, out)
         } else {
@@ -168,27 +188,4 @@ impl Args {
             None => report::text(codebook, out),
         }
     }
-}
-
-/// The code that a course file carries.
-fn stored_code(input: &mut Input) -> Result<Codebook> {
-    let name = input.name.clone();
-    let explain = |error: huff::Error| message::explain(&name, error);
-    let mut file = input.rewindable();
-    let start = file.stream_position().context(name.clone())?;
-    let preamble = Preamble::read(&mut file).map_err(explain)?;
-    let counts = match preamble.counts() {
-        Some(counts) => counts.clone(),
-        // A stored tree has no counts. They are in the bits.
-        None => {
-            file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
-            let options = course::Options::default();
-            let report = course::decode(file, io::sink(), &options).map_err(explain)?;
-            for warning in unpack::warnings(&name, &report) {
-                message::note(&warning);
-            }
-            report.counts().clone()
-        }
-    };
-    Ok(Codebook::of_bytes(&counts, preamble.tree().clone()).with_header(preamble.bits_start()))
 }

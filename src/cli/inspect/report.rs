@@ -25,8 +25,11 @@ fn entries<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
     entries
 }
 
-/// A symbol's bytes in decimal: `97 98`.
+/// A symbol's bytes in decimal: `97 98`. The end symbol has none, and shows its own number.
 fn numbers(codebook: &Codebook, symbol: usize) -> String {
+    if codebook.ngrams[symbol].bytes().is_empty() {
+        return symbol.to_string();
+    }
     let numbers: Vec<String> = codebook.ngrams[symbol].bytes().iter().map(u8::to_string).collect();
     numbers.join(" ")
 }
@@ -119,6 +122,7 @@ fn json_entry(codebook: &Codebook, entry: &Entry<'_>) -> Value {
 fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
     match codebook.ngrams[symbol].bytes() {
         [byte] if !codebook.is_ngram => json!(byte),
+        [] => json!(symbol),
         bytes => json!(bytes),
     }
 }

@@ -7,9 +7,10 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
-use huff::course::Preamble;
+use huff::course::{Format, Preamble};
 use huff::{Counts, Ties, Tree};
 
+use super::code_file;
 use super::io::Input;
 
 /// The weights of the built-in table. `derive-english` made them, and they never change.
@@ -19,7 +20,7 @@ const MAX_LEN: usize = 1 << 20;
 
 #[derive(clap::Args)]
 pub struct TableArgs {
-    /// An agreed code: count line, .huf, CSV, or english
+    /// An agreed code: counts, .huf, .code, CSV, english
     #[arg(long, value_name = "T", conflicts_with = "nul_eof")]
     pub table: Option<PathBuf>,
     /// Give the commonest bytes its shortest codes
@@ -31,6 +32,8 @@ pub struct Table {
     pub tree: Tree,
     /// `None` for the built-in table.
     pub file: Option<Input>,
+    /// The format that a `.code` file belongs to.
+    pub format: Option<Format>,
 }
 
 impl TableArgs {
@@ -40,12 +43,15 @@ impl TableArgs {
         };
         if path.as_os_str() == "english" {
             let tree = Tree::new(&ENGLISH.parse()?, Ties::Ascii);
-            return Ok(Some(Table { tree, file: None }));
+            return Ok(Some(Table { tree, file: None, format: None }));
         }
         let mut file = Input::open(path)?;
+        if code_file::is_one(file.peek(MAX_LEN)?) {
+            return code_file::read(file).map(Some);
+        }
         // One byte past the limit shows that a file is over it.
         let tree = parse_table(file.peek(MAX_LEN + 1)?).context(file.name.clone())?;
-        Ok(Some(Table { tree, file: Some(file) }))
+        Ok(Some(Table { tree, file: Some(file), format: None }))
     }
 }
 

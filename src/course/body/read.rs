@@ -29,9 +29,11 @@ pub(in crate::course) struct Limits {
 pub(in crate::course) struct Decoded {
     /// The counts of the symbols that were written.
     pub counts: Counts,
-    /// The bits that they took.
+    /// The bits that they took, with those of any end symbol.
     pub bits_used: u64,
     pub bits_read: u64,
+    /// Whether it stopped because it met the end symbol.
+    pub has_end_symbol: bool,
 }
 
 /// A whole body, packed.
@@ -53,31 +55,43 @@ impl Body {
         output: &mut impl Write,
     ) -> Result<Decoded> {
         let mut reader = BitReader::new(tree, limits.symbols);
-        let mut window = Window::new(self, file, limits.bits)?;
-        let mut bits_used = 0;
+        let mut window = Window::new(self, file, limits.bits.saturating_add(self.skipped))?;
+        // Like the window's own positions, this counts from the top of the body's first byte.
+        let mut reached = self.skipped;
         loop {
-            window.drop_before(bits_used);
+            window.drop_before(reached);
             let is_last = window.extend()?;
-            let start = (bits_used - window.origin) as usize;
             let end = (window.bits_read - window.origin) as usize;
+            // The bits to skip are not there if the file ends before the body's first byte.
+            let start = end.min((reached - window.origin) as usize);
+            let mut has_end_symbol = false;
             match reader.read(&window.bytes, start, end, output) {
-                Ok(position) => bits_used = window.origin + position as u64,
+                Ok(position) => reached = window.origin + position as u64,
+                Err(Stop::EndSymbol(code)) => {
+                    reached = window.origin + code.end as u64;
+                    has_end_symbol = true;
+                }
                 Err(Stop::Write(error)) => return Err(Error::write(error)),
                 Err(Stop::UnusedCode(position)) => {
                     let cause = "the bits here are no symbol's code in the table";
-                    let offset = self.offset(window.origin + position as u64);
+                    let offset = self.offset(window.origin + position as u64 - self.skipped);
                     return Err(Error::invalid(cause).at(offset));
                 }
             }
-            if is_last || reader.is_done() {
-                let counts = reader.into_counts();
-                return Ok(Decoded { counts, bits_used, bits_read: window.bits_read });
+            if is_last || has_end_symbol || reader.is_done() {
+                return Ok(Decoded {
+                    counts: reader.into_counts(),
+                    bits_used: reached.saturating_sub(self.skipped),
+                    bits_read: window.bits_read.saturating_sub(self.skipped),
+                    has_end_symbol,
+                });
             }
         }
     }
 
     /// Counts up to `most` bits without decoding them. On the way it finds any stray character.
     pub fn measure(self, file: &mut File<impl Read + Seek>, most: u64) -> Result<u64> {
+        debug_assert_eq!(self.skipped, 0);
         let mut window = Window::new(self, file, most)?;
         while !window.extend()? {
             window.drop_before(window.bits_read);
@@ -90,7 +104,15 @@ impl Body {
         let mut window = Window::new(self, file, u64::MAX)?;
         while !window.extend()? {}
         window.bytes.truncate(window.filled());
-        Ok(Loaded { bytes: window.bytes, bits: window.bits_read as usize })
+        let mut bytes = window.bytes;
+        // The bits move up, so that the body's first bit is the top one of the first byte.
+        if self.skipped > 0 {
+            for index in 0..bytes.len() {
+                let next = bytes.get(index + 1).copied().unwrap_or(0);
+                bytes[index] = bytes[index] << self.skipped | next >> (8 - self.skipped);
+            }
+        }
+        Ok(Loaded { bytes, bits: window.bits_read.saturating_sub(self.skipped) as usize })
     }
 }
 
@@ -142,8 +164,12 @@ impl<'a, R: Read + Seek> Window<'a, R> {
         let free = self.filled()..self.filled() + wanted.div_ceil(8) as usize;
         buffer::scratch(&mut self.bytes, free.end);
         match self.body.form {
-            BitForm::Packed => {
-                let bytes_read = streams::fill(self.input, &mut self.bytes[free])?;
+            BitForm::Packed | BitForm::PackedLowFirst => {
+                let free = &mut self.bytes[free];
+                let bytes_read = streams::fill(self.input, free)?;
+                if self.body.form == BitForm::PackedLowFirst {
+                    Simd::detect().reverse_bits(&mut free[..bytes_read]);
+                }
                 self.bits_read += wanted.min(8 * bytes_read as u64);
             }
             BitForm::Ascii => {

@@ -15,12 +15,13 @@ const BYTES_AT_A_TIME: usize = 16 << 10;
 pub(in crate::course) struct Sink<'a> {
     form: BitForm,
     output: &'a mut dyn Write,
-    digits: Vec<u8>,
+    /// Scratch space for bits in another form than they were given in.
+    converted: Vec<u8>,
 }
 
 impl<'a> Sink<'a> {
     pub fn new(form: BitForm, output: &'a mut dyn Write) -> Self {
-        Self { form, output, digits: Vec::new() }
+        Self { form, output, converted: Vec::new() }
     }
 
     pub fn form(&self) -> BitForm {
@@ -31,6 +32,12 @@ impl<'a> Sink<'a> {
     pub fn write(&mut self, packed: &[u8]) -> Result<()> {
         match self.form {
             BitForm::Packed => self.output.write_all(packed).map_err(Error::write),
+            BitForm::PackedLowFirst => {
+                let reversed = buffer::scratch(&mut self.converted, packed.len());
+                reversed.copy_from_slice(packed);
+                Simd::detect().reverse_bits(reversed);
+                self.output.write_all(reversed).map_err(Error::write)
+            }
             BitForm::Ascii => self.write_digits(packed),
         }
     }
@@ -38,8 +45,9 @@ impl<'a> Sink<'a> {
     /// Ends the body with the first `bits` bits of a byte, whose other bits are zeros.
     pub fn finish(self, byte: u8, bits: usize) -> Result<()> {
         let written = match self.form {
-            BitForm::Packed if bits == 0 => Ok(()),
+            BitForm::Packed | BitForm::PackedLowFirst if bits == 0 => Ok(()),
             BitForm::Packed => self.output.write_all(&[byte]),
+            BitForm::PackedLowFirst => self.output.write_all(&[byte.reverse_bits()]),
             BitForm::Ascii => self.output.write_all(&format!("{byte:08b}").as_bytes()[..bits]),
         };
         written.map_err(Error::write)
@@ -47,7 +55,7 @@ impl<'a> Sink<'a> {
 
     fn write_digits(&mut self, packed: &[u8]) -> Result<()> {
         for part in packed.chunks(BYTES_AT_A_TIME) {
-            let digits = buffer::scratch(&mut self.digits, 8 * part.len());
+            let digits = buffer::scratch(&mut self.converted, 8 * part.len());
             Simd::detect().to_digits(part, digits.as_chunks_mut().0);
             self.output.write_all(digits).map_err(Error::write)?;
         }

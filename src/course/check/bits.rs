@@ -5,16 +5,16 @@ use std::ops::Range;
 
 use crate::code::Code;
 use crate::code_table::CodeTable;
-use crate::course::body::{BitForm, packed_bit};
-use crate::tree::Tree;
+use crate::course::body::packed_bit;
+use crate::tree::{END_SYMBOL, Tree};
 
 pub(super) struct Bits<'a> {
     /// Packed, whatever their form in the file.
     pub bytes: Cow<'a, [u8]>,
     /// With any padding.
     pub len: usize,
-    /// Their form in the file.
-    pub form: BitForm,
+    /// Whether up to seven of them may be padding.
+    pub is_padded: bool,
 }
 
 impl Bits<'_> {
@@ -46,13 +46,12 @@ impl Bits<'_> {
 
     /// The first position at which the codes could end: after it comes only padding.
     pub fn earliest_end(&self) -> usize {
-        match (self.form, self.bytes.last()) {
-            (BitForm::Packed, Some(last)) => self.len - last.trailing_zeros().min(7) as usize,
-            (BitForm::Packed, None) | (BitForm::Ascii, _) => self.len,
-        }
+        let most = if self.is_padded { 7 } else { 0 };
+        let last_bits = (0..self.len).rev().take(most).map(|at| packed_bit(&self.bytes, at));
+        self.len - last_bits.take_while(|&bit| !bit).count()
     }
 
-    /// Where the codes of all `symbols` end, or the first that is not there.
+    /// Where the codes of all `symbols` and of any end symbol end, or the first that is not there.
     pub fn follow(&self, symbols: &[u8], codes: &Codes) -> Result<usize, Mismatch> {
         let mut position = 0;
         for (index, &symbol) in symbols.iter().enumerate() {
@@ -61,14 +60,18 @@ impl Bits<'_> {
                 expected => return Err(Mismatch { index, position, expected: expected.copied() }),
             }
         }
-        Ok(position)
+        match codes.end {
+            None => Ok(position),
+            Some(code) if self.has_at(position, &code) => Ok(position + code.len()),
+            expected => Err(Mismatch { index: symbols.len(), position, expected }),
+        }
     }
 }
 
 /// A symbol of the original whose code is not where it should be.
 #[derive(Clone, Copy)]
 pub(super) struct Mismatch {
-    /// Of the symbol, in the original.
+    /// Of the symbol, in the original. The end symbol comes just after the last.
     pub index: usize,
     /// Of its code, in the bits.
     pub position: usize,
@@ -77,23 +80,29 @@ pub(super) struct Mismatch {
 }
 
 /// Each byte's code. Unlike a [`CodeTable`] it needs no tree, so a search can fill it in.
-pub(super) struct Codes(Box<[Option<Code>; 256]>);
+#[derive(Clone, PartialEq)]
+pub(super) struct Codes {
+    by_byte: Box<[Option<Code>; 256]>,
+    /// Of the end symbol.
+    pub end: Option<Code>,
+}
 
 impl Codes {
     pub fn none() -> Self {
-        Self(Box::new([None; 256]))
+        Self { by_byte: Box::new([None; 256]), end: None }
     }
 
     pub fn of(tree: &Tree) -> Self {
         let table = CodeTable::new(tree);
-        Self(Box::new(std::array::from_fn(|byte| table.get(byte).copied())))
+        let by_byte = Box::new(std::array::from_fn(|byte| table.get(byte).copied()));
+        Self { by_byte, end: table.get(END_SYMBOL as usize).copied() }
     }
 
     pub fn get(&self, byte: u8) -> Option<&Code> {
-        self.0[usize::from(byte)].as_ref()
+        self.by_byte[usize::from(byte)].as_ref()
     }
 
     pub fn set(&mut self, byte: u8, code: Option<Code>) {
-        self.0[usize::from(byte)] = code;
+        self.by_byte[usize::from(byte)] = code;
     }
 }

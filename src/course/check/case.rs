@@ -4,12 +4,13 @@ use std::borrow::Cow;
 use std::io::{self, Cursor, Write};
 
 use super::{Finding, Verdict};
+use crate::code::Code;
 use crate::code_table::CodeTable;
 use crate::course::encode;
 use crate::course::format::Layout;
 use crate::course::options::Options;
 use crate::freq::Counts;
-use crate::tree::Tree;
+use crate::tree::{END_SYMBOL, Tree};
 
 /// The original, as a writer may have read it.
 pub(super) struct Original<'a> {
@@ -44,15 +45,16 @@ impl<'a> Case<'a> {
         let layout = options.layout(options.format_to_write());
         let mut counts = original.counts.clone();
         counts.add(layout.end.marker().as_slice());
-        let leaves = options.leaves_for(layout.ties);
-        let tree = layout.preamble.storable(Tree::with_leaves(&counts, layout.ties, leaves));
+        let tree = options.tree_to_write(layout, &counts);
 
         let form = layout.bits.filter(|&form| has_bits || !layout.end.omits_bits(form, &counts));
         let coded_data: &[u8] = if form.is_some() { &original.data } else { &[] };
         let coded_marker = form.and_then(|form| layout.end.written_marker(form));
         let mut coded_counts = form.map_or_else(Counts::none, |_| original.counts.clone());
         coded_counts.add(coded_marker.as_slice());
-        let optimal_bits = CodeTable::new(&tree).bits(&coded_counts).unwrap_or(0) as usize;
+        let codes = CodeTable::new(&tree);
+        let end_bits = codes.get(END_SYMBOL as usize).map_or(0, Code::len);
+        let optimal_bits = codes.bits(&coded_counts).unwrap_or(0) as usize + end_bits;
         Self {
             data: &original.data,
             options,

@@ -2,20 +2,26 @@
 
 use crate::course::body::{BitForm, Body};
 use crate::course::detect::without_byte_order_mark;
-use crate::course::preamble::{Preamble, count_line};
+use crate::course::preamble::{Preamble, PreambleKind, count_line};
 use crate::freq::Counts;
 use crate::header::BYTE_ORDER_MARK;
 
 /// The differences of a file whose body holds so many `bits`.
 pub(super) fn of_text(
     file: &[u8],
+    kind: PreambleKind,
     preamble: Option<&Preamble>,
     body: Body,
     bits: usize,
 ) -> Vec<&'static str> {
+    if !matches!(kind, PreambleKind::Absent | PreambleKind::CountLine) {
+        return Vec::new();
+    }
     let (before_body, rest) = file.split_at(body.start as usize);
     let mut differences = Vec::new();
-    if let Some(counts) = preamble.and_then(Preamble::counts) {
+    if let Some(counts) = preamble.and_then(Preamble::counts)
+        && kind == PreambleKind::CountLine
+    {
         differences.extend(of_count_line(before_body, counts));
     }
     if body.form == BitForm::Ascii {

@@ -2,19 +2,20 @@
 //! the bits.
 
 use super::bits::{Bits, Codes, Mismatch};
-use crate::course::body::BitForm;
+use crate::course::preamble::PreambleKind;
 use crate::freq::Counts;
 use crate::spelling;
 use crate::tree::Tree;
 
-pub(super) fn counts(right: &Counts, stored: &Counts) -> String {
+pub(super) fn counts(right: &Counts, stored: &Counts, kind: PreambleKind) -> String {
     let differs = |&byte: &u8| right.get(byte) != stored.get(byte);
     let first = (0..=u8::MAX).find(differs).unwrap_or(0);
     format!(
-        "Wrong counts: the original has {} {} times, but the count line says {}. \
+        "Wrong counts: the original has {} {} times, but {} says {}. \
          The counts of {} byte value(s) differ.",
         spelling::mention(first),
         right.get(first),
+        if kind == PreambleKind::CountLine { "the count line" } else { "the file" },
         stored.get(first),
         (0..=u8::MAX).filter(differs).count(),
     )
@@ -25,14 +26,18 @@ pub(super) fn counts(right: &Counts, stored: &Counts) -> String {
 /// Their code has a merge if the paths to its two subtrees are some path followed by 0 and the same
 /// path followed by 1. That path then leads to the merged tree.
 pub(super) fn first_merge(ours: &Tree, theirs: &Codes) -> Option<String> {
-    let names = spelling::spell_subtrees(ours, |byte| spelling::spell(&[byte as u8]));
+    let names = spelling::spell_subtrees(ours, |symbol| {
+        u8::try_from(symbol).map_or_else(|_| spelling::spell(&[]), |byte| spelling::spell(&[byte]))
+    });
     let name = |node: usize| format!("{}:{}", names[node], ours.nodes()[node].count());
     // For each of our nodes so far, the path to the same subtree in their code.
     let mut paths: Vec<String> = Vec::new();
     let mut merges = 0;
     for node in ours.nodes() {
         let Some([left, right]) = node.children() else {
-            paths.push(theirs.get(node.symbol()? as u8)?.to_string());
+            let code =
+                u8::try_from(node.symbol()?).map_or(theirs.end.as_ref(), |byte| theirs.get(byte));
+            paths.push(code?.to_string());
             continue;
         };
         merges += 1;
@@ -72,7 +77,7 @@ pub(super) fn mismatch(
     };
     let symbol = format!(
         "The first symbol that differs is {}, at offset {index} of the original and bit {position}",
-        spelling::mention(symbols[index])
+        symbols.get(index).map_or_else(|| "the end symbol".into(), |&byte| spelling::mention(byte))
     );
     let Some(code) = expected else {
         return format!("{symbol}: {whose} lacks it.");
@@ -90,7 +95,7 @@ pub(super) fn mismatch(
 /// Says what is wrong with the bits after the last code, which ends at `end`.
 fn excess(bits: &Bits<'_>, end: usize) -> String {
     let more = bits.len - end;
-    if bits.form == BitForm::Packed && more < 8 {
+    if bits.is_padded && more < 8 {
         format!("The padding after bit {end} must be zeros.")
     } else {
         format!("The file is too long: {more} more bit(s) follow the last symbol's code.")

@@ -5,6 +5,7 @@
 
 use std::borrow::Cow;
 
+use super::bits::Codes;
 use super::case::{Case, Original};
 use super::submission::{self, Submission};
 use super::{Finding, Verdict, verdict};
@@ -26,7 +27,7 @@ pub(super) fn judge(original: &[u8], file: &[u8], asked: &Options) -> Result<Fin
     let has_cr = as_asked.counts.get(b'\r') > 0;
     let translated = has_cr.then(|| Original::new(Cow::Owned(input::with_lf(original))));
 
-    let submissions = submission::read(file, asked.format);
+    let submissions = submission::read(file, asked);
     let mut attempts = Vec::new();
     for submission in &submissions.list {
         attempts.push(Attempt::new(submission, &as_asked, asked));
@@ -82,9 +83,13 @@ impl<'a> Attempt<'a> {
         let mut options = Options::default().format(submission.format);
         match submission.stored_counts() {
             // Stored counts mean the format's own tie rule, and they show an end marker.
-            Some(stored) => options.nul_eof = nul::was_added(stored, &original.counts),
+            Some(stored) => {
+                let is_count_line = submission.format.layout().preamble == PreambleKind::CountLine;
+                options.nul_eof = is_count_line && nul::was_added(stored, &original.counts);
+            }
             None => {
                 options.ties = asked.ties;
+                options.leaves = asked.leaves;
                 options.nul_eof = asked.layout(submission.format).end.marker().is_some();
             }
         }
@@ -105,12 +110,16 @@ impl<'a> Attempt<'a> {
 
     /// A far-fetched reading has to make the file right, which takes the optimal length.
     fn is_worth_trying(&self) -> bool {
+        let optimum = self.case.optimal_bits;
         !self.submission.is_far_fetched
-            || self.submission.bits.len.div_ceil(8) == self.case.optimal_bits.div_ceil(8)
+            || (optimum..optimum + 8).contains(&self.submission.bits.len)
     }
 
     fn is_identical(&self) -> bool {
-        self.departures.is_empty() && self.case.is_written_as(self.submission.file)
+        let is_our_table = |table| Codes::of(table) == Codes::of(&self.case.tree);
+        self.departures.is_empty()
+            && self.submission.table.is_none_or(is_our_table)
+            && self.case.is_written_as(self.submission.file)
     }
 
     fn is_miscounted(&self) -> bool {
@@ -142,6 +151,13 @@ impl<'a> Attempt<'a> {
             PreambleKind::HufNodes => {
                 "its nodes are stored in another way, or a spare byte follows the bits"
             }
+            PreambleKind::Duke => "its magic number, its unused leaves or its last bytes differ",
+            PreambleKind::CodeFile
+            | PreambleKind::TreeAndSize
+            | PreambleKind::UtCounts
+            | PreambleKind::UtTree
+            | PreambleKind::Purdue
+            | PreambleKind::Hencode => "its padding, its unused leaves or its last bytes differ",
         }
     }
 }

@@ -13,6 +13,7 @@ mod search;
 mod submission;
 mod verdict;
 
+use super::format::Format;
 use super::options::{Options, refuse};
 use crate::error::Result;
 
@@ -63,7 +64,7 @@ impl Finding {
         self.verdict
     }
 
-    /// The bits that the file spends on symbols, as far as that is known.
+    /// The bits that the file spends on symbols, with any end symbol, as far as that is known.
     pub fn bits(&self) -> u64 {
         self.bits
     }
@@ -83,6 +84,7 @@ impl Finding {
 ///
 /// The options' tie rule, line ends and end marker say which bytes count as
 /// [identical](Verdict::Identical). If they name a format, a file in another one is wrong.
+/// For a format with a [code file](super::CodeFile), their tree is the writer's own, from that file.
 /// Inferring an unknown code can take a few seconds.
 ///
 /// ```
@@ -98,10 +100,10 @@ impl Finding {
 ///
 /// # Errors
 ///
-/// The options contradict each other or give a tree, or the original holds their end marker. A bad
-/// file is no error: it gets a verdict.
+/// The options contradict each other or give a tree for another format, or the original holds their
+/// end marker. A bad file is no error: it gets a verdict.
 pub fn check(original: &[u8], encoded: &[u8], options: &Options) -> Result<Finding> {
-    if options.tree.is_some() {
+    if options.tree.is_some() && !options.format.is_some_and(Format::has_code_file) {
         return refuse("a file is checked against a Huffman code, and not against a stored table");
     }
     if options.format.is_some() {

@@ -10,12 +10,15 @@ use super::bits::Bits;
 use super::dialect;
 use crate::course::body::{BitForm, Body, is_digit};
 use crate::course::detect::{self, Detected, HEAD_LEN};
+use crate::course::end::{End, padding};
 use crate::course::file::File;
 use crate::course::format::Format;
-use crate::course::preamble::{Preamble, PreambleKind};
+use crate::course::options::Options;
+use crate::course::preamble::{Preamble, PreambleKind, Stores};
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::spelling;
+use crate::tree::Tree;
 
 /// The file, read in one way.
 pub(super) struct Submission<'a> {
@@ -23,6 +26,8 @@ pub(super) struct Submission<'a> {
     pub format: Format,
     /// `None` for bare bits.
     pub preamble: Option<Preamble>,
+    /// The code of a format that has it in another file, if that was given.
+    pub table: Option<&'a Tree>,
     pub bits: Bits<'a>,
     /// Whether it takes for packed bits what looks like something else, or like nothing. Any bytes
     /// can be read so, and such a reading counts only if it makes the file right.
@@ -36,9 +41,15 @@ impl Submission<'_> {
         self.preamble.as_ref()?.counts()
     }
 
+    /// The tree that the writer is known to have used. Counts do not show which one it built.
+    pub fn stored_tree(&self) -> Option<&Tree> {
+        let preamble = self.preamble.as_ref().filter(|preamble| preamble.counts().is_none());
+        preamble.map(Preamble::tree).or(self.table)
+    }
+
     /// Whether the format has a preamble that this file goes without.
     pub fn lacks_preamble(&self) -> bool {
-        self.preamble.is_none() && self.format.layout().preamble != PreambleKind::Absent
+        self.preamble.is_none() && self.format.layout().preamble.stores() != Stores::Nothing
     }
 }
 
@@ -49,28 +60,46 @@ pub(super) struct Submissions<'a> {
     pub fault: Option<String>,
 }
 
-pub(super) fn read(file: &[u8], demanded: Option<Format>) -> Submissions<'_> {
+pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options) -> Submissions<'a> {
+    let demanded = asked.format;
     let head = head_of(file);
     let guessed = detect::guess_preamble(head);
     let kind = demanded.map_or(guessed, |format| format.layout().preamble);
 
     let mut list = Vec::new();
     let error = add_readings(&mut list, file, kind, demanded).err();
+    if let Some(rival) = detect::rival_format(head).filter(|_| demanded.is_none()) {
+        add_readings(&mut list, file, rival.layout().preamble, None).ok();
+    }
     // A blank file is bare bits as well as an empty count line, and packed bits can start with
     // anything. That they are not ASCII bits is no fault of a file that has a preamble.
     if demanded.is_none() && kind != PreambleKind::Absent {
         add_readings(&mut list, file, PreambleKind::Absent, None).ok();
     }
+    // Nothing in such a file shows its format, but the original can.
+    if demanded.is_none() {
+        add_readings(&mut list, file, PreambleKind::TreeAndSize, None).ok();
+    }
+    for submission in &mut list {
+        submission.table = asked.tree.as_ref();
+    }
     list.sort_by_key(|submission| submission.is_far_fetched);
 
     let fault = error.map(|error| match detect::utf16_error(head) {
         Some(error) => malformed(&error),
-        None if kind != guessed => {
+        None if is_other_format(kind, guessed) => {
             "The file is in another format than the one that was asked for.".into()
         }
         None => error_sentence(error, file, kind),
     });
     Submissions { list, fault }
+}
+
+/// Whether a file that cannot be read as the `demanded` kind is better told that it is of another.
+/// Some kinds are never guessed, so for them a wrong guess says nothing.
+fn is_other_format(demanded: PreambleKind, guessed: PreambleKind) -> bool {
+    let is_never_guessed = matches!(demanded, PreambleKind::TreeAndSize | PreambleKind::CodeFile);
+    demanded != guessed && !is_never_guessed
 }
 
 fn head_of(file: &[u8]) -> &[u8] {
@@ -95,16 +124,23 @@ fn add_readings<'a>(
     let mut has_likely_reading = false;
     let mut first_error = None;
     for reading in readings {
-        let body = &file[reading.body.start as usize..];
-        let bits = match load(file, reading.body) {
+        let is_padding_counted = reading.format.layout().end == End::Padding;
+        let body = file.get(reading.body.start as usize..).unwrap_or_default();
+        let mut bits = match load(file, reading.body) {
             Ok(bits) => bits,
             Err(error) => {
                 first_error.get_or_insert(error);
                 continue;
             }
         };
-        let is_likely = match bits.form {
-            BitForm::Ascii => true,
+        if is_padding_counted {
+            let len = padding::bits_of_codes(file.first().copied(), body.len() as u64);
+            bits.len = len.map_err(Unreadable::Preamble)? as usize;
+            bits.is_padded = false;
+        }
+        let is_likely = match reading.body.form {
+            BitForm::Ascii | BitForm::PackedLowFirst => true,
+            BitForm::Packed if kind == PreambleKind::TreeAndSize => demanded.is_some(),
             BitForm::Packed if has_likely_reading || preamble.is_none() => false,
             // Digits with a stray character among them were still meant as ASCII.
             BitForm::Packed => first_error.is_none() || !is_mostly_digits(body),
@@ -113,8 +149,9 @@ fn add_readings<'a>(
         list.push(Submission {
             file,
             format: demanded.unwrap_or(reading.format),
-            dialect: dialect::of_text(file, preamble.as_ref(), reading.body, bits.len),
+            dialect: dialect::of_text(file, kind, preamble.as_ref(), reading.body, bits.len),
             preamble: preamble.clone(),
+            table: None,
             bits,
             is_far_fetched: !is_likely,
         });
@@ -126,18 +163,14 @@ fn add_readings<'a>(
 }
 
 fn load(file: &[u8], body: Body) -> Result<Bits<'_>> {
-    let form = body.form;
-    match form {
-        BitForm::Ascii => {
-            let loaded = body.load(&mut File::new(Cursor::new(file))?)?;
-            Ok(Bits { bytes: Cow::Owned(loaded.bytes), len: loaded.bits, form })
-        }
-        // Loading these would only copy them.
-        BitForm::Packed => {
-            let bytes = &file[body.start as usize..];
-            Ok(Bits { bytes: Cow::Borrowed(bytes), len: 8 * bytes.len(), form })
-        }
+    let is_padded = body.form.is_packed();
+    // Loading these would only copy them.
+    if body.needs_no_conversion() {
+        let bytes = &file[body.start as usize..];
+        return Ok(Bits { bytes: Cow::Borrowed(bytes), len: 8 * bytes.len(), is_padded });
     }
+    let loaded = body.load(&mut File::new(Cursor::new(file))?)?;
+    Ok(Bits { bytes: Cow::Owned(loaded.bytes), len: loaded.bits, is_padded })
 }
 
 fn is_mostly_digits(body: &[u8]) -> bool {
@@ -161,6 +194,6 @@ fn error_sentence(unreadable: Unreadable, file: &[u8], kind: PreambleKind) -> St
     format!("Stray {stray} among the bits, at byte {offset}. Write only 0 and 1.")
 }
 
-fn malformed(error: &Error) -> String {
+pub(super) fn malformed(error: &Error) -> String {
     format!("The file is malformed: {error}.")
 }

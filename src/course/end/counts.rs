@@ -5,9 +5,9 @@
 //! other is cut or too long. That shows before any output. What the bits then decode to must have
 //! the same counts, which is all the checksum that these formats have.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{Read, Seek, Write};
 
-use super::{End, nul};
+use super::{End, nul, run};
 use crate::code::Code;
 use crate::code_table::CodeTable;
 use crate::course::body::{self, BitForm, Body, Limits};
@@ -19,9 +19,6 @@ use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
 use crate::tree::Tree;
 
-/// The longest run of one symbol, unless the options set a limit. A run has no bits, so the file's
-/// length does not bound it.
-const MAX_RUN: u64 = 16 << 30;
 /// No file is this long. Counts that need more bits are capped here, so that offsets cannot
 /// overflow, and their body is still found to be cut.
 const MAX_BITS: u128 = 1 << 62;
@@ -35,9 +32,10 @@ pub(in crate::course) fn decode(
     output: &mut impl Write,
 ) -> Result<Report> {
     let codes = CodeTable::new(tree);
-    let end = End::Counts.with(options);
+    let end = options.layout(detected.readings[0].format).end;
     let expected = Expected::new(counts, &codes, end)?;
-    expected.check_size(options.max_output)?;
+    let is_run = expected.counts.iter().count() == 1;
+    run::check_size(expected.counts.total(), is_run, options.max_output)?;
     if end == End::Counts && options.tree.is_none() {
         nul::refuse_unasked(file, detected, counts, &codes)?;
     }
@@ -54,14 +52,27 @@ pub(in crate::course) fn decode(
     }
 
     if fit.bits == 0 {
-        write_run(&expected.counts, output).map_err(Error::write)?;
+        run::write(&expected.counts, output)?;
     } else {
         let limits = Limits { bits: fit.bits, symbols: expected.counts.total() };
         let decoded = body.decode(file, tree, limits, output)?;
-        expected.check_counts(&decoded.counts)?;
+        compare(&expected.counts, &decoded.counts)?;
     }
-    let format = fit.reading.format;
-    Ok(Report { format, counts: expected.counts, bits: fit.bits, warnings: Vec::new() })
+    Ok(Report::new(fit.reading.format, expected.counts, fit.bits))
+}
+
+/// Refuses an output whose counts are not the expected ones.
+pub(super) fn compare(expected: &Counts, decoded: &Counts) -> Result<()> {
+    let Some(byte) = (0..=u8::MAX).find(|&byte| decoded.get(byte) != expected.get(byte)) else {
+        return Ok(());
+    };
+    Err(Error::invalid(format!(
+        "the bits decode to other counts: {} occurs {} times, not {}; \
+         they are damaged, or follow another tree",
+        Byte(byte),
+        decoded.get(byte),
+        expected.get(byte),
+    )))
 }
 
 /// What the counts say about the body.
@@ -114,14 +125,6 @@ impl Expected {
         (self.bits + self.marker.len() as u64).div_ceil(8)
     }
 
-    fn check_size(&self, max_output: Option<u64>) -> Result<()> {
-        let is_run = self.counts.iter().count() == 1;
-        match max_output.or(is_run.then_some(MAX_RUN)) {
-            Some(limit) if self.counts.total() > limit => Err(Error::over_limit(limit)),
-            _ => Ok(()),
-        }
-    }
-
     /// The first reading under which the body has the right length.
     pub fn find_fit(
         &self,
@@ -129,12 +132,16 @@ impl Expected {
         readings: &[Reading],
     ) -> Result<Option<Fit>> {
         for &reading in readings {
-            let Body { start, form } = reading.body;
+            let Body { start, form, .. } = reading.body;
             let bits = match form {
                 BitForm::Ascii if has_digits(file, start, self.bits)? => self.bits,
                 BitForm::Ascii if self.are_digits_optional && has_digits(file, start, 0)? => 0,
-                BitForm::Packed if has_bytes(file, start, self.packed_len())? => self.bits,
-                BitForm::Ascii | BitForm::Packed => continue,
+                BitForm::Packed | BitForm::PackedLowFirst
+                    if has_bytes(file, start, self.packed_len())? =>
+                {
+                    self.bits
+                }
+                BitForm::Ascii | BitForm::Packed | BitForm::PackedLowFirst => continue,
             };
             return Ok(Some(Fit { reading, bits }));
         }
@@ -154,30 +161,20 @@ impl Expected {
         Ok(found.zip(wanted).all(|(found, wanted)| found == wanted))
     }
 
-    fn check_counts(&self, decoded: &Counts) -> Result<()> {
-        let differs = |&byte: &u8| decoded.get(byte) != self.counts.get(byte);
-        let Some(byte) = (0..=u8::MAX).find(differs) else {
-            return Ok(());
-        };
-        Err(Error::invalid(format!(
-            "the bits decode to other counts: {} occurs {} times, not {}; \
-             they are damaged, or follow another tree",
-            Byte(byte),
-            decoded.get(byte),
-            self.counts.get(byte),
-        )))
-    }
-
     /// The error for a body that does not have the right length.
     fn explain_length(&self, file: &mut File<impl Read + Seek>, body: Body) -> Result<Error> {
         let (needed, unit) = match body.form {
             BitForm::Ascii => (self.bits, "bits"),
-            BitForm::Packed => (self.packed_len(), "bytes of packed bits"),
+            BitForm::Packed | BitForm::PackedLowFirst => {
+                (self.packed_len(), "bytes of packed bits")
+            }
         };
         // One more than is needed shows that it is too long, so an endless body is no trouble.
         let found = match body.form {
             BitForm::Ascii => body.measure(file, needed + 1)?,
-            BitForm::Packed => file.length_from(body.start, needed)?.unwrap_or(needed + 1),
+            BitForm::Packed | BitForm::PackedLowFirst => {
+                file.length_from(body.start, needed)?.unwrap_or(needed + 1)
+            }
         };
         let cause = if found < needed {
             format!("the body is cut: the counts need {needed} {unit}, but it has {found}")
@@ -216,19 +213,4 @@ fn likeliest_body(file: &mut File<impl Read + Seek>, readings: &[Reading]) -> Re
     }
     let mut bodies = readings.iter().map(|reading| reading.body);
     Ok(bodies.find(|body| body.form == BitForm::Packed).unwrap_or(first))
-}
-
-/// Writes an original that has at most one kind of byte.
-fn write_run(counts: &Counts, output: &mut impl Write) -> io::Result<()> {
-    const PART: u64 = 128 << 10;
-    let Some((byte, mut left)) = counts.iter().next() else {
-        return Ok(());
-    };
-    let part = vec![byte; left.min(PART) as usize];
-    while left > 0 {
-        let len = left.min(PART);
-        output.write_all(&part[..len as usize])?;
-        left -= len;
-    }
-    Ok(())
 }

@@ -3,12 +3,12 @@
 
 use std::io::{Read, Seek, Write};
 
-use crate::course::body::{Body, Limits};
+use crate::course::body::Limits;
 use crate::course::detect::Reading;
 use crate::course::file::File;
 use crate::course::options::require_two_symbols;
 use crate::course::report::Report;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::tree::Tree;
 
 pub(in crate::course) fn decode(
@@ -23,14 +23,8 @@ pub(in crate::course) fn decode(
     let limits = Limits { bits: u64::MAX, symbols: max_output.unwrap_or(u64::MAX) };
     let decoded = body.decode(file, table, limits, output)?;
 
-    let rest = Body { start: body.offset(decoded.bits_used), ..body };
-    let are_bits_left = rest.measure(file, 1)? > 0;
-    if are_bits_left && decoded.counts.total() == limits.symbols {
-        return Err(Error::over_limit(limits.symbols));
+    if body.after(decoded.bits_used).measure(file, 1)? > 0 {
+        return Err(super::bits_left(body, &decoded, limits.symbols));
     }
-    if are_bits_left {
-        let cause = "the bits end in the middle of a code: they are cut, or follow another table";
-        return Err(Error::invalid(cause).at(rest.start));
-    }
-    Ok(Report { format, counts: decoded.counts, bits: decoded.bits_used, warnings: Vec::new() })
+    Ok(Report::new(format, decoded.counts, decoded.bits_used))
 }

@@ -5,11 +5,19 @@
 pub(super) mod counts;
 pub(super) mod file_end;
 pub(super) mod nul;
+pub(super) mod padding;
+mod run;
 pub(super) mod size;
+pub(super) mod symbol;
 
-use super::body::BitForm;
+use std::io::{Read, Seek};
+
+use super::body::{BitForm, Body, Decoded};
+use super::file::File;
 use super::options::Options;
+use crate::error::{Error, Result};
 use crate::freq::Counts;
+use crate::tree::Tree;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum End {
@@ -21,39 +29,72 @@ pub(super) enum End {
     Size,
     /// The bits end with the file. Only ASCII bits can, as they have no padding.
     File,
+    /// The code of one more symbol, which is no byte, follows those of the original.
+    Symbol,
+    /// The file's first byte says how many bits of its last byte are padding.
+    Padding,
 }
 
 impl End {
-    /// What a format's own end becomes under the options.
+    /// What the end of a count line's bits, or of bare bits, becomes under the options.
     pub fn with(self, options: &Options) -> Self {
         match self {
             Self::Counts | Self::File if options.nul_eof => Self::Nul,
             Self::File if options.counts.is_some() => Self::Counts,
-            Self::Counts | Self::Nul | Self::Size | Self::File => self,
+            Self::Counts | Self::Nul | Self::Size | Self::File | Self::Symbol | Self::Padding => {
+                self
+            }
         }
     }
 
-    /// The symbol that is counted once, after the original, and that the original must not hold.
+    /// The byte that is counted once, after the original, and that the original must not hold.
     pub fn marker(self) -> Option<u8> {
         match self {
             Self::Nul => Some(nul::MARKER),
-            Self::Counts | Self::Size | Self::File => None,
+            Self::Counts | Self::Size | Self::File | Self::Symbol | Self::Padding => None,
         }
     }
 
     /// The marker, if its code follows the original's codes in this form.
     pub fn written_marker(self, form: BitForm) -> Option<u8> {
-        match form {
-            BitForm::Packed => self.marker(),
-            BitForm::Ascii => None,
-        }
+        self.marker().filter(|_| form.is_packed())
     }
 
     /// Whether a writer leaves out all bits in this form. The counts include any marker.
     pub fn omits_bits(self, form: BitForm, counts: &Counts) -> bool {
         match self {
             Self::Nul => nul::omits_bits(form, counts),
-            Self::Counts | Self::Size | Self::File => false,
+            Self::Counts | Self::Size | Self::File | Self::Symbol | Self::Padding => false,
         }
     }
+}
+
+/// Refuses a table that cannot end the bits.
+pub(super) fn require_end_symbol(table: &Tree) -> Result<()> {
+    if !table.has_end_symbol() {
+        return Err(Error::invalid("the table has no code for the end symbol, 256"));
+    }
+    Ok(())
+}
+
+/// The warning for a file that goes on after so many `bits` of codes and their padding.
+fn tail_warning(
+    file: &mut File<impl Read + Seek>,
+    body: Body,
+    bits: u64,
+) -> Result<Option<String>> {
+    let end = body.offset(bits + 7);
+    // Many writers pad a last byte that is already full, so one zero byte is no oddity.
+    let has_tail = !matches!(file.bytes(end, 2)?[..], [] | [0]);
+    Ok(has_tail
+        .then(|| format!("the bytes from offset {end} on follow the last code, and were ignored")))
+}
+
+/// The error for bits that are left over, where every bit should be a part of a code.
+fn bits_left(body: Body, decoded: &Decoded, max_output: u64) -> Error {
+    if decoded.counts.total() == max_output {
+        return Error::over_limit(max_output);
+    }
+    let cause = "the bits end in the middle of a code: they are cut, or follow another table";
+    Error::invalid(cause).at(body.offset(decoded.bits_used))
 }

@@ -2,6 +2,7 @@
 
 use std::io::{Read, Seek, Write};
 
+use super::{run, tail_warning};
 use crate::course::body::{Body, Limits};
 use crate::course::detect::Reading;
 use crate::course::file::File;
@@ -19,35 +20,41 @@ pub(in crate::course) fn decode(
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let size = preamble.size();
-    if let Some(limit) = max_output.filter(|&limit| size > limit) {
-        return Err(Error::over_limit(limit));
+    let tree = preamble.tree();
+    if let Some(stated) = preamble.file_len {
+        check_file_len(file, stated)?;
     }
-    // Each symbol takes a bit or more, which shows most wrong sizes before any output.
-    if let Some(bytes) = file.length_from(body.start, size / 8)?.filter(|bytes| 8 * bytes < size) {
-        return Err(cut(body, size, bytes));
-    }
+    run::check_size(size, tree.nodes().len() == 1, max_output)?;
 
-    let warnings = Vec::from_iter(preamble.warning.clone());
-    let mut report = Report { format, counts: Counts::none(), bits: 0, warnings };
-    // An empty original may have no tree to decode with.
-    if size > 0 {
-        let limits = Limits { bits: u64::MAX, symbols: size };
-        let decoded = body.decode(file, preamble.tree(), limits, output)?;
+    let mut report = Report::new(format, Counts::none(), 0);
+    if let [lone_leaf] = tree.nodes() {
+        report.counts.set(lone_leaf.symbol().unwrap_or_default() as u8, size);
+        run::write(&report.counts, output)?;
+    } else if size > 0 {
+        // Each symbol takes a bit or more, which shows most wrong sizes before any output.
+        let bytes = file.length_from(body.start, size / 8)?;
+        if let Some(bytes) = bytes.filter(|bytes| 8 * bytes < size) {
+            return Err(cut(body, size, bytes));
+        }
+        let decoded = body.decode(file, tree, Limits { bits: u64::MAX, symbols: size }, output)?;
         if decoded.counts.total() < size {
-            return Err(cut(body, size, decoded.bits_read / 8));
+            return Err(cut(body, size, decoded.bits_read.div_ceil(8)));
         }
         report.counts = decoded.counts;
         report.bits = decoded.bits_used;
     }
-
-    // Many writers pad a last byte that is already full, so one zero byte is no oddity.
-    let end = body.start + report.bits.div_ceil(8);
-    if !matches!(file.bytes(end, 2)?[..], [] | [0]) {
-        let oddity =
-            format!("the bytes from offset {end} on follow the last code, and were ignored");
-        report.warnings.push(oddity);
-    }
+    report.warnings.extend(preamble.warning.clone());
+    report.warnings.extend(tail_warning(file, body, report.bits)?);
     Ok(report)
+}
+
+fn check_file_len(file: &mut File<impl Read + Seek>, stated: u64) -> Result<()> {
+    let cause = match file.length_from(0, stated)? {
+        Some(len) if len == stated => return Ok(()),
+        Some(len) => format!("the file is cut: it gives its size as {stated} bytes, but has {len}"),
+        None => format!("the file is too long: it gives its size as {stated} bytes"),
+    };
+    Err(Error::invalid(cause).at(0))
 }
 
 fn cut(body: Body, size: u64, bytes: u64) -> Error {

@@ -28,14 +28,9 @@ pub(super) fn parse(head: &[u8]) -> Result<Preamble> {
         let cause = format!("the count line does not end within {MAX_LINE} bytes");
         return Err(Error::invalid(cause).at(MAX_LINE as u64));
     }
-    Ok(Preamble {
-        tree: Tree::new(&line.counts, Ties::Ascii),
-        size: line.counts.total(),
-        counts: Some(line.counts),
-        len,
-        ends_in_space: line.ends_in_space,
-        warning: None,
-    })
+    let tree = Tree::new(&line.counts, Ties::Ascii);
+    let ends_in_space = line.ends_in_space;
+    Ok(Preamble { ends_in_space, ..Preamble::of_counts(line.counts, tree, 8 * len) })
 }
 
 /// The offset of the first line that is not blank. If all are, the first one is the count line of

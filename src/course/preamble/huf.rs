@@ -85,7 +85,7 @@ pub(super) fn parse(head: &[u8]) -> Result<Preamble> {
         warning = Some(oddity.into());
         tree_by_postorder(nodes).ok_or(error)
     })?;
-    Ok(Preamble { counts: None, tree, size, len, ends_in_space: false, warning })
+    Ok(Preamble { warning, ..Preamble::of_tree(tree, size, 8 * len) })
 }
 
 /// Where a node starts in the file.

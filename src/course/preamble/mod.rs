@@ -1,14 +1,24 @@
 //! What comes before the bits. Each way to store a code has a file here.
 
-pub(super) mod count_line;
-mod huf;
+mod bit_string;
+mod preorder;
 
-use super::end::End;
-use crate::error::{Error, Result};
+pub(super) mod count_line;
+pub(super) mod duke;
+pub(super) mod hencode;
+mod huf;
+pub(super) mod purdue;
+mod tree_and_size;
+pub(super) mod ut;
+
+use super::end::{End, padding};
+use crate::code_table::CodeTable;
+use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
 use crate::tree::Tree;
+use bit_string::BitString;
 
-/// What a course file holds before its bits: a count line, or a `.huf` tree and size.
+/// What a course file holds before its bits: counts or a tree, and perhaps a size.
 ///
 /// ```
 /// let preamble = huff::course::Preamble::read(&b"97 3 98 1\n1110"[..])?;
@@ -20,7 +30,10 @@ pub struct Preamble {
     counts: Option<Counts>,
     tree: Tree,
     size: u64,
-    len: usize,
+    /// The preamble's own length. It may end in the middle of a byte.
+    pub(super) len_in_bits: usize,
+    /// The length of the whole file, if that is stored.
+    pub(super) file_len: Option<u64>,
     /// Whether a count line ends in a space, as that of the NUL dialect does.
     pub(super) ends_in_space: bool,
     /// An oddity that did not stop the parsing.
@@ -29,24 +42,42 @@ pub struct Preamble {
 
 // `Preamble::read` is in detect.rs, because it has to guess the kind.
 impl Preamble {
-    /// The count line's counts; `None` for a `.huf` file.
+    fn of_tree(tree: Tree, size: u64, len_in_bits: usize) -> Self {
+        Self {
+            counts: None,
+            tree,
+            size,
+            len_in_bits,
+            file_len: None,
+            ends_in_space: false,
+            warning: None,
+        }
+    }
+
+    fn of_counts(counts: Counts, tree: Tree, len_in_bits: usize) -> Self {
+        let size = counts.total();
+        Self { counts: Some(counts), ..Self::of_tree(tree, size, len_in_bits) }
+    }
+
+    /// The stored counts; `None` for a file that stores its tree.
     pub fn counts(&self) -> Option<&Counts> {
         self.counts.as_ref()
     }
 
-    /// The file's code.
+    /// The file's code. An end symbol is the symbol 256.
     pub fn tree(&self) -> &Tree {
         &self.tree
     }
 
-    /// How many symbols the file claims to hold.
+    /// How many bytes the file claims to hold. It is 0 if only an end symbol tells.
     pub fn size(&self) -> u64 {
         self.size
     }
 
-    /// The offset in the file of the first byte of bits.
+    /// The offset in the file of the first byte of bits. In some formats the preamble's own last
+    /// bits are at the start of that byte.
     pub fn bits_start(&self) -> usize {
-        self.len
+        self.len_in_bits / 8
     }
 }
 
@@ -55,8 +86,25 @@ impl Preamble {
 pub(super) enum PreambleKind {
     /// The bits are bare, and their reader gets the code from elsewhere.
     Absent,
+    /// The code is in a [file of its own](super::CodeFile).
+    CodeFile,
     CountLine,
     HufNodes,
+    TreeAndSize,
+    Duke,
+    UtCounts,
+    UtTree,
+    Purdue,
+    Hencode,
+}
+
+/// What a preamble holds of the code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stores {
+    Nothing,
+    /// The reader has to build the tree, and so to know the tie rule.
+    Counts,
+    Tree,
 }
 
 /// The longest original that a preamble can describe.
@@ -69,42 +117,85 @@ pub(super) struct SizeLimit {
 impl PreambleKind {
     /// Parses the first bytes of a file.
     pub fn parse(self, head: &[u8]) -> Result<Option<Preamble>> {
-        match self {
-            Self::Absent => Ok(None),
-            Self::CountLine => count_line::parse(head).map(Some),
-            Self::HufNodes => huf::parse(head).map(Some),
-        }
+        let preamble = match self {
+            Self::Absent | Self::CodeFile => return Ok(None),
+            Self::CountLine => count_line::parse(head),
+            Self::HufNodes => huf::parse(head),
+            Self::TreeAndSize => tree_and_size::parse(head),
+            Self::Duke => duke::parse(head),
+            Self::UtCounts => ut::parse_counts(head),
+            Self::UtTree => ut::parse_tree(head),
+            Self::Purdue => purdue::parse(head),
+            Self::Hencode => hencode::parse(head),
+        };
+        preamble.map(Some)
     }
 
-    /// The preamble's bytes. The tree has gone through [`Self::storable`].
-    pub fn write(self, counts: &Counts, tree: &Tree, end: End) -> Result<Vec<u8>> {
-        match self {
-            Self::Absent => Ok(Vec::new()),
-            Self::CountLine => Ok(count_line::write(counts, end)),
-            Self::HufNodes => huf::write(tree, counts.total()),
-        }
+    /// All that comes before the codes. The tree has gone through [`Self::storable`].
+    pub fn write(self, counts: &Counts, tree: &Tree, end: End) -> Result<BitString> {
+        // The first pass has refused any byte that has no code.
+        let code_bits = || CodeTable::new(tree).bits(counts).unwrap_or(0);
+        Ok(match self {
+            Self::CodeFile if end == End::Padding => vec![padding::after(code_bits())].into(),
+            Self::Absent | Self::CodeFile => BitString::default(),
+            Self::CountLine => count_line::write(counts, end).into(),
+            Self::HufNodes => huf::write(tree, counts.total())?.into(),
+            Self::TreeAndSize => tree_and_size::write(tree, counts.total())?,
+            Self::Duke => duke::write(tree)?,
+            Self::UtCounts => ut::write_counts(counts)?.into(),
+            Self::UtTree => ut::write_tree(tree)?,
+            Self::Purdue => purdue::write(tree, counts.total(), code_bits())?.into(),
+            Self::Hencode => hencode::write(counts)?.into(),
+        })
     }
 
     /// The tree itself, or the one that stands in for it where it cannot be stored.
-    pub fn storable(self, tree: Tree) -> Tree {
-        match self {
-            Self::Absent | Self::CountLine => tree,
-            Self::HufNodes => huf::storable(tree),
-        }
+    ///
+    /// `huf` has no lone leaf. Where only padding ends the bits, a lone leaf's empty code would lose
+    /// the original's length.
+    pub fn storable(self, tree: Tree, end: End) -> Tree {
+        if self == Self::HufNodes || end == End::Padding { huf::storable(tree) } else { tree }
     }
 
-    /// Whether it holds counts, from which the reader has to build the tree.
-    pub fn stores_counts(self) -> bool {
+    pub fn stores(self) -> Stores {
         match self {
-            Self::CountLine => true,
-            Self::Absent | Self::HufNodes => false,
+            Self::Absent | Self::CodeFile => Stores::Nothing,
+            Self::CountLine | Self::UtCounts | Self::Hencode => Stores::Counts,
+            Self::HufNodes | Self::TreeAndSize | Self::Duke | Self::UtTree | Self::Purdue => {
+                Stores::Tree
+            }
         }
     }
 
     pub fn size_limit(self) -> Option<SizeLimit> {
         match self {
-            Self::Absent | Self::CountLine => None,
             Self::HufNodes => Some(huf::SIZE_LIMIT),
+            Self::TreeAndSize => Some(tree_and_size::SIZE_LIMIT),
+            // These bound each count, and not their sum.
+            Self::UtCounts | Self::Hencode => None,
+            Self::Absent | Self::CodeFile | Self::CountLine => None,
+            Self::Duke | Self::UtTree | Self::Purdue => None,
         }
+    }
+}
+
+/// A byte's count in 32 bits, big-endian.
+fn count_field(counts: &Counts, byte: u8) -> Result<[u8; 4]> {
+    let count = counts.get(byte);
+    u32::try_from(count).map(u32::to_be_bytes).map_err(|_| {
+        Error::invalid(format!(
+            "{} occurs {count} times, which is past the format's 32-bit counts; use another format",
+            Byte(byte)
+        ))
+    })
+}
+
+/// Refuses a table that a reader would refuse. One from a `huf` file can repeat a symbol.
+pub(super) fn require_distinct_symbols(table: &Tree) -> Result<()> {
+    let mut symbols: Vec<usize> = table.leaves().map(|(_, symbol)| symbol).collect();
+    symbols.sort_unstable();
+    match symbols.windows(2).find(|pair| pair[0] == pair[1]) {
+        Some(pair) => Err(Error::invalid(format!("the table has a repeated symbol: {}", pair[0]))),
+        None => Ok(()),
     }
 }

@@ -22,6 +22,12 @@ pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
     portable::to_digits(tail, &mut digits[4 * groups.len()..]);
 }
 
+/// With AVX2, the compiler turns the plain loop into two table look-ups, one for each half of a byte.
+#[target_feature(enable = "avx2")]
+pub fn reverse_bits(bytes: &mut [u8]) {
+    portable::reverse_bits(bytes);
+}
+
 /// Moves each digit's bit to the top of its byte, where `movemask` collects it.
 #[target_feature(enable = "avx2")]
 pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {

@@ -10,7 +10,7 @@ mod digits;
 pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
-pub(super) use digits::{pack_digits, to_digits};
+pub(super) use digits::{pack_digits, reverse_bits, to_digits};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")

@@ -18,6 +18,14 @@ pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
     }
 }
 
+/// The compiler makes vector code of this loop. On ARM that is one instruction for 16 bytes.
+#[inline]
+pub fn reverse_bits(bytes: &mut [u8]) {
+    for byte in bytes {
+        *byte = byte.reverse_bits();
+    }
+}
+
 pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
     // Any other character leaves a higher bit here, so one check at the end is enough.
     let mut seen = 0;

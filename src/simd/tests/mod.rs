@@ -224,6 +224,17 @@ fn digits() {
     });
 }
 
+#[test]
+fn reverse_bits() {
+    for_each_case(|case| {
+        let mut bytes = case.random(case.n);
+        let spelled: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+        case.simd.reverse_bits(&mut bytes);
+        let backwards: String = bytes.iter().rev().map(|byte| format!("{byte:08b}")).collect();
+        assert!(spelled.chars().eq(backwards.chars().rev()));
+    });
+}
+
 /// Decodes with the code in which symbol `k` is `k` ones and a zero.
 fn decode_unary(bits: &[u8], start: usize, end: usize) -> Option<Decoded> {
     let zero = (start..end).find(|&at| !top_first(bits, at))?;

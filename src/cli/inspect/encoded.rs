@@ -1,0 +1,50 @@
+//! The code that a course file carries.
+
+use std::io::{self, Seek};
+
+use anyhow::{Context, Result};
+use huff::course::{self, Format, Preamble};
+
+use super::codebook::Codebook;
+use crate::cli::io::Input;
+use crate::cli::table::Table;
+use crate::cli::{message, unpack};
+
+/// `table` is for a file whose code is apart from it.
+pub fn stored_code(
+    input: &mut Input,
+    format: Option<Format>,
+    table: Option<&Table>,
+) -> Result<Codebook> {
+    let name = input.name.clone();
+    let explain = |error: huff::Error| message::explain(&name, error);
+    let mut file = input.rewindable();
+    let mut options = course::Options::default();
+    if let Some(format) = format {
+        options = options.format(format);
+    }
+    if let Some(table) = table {
+        options = options.tree(table.tree.clone());
+    } else if format.is_none() {
+        // Stored counts are enough, so the bits may even be damaged or missing.
+        let start = file.stream_position().context(name.clone())?;
+        let preamble = Preamble::read(&mut file).map_err(explain)?;
+        if let Some(counts) = preamble.counts() {
+            let codebook = Codebook::of_bytes(counts, preamble.tree().clone());
+            return Ok(codebook.with_header(preamble.bits_start()));
+        }
+        file.seek(io::SeekFrom::Start(start)).context(name.clone())?;
+    }
+
+    // A stored tree has no counts. They are in the bits.
+    let report = course::decode(file, io::sink(), &options).map_err(explain)?;
+    for warning in unpack::warnings(&name, &report) {
+        message::note(&warning);
+    }
+    let (tree, header_len) = match (report.preamble(), table) {
+        (Some(preamble), _) => (preamble.tree(), preamble.bits_start()),
+        (None, Some(table)) => (&table.tree, 0),
+        (None, None) => anyhow::bail!("{name}: the file carries no code"),
+    };
+    Ok(Codebook::of_bytes(report.counts(), tree.clone()).with_header(header_len))
+}
