@@ -15,6 +15,7 @@ mod short_codes;
 use std::hint::black_box;
 
 use crate::buffer;
+use crate::code::Code;
 use crate::code_table::CodeTable;
 use crate::simd::{MAX_PUT, Simd, WriterState};
 use short_codes::{Bits, ShortCodes};
@@ -73,9 +74,7 @@ impl<'a> BitWriter<'a> {
             // The bulk loop has left a group that is incomplete or has very long codes.
             let (group, rest) = symbols.split_at(GROUP.min(symbols.len()));
             for &symbol in group {
-                for bit in self.codes.get(symbol)?.bits() {
-                    self.cursor.put(u64::from(bit), 1, out);
-                }
+                self.cursor.put_code(self.codes.get(symbol)?, out);
             }
             symbols = rest;
         }
@@ -125,6 +124,14 @@ impl BitCursor {
         let word = self.recent << (64 - length - pending);
         out[self.position / 8..][..8].copy_from_slice(&word.to_be_bytes());
         self.position += length;
+    }
+
+    /// Appends a code of any length.
+    pub fn put_code(&mut self, code: &Code, out: &mut [u8]) {
+        match code.value().filter(|_| code.len() <= MAX_PUT) {
+            Some(value) => self.put(value, code.len(), out),
+            None => code.bits().for_each(|bit| self.put(u64::from(bit), 1, out)),
+        }
     }
 
     /// Returns the number of complete bytes, and moves back to the start of the buffer.

@@ -53,6 +53,11 @@ impl CodeTable {
         }
         Some(bits)
     }
+
+    /// The codes, by symbol.
+    pub(crate) fn into_codes(self) -> Vec<Option<Code>> {
+        self.codes
+    }
 }
 
 /// The depth of each weight's leaf in its Huffman tree; 0 for a weight of 0.

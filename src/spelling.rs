@@ -30,18 +30,22 @@ pub fn mention(byte: u8) -> String {
     if spelled.len() == 1 { format!("'{spelled}' ({byte})") } else { format!("{spelled} ({byte})") }
 }
 
-/// By node: the symbols below it, from left to right, such as `{c a}`.
-pub fn spell_subtrees(tree: &Tree, spell: impl Fn(usize) -> String) -> Vec<String> {
-    // Children come before their parent in the list, so their symbols are ready when it needs them.
-    let mut below: Vec<Vec<usize>> = Vec::new();
-    for node in tree.nodes() {
-        let symbols = match node.children() {
-            Some([left, right]) => below[left].iter().chain(&below[right]).copied().collect(),
-            None => node.symbol().into_iter().collect(),
-        };
-        below.push(symbols);
+/// A character's number, as Unicode writes it: `U+00E9`.
+pub fn code_point(character: char) -> String {
+    format!("U+{:04X}", u32::from(character))
+}
+
+/// The symbols below a node, from left to right, such as `{c a}`.
+pub fn spell_subtree(tree: &Tree, node: usize, spell: impl Fn(usize) -> String) -> String {
+    let mut symbols = Vec::new();
+    let mut stack = vec![node];
+    while let Some(index) = stack.pop() {
+        let node = tree.nodes()[index];
+        symbols.extend(node.symbol());
+        // The left child goes on top, so that it comes off first.
+        stack.extend(node.children().into_iter().flatten().rev());
     }
-    below.iter().map(|symbols| spell_set(symbols, &spell)).collect()
+    spell_set(&symbols, spell)
 }
 
 /// A set of symbols, shortened if it is large: `{a b c d e f +12}`. One symbol has no braces.

@@ -309,7 +309,7 @@ impl Tree {
     }
 
     /// Huffman's algorithm. The symbols enter the heap with their counts, in the order given.
-    fn build(leaves: impl Iterator<Item = (u32, u64)>, ties: Ties) -> Self {
+    pub(crate) fn build(leaves: impl Iterator<Item = (u32, u64)>, ties: Ties) -> Self {
         // Compression builds many small trees, so the list must not have to grow on the way.
         let max_leaves = leaves.size_hint().1.unwrap_or(0);
         let mut nodes = Vec::with_capacity(2 * max_leaves);
@@ -385,6 +385,13 @@ impl Tree {
     /// The index and the symbol of each leaf, in the order of the list.
     pub(crate) fn leaves(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.symbol()?)))
+    }
+
+    /// The bits that data with the tree's counts takes. Each inner node adds one bit to every symbol
+    /// below it.
+    pub(crate) fn bits(&self) -> u128 {
+        let inner_nodes = self.nodes.iter().filter(|node| node.children().is_some());
+        inner_nodes.map(|node| u128::from(node.count)).sum()
     }
 
     /// Each node's distance from the root. This is far cheaper than [`Self::preorder`], as it needs

@@ -9,8 +9,7 @@ use crate::freq::Counts;
 use crate::simd::Simd;
 use crate::tree::Tree;
 use lanes::Lanes;
-pub(crate) use walk::Stop;
-use walk::Walk;
+pub(crate) use walk::{Stop, Walk};
 
 /// Under this many bits, building the lanes' table takes longer than walking.
 const WORTH_A_TABLE: usize = 32 << 10;

@@ -21,26 +21,43 @@ pub(crate) enum Stop {
 
 /// Some bits, and a tree of two or more leaves. Positions count from the top of the first byte.
 #[derive(Clone, Copy)]
-pub(super) struct Walk<'a> {
+pub(crate) struct Walk<'a> {
     pub nodes: &'a [Node],
     pub bits: &'a [u8],
 }
 
+/// Where a walk ended.
+pub(crate) struct Arrival {
+    /// `None` on a path that an incomplete code leaves unused.
+    pub symbol: Option<usize>,
+    /// The position after the code.
+    pub end: usize,
+}
+
 impl Walk<'_> {
-    /// The symbol whose code starts at `start`, and where it ends; `None` if `end` cuts it.
-    pub fn symbol(self, start: usize, end: usize) -> Result<Option<Decoded>, Stop> {
+    /// Follows the bits from `start` down to a leaf; `None` if `end` comes first.
+    #[inline]
+    pub fn leaf(self, start: usize, end: usize) -> Option<Arrival> {
         // A tree is built from its leaves up, so the root is its last node.
         let mut node = &self.nodes[self.nodes.len() - 1];
         let mut position = start;
         while let Some(children) = node.children() {
             if position == end {
-                return Ok(None);
+                return None;
             }
             let bit = (self.bits[position / 8] >> (7 - position % 8)) & 1;
             node = &self.nodes[children[usize::from(bit)]];
             position += 1;
         }
-        let symbol = node.symbol().ok_or(Stop::UnusedCode(start))?;
+        Some(Arrival { symbol: node.symbol(), end: position })
+    }
+
+    /// The byte whose code starts at `start`, and where it ends; `None` if `end` cuts it.
+    pub fn symbol(self, start: usize, end: usize) -> Result<Option<Decoded>, Stop> {
+        let Some(Arrival { symbol, end: position }) = self.leaf(start, end) else {
+            return Ok(None);
+        };
+        let symbol = symbol.ok_or(Stop::UnusedCode(start))?;
         let symbol = u8::try_from(symbol).map_err(|_| Stop::EndSymbol(start..position))?;
         Ok(Some(Decoded { symbol, end: position }))
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use huff::course::symbols::Alphabet;
 use huff::course::{self, Format, Newline};
 use huff::{Counts, Leaves, Ties, Tree};
 
@@ -113,6 +114,36 @@ impl CodeArgs {
         match format {
             Some(format) => self.options().format(format),
             None => self.options(),
+        }
+    }
+}
+
+// What the symbols are.
+#[derive(clap::Args)]
+pub struct AlphabetArgs {
+    /// Code bytes or Unicode characters [bytes, chars]
+    #[arg(long, value_name = "KIND", conflicts_with = "ngram", hide_possible_values = true)]
+    symbols: Option<SymbolKind>,
+    /// Symbols are groups of N bytes, 1 to 8
+    #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with = "nul_eof")]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..=8))]
+    pub ngram: Vec<u8>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum SymbolKind {
+    Bytes,
+    Chars,
+}
+
+impl AlphabetArgs {
+    /// `None` stands for single bytes.
+    pub fn alphabet(&self) -> Result<Option<Alphabet>> {
+        match (self.symbols, &self.ngram[..]) {
+            (Some(SymbolKind::Chars), _) => Ok(Some(Alphabet::Chars)),
+            (Some(SymbolKind::Bytes), _) | (None, [] | [1]) => Ok(None),
+            (None, &[size]) => Ok(Some(Alphabet::Groups(size))),
+            (None, _) => Err(Usage::error("this needs one code, so --ngram takes one size")),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 use huff::course::{self, Finding, Format, Verdict};
 
-use super::args::{self, CodeArgs};
+use super::args::{self, AlphabetArgs, CodeArgs};
 use super::io::{self, Input};
 use super::{code_file, message};
 
@@ -35,6 +35,8 @@ pub struct Args {
     table: Option<PathBuf>,
     #[command(flatten)]
     code: CodeArgs,
+    #[command(flatten)]
+    symbols: AlphabetArgs,
     /// Accept only identical
     #[arg(long)]
     strict: bool,
@@ -46,6 +48,7 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
         args::one_stdin([&self.original, &self.encoded].into_iter().chain(&self.table))?;
+        let alphabet = self.symbols.alphabet()?;
         let mut original = Input::open(&self.original)?;
         let mut encoded = Input::open(&self.encoded)?;
         let data = original.read_all(MAX_ORIGINAL, "an original to check")?;
@@ -53,6 +56,7 @@ impl Args {
 
         let table = match &self.table {
             Some(path) => Some(code_file::read(Input::open(path)?)?),
+            None if alphabet.is_some() => None,
             None => code_file::beside(&encoded, self.format)?,
         };
         let format = self.format.or(table.as_ref().and_then(|table| table.format));
@@ -63,8 +67,11 @@ impl Args {
             inputs.extend(&table.file);
         }
 
-        let finding = course::check(&data, &file, &options)
-            .map_err(|error| message::explain(&original.name, error))?;
+        let checked = match alphabet {
+            None => course::check(&data, &file, &options),
+            Some(alphabet) => course::symbols::check(&data, &file, alphabet, &options),
+        };
+        let finding = checked.map_err(|error| message::explain(&original.name, error))?;
         let write = if self.json { write_json } else { write_text };
         io::print(&inputs, |out| write(&finding, out))?;
 

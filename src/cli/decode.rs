@@ -1,12 +1,14 @@
 //! `huff decode`.
 
+mod symbols;
+
 use std::path::PathBuf;
 
 use anyhow::Result;
 use huff::course::{self, Format};
 use huff::{Counts, Ties};
 
-use super::args::{self, CodeArgs};
+use super::args::{self, AlphabetArgs, CodeArgs};
 use super::code_file;
 use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
 use super::message::{self, Usage};
@@ -36,6 +38,8 @@ pub struct Args {
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
+    symbols: AlphabetArgs,
+    #[command(flatten)]
     table: TableArgs,
     /// Refuse a longer output, such as 20G
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
@@ -57,9 +61,12 @@ struct GivenCounts {
 impl Args {
     pub fn run(self) -> Result<()> {
         self.check_usage()?;
+        if let Some(alphabet) = self.symbols.alphabet()? {
+            return self.decode_symbols(alphabet);
+        }
         let mut input = Input::open(&self.input)?;
         let given = self.given_counts()?;
-        let mut table = self.table.load()?;
+        let mut table = self.table.load(self.code)?;
         if table.is_none() && given.is_none() {
             table = code_file::beside(&input, self.format)?;
         }

@@ -1,5 +1,8 @@
 //! `huff encode`.
 
+mod symbols;
+
+use std::ffi::OsString;
 use std::io::{BufRead, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
@@ -7,27 +10,35 @@ use anyhow::{Context, Result, ensure};
 use huff::Counts;
 use huff::course::{self, Format};
 
-use super::args::{self, CodeArgs};
-use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
+use super::args::{self, AlphabetArgs, CodeArgs};
+use super::code_file;
+use super::io::{Content, Output, Policy, ProgressArgs, buffered};
+use super::message::{self, Usage};
+use super::original::Original;
 use super::table::{Table, TableArgs};
-use super::{code_file, message};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   huff encode in.txt out.txt              Also writes out_compressed.txt
   huff encode --format bits in.txt | diff - expected.out")]
+#[command(override_usage = "huff encode [OPTIONS] <INPUT | --text STRING> [OUTPUT]")]
 pub struct Args {
     /// The original; - is standard input
-    input: PathBuf,
+    #[arg(required_unless_present = "text")]
+    input: Option<PathBuf>,
     /// Replaced if it exists [default: standard output]
-    #[arg(default_value = "-", hide_default_value = true)]
-    output: PathBuf,
+    output: Option<PathBuf>,
+    /// Use this text as the input
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    text: Option<OsString>,
     #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
     #[arg(help = "Write only this; `huff formats` lists them")]
     format: Option<Format>,
     #[command(flatten)]
     code: CodeArgs,
+    #[command(flatten)]
+    symbols: AlphabetArgs,
     #[command(flatten)]
     table: TableArgs,
     /// Replace a read-only file; write binary to a terminal
@@ -39,8 +50,11 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        args::one_stdin([&self.input].into_iter().chain(&self.table.table))?;
-        let table = self.table.load()?;
+        self.check_usage()?;
+        if let Some(alphabet) = self.symbols.alphabet()? {
+            return self.encode_symbols(alphabet);
+        }
+        let table = self.table.load(self.code)?;
         let format = self.chosen_format(table.as_ref());
         let mut options = self.code.options_for(format);
         if let Some(table) = &table {
@@ -48,28 +62,28 @@ impl Args {
         }
         options.validate().map_err(|error| message::explain("", error))?;
 
-        let mut input = Input::open(&self.input)?;
-        let mut inputs = vec![&input];
+        let mut input = self.open_input()?;
+        let mut inputs = Vec::from_iter(input.file());
         inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
         let is_binary = format.is_some_and(Format::is_binary);
         let content = if is_binary { Content::Binary } else { Content::Harmless };
         let policy = Policy::course(&inputs, content, self.force);
-        let mut output = Output::create(&self.output, policy)?;
+        let mut output = Output::create(self.output_path(), policy)?;
         let has_code_file = format.is_some_and(Format::has_code_file);
         if has_code_file && !output.is_file() && table.is_none() {
             message::note("warning: no .code file is written, because the output is not a file");
         }
         let twin_path = match format {
-            None => Some(packed_twin_path(&self.output)),
-            Some(_) => has_code_file.then(|| code_file::path_beside(&self.output)),
+            None => Some(packed_twin_path(self.output_path())),
+            Some(_) => has_code_file.then(|| code_file::path_beside(self.output_path())),
         };
         let twin_path = twin_path.filter(|_| output.is_file());
         let mut twin = twin_path.map(|path| create_twin(&path, &output, policy)).transpose()?;
 
         // Encoding counts and then writes, and improving a table counts once before that.
         let passes = if self.table.improve { 3 } else { 2 };
-        let _progress = self.progress.start(&input, passes, Some(&output));
-        let name = input.name.clone();
+        let _progress = input.file().map(|file| self.progress.start(file, passes, Some(&output)));
+        let name = input.name();
         let mut reader = buffered(input.rewindable());
         if let Some(table) = table.filter(|_| self.table.improve) {
             let counts = count_and_rewind(&mut reader, &name, &options)?;
@@ -84,6 +98,26 @@ impl Args {
         };
         encoded.map_err(|error| message::explain(&name, error))?;
         Output::commit([output].into_iter().chain(twin))
+    }
+
+    fn check_usage(&self) -> Result<()> {
+        match self.text {
+            Some(_) if self.output.is_some() => {
+                Err(Usage::error("--text takes the place of INPUT, so give only OUTPUT"))
+            }
+            Some(_) => Ok(()),
+            None => args::one_stdin(self.input.iter().chain(&self.table.table)),
+        }
+    }
+
+    fn open_input(&self) -> Result<Original<'_>> {
+        Original::open(self.text.as_deref(), self.input.as_deref())
+    }
+
+    /// With `--text`, the first path is the output.
+    fn output_path(&self) -> &Path {
+        let path = if self.text.is_some() { &self.input } else { &self.output };
+        path.as_deref().unwrap_or(Path::new("-"))
     }
 
     /// `None` stands for text, with a packed twin if the output is a file.

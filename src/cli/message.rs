@@ -112,13 +112,18 @@ fn escape(text: &str) -> String {
     escaped
 }
 
-/// Indented JSON that is safe on a terminal. A parser reads the same value from it.
+/// Indented JSON that is safe on a terminal.
+pub fn json(value: &serde_json::Value) -> String {
+    escape_json(&format!("{value:#}"))
+}
+
+/// Makes JSON safe on a terminal. A parser reads the same value from it.
 ///
 /// JSON requires an escape only below U+0020, and `serde_json` leaves the other controls as they
 /// are. They can occur only inside a string, where `\uXXXX` means the same.
-pub fn json(value: &serde_json::Value) -> String {
+pub fn escape_json(json: &str) -> String {
     let mut escaped = String::new();
-    for character in format!("{value:#}").chars() {
+    for character in json.chars() {
         // A newline that is still bare is part of the layout.
         if is_control(character) && character != '\n' {
             let _ = write!(escaped, "\\u{:04x}", u32::from(character));

@@ -6,6 +6,7 @@ pub mod io;
 pub mod message;
 
 mod code_file;
+mod original;
 mod symbol;
 mod table;
 mod unpack;

@@ -34,6 +34,7 @@ mod report;
 mod check;
 mod decode;
 mod encode;
+pub mod symbols;
 
 pub use check::{Finding, Verdict, check};
 pub use code_file::CodeFile;

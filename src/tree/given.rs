@@ -6,6 +6,13 @@ use super::{END_SYMBOL, MAX_DEPTH, Shape, Tree, Visit};
 use crate::error::{Error, Result, Symbol};
 use crate::freq::Counts;
 
+/// A symbol with its code. Entries sort by their codes.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Entry<'a> {
+    code: &'a str,
+    symbol: u32,
+}
+
 impl Tree {
     /// Builds the tree of given codes, each 1 to 255 of the characters `0` and `1`.
     ///
@@ -29,21 +36,59 @@ impl Tree {
         for (index, &(symbol, code)) in codes.iter().enumerate() {
             check_code(symbol, code, &codes[..index]).map_err(|error| error.at_entry(index))?;
         }
-        let mut tree = Self::empty();
-        tree.add_codes(codes, 0);
-        Ok(tree)
+        let mut entries: Vec<Entry<'_>> =
+            codes.iter().map(|&(symbol, code)| Entry { code, symbol }).collect();
+        entries.sort_unstable();
+        Ok(Self::from_sorted(&entries))
     }
 
-    /// Adds the subtree of prefix-free `codes` that agree in their first `depth` bits, and returns
-    /// the index of its root.
-    fn add_codes(&mut self, codes: &[(u32, &str)], depth: usize) -> u32 {
-        let shape = match codes {
+    /// Like [`Self::from_codes`], where a symbol is the index of its code, and there are too many
+    /// to compare all pairs. Unused paths take memory too, so `max_inner_nodes` bounds the tree.
+    pub(crate) fn from_many_codes<'a>(
+        codes: impl Iterator<Item = &'a str>,
+        max_inner_nodes: usize,
+    ) -> Result<Self> {
+        let mut entries: Vec<Entry<'_>> =
+            (0..).zip(codes).map(|(symbol, code)| Entry { code, symbol }).collect();
+        if let Some(index) = entries.iter().position(|entry| !is_code(entry.code)) {
+            return Err(Error::invalid("the code is not 1 to 255 bits").at_entry(index));
+        }
+        // In sorted order, a code that starts any other starts the next one.
+        entries.sort_unstable();
+        let mut inner_nodes = entries.first().map_or(0, |first| first.code.len());
+        for (before, entry) in entries.iter().zip(entries.iter().skip(1)) {
+            let later_index = before.symbol.max(entry.symbol) as usize;
+            check_prefix_free(before.code, entry.code)
+                .map_err(|error| error.at_entry(later_index))?;
+
+            // The two paths part at a node that both have. Below it, the path is new.
+            let pairs = before.code.bytes().zip(entry.code.bytes());
+            let shared_bits = pairs.take_while(|(one, other)| one == other).count();
+            inner_nodes += entry.code.len() - shared_bits - 1;
+            if inner_nodes > max_inner_nodes {
+                let cause = format!("the tree is over the limit of {max_inner_nodes} inner nodes");
+                return Err(Error::invalid(cause).at_entry(later_index));
+            }
+        }
+        Ok(Self::from_sorted(&entries))
+    }
+
+    fn from_sorted(entries: &[Entry<'_>]) -> Self {
+        let mut tree = Self::empty();
+        tree.add_codes(entries, 0);
+        tree
+    }
+
+    /// Adds the subtree of sorted, prefix-free codes that agree in their first `depth` bits, and
+    /// returns the index of its root.
+    fn add_codes(&mut self, entries: &[Entry<'_>], depth: usize) -> u32 {
+        let shape = match entries {
             [] => Shape::Unused,
-            [(symbol, code)] if code.len() == depth => Shape::Leaf(*symbol),
+            [only] if only.code.len() == depth => Shape::Leaf(only.symbol),
             _ => {
-                let (left, right): (Vec<_>, Vec<_>) =
-                    codes.iter().partition(|(_, code)| code.as_bytes()[depth] == b'0');
-                Shape::Inner([self.add_codes(&left, depth + 1), self.add_codes(&right, depth + 1)])
+                let zeros = entries.partition_point(|entry| entry.code.as_bytes()[depth] == b'0');
+                let (left, right) = entries.split_at(zeros);
+                Shape::Inner([self.add_codes(left, depth + 1), self.add_codes(right, depth + 1)])
             }
         };
         self.add(shape)
@@ -94,13 +139,26 @@ impl Tree {
             }
         }
 
+        tree.with_sums()
+    }
+
+    /// Like [`Self::with_counts`], where symbol `i` has one leaf and the count `weights[i]`.
+    pub(crate) fn with_weights(mut self, weights: &[u64]) -> Self {
+        for node in &mut self.nodes {
+            node.count = node.symbol().map_or(0, |symbol| weights[symbol]);
+        }
+        self.with_sums()
+    }
+
+    /// Gives each inner node the sum of its children's counts.
+    fn with_sums(mut self) -> Self {
         // Children come before their parent, so their sums are ready when it needs them.
-        for index in 0..tree.nodes.len() {
-            if let Some([left, right]) = tree.nodes[index].children() {
-                tree.nodes[index].count = tree.nodes[left].count + tree.nodes[right].count;
+        for index in 0..self.nodes.len() {
+            if let Some([left, right]) = self.nodes[index].children() {
+                self.nodes[index].count = self.nodes[left].count + self.nodes[right].count;
             }
         }
-        tree
+        self
     }
 
     fn without_counts(&self) -> Self {
@@ -114,18 +172,25 @@ impl Tree {
 
 /// Checks one code, by itself and against those before it.
 fn check_code(symbol: u32, code: &str, earlier: &[(u32, &str)]) -> Result<()> {
-    let is_bits = code.bytes().all(|digit| matches!(digit, b'0' | b'1'));
-    if !is_bits || !(1..=MAX_DEPTH).contains(&code.len()) {
+    if !is_code(code) {
         return Err(Error::invalid(format!("the code of {} is not 1 to 255 bits", Symbol(symbol))));
     }
     for &(other_symbol, other) in earlier {
         if other_symbol == symbol {
             return Err(Error::invalid(format!("{} has two codes", Symbol(symbol))));
         }
-        if code.starts_with(other) || other.starts_with(code) {
-            let cause = format!("the codes {other} and {code} are not prefix-free");
-            return Err(Error::invalid(cause));
-        }
+        check_prefix_free(other, code)?;
+    }
+    Ok(())
+}
+
+fn is_code(code: &str) -> bool {
+    (1..=MAX_DEPTH).contains(&code.len()) && code.bytes().all(|digit| matches!(digit, b'0' | b'1'))
+}
+
+fn check_prefix_free(one: &str, other: &str) -> Result<()> {
+    if one.starts_with(other) || other.starts_with(one) {
+        return Err(Error::invalid(format!("the codes {one} and {other} are not prefix-free")));
     }
     Ok(())
 }

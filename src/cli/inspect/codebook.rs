@@ -1,6 +1,7 @@
 //! What every view shows: a tree, with its symbols' bytes and counts.
 
 use anyhow::{Result, ensure};
+use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
 use huff::{Counts, Node, Tree};
 
 use crate::cli::symbol;
@@ -11,45 +12,15 @@ const MAX_DRAWN: usize = 4096;
 /// The symbol that ends the bits in some course formats.
 const END_SYMBOL: usize = 256;
 
-/// A symbol's bytes, of which there are 1 to 8, or none for the end symbol. N-grams sort as their bytes do.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ngram {
-    /// Zeros follow the bytes, so that all eight can be read as one number.
-    padded: [u8; 8],
-    len: u8,
-}
-
-impl Ngram {
-    pub fn new(bytes: &[u8]) -> Self {
-        // Copying a slice of unknown length would call `memcpy` for each of millions of n-grams.
-        let padded = std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
-        Self { padded, len: bytes.len() as u8 }
-    }
-
-    pub fn bytes(&self) -> &[u8] {
-        &self.padded[..usize::from(self.len)]
-    }
-
-    /// Tells apart n-grams of one length. The first bytes are the low bits, which suits a hash.
-    pub fn hash_key(self) -> u64 {
-        u64::from_le_bytes(self.padded)
-    }
-
-    /// Gives the same order as comparing the n-grams, but faster.
-    pub fn sort_key(self) -> impl Ord {
-        (u64::from_be_bytes(self.padded), self.len)
-    }
-}
-
 pub struct Codebook {
     /// Its nodes hold the sums of `counts`, even if it was made from others or from none.
     pub tree: Tree,
-    /// By symbol.
-    pub ngrams: Vec<Ngram>,
-    /// By symbol.
+    /// By the number that a leaf holds. An end symbol has no bytes, and is left out.
+    pub symbols: Vec<Symbol>,
+    /// By the same number, with any end symbol.
     pub counts: Vec<u64>,
-    /// Whether the symbols are groups of bytes.
-    pub is_ngram: bool,
+    /// `None` stands for single bytes.
+    pub alphabet: Option<Alphabet>,
     /// Whether the order of the nodes is that of Huffman's merges. A stored tree has lost it.
     pub has_merges: bool,
     /// The bytes that it takes to store the code.
@@ -61,31 +32,53 @@ impl Codebook {
         let mut codebook = Self {
             has_merges: tree.nodes().iter().all(|node| node.count() > 0),
             tree: tree.with_counts(counts),
-            ngrams: (0..=u8::MAX).map(|byte| Ngram::new(&[byte])).collect(),
+            symbols: (0..=u8::MAX).filter_map(|byte| Symbol::new(&[byte])).collect(),
             counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
-            is_ngram: false,
+            alphabet: None,
             header_len: 0,
         };
         if tree.nodes().iter().any(|node| node.symbol() == Some(END_SYMBOL)) {
-            codebook.ngrams.push(Ngram::new(&[]));
             codebook.counts.push(1);
         }
         codebook
+    }
+
+    /// The code's tree must hold the counts to show.
+    pub fn of_symbols(code: SymbolCode, alphabet: Alphabet, has_merges: bool) -> Self {
+        let symbols = code.symbols().to_vec();
+        let tree = code.into_tree();
+        let mut counts = vec![0; symbols.len()];
+        for node in tree.nodes() {
+            if let Some(symbol) = node.symbol() {
+                counts[symbol] = node.count();
+            }
+        }
+        Self { tree, symbols, counts, alphabet: Some(alphabet), has_merges, header_len: 0 }
+    }
+
+    pub fn bytes(&self, symbol: usize) -> &[u8] {
+        self.symbols.get(symbol).map_or(&[], Symbol::bytes)
+    }
+
+    /// The symbol as a character, in a code of characters.
+    pub fn character(&self, symbol: usize) -> Option<char> {
+        self.symbols.get(symbol)?.to_char().filter(|_| self.alphabet == Some(Alphabet::Chars))
     }
 
     pub fn with_header(self, header_len: usize) -> Self {
         Self { header_len, ..self }
     }
 
-    /// The header is a count line. A group of bytes is written there as their numbers.
+    /// The header is a count line. A character is written there as its code point, and a group of
+    /// bytes as their numbers.
     pub fn with_count_line(self) -> Self {
         let mut header_len = 0;
-        for (ngram, &count) in self.ngrams.iter().zip(&self.counts) {
-            if count > 0 {
-                header_len +=
-                    ngram.bytes().iter().map(|&byte| field_len(byte.into())).sum::<usize>();
-                header_len += field_len(count);
-            }
+        for (symbol, &count) in self.counts.iter().enumerate().filter(|&(_, &count)| count > 0) {
+            header_len += match self.character(symbol) {
+                Some(character) => field_len(character.into()),
+                None => self.bytes(symbol).iter().map(|&byte| field_len(byte.into())).sum(),
+            };
+            header_len += field_len(count);
         }
         self.with_header(header_len)
     }
@@ -105,7 +98,10 @@ impl Codebook {
     }
 
     pub fn spell(&self, symbol: usize) -> String {
-        symbol::spell(self.ngrams[symbol].bytes())
+        match self.character(symbol) {
+            Some(character) => symbol::spell_character(character),
+            None => symbol::spell(self.bytes(symbol)),
+        }
     }
 
     /// `None` for an inner node.
@@ -120,8 +116,8 @@ impl Codebook {
         let symbols: u64 = self.counts.iter().sum();
         let mut bytes = 0;
         let mut entropy = 0.0;
-        for (ngram, &count) in self.ngrams.iter().zip(&self.counts) {
-            bytes += u64::from(ngram.len) * count;
+        for (symbol, &count) in self.counts.iter().enumerate() {
+            bytes += self.bytes(symbol).len() as u64 * count;
             if count > 0 {
                 let probability = count as f64 / symbols as f64;
                 entropy += probability * (symbols as f64 / count as f64).log2();

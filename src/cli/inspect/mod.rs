@@ -14,12 +14,14 @@ use std::io::{BufRead, Write};
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
+use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, Format};
 
-use super::args::{self, CodeArgs};
+use super::args::{self, AlphabetArgs, CodeArgs};
 use super::code_file;
 use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_stdout};
 use super::message::{self, Usage};
+use super::original::Original;
 use super::table::{Table, TableArgs};
 use super::unpack::{self, Kind};
 use codebook::Codebook;
@@ -31,6 +33,7 @@ Examples:
   huff inspect --text AAABBACCCD --steps
   huff inspect --tree svg in.txt > tree.svg")]
 #[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING>")]
+#[command(mut_arg("ngram", |arg| arg.help("Symbols are N bytes, 1 to 8; 1,2,3 compares sizes")))]
 pub struct Args {
     /// The original; - is standard input
     #[arg(required_unless_present = "text")]
@@ -39,7 +42,7 @@ pub struct Args {
     #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
     text: Option<OsString>,
     /// The input is a course file or a .huff archive
-    #[arg(long, conflicts_with_all = ["improve", "ngram"])]
+    #[arg(long, conflicts_with_all = ["improve", "ngram", "symbols"])]
     encoded: bool,
     /// With --encoded: overrule the guess
     #[arg(long, requires = "encoded", hide_possible_values = true)]
@@ -57,10 +60,8 @@ pub struct Args {
     /// Write the table for a spreadsheet
     #[arg(long, group = "view")]
     csv: bool,
-    /// Symbols are N bytes, 1 to 8; 1,2,3 compares sizes
-    #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["table", "nul_eof"])]
-    #[arg(value_parser = clap::value_parser!(u8).range(1..=8))]
-    ngram: Vec<u8>,
+    #[command(flatten)]
+    symbols: AlphabetArgs,
     #[command(flatten)]
     code: CodeArgs,
     #[command(flatten)]
@@ -79,36 +80,38 @@ enum Picture {
 impl Args {
     pub fn run(self) -> Result<()> {
         args::one_stdin(self.input.iter().chain(&self.table.table))?;
-        if self.ngram.len() > 1 && (self.steps || self.tree.is_some()) {
-            return Err(Usage::error(
-                "--tree and --steps show one code, so --ngram takes one size",
-            ));
+        if self.symbols.ngram.len() > 1 {
+            return self.compare_sizes();
         }
-        let mut table = self.table.load()?;
-        let mut input = self.input.as_deref().map(Input::open).transpose()?;
+        if let Some(alphabet) = self.symbols.alphabet()? {
+            return self.show_symbols(alphabet);
+        }
+        let mut table = self.table.load(self.code)?;
+        let mut original = self.open()?;
         if self.encoded {
             if table.as_ref().is_some_and(|table| table.format.is_none()) {
                 return Err(Usage::error("with --encoded, --table takes only a .code file"));
             }
-            if let (None, Some(input)) = (&table, &input) {
+            if let (None, Some(input)) = (&table, original.file()) {
                 table = code_file::beside(input, self.format)?;
             }
         }
-        for file in input.iter().chain(table.as_ref().and_then(|table| table.file.as_ref())) {
-            protect_from_stdout(file)?;
-        }
-        print(&[], |out| match &mut input {
-            Some(input) if self.encoded => self.show_encoded(input, table.as_ref(), out),
-            Some(input) => {
-                let name = input.name.clone();
+        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
+        let name = original.name();
+        print(&[], |out| match &mut original {
+            Original::File(input) if self.encoded => self.show_encoded(input, table.as_ref(), out),
+            Original::File(input) => {
                 let progress = self.progress.start(input, 1, None);
                 self.show_original(buffered(input), &name, table.as_ref(), Some(progress), out)
             }
-            None => {
-                let text = self.text.as_deref().unwrap_or_default().as_encoded_bytes();
-                self.show_original(text, "--text", table.as_ref(), None, out)
-            }
+            Original::Text(text) => self.show_original(*text, &name, table.as_ref(), None, out),
         })
+    }
+
+    fn open(&self) -> Result<Original<'_>> {
+        let original = Original::open(self.text.as_deref(), self.input.as_deref())?;
+        original.file().map(protect_from_stdout).transpose()?;
+        Ok(original)
     }
 
     /// The progress bar ends when the input has been read.
@@ -120,12 +123,6 @@ impl Args {
         progress: Option<Progress>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        // Groups of bytes need the whole input in memory. Single bytes are counted as they pass.
-        if !matches!(self.ngram[..], [] | [1]) {
-            let data = ngrams::read(input, self.code.newline).context(name.to_owned())?;
-            drop(progress);
-            return self.show_ngrams(&data, name, out);
-        }
         let mut options = self.code.options();
         if let Some(table) = table {
             // With the tree, counting stops at a byte that the table lacks.
@@ -144,20 +141,51 @@ impl Args {
         self.show(&codebook, out)
     }
 
-    fn show_ngrams(&self, data: &[u8], name: &str, out: &mut dyn Write) -> Result<()> {
-        let ties = self.code.ties.unwrap_or_default();
-        if let [size] = self.ngram[..] {
-            let codebook = ngrams::codebook(data, size, ties).context(name.to_owned())?;
-            return self.show(&codebook, out);
+    fn show_symbols(&self, alphabet: Alphabet) -> Result<()> {
+        let table = self.table.load_symbols(alphabet, self.code)?;
+        table.iter().try_for_each(|table| protect_from_stdout(&table.file))?;
+        let mut original = self.open()?;
+        let data = self.read_whole(&mut original)?;
+        let options = self.code.options();
+        let explain = |error| message::explain(&original.name(), error);
+        let codebook = match table {
+            None => {
+                let code = SymbolCode::new(&data, alphabet, &options).map_err(explain)?;
+                Codebook::of_symbols(code, alphabet, true).with_count_line()
+            }
+            Some(table) => {
+                let code = table.code.with_counts_of(&data, &options).map_err(explain)?;
+                Codebook::of_symbols(code, alphabet, false)
+            }
+        };
+        print(&[], |out| self.show(&codebook, out))
+    }
+
+    fn compare_sizes(&self) -> Result<()> {
+        if self.steps || self.tree.is_some() || self.table.table.is_some() {
+            return Err(Usage::error(
+                "--table, --tree and --steps show one code, so --ngram takes one size",
+            ));
         }
-        let comparison = Comparison::new(data, &self.ngram, ties).context(name.to_owned())?;
-        if self.json {
-            comparison.json(out)
-        } else if self.csv {
-            comparison.csv(out)
-        } else {
-            comparison.text(out)
-        }
+        let mut original = self.open()?;
+        let data = self.read_whole(&mut original)?;
+        let comparison = Comparison::new(&data, &self.symbols.ngram, &self.code.options())
+            .map_err(|error| message::explain(&original.name(), error))?;
+        print(&[], |out| {
+            if self.json {
+                comparison.json(out)
+            } else if self.csv {
+                comparison.csv(out)
+            } else {
+                comparison.text(out)
+            }
+        })
+    }
+
+    /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
+    fn read_whole(&self, original: &mut Original<'_>) -> Result<Vec<u8>> {
+        let _progress = original.file().map(|file| self.progress.start(file, 1, None));
+        original.read_for_symbols()
     }
 
     fn show_encoded(

@@ -1,77 +1,16 @@
-//! Codes over fixed groups of bytes, and a comparison of their sizes.
+//! A comparison of the codes for several sizes of group.
 
-use std::io::{BufRead, Read, Write};
+use std::io::Write;
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
-use huff::course::Newline;
-use huff::{Ties, Tree};
-use rustc_hash::FxHashMap;
+use anyhow::Result;
+use huff::course::Options;
+use huff::course::symbols::{Alphabet, SymbolCode};
 use serde_json::{Value, json};
 
-use super::codebook::{Codebook, Ngram};
+use super::codebook::Codebook;
 use super::report::write_columns;
 use crate::cli::message::{self, percent};
-
-/// This also keeps every count within `u32`.
-const MAX_INPUT: u64 = 128 << 20;
-const MAX_SYMBOLS: usize = 3_500_000;
-
-pub fn read(input: impl BufRead, newline: Newline) -> Result<Vec<u8>> {
-    let mut data = Vec::new();
-    input.take(MAX_INPUT + 1).read_to_end(&mut data)?;
-    ensure!(data.len() as u64 <= MAX_INPUT, "over the limit of 128 MiB for --ngram");
-    Ok(newline.apply(data))
-}
-
-/// The Huffman code whose symbols are the groups of `size` bytes, with a short last one.
-pub fn codebook(data: &[u8], size: u8, ties: Ties) -> Result<Codebook> {
-    let mut histogram = histogram(data, size)?;
-    // The tree knows a symbol only by its index, so the list must be in the order that the rule uses.
-    if !ties.uses_order_of_appearance() {
-        histogram.sort_unstable_by_key(|bin| bin.ngram.sort_key());
-    }
-    let weights: Vec<u32> = histogram.iter().map(|bin| bin.count).collect();
-    let ngrams = histogram.into_iter().map(|bin| bin.ngram).collect();
-    let codebook = Codebook {
-        tree: Tree::from_weights(&weights, ties),
-        ngrams,
-        counts: weights.into_iter().map(u64::from).collect(),
-        is_ngram: size > 1,
-        has_merges: true,
-        header_len: 0,
-    };
-    Ok(codebook.with_count_line())
-}
-
-struct Bin {
-    ngram: Ngram,
-    count: u32,
-}
-
-/// Each group that occurs, in order of first appearance.
-fn histogram(data: &[u8], size: u8) -> Result<Vec<Bin>> {
-    let groups = data.chunks_exact(usize::from(size));
-    let short_group = groups.remainder();
-    let mut bins: Vec<Bin> = Vec::new();
-    let mut indexes: FxHashMap<u64, u32> = FxHashMap::default();
-    for ngram in groups.map(Ngram::new) {
-        let index = *indexes.entry(ngram.hash_key()).or_insert(bins.len() as u32) as usize;
-        if index == bins.len() {
-            ensure!(
-                index < MAX_SYMBOLS,
-                "over the limit of {MAX_SYMBOLS} different groups; use a smaller --ngram"
-            );
-            bins.push(Bin { ngram, count: 0 });
-        }
-        bins[index].count += 1;
-    }
-    // Its length is its own, so it equals no other group.
-    if !short_group.is_empty() {
-        bins.push(Bin { ngram: Ngram::new(short_group), count: 1 });
-    }
-    Ok(bins)
-}
 
 /// How well each of several sizes of group codes the same data.
 pub struct Comparison {
@@ -79,9 +18,9 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn new(data: &[u8], sizes: &[u8], ties: Ties) -> Result<Self> {
-        let trials = sizes.iter().map(|&size| Trial::run(data, size, ties));
-        Ok(Self { trials: trials.collect::<Result<_>>()? })
+    pub fn new(data: &[u8], sizes: &[u8], options: &Options) -> Result<Self, huff::Error> {
+        let trials = sizes.iter().map(|&size| Trial::run(data, size, options));
+        Ok(Self { trials: trials.collect::<Result<_, _>>()? })
     }
 
     pub fn text(&self, out: &mut dyn Write) -> Result<()> {
@@ -117,13 +56,15 @@ struct Trial {
 }
 
 impl Trial {
-    fn run(data: &[u8], size: u8, ties: Ties) -> Result<Self> {
+    fn run(data: &[u8], size: u8, options: &Options) -> Result<Self, huff::Error> {
         let start = Instant::now();
-        let codebook = codebook(data, size, ties)?;
+        let alphabet = Alphabet::Groups(size);
+        let code = SymbolCode::new(data, alphabet, options)?;
+        let codebook = Codebook::of_symbols(code, alphabet, true).with_count_line();
         let totals = codebook.totals();
         Ok(Self {
             size,
-            symbols: codebook.ngrams.len(),
+            symbols: codebook.symbols.len(),
             bytes: totals.bytes,
             bits: totals.bits as u64,
             table_len: codebook.header_len as u64,

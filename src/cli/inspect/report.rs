@@ -4,11 +4,14 @@ use std::cmp::Reverse;
 use std::io::Write;
 
 use anyhow::Result;
+use huff::course::symbols::Alphabet;
 use huff::{Code, CodeTable, Tree};
 use serde_json::{Value, json};
+use unicode_width::UnicodeWidthStr;
 
 use super::codebook::Codebook;
-use crate::cli::message::percent;
+use crate::cli::message::{self, percent};
+use crate::cli::symbol;
 
 /// A row of the table. It borrows its code, because there may be millions of rows.
 struct Entry<'a> {
@@ -18,24 +21,32 @@ struct Entry<'a> {
 
 /// Each symbol that has a code, in the order of their bytes.
 fn entries<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
-    let mut entries: Vec<Entry<'a>> = (0..codebook.ngrams.len())
+    let mut entries: Vec<Entry<'a>> = (0..codebook.counts.len())
         .filter_map(|symbol| codes.get(symbol).map(|code| Entry { symbol, code }))
         .collect();
-    entries.sort_by_key(|entry| codebook.ngrams[entry.symbol]);
+    entries.sort_by_key(|entry| codebook.symbols.get(entry.symbol));
     entries
 }
 
-/// A symbol's bytes in decimal: `97 98`. The end symbol has none, and shows its own number.
+/// A character's code point, or a symbol's bytes in decimal: `U+00E9`, `97 98`. The end symbol has
+/// neither, and shows its own number.
 fn numbers(codebook: &Codebook, symbol: usize) -> String {
-    if codebook.ngrams[symbol].bytes().is_empty() {
+    if let Some(character) = codebook.character(symbol) {
+        return symbol::code_point(character);
+    }
+    if codebook.bytes(symbol).is_empty() {
         return symbol.to_string();
     }
-    let numbers: Vec<String> = codebook.ngrams[symbol].bytes().iter().map(u8::to_string).collect();
+    let numbers: Vec<String> = codebook.bytes(symbol).iter().map(u8::to_string).collect();
     numbers.join(" ")
 }
 
-fn byte_heading(codebook: &Codebook) -> &'static str {
-    if codebook.is_ngram { "bytes" } else { "byte" }
+fn number_heading(codebook: &Codebook) -> &'static str {
+    match codebook.alphabet {
+        None => "byte",
+        Some(Alphabet::Chars) => "code point",
+        Some(_) => "bytes",
+    }
 }
 
 /// In preorder: 1 for an inner node, 0 for a leaf.
@@ -48,7 +59,7 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let totals = codebook.totals();
     let mut entries = entries(codebook, &codes);
     entries.sort_by_key(|entry| (Reverse(codebook.counts[entry.symbol]), entry.code.len()));
-    let headings = ["<symbol", byte_heading(codebook), "count", "share", "<code", "length"];
+    let headings = ["<symbol", number_heading(codebook), "count", "share", "<code", "length"];
     let rows = || entries.iter().map(|entry| text_row(codebook, entry, totals.symbols));
     write_columns(headings, rows, out)?;
 
@@ -83,8 +94,7 @@ fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64
     ]
 }
 
-/// The layout is written by hand, so that the arrays need not be held in memory. No string in it
-/// comes from the input, so none needs an escape.
+/// The layout is written by hand, so that the arrays need not be held in memory.
 pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let totals = codebook.totals();
     writeln!(out, "{{")?;
@@ -111,35 +121,47 @@ pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out, "\n  }}\n}}")?)
 }
 
-fn json_entry(codebook: &Codebook, entry: &Entry<'_>) -> Value {
-    json!({
-        byte_heading(codebook): json_symbol(codebook, entry.symbol),
-        "count": codebook.counts[entry.symbol],
-        "code": entry.code.to_string(),
-    })
+fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value {
+    let count = codebook.counts[symbol];
+    let code = code.to_string();
+    let number = json_symbol(codebook, symbol);
+    match codebook.character(symbol) {
+        Some(character) => {
+            json!({"character": character, "code_point": number, "count": count, "code": code})
+        }
+        None => json!({number_heading(codebook): number, "count": count, "code": code}),
+    }
 }
 
 fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
-    match codebook.ngrams[symbol].bytes() {
-        [byte] if !codebook.is_ngram => json!(byte),
-        [] => json!(symbol),
-        bytes => json!(bytes),
+    match (codebook.character(symbol), codebook.bytes(symbol)) {
+        (Some(character), _) => json!(u32::from(character)),
+        (None, [byte]) if codebook.alphabet.is_none() => json!(byte),
+        (None, []) => json!(symbol),
+        (None, bytes) => json!(bytes),
     }
 }
 
 pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let codes = CodeTable::new(&codebook.tree);
     let total = codebook.totals().symbols.max(1);
+    let has_groups = matches!(codebook.alphabet, Some(Alphabet::Groups(_)));
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record(["symbol", byte_heading(codebook), "count", "share", "code", "length"])?;
+    writer.write_record([
+        "symbol",
+        number_heading(codebook),
+        "count",
+        "share",
+        "code",
+        "length",
+    ])?;
     for Entry { symbol, code } in entries(codebook, &codes) {
         let spelled = codebook.spell(symbol);
-        let is_special = matches!(spelled.as_str(), "=" | "+" | "-" | "@" | "'");
         let numbers = numbers(codebook, symbol);
         let count = codebook.counts[symbol];
         writer.write_record([
-            if is_special { as_text(&spelled) } else { spelled },
-            if codebook.is_ngram { as_text(&numbers) } else { numbers },
+            if is_special(&spelled) { as_text(&spelled) } else { spelled },
+            if has_groups { as_text(&numbers) } else { numbers },
             count.to_string(),
             format!("{:.6}", count as f64 / total as f64),
             as_text(&code.to_string()),
@@ -147,6 +169,12 @@ pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
         ])?;
     }
     Ok(writer.flush()?)
+}
+
+/// Whether a spreadsheet could change a symbol. Outside ASCII there are more digits and signs.
+fn is_special(spelled: &str) -> bool {
+    let is_foreign_sign = |character: char| !character.is_ascii() && !character.is_alphabetic();
+    matches!(spelled, "=" | "+" | "-" | "@" | "'") || spelled.starts_with(is_foreign_sign)
 }
 
 /// A leading apostrophe keeps a spreadsheet from taking a cell for a formula or a number.
@@ -166,17 +194,18 @@ pub fn write_columns<const N: usize, R: Iterator<Item = [String; N]>>(
     let mut widths = titles.each_ref().map(String::len);
     for row in rows() {
         for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.len().max(*width);
+            *width = cell.width().max(*width);
         }
     }
     for row in std::iter::once(titles).chain(rows()) {
         let mut line = String::new();
         for (column, cell) in row.iter().enumerate() {
-            let width = widths[column];
+            // Padding by `format!` would count characters, and some take two columns.
+            let padding = " ".repeat(widths[column] - cell.width());
             if headings[column].starts_with('<') {
-                line += &format!("{cell:<width$}  ");
+                line.extend([cell, &padding, "  "]);
             } else {
-                line += &format!("{cell:>width$}  ");
+                line.extend([&padding, cell, "  "]);
             }
         }
         writeln!(out, "{}", line.trim_end())?;
@@ -193,7 +222,7 @@ pub fn write_array(
     write!(out, "[")?;
     for (index, item) in items.enumerate() {
         let comma = if index > 0 { "," } else { "" };
-        write!(out, "{comma}{gap}{}", item?)?;
+        write!(out, "{comma}{gap}{}", message::escape_json(&item?.to_string()))?;
     }
     Ok(write!(out, "]")?)
 }

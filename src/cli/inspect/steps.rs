@@ -11,7 +11,7 @@ use huff::Node;
 
 use super::codebook::Codebook;
 use super::report::write_columns;
-use crate::cli::symbol;
+use crate::cli::symbol::spell_subtree;
 
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;
@@ -37,10 +37,11 @@ impl<'a> Steps<'a> {
     fn new(codebook: &'a Codebook) -> Self {
         let nodes = codebook.tree.nodes();
         let root = nodes.len().checked_sub(1);
+        let name = |node| spell_subtree(&codebook.tree, node, |symbol| codebook.spell(symbol));
         Self {
             nodes,
             leaves: codebook.leaves(),
-            names: symbol::spell_subtrees(&codebook.tree, |symbol| codebook.spell(symbol)),
+            names: (0..nodes.len()).map(name).collect(),
             leaving: nodes.iter().filter_map(Node::children).flatten().chain(root).collect(),
         }
     }

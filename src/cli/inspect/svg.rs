@@ -7,6 +7,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use huff::{Code, Node};
+use unicode_width::UnicodeWidthStr;
 
 use super::codebook::Codebook;
 
@@ -46,7 +47,7 @@ impl Frame {
     }
 
     fn width(&self) -> usize {
-        CHARACTER_WIDTH * self.label.len() + 2 * BOX_PADDING
+        CHARACTER_WIDTH * self.label.width() + 2 * BOX_PADDING
     }
 
     fn centre(&self) -> usize {

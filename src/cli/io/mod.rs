@@ -12,7 +12,7 @@ pub mod system;
 mod temporary;
 mod threads;
 
-pub use input::{Change, Input, buffered};
+pub use input::{Change, Input, ReadSeek, buffered};
 pub use output::{Output, print, protect_from_stdout};
 pub use pending::Durability;
 pub use policy::{Content, Policy, Protected, Replace};

@@ -7,16 +7,21 @@ mod text;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
+use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{Format, Preamble};
-use huff::{Counts, Ties, Tree};
+use huff::{Counts, Tree};
 
+use super::args::CodeArgs;
 use super::code_file;
 use super::io::Input;
+use super::message::Usage;
 
 /// The weights of the built-in table. `derive-english` made them, and they never change.
 const ENGLISH: &str = include_str!("english.txt");
 /// The largest CSV. Of other files, only the start counts.
 const MAX_LEN: usize = 1 << 20;
+/// The largest CSV of characters or groups, in MiB. It holds every character of Unicode.
+const MAX_SYMBOL_TABLE: u64 = 128;
 
 #[derive(clap::Args)]
 pub struct TableArgs {
@@ -36,13 +41,20 @@ pub struct Table {
     pub format: Option<Format>,
 }
 
+/// A code for characters or groups.
+pub struct SymbolTable {
+    pub code: SymbolCode,
+    pub file: Input,
+}
+
 impl TableArgs {
-    pub fn load(&self) -> Result<Option<Table>> {
+    /// The tie rule in `code` applies to a table of counts.
+    pub fn load(&self, code: CodeArgs) -> Result<Option<Table>> {
         let Some(path) = &self.table else {
             return Ok(None);
         };
         if path.as_os_str() == "english" {
-            let tree = Tree::new(&ENGLISH.parse()?, Ties::Ascii);
+            let tree = code.tree(&ENGLISH.parse()?);
             return Ok(Some(Table { tree, file: None, format: None }));
         }
         let mut file = Input::open(path)?;
@@ -50,21 +62,44 @@ impl TableArgs {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.
-        let tree = parse_table(file.peek(MAX_LEN + 1)?).context(file.name.clone())?;
+        let tree = parse_table(file.peek(MAX_LEN + 1)?, code).context(file.name.clone())?;
         Ok(Some(Table { tree, file: Some(file), format: None }))
+    }
+
+    /// Like [`Self::load`], for symbols that are not bytes. Only a CSV can name them.
+    pub fn load_symbols(&self, alphabet: Alphabet, code: CodeArgs) -> Result<Option<SymbolTable>> {
+        let Some(path) = &self.table else {
+            return Ok(None);
+        };
+        if self.improve {
+            return Err(Usage::error("--improve is only for a code of bytes"));
+        }
+        if path.as_os_str() == "english" {
+            return Err(Usage::error("the table english is a code of bytes"));
+        }
+        let mut file = Input::open(path)?;
+        let bytes = file.read_all(MAX_SYMBOL_TABLE, "a table of characters or groups")?;
+        let code = parse_symbol_table(bytes, alphabet, code).context(file.name.clone())?;
+        Ok(Some(SymbolTable { code, file }))
     }
 }
 
-fn parse_table(head: &[u8]) -> Result<Tree> {
+fn parse_symbol_table(bytes: Vec<u8>, alphabet: Alphabet, code: CodeArgs) -> Result<SymbolCode> {
+    let text = text::decode(&bytes)?.context("a table of characters or groups is a CSV file")?;
+    drop(bytes);
+    csv::parse_symbols(text, alphabet, &code.options())
+}
+
+fn parse_table(head: &[u8], code: CodeArgs) -> Result<Tree> {
     let tree = match text::decode(head)? {
         None => Preamble::read(head)?.tree().clone(),
         Some(text) => match Form::of(&text) {
-            Form::Counts => Tree::new(&count_line::parse(&text)?, Ties::Ascii),
+            Form::Counts => code.tree(&count_line::parse(&text)?),
             Form::Csv | Form::Columns if head.len() > MAX_LEN => {
                 bail!("a CSV table is over the limit of 1 MiB")
             }
-            Form::Csv => csv::parse(&text)?,
-            Form::Columns => csv::parse(&blanks_to_tabs(&text))?,
+            Form::Csv => csv::parse(&text, code)?,
+            Form::Columns => csv::parse(&blanks_to_tabs(&text), code)?,
         },
     };
     ensure!(!tree.nodes().is_empty(), "the table has no symbols");

@@ -101,7 +101,12 @@ impl Body {
 
     /// Reads all the bits into memory.
     pub fn load(self, file: &mut File<impl Read + Seek>) -> Result<Loaded> {
-        let mut window = Window::new(self, file, u64::MAX)?;
+        self.load_up_to(file, u64::MAX)
+    }
+
+    /// Reads up to `most` bits into memory, of a body that starts with a whole byte.
+    pub fn load_up_to(self, file: &mut File<impl Read + Seek>, most: u64) -> Result<Loaded> {
+        let mut window = Window::new(self, file, most)?;
         while !window.extend()? {}
         window.bytes.truncate(window.filled());
         let mut bytes = window.bytes;

@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use super::coded::Number;
 use crate::code::Code;
 use crate::code_table::CodeTable;
 use crate::course::body::packed_bit;
-use crate::tree::{END_SYMBOL, Tree};
+use crate::tree::Tree;
 
 pub(super) struct Bits<'a> {
     /// Packed, whatever their form in the file.
@@ -51,8 +52,8 @@ impl Bits<'_> {
         self.len - last_bits.take_while(|&bit| !bit).count()
     }
 
-    /// Where the codes of all `symbols` and of any end symbol end, or the first that is not there.
-    pub fn follow(&self, symbols: &[u8], codes: &Codes) -> Result<usize, Mismatch> {
+    /// Where the codes of all `symbols` end, or the first that is not there.
+    pub fn follow(&self, symbols: &[impl Number], codes: &Codes) -> Result<usize, Mismatch> {
         let mut position = 0;
         for (index, &symbol) in symbols.iter().enumerate() {
             match codes.get(symbol) {
@@ -60,18 +61,14 @@ impl Bits<'_> {
                 expected => return Err(Mismatch { index, position, expected: expected.copied() }),
             }
         }
-        match codes.end {
-            None => Ok(position),
-            Some(code) if self.has_at(position, &code) => Ok(position + code.len()),
-            expected => Err(Mismatch { index: symbols.len(), position, expected }),
-        }
+        Ok(position)
     }
 }
 
 /// A symbol of the original whose code is not where it should be.
 #[derive(Clone, Copy)]
 pub(super) struct Mismatch {
-    /// Of the symbol, in the original. The end symbol comes just after the last.
+    /// Of the symbol, in the original.
     pub index: usize,
     /// Of its code, in the bits.
     pub position: usize,
@@ -79,30 +76,25 @@ pub(super) struct Mismatch {
     pub expected: Option<Code>,
 }
 
-/// Each byte's code. Unlike a [`CodeTable`] it needs no tree, so a search can fill it in.
-#[derive(Clone, PartialEq)]
-pub(super) struct Codes {
-    by_byte: Box<[Option<Code>; 256]>,
-    /// Of the end symbol.
-    pub end: Option<Code>,
-}
+/// Each symbol's code. Unlike a [`CodeTable`] it needs no tree, so a search can fill it in.
+#[derive(PartialEq)]
+pub(super) struct Codes(Vec<Option<Code>>);
 
 impl Codes {
-    pub fn none() -> Self {
-        Self { by_byte: Box::new([None; 256]), end: None }
+    /// No code yet for any of so many symbols.
+    pub fn none(symbols: usize) -> Self {
+        Self(vec![None; symbols])
     }
 
     pub fn of(tree: &Tree) -> Self {
-        let table = CodeTable::new(tree);
-        let by_byte = Box::new(std::array::from_fn(|byte| table.get(byte).copied()));
-        Self { by_byte, end: table.get(END_SYMBOL as usize).copied() }
+        Self(CodeTable::new(tree).into_codes())
     }
 
-    pub fn get(&self, byte: u8) -> Option<&Code> {
-        self.by_byte[usize::from(byte)].as_ref()
+    pub fn get(&self, symbol: impl Number) -> Option<&Code> {
+        self.0.get(symbol.into() as usize)?.as_ref()
     }
 
-    pub fn set(&mut self, byte: u8, code: Option<Code>) {
-        self.by_byte[usize::from(byte)] = code;
+    pub fn set(&mut self, symbol: u32, code: Option<Code>) {
+        self.0[symbol as usize] = code;
     }
 }

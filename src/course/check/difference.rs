@@ -2,6 +2,7 @@
 //! the bits.
 
 use super::bits::{Bits, Codes, Mismatch};
+use super::coded::{Coded, Names, Number};
 use crate::course::preamble::PreambleKind;
 use crate::freq::Counts;
 use crate::spelling;
@@ -25,19 +26,15 @@ pub(super) fn counts(right: &Counts, stored: &Counts, kind: PreambleKind) -> Str
 ///
 /// Their code has a merge if the paths to its two subtrees are some path followed by 0 and the same
 /// path followed by 1. That path then leads to the merged tree.
-pub(super) fn first_merge(ours: &Tree, theirs: &Codes) -> Option<String> {
-    let names = spelling::spell_subtrees(ours, |symbol| {
-        u8::try_from(symbol).map_or_else(|_| spelling::spell(&[]), |byte| spelling::spell(&[byte]))
-    });
-    let name = |node: usize| format!("{}:{}", names[node], ours.nodes()[node].count());
+pub(super) fn first_merge(ours: &Tree, theirs: &Codes, names: &dyn Names) -> Option<String> {
+    let spell = |node| spelling::spell_subtree(ours, node, |symbol| names.spell(symbol as u32));
+    let name = |node: usize| format!("{}:{}", spell(node), ours.nodes()[node].count());
     // For each of our nodes so far, the path to the same subtree in their code.
     let mut paths: Vec<String> = Vec::new();
     let mut merges = 0;
     for node in ours.nodes() {
         let Some([left, right]) = node.children() else {
-            let code =
-                u8::try_from(node.symbol()?).map_or(theirs.end.as_ref(), |byte| theirs.get(byte));
-            paths.push(code?.to_string());
+            paths.push(theirs.get(node.symbol()? as u32)?.to_string());
             continue;
         };
         merges += 1;
@@ -66,7 +63,7 @@ fn parent_of<'a>(left: &'a str, right: &str) -> Option<&'a str> {
 
 /// Says where following a code along the bits goes wrong. `whose` names that code.
 pub(super) fn mismatch(
-    symbols: &[u8],
+    coded: &Coded<'_, impl Number>,
     bits: &Bits<'_>,
     followed: Result<usize, Mismatch>,
     whose: &str,
@@ -76,8 +73,9 @@ pub(super) fn mismatch(
         Err(mismatch) => mismatch,
     };
     let symbol = format!(
-        "The first symbol that differs is {}, at offset {index} of the original and bit {position}",
-        symbols.get(index).map_or_else(|| "the end symbol".into(), |&byte| spelling::mention(byte))
+        "The first symbol that differs is {}, at offset {} of the original and bit {position}",
+        coded.names.mention(coded.symbols[index].into()),
+        coded.names.offset(index)
     );
     let Some(code) = expected else {
         return format!("{symbol}: {whose} lacks it.");

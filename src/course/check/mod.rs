@@ -2,15 +2,18 @@
 //!
 //! `submission` lists the ways to read the file, with the parser that decoding uses. `case` is what
 //! huff would write under one such reading, `verdict` compares the two, and `judge` keeps the best
-//! result. Where the bits follow no known code, `search` infers one.
+//! result. Where the bits follow no known code, `search` infers one. `symbols` does the same for
+//! characters and groups of bytes, on what `coded` makes alike for all symbols.
 
 mod bits;
 mod case;
+mod coded;
 mod dialect;
 mod difference;
 mod judge;
 mod search;
 mod submission;
+pub(super) mod symbols;
 mod verdict;
 
 use super::format::Format;

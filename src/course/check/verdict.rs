@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use super::bits::{Bits, Codes, Mismatch};
 use super::case::{Case, Comparison};
+use super::coded::{ByteNames, Coded, Histogram, Number};
 use super::search::{self, Outcome};
 use super::submission::{self, Submission};
 use super::{Finding, Verdict, difference};
@@ -12,7 +13,7 @@ use crate::course::end::End;
 use crate::course::format::Layout;
 use crate::course::options::Options;
 use crate::error::Result;
-use crate::tree::{Ties, Tree};
+use crate::tree::{END_SYMBOL, Leaves, Ties, Tree};
 
 /// A wrong guess at the code can get a few symbols further than huff's code by luck, but not this
 /// many.
@@ -38,24 +39,79 @@ pub(super) fn on_preamble(case: &Case<'_>, submission: &Submission<'_>) -> Optio
 }
 
 pub(super) fn on_bits(case: &Case<'_>, submission: &Submission<'_>) -> Finding {
-    let symbols = case.symbols();
-    let bits = &submission.bits;
+    let bytes = case.symbols();
+    let mut histogram = Histogram::of_bytes(&case.coded_counts);
+    if !case.tree.has_end_symbol() {
+        return on_symbols(case, submission, &bytes, histogram);
+    }
+    // The end symbol is one more symbol after the last, and needs a wider number than a byte.
+    let symbols: Vec<u16> =
+        bytes.iter().map(|&byte| byte.into()).chain([END_SYMBOL as u16]).collect();
+    histogram.counts.push(1);
+    histogram.first_seen.push(END_SYMBOL);
+    on_symbols(case, submission, &symbols, histogram)
+}
+
+fn on_symbols(
+    case: &Case<'_>,
+    submission: &Submission<'_>,
+    symbols: &[impl Number],
+    histogram: Histogram,
+) -> Finding {
+    let coded = Coded {
+        symbols,
+        histogram,
+        tree: &case.tree,
+        optimal_bits: case.optimal_bits,
+        names: &ByteNames,
+    };
     if let Some(tree) = submission.stored_tree() {
-        return by_stored_tree(case, submission, tree);
+        return by_stored_tree(case, &coded, submission, tree);
     }
     // Any bytes may follow an end symbol, and the decoder has the words for that.
     if case.layout.end == End::Symbol
-        && let Ok(Some(finding)) = by_decoding(case, submission, &Codes::of(&case.tree))
+        && let Ok(Some(finding)) = by_decoding(case, &coded, submission, &Codes::of(&case.tree))
     {
         return finding;
     }
-    let ours = Codes::of(&case.tree);
-    let followed = bits.follow(&symbols, &ours);
+    let ties = case.layout.ties;
+    let other_trees = other_tie_rules(ties, case.options.leaves_for(ties)).map(|rule| {
+        let layout = Layout { ties: rule.ties, ..case.layout };
+        (rule, Options::default().leaves(rule.leaves).tree_to_write(layout, &case.counts))
+    });
+    on_unknown_code(&coded, &submission.bits, other_trees)
+}
+
+/// The verdict on bits that come with no tree. It tries huff's, then the others, then the search.
+pub(super) fn on_unknown_code(
+    coded: &Coded<'_, impl Number>,
+    bits: &Bits<'_>,
+    other_trees: impl Iterator<Item = (Rule, Tree)>,
+) -> Finding {
+    let ours = Codes::of(coded.tree);
+    let followed = bits.follow(coded.symbols, &ours);
     if let Some(end) = clean_end(bits, followed) {
-        return on_valid_code(case, &ours, end);
+        return on_valid_code(coded, &ours, end);
     }
-    by_other_tie_rules(case, &symbols, bits)
-        .unwrap_or_else(|| by_search(case, &symbols, bits, &ours, followed))
+    by_other_tie_rules(coded, bits, other_trees)
+        .unwrap_or_else(|| by_search(coded, bits, &ours, followed))
+}
+
+/// A tie rule with an order of leaves.
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    pub ties: Ties,
+    pub leaves: Leaves,
+}
+
+/// Every rule but this one. Those that need no `--leaves` come first.
+pub(super) fn other_tie_rules(own_ties: Ties, own_leaves: Leaves) -> impl Iterator<Item = Rule> {
+    let mut rules = Vec::new();
+    for &ties in Ties::ALL {
+        rules.extend(Leaves::ALL.iter().map(|&leaves| Rule { ties, leaves }));
+    }
+    rules.sort_by_key(|rule| rule.leaves != rule.ties.default_leaves());
+    rules.into_iter().filter(move |rule| rule.ties != own_ties || rule.leaves != own_leaves)
 }
 
 /// Where the codes end, if all are there and only padding follows them.
@@ -67,6 +123,7 @@ fn clean_end(bits: &Bits<'_>, followed: Result<usize, Mismatch>) -> Option<usize
 /// if the file decodes to only a part of the original.
 fn by_decoding(
     case: &Case<'_>,
+    coded: &Coded<'_, impl Number>,
     submission: &Submission<'_>,
     theirs: &Codes,
 ) -> Result<Option<Finding>> {
@@ -77,36 +134,47 @@ fn by_decoding(
     if !comparison.is_complete() {
         return Ok(None);
     }
-    let mut finding = on_valid_code(case, theirs, report.bits as usize);
+    let mut finding = on_valid_code(coded, theirs, report.bits as usize);
     finding.notes.extend(report.warnings.iter().map(|warning| format!("Dialect: {warning}.")));
     Ok(Some(finding))
 }
 
-fn by_stored_tree(case: &Case<'_>, submission: &Submission<'_>, tree: &Tree) -> Finding {
+fn by_stored_tree(
+    case: &Case<'_>,
+    coded: &Coded<'_, impl Number>,
+    submission: &Submission<'_>,
+    tree: &Tree,
+) -> Finding {
     let theirs = Codes::of(tree);
-    let error = match by_decoding(case, submission, &theirs) {
+    let error = match by_decoding(case, coded, submission, &theirs) {
         Ok(Some(finding)) => return finding,
         Ok(None) => None,
         Err(error) => Some(error),
     };
     let bits = &submission.bits;
-    let followed = bits.follow(case.data, &theirs);
+    let followed = bits.follow(coded.symbols, &theirs);
     let note = match error {
         // The bits are right, so the fault is elsewhere.
         Some(error) if clean_end(bits, followed).is_some() => submission::malformed(&error),
-        _ => difference::mismatch(case.data, bits, followed, "the file's own tree"),
+        _ => difference::mismatch(coded, bits, followed, "the file's own tree"),
     };
     case.finding(Verdict::Wrong, bits.len, vec![note])
 }
 
-fn by_other_tie_rules(case: &Case<'_>, symbols: &[u8], bits: &Bits<'_>) -> Option<Finding> {
-    for &rule in Ties::ALL.iter().filter(|&&rule| rule != case.layout.ties) {
-        let theirs = Codes::of(
-            &Options::default().tree_to_write(Layout { ties: rule, ..case.layout }, &case.counts),
-        );
-        if let Some(end) = clean_end(bits, bits.follow(symbols, &theirs)) {
-            let mut finding = on_valid_code(case, &theirs, end);
-            finding.notes.push(format!("It is the tree of --ties {}.", rule.name()));
+fn by_other_tie_rules(
+    coded: &Coded<'_, impl Number>,
+    bits: &Bits<'_>,
+    trees: impl Iterator<Item = (Rule, Tree)>,
+) -> Option<Finding> {
+    for (Rule { ties, leaves }, tree) in trees {
+        let theirs = Codes::of(&tree);
+        if let Some(end) = clean_end(bits, bits.follow(coded.symbols, &theirs)) {
+            let mut options = format!("--ties {}", ties.name());
+            if leaves != ties.default_leaves() {
+                options += &format!(" --leaves {}", leaves.name());
+            }
+            let mut finding = on_valid_code(coded, &theirs, end);
+            finding.notes.push(format!("It is the tree of {options}."));
             return Some(finding);
         }
     }
@@ -115,67 +183,51 @@ fn by_other_tie_rules(case: &Case<'_>, symbols: &[u8], bits: &Bits<'_>) -> Optio
 
 /// The verdict on bits that follow no known code. `followed` is how far ours got.
 fn by_search(
-    case: &Case<'_>,
-    symbols: &[u8],
+    coded: &Coded<'_, impl Number>,
     bits: &Bits<'_>,
     ours: &Codes,
     followed: Result<usize, Mismatch>,
 ) -> Finding {
-    let mut first_difference = difference::mismatch(symbols, bits, followed, "huff's code");
-    if let Some(fault) = fault_of_length(case, bits, followed.is_ok()) {
-        return case.finding(Verdict::Wrong, bits.len, vec![fault, first_difference]);
+    let mut first_difference = difference::mismatch(coded, bits, followed, "huff's code");
+    if let Some(fault) = fault_of_length(coded, bits, followed.is_ok()) {
+        return coded.finding(Verdict::Wrong, bits.len, vec![fault, first_difference]);
     }
-    let Some(outcome) = infer(case, symbols, bits, ours) else {
-        let summary = "The search cannot take all 256 bytes and an end symbol too.".into();
-        return case.finding(Verdict::Undecided, bits.len, vec![summary, first_difference]);
-    };
-    match outcome {
-        Outcome::Found { codes, end } => on_valid_code(case, &codes, end),
+    if coded.histogram.first_seen.len() > search::MAX_SYMBOLS {
+        let limit = search::MAX_SYMBOLS;
+        let summary = format!(
+            "No known tie rule fits, and the search is limited to {limit} different symbols."
+        );
+        return coded.finding(Verdict::Undecided, bits.len, vec![summary, first_difference]);
+    }
+    match search::infer(coded, bits, ours) {
+        Outcome::Found { codes, end } => on_valid_code(coded, &codes, end),
         Outcome::GaveUp => {
             let summary = format!("The search reached its bound of {} steps.", search::MAX_STEPS);
-            case.finding(Verdict::Undecided, bits.len, vec![summary, first_difference])
+            coded.finding(Verdict::Undecided, bits.len, vec![summary, first_difference])
         }
         Outcome::NoCode { furthest } => {
-            let reached = followed.map_or_else(|mismatch| mismatch.index, |_| symbols.len());
+            let reached = followed.map_or_else(|mismatch| mismatch.index, |_| coded.symbols.len());
             if let Some(furthest) = furthest.filter(|best| best.index > reached + BEYOND_LUCK) {
                 let whose = "the code that the earlier bits follow";
-                first_difference = difference::mismatch(symbols, bits, Err(furthest), whose);
+                first_difference = difference::mismatch(coded, bits, Err(furthest), whose);
             }
             let summary = "No prefix code gives these bits.".into();
-            case.finding(Verdict::Wrong, bits.len, vec![summary, first_difference])
+            coded.finding(Verdict::Wrong, bits.len, vec![summary, first_difference])
         }
     }
-}
-
-/// The search knows only bytes, so one that the original lacks stands in for an end symbol. `None`
-/// if there is no such byte.
-fn infer(case: &Case<'_>, symbols: &[u8], bits: &Bits<'_>, ours: &Codes) -> Option<Outcome> {
-    if ours.end.is_none() {
-        return Some(search::infer(symbols, &case.coded_counts, bits, ours, case.optimal_bits));
-    }
-    let stand_in = (0..=u8::MAX).find(|&byte| case.coded_counts.get(byte) == 0)?;
-    let symbols = [symbols, &[stand_in]].concat();
-    let mut counts = case.coded_counts.clone();
-    counts.add(&[stand_in]);
-    let mut ours = ours.clone();
-    let end_code = ours.end.take();
-    ours.set(stand_in, end_code);
-
-    let mut outcome = search::infer(&symbols, &counts, bits, &ours, case.optimal_bits);
-    if let Outcome::Found { codes, .. } = &mut outcome {
-        codes.end = codes.get(stand_in).copied();
-        codes.set(stand_in, None);
-    }
-    Some(outcome)
 }
 
 /// What the number of bits shows with no search. `has_our_codes` is whether they start with all of
 /// huff's bits.
-fn fault_of_length(case: &Case<'_>, bits: &Bits<'_>, has_our_codes: bool) -> Option<String> {
-    let optimum = case.optimal_bits;
+fn fault_of_length(
+    coded: &Coded<'_, impl Number>,
+    bits: &Bits<'_>,
+    has_our_codes: bool,
+) -> Option<String> {
+    let optimum = coded.optimal_bits;
     // Any bits start with the empty code of a lone symbol, and the writer may have given it
     // another.
-    let is_lone_symbol = optimum == 0 && case.coded_counts.total() > 0;
+    let is_lone_symbol = optimum == 0 && !coded.symbols.is_empty();
     if bits.len == 0 {
         Some("The file has no bits. A count line alone needs --format header.".into())
     } else if bits.len < optimum {
@@ -188,25 +240,25 @@ fn fault_of_length(case: &Case<'_>, bits: &Bits<'_>, has_our_codes: bool) -> Opt
 }
 
 /// The verdict on a prefix code that gives the file's `bits`.
-fn on_valid_code(case: &Case<'_>, theirs: &Codes, bits: usize) -> Finding {
-    let ours = Codes::of(&case.tree);
-    let is_same_code = case.coded_counts.iter().all(|(byte, _)| ours.get(byte) == theirs.get(byte))
-        && ours.end == theirs.end;
-    let excess = bits.saturating_sub(case.optimal_bits);
+fn on_valid_code(coded: &Coded<'_, impl Number>, theirs: &Codes, bits: usize) -> Finding {
+    let ours = Codes::of(coded.tree);
+    let is_same_code =
+        coded.histogram.first_seen.iter().all(|&symbol| ours.get(symbol) == theirs.get(symbol));
+    let excess = bits.saturating_sub(coded.optimal_bits);
     if excess == 0 && is_same_code {
         let notes = vec!["The code is the same as huff's.".into()];
-        return case.finding(Verdict::SameCode, bits, notes);
+        return coded.finding(Verdict::SameCode, bits, notes);
     }
     let mut finding = if excess == 0 {
         let summary = "The tree is not huff's, but it is just as short. \
                        For huff's bytes, follow its tie rule.";
-        case.finding(Verdict::Optimal, bits, vec![summary.into()])
+        coded.finding(Verdict::Optimal, bits, vec![summary.into()])
     } else {
         let summary = format!(
             "The code is valid, but {excess} bit(s) too long. Always merge the two lightest trees."
         );
-        case.finding(Verdict::Suboptimal, bits, vec![summary])
+        coded.finding(Verdict::Suboptimal, bits, vec![summary])
     };
-    finding.notes.extend(difference::first_merge(&case.tree, theirs));
+    finding.notes.extend(difference::first_merge(coded.tree, theirs, coded.names));
     finding
 }

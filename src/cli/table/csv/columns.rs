@@ -13,6 +13,7 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 // The headings that each column goes by. Messages use the first.
 const SYMBOL: &[&str] = &["symbol", "char", "character", "letter"];
 const BYTE: &[&str] = &["byte", "ascii"];
+const CODE_POINT: &[&str] = &["code point", "code_point", "codepoint"];
 const COUNT: &[&str] = &["count", "frequency", "freq", "weight"];
 const CODE: &[&str] = &["code", "codeword"];
 
@@ -23,6 +24,7 @@ const ADVICE: &str = "add a row of headings: symbol or byte, and count or code";
 pub struct Columns {
     pub symbol: Option<usize>,
     pub byte: Option<usize>,
+    pub code_point: Option<usize>,
     pub count: Option<usize>,
     pub code: Option<usize>,
 }
@@ -33,10 +35,11 @@ impl Columns {
         let columns = Self {
             symbol: columns_named(SYMBOL, row).next(),
             byte: columns_named(BYTE, row).next(),
+            code_point: columns_named(CODE_POINT, row).next(),
             count: columns_named(COUNT, row).next(),
             code: columns_named(CODE, row).next(),
         };
-        let has_symbols = columns.symbol.is_some() || columns.byte.is_some();
+        let has_symbols = columns.symbol.or(columns.byte).or(columns.code_point).is_some();
         let has_values = columns.count.is_some() || columns.code.is_some();
         (has_symbols && has_values).then_some(columns)
     }
@@ -114,7 +117,7 @@ impl Layout {
             ensure!(is_pair, "row {}: not a symbol and a number, like the rows above", row.number);
             let key = row.cell(0).trim().into();
             pairs.push(Pair { row: row.number, key, value: row.bare(1).into() });
-            // There are only 256 bytes, so the table is sure to be refused for a row up to here.
+            // No table of bytes has more rows, and so many are enough to tell the columns apart.
             if pairs.len() > 256 {
                 break;
             }
@@ -129,7 +132,8 @@ impl Layout {
 
 /// A title is alone in its row. So is a symbol whose number was left out, which must not be skipped.
 fn is_title(row: &Row) -> bool {
-    let is_key = symbol::parse(row.cell(0)).is_some() || row.bare(0).parse::<u8>().is_ok();
+    let is_key =
+        symbol::parse_character(row.cell(0)).is_some() || row.bare(0).parse::<u8>().is_ok();
     row.filled_from(1) == 0 && !is_key
 }
 

@@ -2,70 +2,110 @@
 
 mod columns;
 mod rows;
+mod symbols;
 
 use std::num::IntErrorKind;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::{Counts, Ties, Tree};
+use huff::{Counts, Tree};
 
 use super::text::excerpt;
+use crate::cli::args::CodeArgs;
 use crate::cli::symbol;
 use columns::{Columns, Layout};
 use rows::{Row, Rows};
+pub use symbols::parse_symbols;
 
 /// A float holds every whole number up to 2^53 exactly, which is a little over this.
 const MAX_EXACT_FLOAT: f64 = 9e15;
 
 /// One symbol's row. A cell is empty if the table lacks its column.
-struct Entry {
+struct Entry<S> {
     row: usize,
-    byte: u8,
-    count: String,
-    code: String,
+    symbol: S,
+    count: Box<str>,
+    code: Box<str>,
 }
 
-pub fn parse(text: &str) -> Result<Tree> {
-    let text = format!("{text}\n");
-    let layout = Layout::detect(&text)?;
-    let entries = read_entries(&text, &layout)?;
-    ensure!(!entries.is_empty(), "the table has no symbols");
-    // Codes say more than counts do, unless there are none, as for a lone symbol.
-    let has_codes = entries.iter().any(|entry| !entry.code.is_empty());
-    if has_codes || layout.columns.count.is_none() {
-        tree_of_codes(&entries)
+/// The rows of a table, in its order. `S` is a byte, or a longer symbol.
+struct Entries<S> {
+    list: Vec<Entry<S>>,
+    has_count_column: bool,
+}
+
+pub fn parse(text: &str, code: CodeArgs) -> Result<Tree> {
+    // A byte may not be repeated, so there are at most 256 entries.
+    let mut row_of_byte = [None; 256];
+    let entries = Entries::read(text.into(), |row, columns| {
+        let byte = byte_of(row, columns)?;
+        if let Some(first) = row_of_byte[usize::from(byte)].replace(row.number) {
+            bail!("{} is also in row {first}", symbol::mention(byte));
+        }
+        Ok(byte)
+    })?;
+    let tree = if entries.gives_codes() {
+        Tree::from_codes(&entries.codes())
     } else {
-        tree_of_counts(&entries)
-    }
+        Counts::from_pairs(entries.counts()?).map(|counts| code.tree(&counts))
+    };
+    tree.map_err(|error| entries.with_row(&error))
 }
 
-/// There are at most 256, because a byte may not be repeated.
-fn read_entries(text: &str, layout: &Layout) -> Result<Vec<Entry>> {
-    let columns = layout.columns;
-    let mut entries: Vec<Entry> = Vec::new();
-    let mut rows = Rows::new(text, layout.delimiter);
-    while let Some(row) = rows.next()? {
-        // A table that was joined from several has its headings more than once.
-        if row.number < layout.first_row || Columns::named_in(row) == Some(columns) {
-            continue;
+impl<S: Copy> Entries<S> {
+    fn read(
+        mut text: String,
+        mut symbol_of: impl FnMut(&Row, Columns) -> Result<S>,
+    ) -> Result<Self> {
+        text.push('\n');
+        let layout = Layout::detect(&text)?;
+        let columns = layout.columns;
+        let mut list = Vec::new();
+        let mut rows = Rows::new(&text, layout.delimiter);
+        while let Some(row) = rows.next()? {
+            // A table that was joined from several has its headings more than once.
+            if row.number < layout.first_row || Columns::named_in(row) == Some(columns) {
+                continue;
+            }
+            row.check_quotes()?;
+            ensure!(
+                layout.headings.is_none_or(|headings| row.filled_from(headings) == 0),
+                "row {}: more cells than headings; quote a symbol that is the delimiter, and write numbers without separators",
+                row.number
+            );
+            list.push(Entry {
+                row: row.number,
+                symbol: symbol_of(row, columns).with_context(|| format!("row {}", row.number))?,
+                count: columns.count.map_or("", |column| row.bare(column)).into(),
+                code: columns.code.map_or("", |column| row.bare(column)).into(),
+            });
         }
-        row.check_quotes()?;
-        ensure!(
-            layout.headings.is_none_or(|headings| row.filled_from(headings) == 0),
-            "row {}: more cells than headings; quote a symbol that is the delimiter, and write numbers without separators",
-            row.number
-        );
-        let byte = byte_of(row, columns).with_context(|| format!("row {}", row.number))?;
-        if let Some(first) = entries.iter().find(|entry| entry.byte == byte) {
-            bail!("row {}: {} is also in row {}", row.number, symbol::mention(byte), first.row);
-        }
-        entries.push(Entry {
-            row: row.number,
-            byte,
-            count: columns.count.map_or("", |column| row.bare(column)).into(),
-            code: columns.code.map_or("", |column| row.bare(column)).into(),
-        });
+        ensure!(!list.is_empty(), "the table has no symbols");
+        Ok(Self { list, has_count_column: columns.count.is_some() })
     }
-    Ok(entries)
+
+    /// Codes say more than counts do, unless there are none, as for a lone symbol.
+    fn gives_codes(&self) -> bool {
+        !self.has_count_column || self.list.iter().any(|entry| !entry.code.is_empty())
+    }
+
+    fn codes(&self) -> Vec<(S, &str)> {
+        self.list.iter().map(|entry| (entry.symbol, &*entry.code)).collect()
+    }
+
+    fn counts(&self) -> Result<Vec<(S, u64)>> {
+        let mut pairs = Vec::new();
+        for entry in &self.list {
+            let count = parse_count(&entry.count).with_context(|| format!("row {}", entry.row))?;
+            pairs.push((entry.symbol, count));
+        }
+        Ok(pairs)
+    }
+
+    /// The library names an entry by its index, and the user knows it by its row.
+    fn with_row(&self, error: &huff::Error) -> anyhow::Error {
+        let entry = &self.list[error.offset().unwrap_or(0) as usize];
+        anyhow!("row {}: {}", entry.row, error.reason())
+    }
 }
 
 /// A row's byte, from its number or else from its symbol. If it has both, they must agree.
@@ -76,11 +116,14 @@ fn byte_of(row: &Row, columns: Columns) -> Result<u8> {
         ensure!(!spelled.is_empty(), "no symbol; for a space, write `space`");
         return symbol::parse(spelled).with_context(|| {
             let spelled = excerpt(spelled);
-            format!("`{spelled}` is not one byte; write one ASCII character, `space`, \\n or \\xe9")
+            format!("`{spelled}` is not one byte; write one ASCII character, `space`, \\n or \\xe9, or use --symbols chars or --ngram N")
         });
     }
-    let byte = parse_byte(number)
-        .with_context(|| format!("the byte `{}` is not a number from 0 to 255", excerpt(number)))?;
+    let byte = parse_byte(number).with_context(|| {
+        let is_group = number.split(' ').all(|field| parse_byte(field).is_some());
+        let advice = if is_group { "; for groups of bytes, use --ngram N" } else { "" };
+        format!("the byte `{}` is not a number from 0 to 255{advice}", excerpt(number))
+    })?;
     // Beside a number, a blank is more likely to be padding than to be the symbol.
     if !spelled.trim().is_empty()
         && let Some(other) = symbol::parse(spelled)
@@ -117,26 +160,4 @@ pub fn parse_count(cell: &str) -> Result<u64> {
         IntErrorKind::PosOverflow => anyhow!("the count {} overflows 64 bits", excerpt(cell)),
         _ => anyhow!("the count `{}` is not a whole number in plain digits", excerpt(cell)),
     })
-}
-
-fn tree_of_counts(entries: &[Entry]) -> Result<Tree> {
-    let mut pairs = Vec::new();
-    for entry in entries {
-        let count = parse_count(&entry.count).with_context(|| format!("row {}", entry.row))?;
-        pairs.push((entry.byte, count));
-    }
-    let counts = Counts::from_pairs(pairs).map_err(|error| with_row(&error, entries))?;
-    Ok(Tree::new(&counts, Ties::Ascii))
-}
-
-fn tree_of_codes(entries: &[Entry]) -> Result<Tree> {
-    let codes: Vec<(u8, &str)> =
-        entries.iter().map(|entry| (entry.byte, entry.code.as_str())).collect();
-    Tree::from_codes(&codes).map_err(|error| with_row(&error, entries))
-}
-
-/// The library names an entry by its index, and the user knows it by its row.
-fn with_row(error: &huff::Error, entries: &[Entry]) -> anyhow::Error {
-    let entry = &entries[error.offset().unwrap_or(0) as usize];
-    anyhow!("row {}: {}", entry.row, error.reason())
 }

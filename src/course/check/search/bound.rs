@@ -14,7 +14,7 @@
 //! the lengths 2, 3 and 4 cost 20, 18 and 19. So the two need at least 2 * 18 - 48 / 4 = 24 bits,
 //! and two codes of length 3 take exactly that.
 
-use crate::freq::Counts;
+use crate::course::check::coded::Histogram;
 
 /// How many prices are tried. The best of their bounds counts.
 pub(super) const PRICES: usize = 24;
@@ -28,13 +28,13 @@ pub(super) struct LowerBound {
 }
 
 impl LowerBound {
-    pub fn new(counts: &Counts) -> Self {
+    pub fn new(counts: &Histogram) -> Self {
         // The bound is tightest near a price of total / ln 2 = 1.44 * total, where each symbol
         // picks its Shannon length. The prices run from 0.66 to 3.2 times the total.
         let total = counts.total() as f64;
         let prices = std::array::from_fn(|step| total * (0.1 * step as f64 - 0.6).exp2());
 
-        let symbols = counts.first_seen();
+        let symbols = &counts.first_seen;
         let mut costs_of_rest = vec![[0.0; PRICES]; symbols.len() + 1];
         for (index, &symbol) in symbols.iter().enumerate().rev() {
             let of_later = costs_of_rest[index + 1];
@@ -80,7 +80,8 @@ mod tests {
 
     #[test]
     fn the_bound_is_near_what_the_best_codes_take() {
-        let bound = LowerBound::new(&Counts::of(b"aaaaaaaabbbbcccc"));
+        let bound =
+            LowerBound::new(&Histogram { counts: vec![8, 4, 4], first_seen: vec![0, 1, 2] });
         // With a at 0, half of the tree is free, and b and c take 2 bits each time.
         assert!(bound.allows(1, 0.5, 16));
         assert!(!bound.allows(1, 0.5, 15));

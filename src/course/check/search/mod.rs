@@ -24,7 +24,7 @@ mod shape;
 use std::ops::RangeInclusive;
 
 use super::bits::{Bits, Codes, Mismatch};
-use crate::freq::Counts;
+use super::coded::{Coded, Histogram, Number};
 use crate::tree::MAX_DEPTH;
 use bound::LowerBound;
 use shape::Shape;
@@ -32,6 +32,9 @@ use shape::Shape;
 /// The bound of the search. A step compares one bit or works out one price's bound. A fuzzer would
 /// take seconds of work for a hang.
 pub(super) const MAX_STEPS: u64 = if cfg!(fuzzing) { 100_000 } else { 1_000_000_000 };
+
+/// The most different symbols to search a code for. Each takes a call on the stack.
+pub(super) const MAX_SYMBOLS: usize = 1024;
 
 /// The leeway of each round, in bits. The last round tries everything.
 const LEEWAYS: [usize; 11] = [0, 2, 4, 6, 9, 12, 16, 22, 30, 42, usize::MAX];
@@ -53,21 +56,17 @@ pub(super) enum Outcome {
     GaveUp,
 }
 
-/// `counts` are those of `symbols`, of which there is at least one.
-pub(super) fn infer(
-    symbols: &[u8],
-    counts: &Counts,
-    bits: &Bits<'_>,
-    ours: &Codes,
-    optimal_bits: usize,
-) -> Outcome {
-    let mut search = Search::new(symbols, counts, bits);
-    let huffman = shape::huffman(ours);
+/// There are 1 to [`MAX_SYMBOLS`] different symbols.
+pub(super) fn infer(coded: &Coded<'_, impl Number>, bits: &Bits<'_>, ours: &Codes) -> Outcome {
+    let counts = &coded.histogram;
+    let optimal_bits = coded.optimal_bits;
+    let mut search = Search::new(coded.symbols, counts, bits);
+    let huffman = shape::huffman(counts, ours);
     let ends = bits.earliest_end()..=bits.len;
     let mut end = None;
     // Padding leaves the end open, and the writer gets the benefit of the doubt.
     if ends.contains(&optimal_bits) {
-        end = search.run(optimal_bits..=optimal_bits, &[huffman]);
+        end = search.run(optimal_bits..=optimal_bits, std::slice::from_ref(&huffman));
     }
     if end.is_none() && !search.is_out_of_steps() && bits.len > optimal_bits {
         end = search.run(ends, &[huffman, shape::balanced(counts, bits.len), shape::chain(counts)]);
@@ -79,9 +78,9 @@ pub(super) fn infer(
     }
 }
 
-struct Search<'a> {
-    symbols: &'a [u8],
-    counts: &'a Counts,
+struct Search<'a, S> {
+    symbols: &'a [S],
+    counts: &'a Histogram,
     bits: &'a Bits<'a>,
     bound: LowerBound,
     /// The codes of the guess in hand.
@@ -136,11 +135,11 @@ impl Guess {
     }
 }
 
-impl<'a> Search<'a> {
-    fn new(symbols: &'a [u8], counts: &'a Counts, bits: &'a Bits<'a>) -> Self {
-        debug_assert!(counts.knows_order());
+impl<'a, S: Number> Search<'a, S> {
+    fn new(symbols: &'a [S], counts: &'a Histogram, bits: &'a Bits<'a>) -> Self {
+        let codes = Codes::none(counts.counts.len());
         let bound = LowerBound::new(counts);
-        Self { symbols, counts, bits, bound, codes: Codes::none(), steps: 0, furthest: None }
+        Self { symbols, counts, bits, bound, codes, steps: 0, furthest: None }
     }
 
     fn is_out_of_steps(&self) -> bool {
@@ -162,10 +161,10 @@ impl<'a> Search<'a> {
     }
 
     /// Returns the end of the last code if the guess can be made to work out. Each call gives one
-    /// more byte a code, so this goes at most 256 deep.
+    /// more symbol a code, so this goes at most [`MAX_SYMBOLS`] deep.
     fn extend(&mut self, before: Guess, round: &mut Round<'_>) -> Option<usize> {
         let mut guess = self.follow_known_codes(before)?;
-        let Some(&symbol) = self.symbols.get(guess.index) else {
+        let Some(symbol) = self.symbols.get(guess.index).map(|&symbol| symbol.into()) else {
             return round.ends.contains(&guess.position).then_some(guess.position);
         };
         // Each repeat that fits bears the guess out, and earns some leeway back.
@@ -173,7 +172,7 @@ impl<'a> Search<'a> {
         guess.leeway = guess.leeway.saturating_add(repeats).min(round.leeway);
 
         let count = self.counts.get(symbol) as usize;
-        let usual = round.shape[usize::from(symbol)];
+        let usual = round.shape[symbol as usize];
         let mut lengths = self.possible_lengths(guess, count, usual, *round.ends.end());
         lengths.sort_by_key(|length| length.abs_diff(usual));
         for length in lengths {
@@ -243,7 +242,7 @@ impl<'a> Search<'a> {
     /// The fewest bits from the guess's position on that start no known code. `None` if a known
     /// code starts them, as it would then start a new code of any length.
     fn shortest_prefix_free(&mut self, guess: Guess) -> Option<usize> {
-        let known = &self.counts.first_seen()[..guess.known];
+        let known = &self.counts.first_seen[..guess.known];
         let mut shortest = 1;
         for code in known.iter().filter_map(|&symbol| self.codes.get(symbol)) {
             let shared = self.bits.shared_prefix(guess.position, code);
