@@ -141,7 +141,7 @@ impl AlphabetArgs {
     pub fn alphabet(&self) -> Result<Option<Alphabet>> {
         match (self.symbols, &self.ngram[..]) {
             (Some(SymbolKind::Chars), _) => Ok(Some(Alphabet::Chars)),
-            (Some(SymbolKind::Bytes), _) | (None, [] | [1]) => Ok(None),
+            (Some(SymbolKind::Bytes), _) | (None, []) => Ok(None),
             (None, &[size]) => Ok(Some(Alphabet::Groups(size))),
             (None, _) => Err(Usage::error("this needs one code, so --ngram takes one size")),
         }

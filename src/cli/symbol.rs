@@ -17,10 +17,6 @@ pub fn spell_character(character: char) -> String {
 
 /// Reads one character as [`spell_character`] writes it, or as people type it.
 pub fn parse_character(cell: &str) -> Option<char> {
-    if let Some(byte) = parse(cell) {
-        // To Python, `\xe9` is the character U+00E9.
-        return Some(byte.into());
-    }
     let text = cell.trim_ascii();
     match text.chars().take(4).collect::<Vec<char>>()[..] {
         // This is what is left of a character in a file that is not Unicode.
@@ -28,7 +24,8 @@ pub fn parse_character(cell: &str) -> Option<char> {
         [character] | ['\'', character] | ['\'', character, '\''] | ['"', character, '"'] => {
             Some(character)
         }
-        _ => parse_code_point(text.trim_matches('\'')),
+        // To Python, `\xe9` is the character U+00E9.
+        _ => parse(cell).map(char::from).or_else(|| parse_code_point(text.trim_matches('\''))),
     }
 }
 

@@ -23,4 +23,6 @@ mod shell_permissions;
 mod shell_signals;
 mod shell_streams;
 mod shell_terminal;
+mod symbols;
 mod tables;
+mod ties;

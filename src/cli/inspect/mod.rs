@@ -13,7 +13,7 @@ use std::ffi::OsString;
 use std::io::{BufRead, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, Format};
 
@@ -83,7 +83,8 @@ impl Args {
         if self.symbols.ngram.len() > 1 {
             return self.compare_sizes();
         }
-        if let Some(alphabet) = self.symbols.alphabet()? {
+        // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
+        if let Some(alphabet) = self.symbols.alphabet()?.filter(|&it| it != Alphabet::Groups(1)) {
             return self.show_symbols(alphabet);
         }
         let mut table = self.table.load(self.code)?;
