@@ -4,7 +4,7 @@ use std::io::{BufReader, Read, Seek};
 
 use super::batch;
 use super::block::{BlockDecoder, Description};
-pub use super::block::{BlockKind, Symbol};
+pub use super::block::{BlockKind, ColumnCost, Symbol};
 pub use super::frame::MAGIC;
 use super::frame::{FrameReader, HEADER_LEN};
 use crate::error::{Error, Result};
@@ -92,9 +92,33 @@ impl Block {
         self.compressed_len
     }
 
-    /// Every symbol that has a code. Raw blocks and runs have none.
+    /// Every symbol that has a code, in a bitmap or an n-gram block.
     pub fn symbols(&self) -> &[Symbol] {
         &self.description.symbols
+    }
+
+    /// The bytes in each element of a planes block.
+    pub fn element_width(&self) -> Option<usize> {
+        self.description.element_width
+    }
+
+    /// What each column costs, in a block that consists of columns.
+    ///
+    /// ```
+    /// let squares: Vec<u8> = (0..10_000_u32).flat_map(|n| (n * n).to_le_bytes()).collect();
+    /// let mut archive = Vec::new();
+    /// huff::compress(&squares[..], &mut archive, &huff::Options::default())?;
+    ///
+    /// let block = huff::archive::blocks(&archive[..]).next().unwrap()?;
+    /// assert_eq!(block.element_width(), Some(4));
+    /// for plane in block.columns() {
+    ///     println!("{} is stored as {}", plane.name(), plane.form());
+    ///     assert!(plane.compressed_len() < plane.original_len() / 10);
+    /// }
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn columns(&self) -> &[ColumnCost] {
+        &self.description.columns
     }
 }
 

@@ -11,7 +11,8 @@ use crate::error::{Error, Result};
 /// Compresses what is written to it. Call [`finish`](Self::finish): without it the archive is cut
 /// short, which every reader reports.
 ///
-/// It writes the same bytes as [`compress`], unless [`flush`](Write::flush) ends a block early.
+/// It writes the same bytes as [`compress`](crate::compress), unless [`flush`](Write::flush)
+/// ends a block early.
 ///
 /// If the output says `WouldBlock` or `TimedOut`, nothing is lost, and the call can be repeated.
 /// After any other error, every further call fails too.

@@ -1,50 +1,95 @@
 //! Whole blocks at each SIMD level, between guard pages.
 
+#[allow(dead_code)]
+#[path = "../../tests/support/samples.rs"]
+mod samples;
+
 use super::Options;
-use super::block::bitmap::Decoder;
+use super::block::{BlockDecoder, BlockKind};
 use super::chunk::{self, ChunkEncoder};
-use super::frame::HEADER_LEN;
+use super::frame::{FrameReader, HEADER_LEN, Header, SIGNATURE};
 use crate::simd::Simd;
 use crate::simd::tests::guarded::{Edge, Guarded};
+use crate::simd::tests::levels_to_test;
 
-#[test]
-fn levels_agree_and_stay_in_their_buffers_on_good_and_malformed_blocks() {
+/// Something that differs between the levels, to fill buffers with.
+fn dirt(simd: Simd) -> u8 {
+    simd.name().len() as u8
+}
+
+/// Encodes at each SIMD level, which must agree. Returns the first block.
+fn encode(data: &[u8], level: u32, edge: Edge) -> (Header, Vec<u8>) {
+    let mut results = Vec::new();
+    for simd in levels_to_test() {
+        let mut out = Guarded::new(&vec![dirt(simd); chunk::buffer_len(data.len())], edge);
+        let options = Options { simd, ..Options::default().level(level) };
+        let len = ChunkEncoder::default().encode(&options, &Guarded::new(data, edge), 0, &mut out);
+        results.push(out[..len].to_vec());
+    }
+    assert!(results.iter().all(|blocks| *blocks == results[0]));
+    let archive = [&SIGNATURE[..], &results[0]].concat();
+    let header = FrameReader::new(&archive[..]).next_header().unwrap().unwrap();
+    (header, results[0][HEADER_LEN..][..header.body_len].to_vec())
+}
+
+/// Decodes at each SIMD level, which must agree.
+fn decode(header: &Header, body: &[u8], edge: Edge) -> Option<Vec<u8>> {
+    let mut results = Vec::new();
+    for simd in levels_to_test() {
+        let mut out = Guarded::new(&vec![dirt(simd); header.size], edge);
+        let result =
+            BlockDecoder::default().decode(simd, header, &Guarded::new(body, edge), &mut out);
+        results.push(result.ok().map(|()| out.to_vec()));
+    }
+    assert!(results.iter().all(|result| *result == results[0]));
+    results.remove(0)
+}
+
+/// Returns how many inputs started with a block of this kind. Those are also decoded when damaged.
+fn try_all(kind: BlockKind, level: u32, inputs: impl Iterator<Item = Vec<u8>>) -> usize {
     let mut rng = fastrand::Rng::with_seed(5);
-    let mut coded = 0;
-    for (len, edge) in (1..400)
-        .chain([16_384, 32_767, 70_000])
-        .flat_map(|len| [(len, Edge::Start), (len, Edge::End)])
-    {
-        let bits = rng.u32(2..=8);
-        let data: Vec<u8> = (0..len).map(|_| rng.u8(..) >> rng.u32(8 - bits..8)).collect();
-        let encode = |simd: Simd| {
-            let mut out =
-                Guarded::new(&vec![simd.name().len() as u8; chunk::buffer_len(len)], edge);
-            let options = Options { simd, ..Options::default() };
-            let written =
-                ChunkEncoder::default().encode(&options, &Guarded::new(&data, edge), 0, &mut out);
-            out[..written].to_vec()
-        };
-        let blocks: Vec<Vec<u8>> = Simd::available().into_iter().map(encode).collect();
-        assert!(blocks.iter().all(|block| *block == blocks[0]));
-        if blocks[0][0] != 3 {
-            continue;
-        }
-        coded += 1;
-        let mut body = blocks[0][HEADER_LEN..].to_vec();
-        for damage in 0..6 {
-            let decode = |simd: Simd| {
-                let mut out = Guarded::new(&vec![simd.name().len() as u8; len], edge);
-                Decoder::default()
-                    .decode(simd, &Guarded::new(&body, edge), &mut out)
-                    .map(|()| out.to_vec())
-            };
-            let results: Vec<_> = Simd::available().into_iter().map(decode).collect();
-            assert!(results.iter().all(|result| *result == results[0]));
-            assert!(damage > 0 || results[0].as_ref() == Ok(&data));
-            let at = rng.usize(body.len() / 2..body.len());
-            body[at] = rng.u8(..);
+    let mut tried = 0;
+    for data in inputs {
+        for edge in [Edge::Start, Edge::End] {
+            let (header, mut body) = encode(&data, level, edge);
+            assert!(decode(&header, &body, edge).unwrap() == data[..header.size]);
+            if header.kind != kind as u8 {
+                continue;
+            }
+            tried += usize::from(matches!(edge, Edge::End));
+            for _ in 0..5 {
+                let at = rng.usize(body.len() / 2..body.len());
+                body[at] = rng.u8(..);
+                decode(&header, &body, edge);
+            }
         }
     }
-    assert!(coded > 400, "{coded}");
+    tried
+}
+
+#[test]
+fn bitmap_blocks_agree_and_stay_in_their_buffers() {
+    let mut rng = fastrand::Rng::with_seed(5);
+    let inputs = (1..400).chain([16_384, 32_767, 70_000]).map(|len| {
+        let bits = rng.u32(2..=8);
+        (0..len).map(|_| rng.u8(..) >> rng.u32(8 - bits..8)).collect()
+    });
+    let tried = try_all(BlockKind::Bitmap, 1, inputs);
+    assert!(tried > 200, "{tried}");
+}
+
+#[test]
+fn planes_blocks_agree_and_stay_in_their_buffers() {
+    let arrays = [
+        samples::weights(40_000, 2),
+        samples::weights(20_000, 4),
+        samples::curves(30_000, 3, 1),
+        samples::curves(20_000, 2, 2),
+        samples::curves(10_000, 1, 8),
+        samples::nearly_zeros(80_000, 999),
+    ];
+    let lens = (8192..8192 + 70).step_by(3).chain([16_385, 70_001]);
+    let inputs =
+        lens.flat_map(|len| arrays.iter().map(move |array| array[len % 7..][..len].to_vec()));
+    assert_eq!(try_all(BlockKind::Planes, 1, inputs), 26 * arrays.len());
 }

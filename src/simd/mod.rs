@@ -33,6 +33,7 @@ mod bitmap;
 mod count;
 mod digits;
 mod level;
+mod planes;
 mod read;
 mod shuffles;
 mod write;
@@ -50,6 +51,7 @@ pub(crate) mod tests;
 
 pub(crate) use bitmap::{Side, VECTOR, padded};
 pub(crate) use level::Simd;
+pub(crate) use planes::{load_number, store_number};
 pub(crate) use read::{Decoded, LANES, Lane, LookupTable};
 pub(crate) use write::{CodePlanes, MAX_PUT, WriterState};
 

@@ -151,3 +151,37 @@ pub(super) static FIELDS: [[FieldPattern; 2]; 8] = {
     }
     patterns
 };
+
+/// The shuffles for running sums within 16 bytes, of numbers that are some distance apart.
+///
+/// This is the scan of Hillis and Steele: add the vector shifted by the distance, then that sum
+/// shifted by twice the distance, and so on. Last, add the final sums of the vector before.
+///
+/// ```text
+///               a     b     c       d
+/// shift by 1    a     a+b   b+c     c+d
+/// shift by 2    a     a+b   a+b+c   a+b+c+d
+/// ```
+pub(super) struct PrefixSum {
+    /// By 1, 2, 4 and 8 distances. A shift past the end gives zeros, and so does no harm.
+    pub shifts: [[u8; 16]; 4],
+    /// Takes each byte from the last `distance` bytes of the vector before.
+    pub carry: [u8; 16],
+}
+
+impl PrefixSum {
+    pub fn new(distance: usize) -> Self {
+        // A shuffle gives 0 for this index, on x86 and on Arm.
+        const ZERO: u8 = 0x80;
+        let mut patterns = Self { shifts: [[ZERO; 16]; 4], carry: [0; 16] };
+        for (round, shift) in patterns.shifts.iter_mut().enumerate() {
+            for (index, source) in shift.iter_mut().skip(distance << round).zip(0..) {
+                *index = source;
+            }
+        }
+        for (index, source) in patterns.carry.iter_mut().zip((16 - distance as u8..16).cycle()) {
+            *index = source;
+        }
+        patterns
+    }
+}

@@ -102,7 +102,7 @@ fn zeros_may_follow_the_last_frame_and_no_other() {
 }
 
 #[track_caller]
-fn assert_malformed(block: Block, fault: &str) {
+pub fn assert_malformed(block: Block, fault: &str) {
     let archive = frame(&[Block { kind: 2, size: 3, body: vec![b'a'] }, block]);
     let mut released = Vec::new();
     let error =
@@ -195,12 +195,22 @@ fn bad_dictionaries_behind_a_valid_checksum() {
 
 #[test]
 fn mutated_bodies_decode_as_the_reference_decoder_says() {
-    let (mut rng, mut accepted) = (Rng(4), 0);
-    for name in ["1.0/bitmap-small", "1.0/ngram-small", "1.0/ngram-thorough"] {
+    let mut rng = Rng(4);
+    for name in [
+        "1.0/bitmap-small",
+        "1.0/ngram-small",
+        "1.0/ngram-thorough",
+        "1.1/planes-sparse",
+        "1.1/planes-stereo",
+        "1.1/planes-int64",
+    ] {
+        let mut accepted = 0;
         let (original, _) = blocks(&golden::read(name)).remove(0);
         for _ in 0..1500 {
             let mut block = original.clone();
-            let at = rng.below(block.body.len());
+            // Most fields are near the start.
+            let reach = if rng.below(3) == 0 { 24 } else { block.body.len() };
+            let at = rng.below(reach.min(block.body.len()));
             match rng.below(8) {
                 0 => block.body.truncate(at),
                 1 => block.size += rng.below(9),
@@ -212,6 +222,6 @@ fn mutated_bodies_decode_as_the_reference_decoder_says() {
             assert!(decoded == reference::decode(&archive));
             accepted += usize::from(decoded.is_some());
         }
+        assert!((30..1400).contains(&accepted), "{name}: {accepted}");
     }
-    assert!((300..4000).contains(&accepted), "{accepted}");
 }

@@ -6,7 +6,7 @@
 
 use std::path::PathBuf;
 
-use huff::archive::BlockKind::{self, Bitmap, Ngram, Raw, Run};
+use huff::archive::BlockKind::{self, Bitmap, Ngram, Planes, Raw, Run};
 
 use crate::{compress, decompress, reference, samples};
 
@@ -86,6 +86,13 @@ fn they_cover_every_kind_of_block() {
         ("1.0/ngram-small", Ngram),
         ("1.0/ngram-quick", Ngram),
         ("1.0/ngram-thorough", Ngram),
+        ("1.1/planes-bf16", Planes),
+        ("1.1/planes-bf16-rotated", Planes),
+        ("1.1/planes-fp32", Planes),
+        ("1.1/planes-stereo", Planes),
+        ("1.1/planes-pixels", Planes),
+        ("1.1/planes-int64", Planes),
+        ("1.1/planes-sparse", Planes),
     ] {
         assert_eq!(kinds(name), [kind], "{name}");
     }

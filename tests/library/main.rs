@@ -14,6 +14,7 @@ mod course_formats;
 mod damage;
 mod golden;
 mod native;
+mod planes;
 mod stalls;
 
 use std::io::{self, Read, Seek, SeekFrom};

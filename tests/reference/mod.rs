@@ -3,6 +3,8 @@
 #![allow(dead_code)]
 
 pub mod build;
+mod columns;
+mod planes;
 
 use std::collections::HashMap;
 
@@ -47,6 +49,7 @@ fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
             2 if length == 1 => body.repeat(size),
             3 => bitmap(body, size)?,
             4 => ngram(body, size)?,
+            5 => planes::decode(body, size)?,
             _ => return None,
         });
     }
@@ -73,8 +76,11 @@ fn bitmap(mut rest: &[u8], size: usize) -> Option<Vec<u8>> {
         let stored = if mask >> row & 1 == 1 { take(&mut rest, 8)? } else { &[0; 8] };
         lengths.extend(stored.iter().flat_map(|byte| [byte & 15, byte >> 4]));
     }
-    require(is_complete(&lengths))?;
+    pieces(&lengths, rest, size)
+}
 
+fn pieces(lengths: &[u8], mut rest: &[u8], size: usize) -> Option<Vec<u8>> {
+    require(is_complete(lengths))?;
     let mut leaves = Vec::new();
     for length in 1..=15 {
         let mut values: Vec<u8> =
@@ -127,7 +133,7 @@ fn piece(node: &Node, count: usize, rest: &mut &[u8]) -> Option<Vec<u8>> {
     }
 }
 
-fn column(rest: &mut &[u8], len: usize) -> Option<Vec<u8>> {
+fn simple_column(rest: &mut &[u8], len: usize) -> Option<Vec<u8>> {
     let stored = number(rest, 3).and_then(|stored| take(rest, stored))?;
     if stored.len() == len { Some(stored.to_vec()) } else { bitmap(stored, len) }
 }
@@ -136,8 +142,8 @@ fn ngram(mut rest: &[u8], size: usize) -> Option<Vec<u8>> {
     let rest = &mut rest;
     let (entries, expanded, step_bytes) = (number(rest, 3)?, number(rest, 3)?, number(rest, 3)?);
     require(entries <= size.min(130_816) && expanded <= 16_776_959 && step_bytes <= 3 * entries)?;
-    let (lengths, others) = (column(rest, 256 + entries)?, column(rest, entries)?);
-    let mut steps = column(rest, step_bytes)?.into_iter().map(usize::from);
+    let (lengths, others) = (simple_column(rest, 256 + entries)?, simple_column(rest, entries)?);
+    let mut steps = simple_column(rest, step_bytes)?.into_iter().map(usize::from);
     require(lengths.iter().all(|&length| length <= 19) && is_complete(&lengths))?;
     require(others.iter().map(|&count| usize::from(count)).sum::<usize>() <= size)?;
     let mut tokens = tokens(rest, &lengths)?.into_iter();

@@ -52,6 +52,46 @@ pub fn mixed(part: usize) -> Vec<u8> {
     [prose(part), noise(part), vec![7; part], skewed(part)].concat()
 }
 
+/// Floats like a model's weights: a sign, an exponent near 2^-7, and noise. `width` is 2 for bf16
+/// and 4 for fp32.
+pub fn weights(count: usize, width: usize) -> Vec<u8> {
+    let mut rng = Rng(5);
+    let mut bytes = Vec::new();
+    for _ in 0..count {
+        let exponent =
+            122 - (rng.below(1 << 12) | 1 << 12).trailing_zeros() as usize - rng.below(3);
+        let float = rng.below(2) << 31 | exponent << 23 | rng.below(1 << 23);
+        bytes.extend(&(float as u32).to_le_bytes()[4 - width..]);
+    }
+    bytes
+}
+
+/// Interleaved smooth curves, such as the channels of sound or the colours of a picture, as
+/// little-endian numbers of `width` bytes.
+pub fn curves(count: usize, channels: usize, width: usize) -> Vec<u8> {
+    let mut rng = Rng(6);
+    let mut values: Vec<u64> = (0..channels).map(|_| rng.below(1 << 30) as u64).collect();
+    let mut slopes = vec![0_i64; channels];
+    let steepness = if width == 1 { 1 } else { 20 };
+    let mut bytes = Vec::new();
+    for index in 0..count * channels {
+        let (value, slope) = (&mut values[index % channels], &mut slopes[index % channels]);
+        *slope = (*slope + rng.below(3) as i64 - 1).clamp(-steepness, steepness);
+        *value = value.wrapping_add_signed(*slope);
+        bytes.extend(&value.to_le_bytes()[..width]);
+    }
+    bytes
+}
+
+/// Zeros, with `hello` once in each `stride` bytes.
+pub fn nearly_zeros(len: usize, stride: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    bytes
+        .chunks_exact_mut(stride)
+        .for_each(|part| part[stride / 3..][..5].copy_from_slice(b"hello"));
+    bytes
+}
+
 /// What each golden archive holds, and its level.
 pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
     vec![
@@ -64,5 +104,12 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
         ("ngram-small", b"one fish two fish red fish blue fish ".repeat(20), 2),
         ("ngram-quick", prose(70_000), 2),
         ("ngram-thorough", [prose(9000), vec![b'-'; 3000]].concat(), 3),
+        ("planes-bf16", [b"odd", &weights(6000, 2)[..]].concat(), 1),
+        ("planes-bf16-rotated", weights(20_000, 2), 2),
+        ("planes-fp32", [b"x", &weights(2500, 4)[..], b"yz"].concat(), 1),
+        ("planes-stereo", curves(2200, 2, 2), 1),
+        ("planes-pixels", curves(3000, 3, 1), 1),
+        ("planes-int64", curves(1100, 1, 8), 1),
+        ("planes-sparse", nearly_zeros(20_000, 7000), 1),
     ]
 }

@@ -1,10 +1,10 @@
-//! A `.huff` archive, block by block. Each block has a code of its own.
+//! A `.huff` archive, block by block. Each block has a code of its own, or several.
 
 use std::cmp::Reverse;
 use std::io::Write;
 
 use anyhow::{Result, bail};
-use huff::archive::{self, Block, BlockKind, Symbol};
+use huff::archive::{self, Block, BlockKind, ColumnCost, Symbol};
 use huff::{Counts, Tree};
 use serde_json::{Value, json};
 
@@ -16,6 +16,8 @@ use crate::cli::symbol;
 
 /// The symbols that are shown for a block, unless it is the first and codes bytes.
 const SHOWN: usize = 20;
+/// The symbols that JSON has for a block. A dictionary may have a hundred thousand.
+const SHOWN_IN_JSON: usize = 256;
 
 fn blocks(input: &mut Input) -> impl Iterator<Item = Result<Block>> {
     let name = input.name.clone();
@@ -23,7 +25,7 @@ fn blocks(input: &mut Input) -> impl Iterator<Item = Result<Block>> {
 }
 
 /// The bits that a symbol saves over its plain bytes.
-fn saved(symbol: &Symbol) -> i64 {
+fn bits_saved(symbol: &Symbol) -> i64 {
     symbol.count() as i64 * (8 * symbol.bytes().len() as i64 - symbol.code().len() as i64)
 }
 
@@ -31,94 +33,133 @@ fn saved(symbol: &Symbol) -> i64 {
 fn ranked(block: &Block) -> Vec<&Symbol> {
     let mut symbols: Vec<&Symbol> =
         block.symbols().iter().filter(|symbol| symbol.count() > 0).collect();
-    symbols.sort_by_key(|symbol| Reverse(saved(symbol)));
+    symbols.sort_by_key(|symbol| Reverse(bits_saved(symbol)));
     symbols
 }
 
+/// The bits that a block spends on its contents: on raw bytes, on symbols' codes, or on columns.
 fn bits(block: &Block) -> u64 {
-    match block.kind() {
-        BlockKind::Raw => 8 * block.original_len() as u64,
-        _ => block.symbols().iter().map(|symbol| symbol.count() * symbol.code().len() as u64).sum(),
+    let mut bits = if block.kind() == BlockKind::Raw { 8 * block.original_len() as u64 } else { 0 };
+    for symbol in block.symbols() {
+        bits += symbol.count() * symbol.code().len() as u64;
     }
+    for column in block.columns() {
+        bits += 8 * column.compressed_len() as u64;
+    }
+    bits
 }
 
 pub fn write(input: &mut Input, json: bool, out: &mut dyn Write) -> Result<()> {
-    let (mut bytes, mut all_bits) = (0, 0);
-    let tallied = blocks(input).inspect(|block| {
-        bytes += block.as_ref().map_or(0, |block| block.original_len() as u64);
-        all_bits += block.as_ref().map_or(0, bits);
-    });
-    if json {
-        write!(out, "{{\n  \"blocks\": ")?;
-        write_array(tallied.map(|block| Ok(to_json(&block?))), "\n    ", out)?;
-        let compressed = input.bytes_read();
-        return Ok(writeln!(
-            out,
-            ",\n  \"bytes\": {bytes},\n  \"bits\": {all_bits},\n  \"compressed_bytes\": {compressed}\n}}"
-        )?);
+    if json { write_json(input, out) } else { write_text(input, out) }
+}
+
+fn write_text(input: &mut Input, out: &mut dyn Write) -> Result<()> {
+    let mut original = 0;
+    for (number, block) in (1..).zip(blocks(input)) {
+        let block = block?;
+        original += block.original_len() as u64;
+        write_block(number, &block, out)?;
     }
-    for (number, block) in (1..).zip(tallied) {
-        write_block(number, &block?, out)?;
-    }
-    let compressed = input.bytes_read();
-    Ok(writeln!(
-        out,
-        "archive: {bytes} -> {compressed} bytes, ratio {}",
-        percent(compressed, bytes)
-    )?)
+    writeln!(out, "archive: {}", sizes(original, input.bytes_read()))?;
+    Ok(())
+}
+
+fn sizes(original: u64, compressed: u64) -> String {
+    format!("{original} -> {compressed} bytes, ratio {}", percent(compressed, original))
 }
 
 fn write_block(number: u64, block: &Block, out: &mut dyn Write) -> Result<()> {
-    let (original, compressed) = (block.original_len() as u64, block.compressed_len() as u64);
-    let ratio = percent(compressed, original);
-    writeln!(
-        out,
-        "block {number}: {}, {original} -> {compressed} bytes, ratio {ratio}",
-        block.kind()
-    )?;
+    let sizes = sizes(block.original_len() as u64, block.compressed_len() as u64);
+    writeln!(out, "block {number}: {}, {sizes}", block.kind())?;
+    if let Some(width) = block.element_width() {
+        writeln!(out, "elements of {width} byte(s), whose lowest byte is in plane 0:")?;
+    }
+    if !block.columns().is_empty() {
+        let headings = ["<column", "<stored as", "bytes", "compressed", "bits a byte"];
+        write_columns(headings, || block.columns().iter().map(column_row), out)?;
+        writeln!(out)?;
+    }
+
     let mut symbols = ranked(block);
-    if symbols.is_empty() {
-        return Ok(());
-    }
     let all = symbols.len();
-    if number > 1 || block.kind() == BlockKind::Ngram {
-        symbols.truncate(SHOWN);
+    if all > 0 {
+        if number > 1 || block.kind() == BlockKind::Ngram {
+            symbols.truncate(SHOWN);
+        }
+        let shown = symbols.len();
+        writeln!(out, "{} bits in {all} symbols; the {shown} most valuable:", bits(block))?;
+        let headings = ["count", "<code", "length", "bits saved", "<symbol"];
+        write_columns(headings, || symbols.iter().copied().map(symbol_row), out)?;
+        writeln!(out)?;
     }
-    writeln!(out, "{} bits in {all} symbols; the {} most valuable:", bits(block), symbols.len())?;
-    let row = |found: &&Symbol| {
-        let (code, spelled) = (found.code(), symbol::spell(found.bytes()));
-        [
-            found.count().to_string(),
-            code.into(),
-            code.len().to_string(),
-            saved(found).to_string(),
-            spelled,
-        ]
-    };
-    write_columns(
-        ["count", "<code", "length", "bits saved", "<symbol"],
-        || symbols.iter().map(row),
-        out,
-    )?;
-    Ok(writeln!(out)?)
+    Ok(())
 }
 
-fn to_json(block: &Block) -> Value {
-    let is_ngram = block.kind() == BlockKind::Ngram;
-    let entry = |symbol: &Symbol| {
-        let (key, value) = if is_ngram {
-            ("bytes", json!(symbol.bytes()))
-        } else {
-            ("byte", json!(symbol.bytes()[0]))
-        };
-        json!({ key: value, "count": symbol.count(), "code": symbol.code() })
-    };
+fn column_row(column: &ColumnCost) -> [String; 5] {
+    let bits = 8.0 * column.compressed_len() as f64 / column.original_len().max(1) as f64;
+    [
+        column.name().into(),
+        column.form().into(),
+        column.original_len().to_string(),
+        column.compressed_len().to_string(),
+        format!("{bits:.3}"),
+    ]
+}
+
+fn symbol_row(symbol: &Symbol) -> [String; 5] {
+    [
+        symbol.count().to_string(),
+        symbol.code().into(),
+        symbol.code().len().to_string(),
+        bits_saved(symbol).to_string(),
+        symbol::spell(symbol.bytes()),
+    ]
+}
+
+/// The blocks come first and one at a time, since an archive may have millions.
+fn write_json(input: &mut Input, out: &mut dyn Write) -> Result<()> {
+    let mut original = 0;
+    let mut all_bits = 0;
+    let values = blocks(input).map(|block| {
+        let block = block?;
+        original += block.original_len() as u64;
+        all_bits += bits(&block);
+        Ok(block_json(&block))
+    });
+    write!(out, "{{\n  \"blocks\": ")?;
+    write_array(values, "\n    ", out)?;
+    writeln!(out, ",\n  \"bytes\": {original},\n  \"bits\": {all_bits},")?;
+    writeln!(out, "  \"compressed_bytes\": {}\n}}", input.bytes_read())?;
+    Ok(())
+}
+
+fn block_json(block: &Block) -> Value {
+    let symbols = ranked(block).into_iter().take(SHOWN_IN_JSON);
     json!({
         "kind": block.kind().to_string(),
         "bytes": block.original_len(),
         "bits": bits(block),
         "compressed_bytes": block.compressed_len(),
-        "symbols": ranked(block).into_iter().take(256).map(entry).collect::<Value>(),
+        "symbols": symbols.map(|symbol| symbol_json(block, symbol)).collect::<Value>(),
+        "element_width": block.element_width(),
+        "columns": block.columns().iter().map(column_json).collect::<Value>(),
+    })
+}
+
+fn symbol_json(block: &Block, symbol: &Symbol) -> Value {
+    if block.kind() == BlockKind::Ngram {
+        json!({ "bytes": symbol.bytes(), "count": symbol.count(), "code": symbol.code() })
+    } else {
+        json!({ "byte": symbol.bytes()[0], "count": symbol.count(), "code": symbol.code() })
+    }
+}
+
+fn column_json(column: &ColumnCost) -> Value {
+    json!({
+        "name": column.name(),
+        "form": column.form(),
+        "bytes": column.original_len(),
+        "compressed_bytes": column.compressed_len(),
     })
 }
 
@@ -127,14 +168,17 @@ pub fn first_byte_code(input: &mut Input) -> Result<Codebook> {
     let name = input.name.clone();
     for block in blocks(input) {
         let block = block?;
-        if block.kind() == BlockKind::Bitmap {
-            let symbols = || block.symbols().iter().map(|symbol| (symbol.bytes()[0], symbol));
-            let codes: Vec<(u8, &str)> =
-                symbols().map(|(byte, symbol)| (byte, symbol.code())).collect();
-            let line: String =
-                symbols().map(|(byte, symbol)| format!("{byte} {} ", symbol.count())).collect();
-            return Ok(Codebook::of_bytes(&line.parse::<Counts>()?, Tree::from_codes(&codes)?));
+        if block.kind() != BlockKind::Bitmap {
+            continue;
         }
+        let mut counts = Vec::new();
+        let mut codes = Vec::new();
+        for symbol in block.symbols() {
+            let byte = symbol.bytes()[0];
+            counts.push((byte, symbol.count()));
+            codes.push((byte, symbol.code()));
+        }
+        return Ok(Codebook::of_bytes(&Counts::from_pairs(counts)?, Tree::from_codes(&codes)?));
     }
     bail!("{name}: no block has a code over bytes to show in this view")
 }

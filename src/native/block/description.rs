@@ -4,6 +4,8 @@
 #[derive(Clone, Debug, Default)]
 pub(in crate::native) struct Description {
     pub symbols: Vec<Symbol>,
+    pub element_width: Option<usize>,
+    pub columns: Vec<ColumnCost>,
 }
 
 /// A byte or an n-gram in a block's code.
@@ -28,5 +30,37 @@ impl Symbol {
     /// Its code, as `0` and `1`.
     pub fn code(&self) -> &str {
         &self.code
+    }
+}
+
+/// What one column of a block costs. A column is a list of bytes with a code of its own, such as
+/// one plane of an array.
+#[derive(Clone, Debug)]
+pub struct ColumnCost {
+    pub(super) name: String,
+    pub(super) form: &'static str,
+    pub(super) original_len: usize,
+    pub(super) compressed_len: usize,
+}
+
+impl ColumnCost {
+    /// What it holds, for people: `plane 0` is the lowest byte of each element.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// How it is stored, for people: `raw`, `run`, `coded` or `sparse`.
+    pub fn form(&self) -> &str {
+        self.form
+    }
+
+    /// The bytes that it holds.
+    pub fn original_len(&self) -> usize {
+        self.original_len
+    }
+
+    /// The bytes that it takes in the block.
+    pub fn compressed_len(&self) -> usize {
+        self.compressed_len
     }
 }

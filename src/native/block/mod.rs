@@ -6,12 +6,16 @@
 pub(super) mod bitmap;
 mod column;
 mod description;
+pub(super) mod estimate;
+mod fields;
+mod log2;
 pub(super) mod ngram;
+pub(super) mod planes;
 mod stored;
 mod writer;
 
 pub(super) use description::Description;
-pub use description::Symbol;
+pub use description::{ColumnCost, Symbol};
 pub(super) use stored::{Raw, Run};
 pub(super) use writer::BlockWriter;
 
@@ -34,11 +38,13 @@ pub enum BlockKind {
     Bitmap = 3,
     /// A Huffman code over a dictionary of n-grams.
     Ngram = 4,
+    /// An array of numbers, with each byte of its elements coded apart.
+    Planes = 5,
 }
 
 impl BlockKind {
     /// In the order of their numbers. [`BlockWriter`] does not compile for a kind that is missing.
-    const ALL: [Self; 4] = [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram];
+    const ALL: [Self; 5] = [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes];
 
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
     pub(super) fn of(header: &Header) -> Result<Self> {
@@ -55,8 +61,17 @@ impl fmt::Display for BlockKind {
             Self::Run => "run",
             Self::Bitmap => "bitmap",
             Self::Ngram => "ngram",
+            Self::Planes => "planes",
         })
     }
+}
+
+/// How far past `len` bytes of data an encoder may write before it finds that they do not shrink.
+pub(super) fn overshoot(len: usize) -> usize {
+    // The bitmap coder may start late: after a block's fields, its columns' headers, and the
+    // longest list of code lengths.
+    const FIELDS: usize = 1024;
+    FIELDS + bitmap::overshoot(len)
 }
 
 /// The writing half of a kind. `Self` holds the scratch space that is kept from block to block.
@@ -67,7 +82,7 @@ pub(super) trait Encode {
     type Plan;
 
     /// Writes the body for `data` and returns its length, which is at most that of `data`; or
-    /// `None` if this kind does not suit. `out` has space for `data` and [`bitmap::overshoot`].
+    /// `None` if this kind does not suit. `out` has space for `data` and its [`overshoot`].
     fn encode_body(
         &mut self,
         simd: Simd,
@@ -93,6 +108,7 @@ pub(super) struct BlockDecoder {
     run: Run,
     bitmap: bitmap::Decoder,
     ngram: ngram::Decoder,
+    planes: planes::Decoder,
 }
 
 impl BlockDecoder {
@@ -102,6 +118,7 @@ impl BlockDecoder {
             BlockKind::Run => &mut self.run,
             BlockKind::Bitmap => &mut self.bitmap,
             BlockKind::Ngram => &mut self.ngram,
+            BlockKind::Planes => &mut self.planes,
         }
     }
 

@@ -1,6 +1,7 @@
 //! Putting blocks of any kind one after another in a buffer, each with its header.
 
-use super::{BlockKind, Encode, bitmap};
+use super::{BlockKind, Encode, overshoot};
+use crate::buffer;
 use crate::native::frame::{HEADER_LEN, Header};
 use crate::simd::Simd;
 
@@ -8,6 +9,8 @@ pub(in crate::native) struct BlockWriter<'a> {
     simd: Simd,
     out: &'a mut [u8],
     end: Mark,
+    /// For a body that may not be wanted.
+    candidate: &'a mut Vec<u8>,
 }
 
 /// A point between two blocks, to which the writer can go back.
@@ -21,8 +24,12 @@ pub(in crate::native) struct Mark {
 
 impl<'a> BlockWriter<'a> {
     /// The first block's data is at `position` in its frame.
-    pub fn new(simd: Simd, position: u64, out: &'a mut [u8]) -> Self {
-        Self { simd, out, end: Mark { len: 0, position } }
+    pub fn new(simd: Simd, position: u64, out: &'a mut [u8], scratch: &'a mut Vec<u8>) -> Self {
+        Self { simd, out, end: Mark { len: 0, position }, candidate: scratch }
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.simd
     }
 
     /// The bytes of all blocks so far.
@@ -61,11 +68,11 @@ impl<'a> BlockWriter<'a> {
         plan: &E::Plan,
         data: &[u8],
     ) {
-        let mut body = vec![0; data.len() + bitmap::overshoot(data.len())];
-        if let Some(body_len) = encoder.encode_body(self.simd, plan, data, &mut body)
-            && HEADER_LEN + body_len < self.len_since(mark)
+        let body = buffer::scratch(self.candidate, data.len() + overshoot(data.len()));
+        if let Some(body_len) = encoder.encode_body(self.simd, plan, data, body)
+            && HEADER_LEN + body_len < self.end.len - mark.len
         {
-            self.rewind(mark);
+            self.end = mark;
             self.out[mark.len + HEADER_LEN..][..body_len].copy_from_slice(&body[..body_len]);
             self.complete_block::<E>(body_len, data.len());
         }

@@ -5,12 +5,14 @@ use std::arch::x86_64::*;
 mod bitmap;
 mod count;
 mod digits;
+mod planes;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
 pub(super) use digits::{pack_digits, reverse_bits, to_digits};
+pub(super) use planes::{join_planes, prefix_sums, split_planes};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")

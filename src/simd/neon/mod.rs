@@ -4,11 +4,13 @@ use std::arch::aarch64::*;
 
 mod bitmap;
 mod count;
+mod planes;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
 pub(super) use bitmap::{merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
+pub(super) use planes::{join_planes, prefix_sums, split_planes};
 
 /// Each byte's own bit within its group of eight.
 const OWN_BIT: [u8; 16] = [1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128];

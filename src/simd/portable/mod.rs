@@ -5,12 +5,14 @@ mod bitmap;
 mod count;
 mod digits;
 mod gaps;
+mod planes;
 mod read;
 mod write;
 
 pub(super) use bitmap::*;
 pub(super) use count::*;
 pub(super) use digits::*;
+pub(super) use planes::*;
 pub(super) use read::*;
 pub(super) use write::*;
 

@@ -2,6 +2,7 @@
 //! least size allowed, with a guard page right before and then right behind each buffer.
 
 pub(crate) mod guarded;
+mod planes;
 
 use std::io::Write;
 use std::sync::Once;

@@ -18,6 +18,7 @@ use super::layout::{Layout, Node, ROOT, left_child};
 use super::{PIECE, lengths, list_buffers};
 use crate::buffer;
 use crate::native::Fault;
+use crate::native::block::fields;
 use crate::simd::{Side, Simd, VECTOR};
 
 /// The bytes that hold one bit for each item of a vector.
@@ -34,7 +35,19 @@ impl Decoder {
     /// Decodes `body` into `out`, which has the block's size.
     pub fn decode(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let mut rest = body;
-        let layout = &Layout::new(&lengths::read(&mut rest)?)?;
+        let lengths = lengths::read(&mut rest)?;
+        self.read_pieces(simd, &lengths, rest, out)
+    }
+
+    /// Decodes the pieces that `rest` consists of, in the code with these lengths.
+    pub fn read_pieces(
+        &mut self,
+        simd: Simd,
+        lengths: &[u8; 256],
+        rest: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        let layout = &Layout::new(lengths)?;
         let mut reader = Reader { simd, layout, rest, tail: &mut self.tail };
         let [children, spare] = list_buffers(&mut self.scratch, out.len());
         for piece in out.chunks_mut(PIECE) {
@@ -105,12 +118,13 @@ impl<'a> Reader<'a> {
         let mut right_start = 0;
         match self.layout.node(node) {
             Node::Leaf { width, .. } => {
-                self.take_bits(count * usize::from(width))?;
+                fields::take_bits(&mut self.rest, count * usize::from(width))?;
             }
             Node::Inner { right, .. } => {
                 let left = left_child(node);
                 let right = usize::from(right);
-                let ones = self.simd.count_ones(self.take_bits(count)?);
+                // The padding is checked to be zeros, so there are no more ones than bits.
+                let ones = self.simd.count_ones(fields::take_bits(&mut self.rest, count)?);
                 let zeros = count - ones;
                 if zeros > 0 && self.layout.lone_symbol(left).is_none() {
                     self.decode_subtree(left, zeros, children, spare)?;
@@ -122,18 +136,6 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(ReadyNode { node, count, bits, right_start })
-    }
-
-    /// Takes the bytes that hold so many bits. Their padding must be zeros, or the number of ones
-    /// could exceed the number of bits.
-    fn take_bits(&mut self, bits: usize) -> Result<&'a [u8], Fault> {
-        let taken = self.rest.split_off(..bits.div_ceil(8)).ok_or("its body ends too soon")?;
-        if let Some(partial_byte) = taken.get(bits / 8)
-            && partial_byte >> (bits % 8) != 0
-        {
-            return Err("a padding bit is set");
-        }
-        Ok(taken)
     }
 
     /// Writes the symbols of a node to `out`, given the lists of its `children`.

@@ -11,7 +11,7 @@
 //! ```
 
 use super::layout::{Layout, Node, ROOT, left_child};
-use super::{PIECE, lengths, list_buffers, tuning};
+use super::{PIECE, TimeCosts, lengths, list_buffers, tuning};
 use crate::simd::{Simd, VECTOR};
 
 /// How far past `len` bytes the encoder may write before it finds that a block does not shrink.
@@ -42,23 +42,24 @@ impl Encoder {
         weights: &[u32; 256],
         out: &mut [u8],
     ) -> Option<usize> {
-        let lengths = tuning::choose_lengths(weights)?;
-        let written = self.write_body(simd, data, &lengths, out);
+        let lengths = tuning::choose_lengths(weights, TimeCosts::BLOCK)?;
+        let written = lengths::write(&lengths, out);
+        let written = self.write_pieces(simd, data, &lengths, out, written);
         (written < data.len()).then_some(written)
     }
 
-    /// Writes the body in a complete code, and returns the number of bytes written. It gives up
-    /// after the piece that makes them as many as `data` has.
-    pub(super) fn write_body(
+    /// Writes the pieces in a complete code, after the bytes of `out` that are `written`, and returns
+    /// the new number of those. It gives up after the piece that makes them as many as `data` has.
+    pub fn write_pieces(
         &mut self,
         simd: Simd,
         data: &[u8],
         lengths: &[u8; 256],
         out: &mut [u8],
+        written: usize,
     ) -> usize {
         let layout = Layout::new(lengths).expect("Huffman's algorithm gives a complete code");
         let ranks = layout.ranks();
-        let written = lengths::write(lengths, out);
         let mut writer = Writer { simd, layout: &layout, out, written };
         let [list, spare] = list_buffers(&mut self.scratch, data.len());
         for piece in data.chunks(PIECE) {

@@ -49,9 +49,12 @@ mod lengths;
 pub(in crate::native) mod sampling;
 mod tuning;
 
-pub(in crate::native) use codes::codes;
+use codes::codes;
 pub(in crate::native) use decode::Decoder;
-pub(in crate::native) use encode::{Encoder, overshoot};
+pub(in crate::native) use encode::Encoder;
+pub(super) use encode::overshoot;
+pub(super) use sampling::add_missed_bytes;
+pub(super) use tuning::{TimeCosts, choose_lengths};
 
 use crate::buffer;
 use crate::simd::{VECTOR, padded};
@@ -60,7 +63,7 @@ use crate::simd::{VECTOR, padded};
 /// cache. The format fixes it.
 const PIECE: usize = 32 << 10;
 /// The longest code, because a length is stored in 4 bits.
-const MAX_LENGTH: u8 = 15;
+pub(super) const MAX_LENGTH: u8 = 15;
 
 /// Two equal buffers, aligned to vectors, for the lists of a block of `block_len` bytes. A node's
 /// list is in one and its children's are in the other, so they swap roles at each level.
@@ -104,7 +107,8 @@ mod tests {
         }
         for simd in Simd::available() {
             let mut out = vec![0; TEXT.len() + overshoot(TEXT.len())];
-            let len = Encoder::default().write_body(simd, TEXT, &lengths, &mut out);
+            let start = lengths::write(&lengths, &mut out);
+            let len = Encoder::default().write_pieces(simd, TEXT, &lengths, &mut out, start);
             assert_eq!(out[..len], example_body());
         }
     }

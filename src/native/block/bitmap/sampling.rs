@@ -43,8 +43,10 @@ pub(in crate::native) fn blocks(
         }
         let range = start..start + block.len;
         start = range.end;
-        let weights = block.with_missed_bytes(simd, &chunk[range.clone()]);
-        Some((range, weights))
+        if !block.is_exact {
+            add_missed_bytes(simd, &chunk[range.clone()], &mut block.weights);
+        }
+        Some((range, block.weights))
     })
 }
 
@@ -127,14 +129,13 @@ impl Estimate {
         }
         BITS_PER_CHI_SQUARED * sums.iter().sum::<f32>() / (our_len * their_len)
     }
+}
 
-    /// The weights, with the true count of each byte of `block` that no sample saw.
-    fn with_missed_bytes(mut self, simd: Simd, block: &[u8]) -> Weights {
-        if !self.is_exact && self.weights.contains(&0) {
-            let missed = simd.count_rare(block, |byte| self.weights[usize::from(byte)] == 0);
-            add(&mut self.weights, &missed);
-        }
-        self.weights
+/// Adds the true count of each byte of `data` that a sample did not see, and that so has no weight.
+pub(in crate::native::block) fn add_missed_bytes(simd: Simd, data: &[u8], weights: &mut Weights) {
+    if weights.contains(&0) {
+        let missed = simd.count_rare(data, |byte| weights[usize::from(byte)] == 0);
+        add(weights, &missed);
     }
 }
 

@@ -1,8 +1,9 @@
 //! The n-gram coder as a kind of block.
 
-use super::Decoder;
+use super::{Decoder, learn};
 use crate::native::Fault;
-use crate::native::block::{BlockKind, Decode, Description, Encode, Symbol};
+use crate::native::block::column::ColumnWriter;
+use crate::native::block::{BlockKind, Decode, Description, Encode};
 use crate::simd::Simd;
 
 /// How hard to look for a good dictionary.
@@ -13,7 +14,9 @@ pub(in crate::native) enum Effort {
 }
 
 #[derive(Default)]
-pub(in crate::native) struct Encoder;
+pub(in crate::native) struct Encoder {
+    columns: ColumnWriter,
+}
 
 impl Encode for Encoder {
     const KIND: BlockKind = BlockKind::Ngram;
@@ -26,7 +29,7 @@ impl Encode for Encoder {
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {
-        let body = super::encode(simd, data, *effort == Effort::Thorough)?;
+        let body = learn::smallest_body(simd, &mut self.columns, data, *effort)?;
         if body.len() >= data.len() {
             return None;
         }
@@ -41,10 +44,7 @@ impl Decode for Decoder {
     }
 
     fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        let mut description = Description::default();
-        for (bytes, count, code) in self.symbols(simd, body, decoded.len())? {
-            description.symbols.push(Symbol { bytes, count, code });
-        }
-        Ok(description)
+        let symbols = self.symbols(simd, body, decoded.len())?;
+        Ok(Description { symbols, ..Description::default() })
     }
 }

@@ -6,7 +6,8 @@
 use super::dictionary::Dictionary;
 use super::grammar::Grammar;
 use super::merge::{Merger, Rules};
-use super::{MAX_ENTRY, parse, prune, write};
+use super::{Effort, MAX_ENTRY, parse, prune, write};
+use crate::native::block::column::ColumnWriter;
 use crate::simd::Simd;
 
 /// The rounds on the sample. They admit under 19,000 entries, which the parser's 16 bits can
@@ -28,18 +29,23 @@ struct Learned {
 }
 
 impl Learned {
-    fn into_body(self, simd: Simd) -> Vec<u8> {
+    fn into_body(self, simd: Simd, columns: &mut ColumnWriter) -> Vec<u8> {
         let kept = prune::kept_symbols(&self.dictionary, &self.tokens);
-        write::body(simd, &Grammar::new(&self.dictionary, &self.tokens, &kept))
+        write::body(simd, columns, &Grammar::new(&self.dictionary, &self.tokens, &kept))
     }
 }
 
 /// The smallest body that was found for `data`, or `None` if it has no n-grams worth learning.
-pub fn encode(simd: Simd, data: &[u8], thorough: bool) -> Option<Vec<u8>> {
+pub(super) fn smallest_body(
+    simd: Simd,
+    columns: &mut ColumnWriter,
+    data: &[u8],
+    effort: Effort,
+) -> Option<Vec<u8>> {
     // Both ways are greedy, and either can win. Trying both means that more effort never loses.
-    let quick_body = learn_quickly(data)?.into_body(simd);
-    if thorough {
-        let thorough_body = learn_thoroughly(data).into_body(simd);
+    let quick_body = learn_quickly(data)?.into_body(simd, columns);
+    if effort == Effort::Thorough {
+        let thorough_body = learn_thoroughly(data).into_body(simd, columns);
         if thorough_body.len() < quick_body.len() {
             return Some(thorough_body);
         }

@@ -25,7 +25,6 @@ mod expand;
 mod grammar;
 mod kind;
 mod learn;
-mod log2;
 mod merge;
 mod parse;
 mod prune;
@@ -35,10 +34,10 @@ mod tokens;
 mod write;
 
 pub(in crate::native) use kind::{Effort, Encoder};
-pub(in crate::native) use learn::encode;
 pub(in crate::native) use read::Decoder;
 
-use super::column;
+use super::fields;
+use crate::native::Fault;
 
 /// The symbols that stand for one byte, and so the number of the first entry.
 const BYTES: usize = 256;
@@ -51,6 +50,19 @@ const MAX_ENTRY: usize = 255;
 const MAX_EXPANDED: usize = (16 << 20) - 1;
 /// The longest code. Three of them fit in the 57 bits that one load is sure to give.
 const MAX_LENGTH: u8 = 19;
+
+/// The bytes in each number of a body.
+const NUMBER_LEN: usize = 3;
+
+fn write_number(number: usize, out: &mut Vec<u8>) {
+    let mut field = [0; NUMBER_LEN];
+    fields::put_number(number, &mut field);
+    out.extend_from_slice(&field);
+}
+
+fn read_number(rest: &mut &[u8]) -> Result<usize, Fault> {
+    fields::take_number(rest, NUMBER_LEN)
+}
 
 /// How often each of so many symbols occurs in `tokens`.
 fn histogram(tokens: &[u32], symbols: usize) -> Vec<u32> {

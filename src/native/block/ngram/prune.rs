@@ -5,8 +5,8 @@
 //! each use of it is replaced by its parts.
 
 use super::dictionary::Dictionary;
-use super::log2::{BIT, log2};
 use super::{BYTES, histogram};
+use crate::native::block::log2::{BIT, log2};
 
 /// A first part is stored as a step, which takes about this much less than its code.
 const FIRST_PART_REBATE: i64 = 4 * BIT as i64;

@@ -3,15 +3,17 @@
 
 use super::expand::{Entries, Expanded};
 use super::tokens::{self, BATCH, Reader};
-use super::{BYTES, MAX_EXPANDED, MAX_SYMBOLS, column, steps};
+use super::{BYTES, MAX_EXPANDED, MAX_SYMBOLS, read_number, steps};
+use crate::buffer;
 use crate::native::Fault;
-use crate::native::block::bitmap;
+use crate::native::block::Symbol;
+use crate::native::block::column::ColumnReader;
 use crate::simd::Simd;
 
 /// The scratch space for decoding, which is kept from block to block.
 #[derive(Default)]
 pub struct Decoder {
-    bitmap: bitmap::Decoder,
+    columns: ColumnReader,
     /// The buffers of the three columns.
     lengths: Vec<u8>,
     part_counts: Vec<u8>,
@@ -56,13 +58,8 @@ impl Decoder {
         Ok(())
     }
 
-    /// The bytes, the count among the block's tokens, and the code of each symbol that has one.
-    pub fn symbols(
-        &mut self,
-        simd: Simd,
-        body: &[u8],
-        size: usize,
-    ) -> Result<Vec<(Vec<u8>, u64, String)>, Fault> {
+    /// Each symbol that has a code, with its count among the block's tokens.
+    pub fn symbols(&mut self, simd: Simd, body: &[u8], size: usize) -> Result<Vec<Symbol>, Fault> {
         let contents = self.read_dictionary(simd, body, size)?;
         let counts = self.count_symbols(contents);
         let lengths = &self.lengths[..self.dictionary.symbol_count()];
@@ -71,7 +68,8 @@ impl Decoder {
             let length = usize::from(lengths[symbol]);
             if length > 0 {
                 let bytes = self.dictionary.bytes(symbol as u32).to_vec();
-                symbols.push((bytes, counts[symbol], format!("{code:0length$b}")));
+                let code = format!("{code:0length$b}");
+                symbols.push(Symbol { bytes, count: counts[symbol], code });
             }
         }
         Ok(symbols)
@@ -99,9 +97,9 @@ impl Decoder {
         mut rest: &'a [u8],
         size: usize,
     ) -> Result<Contents<'a>, Fault> {
-        let entries = column::read_number(&mut rest)?;
-        let expanded = BYTES + column::read_number(&mut rest)?;
-        let step_bytes = column::read_number(&mut rest)?;
+        let entries = read_number(&mut rest)?;
+        let expanded = BYTES + read_number(&mut rest)?;
+        let step_bytes = read_number(&mut rest)?;
         if BYTES + entries > MAX_SYMBOLS
             || entries > size
             || expanded > MAX_EXPANDED
@@ -109,10 +107,12 @@ impl Decoder {
         {
             return Err("its dictionary is over a limit");
         }
-        let Self { lengths, part_counts, steps, .. } = self;
-        let lengths = column::read(simd, &mut self.bitmap, &mut rest, BYTES + entries, lengths)?;
-        let part_counts = column::read(simd, &mut self.bitmap, &mut rest, entries, part_counts)?;
-        let steps = column::read(simd, &mut self.bitmap, &mut rest, step_bytes, steps)?;
+        let lengths = buffer::scratch(&mut self.lengths, BYTES + entries);
+        let part_counts = buffer::scratch(&mut self.part_counts, entries);
+        let steps = buffer::scratch(&mut self.steps, step_bytes);
+        for column in [&mut *lengths, part_counts, steps] {
+            self.columns.read_simple(simd, &mut rest, column)?;
+        }
         let mut reader = Reader::new(lengths, rest, &mut self.by_rank)?;
 
         let other_parts: usize = part_counts.iter().map(|&count| usize::from(count)).sum();

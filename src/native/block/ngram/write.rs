@@ -1,20 +1,21 @@
 //! Writing an n-gram block's body. `docs/format.md` has its layout.
 
 use super::grammar::Grammar;
-use super::{BYTES, MAX_LENGTH, column, histogram, steps, tokens};
+use super::{BYTES, MAX_LENGTH, histogram, steps, tokens, write_number};
 use crate::code_table;
+use crate::native::block::column::ColumnWriter;
 use crate::simd::Simd;
 
-pub(super) fn body(simd: Simd, grammar: &Grammar) -> Vec<u8> {
+pub(super) fn body(simd: Simd, columns: &mut ColumnWriter, grammar: &Grammar) -> Vec<u8> {
     let lengths = code_lengths(grammar);
     let steps = steps::from_first_parts(&grammar.first_parts);
 
     let mut body = Vec::new();
     for number in [grammar.first_parts.len(), grammar.expanded, steps.len()] {
-        column::write_number(number, &mut body);
+        write_number(number, &mut body);
     }
     for bytes in [&lengths, &grammar.other_part_counts, &steps] {
-        column::write(simd, bytes, &mut body);
+        columns.write_simple(simd, bytes, &mut body);
     }
     tokens::write(&grammar.tokens, &lengths, &mut body);
     body

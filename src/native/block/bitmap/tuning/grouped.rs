@@ -1,7 +1,7 @@
 //! Huffman's algorithm on groups of symbols, and the code lengths that follow from it.
 
+use super::TimeCosts;
 use super::sorted::{Group, SortedSymbols};
-use super::{LEAF_COST, LEVEL_COST};
 use crate::code_table;
 use crate::native::block::bitmap::MAX_LENGTH;
 
@@ -17,7 +17,7 @@ impl GroupedCode {
     /// Where a search starts: any code is cheaper.
     pub const NONE: Self = Self { groups: Vec::new(), depths: Vec::new(), cost: f32::INFINITY };
 
-    pub fn new(sorted: &SortedSymbols, groups: Vec<Group>) -> Self {
+    pub fn new(sorted: &SortedSymbols, costs: TimeCosts, groups: Vec<Group>) -> Self {
         let weights: Vec<u32> = groups.iter().map(|&group| sorted.weight(group)).collect();
         let depths = code_table::lengths(&weights);
 
@@ -37,13 +37,13 @@ impl GroupedCode {
         let total = sorted.total_weight() as f32;
         let mean_depth = inner_bits as f32 / total;
         let mean_width = leaf_bits as f32 / total;
-        let cost = mean_depth * LEVEL_COST + mean_width + leaves as f32 * LEAF_COST;
+        let cost = mean_depth * costs.level + mean_width + leaves as f32 * costs.leaf;
         Self { groups, depths, cost }
     }
 
     /// The code with the fewest bits: each symbol is a group of its own.
-    pub fn plain_huffman(sorted: &SortedSymbols) -> Self {
-        Self::new(sorted, (0..sorted.present).map(Group::single).collect())
+    pub fn plain_huffman(sorted: &SortedSymbols, costs: TimeCosts) -> Self {
+        Self::new(sorted, costs, (0..sorted.present).map(Group::single).collect())
     }
 
     pub fn or_cheaper(self, other: Self) -> Self {

@@ -9,7 +9,7 @@
 //! the block:
 //!
 //! ```text
-//! bits + MERGE_COST * inner nodes passed + LEAF_COST * leaves in the tree
+//! bits + merge cost * inner nodes passed + leaf cost * leaves in the tree
 //! ```
 //!
 //! 1. [`sorted`] puts the symbols in order of weight.
@@ -24,16 +24,33 @@ mod grouped;
 mod relaxation;
 mod sorted;
 
+use super::PIECE;
 use grouped::GroupedCode;
-use relaxation::{FIRST_PRICE, Relaxation};
+use relaxation::Relaxation;
 use sorted::SortedSymbols;
 
-/// The bits that are worth spending to spare a byte one inner node.
-const MERGE_COST: f32 = 0.035;
-/// What a level of inner nodes costs a byte: its bit, and its time.
-const LEVEL_COST: f32 = 1.0 + MERGE_COST;
-/// The bits, for each byte of the block, that are worth spending to have one leaf fewer.
-const LEAF_COST: f32 = 0.002;
+/// What time is worth, in bits for each byte of the block.
+#[derive(Clone, Copy)]
+pub(in crate::native::block) struct TimeCosts {
+    /// What a level of inner nodes costs a byte: its bit, and the merge cost.
+    level: f32,
+    /// What one more leaf costs.
+    leaf: f32,
+}
+
+impl TimeCosts {
+    /// For a bitmap block, whose reason for being is speed.
+    pub const BLOCK: Self = Self { level: 1.0 + 0.035, leaf: 0.002 };
+
+    /// For `len` bytes, where a merge is worth so many bits.
+    pub fn with_merge_cost(merge_cost: f32, len: usize) -> Self {
+        // A leaf takes about as long as a merge for one byte in 17. Apart from that, it and its
+        // parent are padded by half a byte each, in every piece.
+        let padding = 8.0 / len.min(PIECE) as f32;
+        Self { level: 1.0 + merge_cost, leaf: merge_cost / 17.0 + padding }
+    }
+}
+
 /// A code within this factor of the lower bound is taken at once.
 const NEAR_BOUND: f32 = 1.003;
 /// A code beyond this factor, as on very few symbols, is compared with the plain Huffman code.
@@ -45,12 +62,15 @@ const WORTH_A_RETRY: u32 = 128 << 10;
 const PRICE_STEPS: [f32; 3] = [0.16, 0.08, 0.04];
 
 /// The lengths of a complete code for two or more weights, or `None` if it would save nothing.
-pub(super) fn choose_lengths(weights: &[u32; 256]) -> Option<[u8; 256]> {
+pub(in crate::native::block) fn choose_lengths(
+    weights: &[u32; 256],
+    costs: TimeCosts,
+) -> Option<[u8; 256]> {
     if is_too_even(weights) {
         return None;
     }
     let sorted = SortedSymbols::new(weights);
-    let lengths = cheapest_code(&sorted).lengths(&sorted);
+    let lengths = cheapest_code(&sorted, costs).lengths(&sorted);
     let mut bits = 0;
     for (weight, length) in weights.iter().zip(lengths) {
         bits += weight * u32::from(length);
@@ -71,14 +91,14 @@ fn is_too_even(weights: &[u32; 256]) -> bool {
 }
 
 /// Tries the groups of a few prices, and keeps the code that costs least.
-fn cheapest_code(sorted: &SortedSymbols) -> GroupedCode {
-    let mut price = FIRST_PRICE;
+fn cheapest_code(sorted: &SortedSymbols, costs: TimeCosts) -> GroupedCode {
+    let mut price = relaxation::first_price(costs);
     let mut best = GroupedCode::NONE;
     let mut lower_bound = 0.0_f32;
     for step in PRICE_STEPS {
-        let relaxation = Relaxation::solve(sorted, price);
+        let relaxation = Relaxation::solve(sorted, costs, price);
         lower_bound = lower_bound.max(relaxation.lower_bound);
-        best = best.or_cheaper(GroupedCode::new(sorted, relaxation.groups));
+        best = best.or_cheaper(GroupedCode::new(sorted, costs, relaxation.groups));
         if best.cost <= lower_bound * NEAR_BOUND || sorted.total_weight() < WORTH_A_RETRY {
             break;
         }
@@ -86,7 +106,7 @@ fn cheapest_code(sorted: &SortedSymbols) -> GroupedCode {
         price *= if relaxation.kraft_sum > 1.0 { 1.0 + step } else { 1.0 - step };
     }
     if best.cost > lower_bound * FAR_FROM_BOUND {
-        best = best.or_cheaper(GroupedCode::plain_huffman(sorted));
+        best = best.or_cheaper(GroupedCode::plain_huffman(sorted, costs));
     }
     best
 }
@@ -101,7 +121,7 @@ mod tests {
         for &byte in b"abracadabra" {
             weights[usize::from(byte)] += 1;
         }
-        let lengths = choose_lengths(&weights).unwrap();
+        let lengths = choose_lengths(&weights, TimeCosts::BLOCK).unwrap();
         assert_eq!(b"abrcd".map(|byte| lengths[usize::from(byte)]), [1, 3, 3, 3, 3]);
     }
 
@@ -109,6 +129,6 @@ mod tests {
     fn even_weights_get_no_code() {
         let mut weights = [100; 256];
         weights[0] = 200;
-        assert_eq!(choose_lengths(&weights), None);
+        assert_eq!(choose_lengths(&weights, TimeCosts::BLOCK), None);
     }
 }

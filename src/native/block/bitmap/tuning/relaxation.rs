@@ -6,7 +6,7 @@
 //! then costs
 //!
 //! ```text
-//! s * (d * LEVEL_COST + width) + 2^-d * price + LEAF_COST
+//! s * (d * level cost + width) + 2^-d * price + leaf cost
 //! ```
 //!
 //! and can choose its best `d` alone. Dynamic programming finds the best cuts, from the last symbol
@@ -19,13 +19,16 @@
 //! A complete code pays the price exactly once, so none that is made of such groups costs less than
 //! `least[0] - price`. The depths themselves are not kept, since they need not fit in a tree.
 
+use super::TimeCosts;
 use super::sorted::{Group, SortedSymbols};
-use super::{LEAF_COST, LEVEL_COST};
 use crate::native::block::bitmap::weight_as_float;
 
 /// If depths could be fractions, then at this price each group's term would be its share, and they
 /// would fill the tree exactly.
-pub(super) const FIRST_PRICE: f32 = LEVEL_COST * std::f32::consts::LOG2_E;
+pub(super) fn first_price(time_costs: TimeCosts) -> f32 {
+    time_costs.level * std::f32::consts::LOG2_E
+}
+
 /// Groups have the widths 0 to 7, or 1 to 128 symbols. One of all 256 would be the raw data.
 const WIDTHS: usize = 8;
 const LARGEST_GROUP: usize = 1 << (WIDTHS - 1);
@@ -40,8 +43,8 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn solve(sorted: &SortedSymbols, price: f32) -> Self {
-        let pricing = Pricing::new(sorted, price);
+    pub fn solve(sorted: &SortedSymbols, time_costs: TimeCosts, price: f32) -> Self {
+        let pricing = Pricing::new(sorted, time_costs, price);
         let mut costs = Costs::UNKNOWN;
         costs.price_groups(sorted, &pricing);
         costs.find_least(sorted.present);
@@ -116,19 +119,21 @@ impl Costs {
 
 /// What a group costs at one price. The quotients are worked out once, since division is slow.
 struct Pricing {
+    time_costs: TimeCosts,
     price: f32,
     share_per_weight: f32,
-    /// One level deeper costs a group `share * LEVEL_COST`, and saves it half the price of its term.
-    /// So it goes down until its term is at most its share times this.
+    /// One level deeper costs a group its share times the level cost, and saves it half the price
+    /// of its term. So it goes down until its term is at most its share times this.
     term_per_share: f32,
 }
 
 impl Pricing {
-    fn new(sorted: &SortedSymbols, price: f32) -> Self {
+    fn new(sorted: &SortedSymbols, time_costs: TimeCosts, price: f32) -> Self {
         Self {
+            time_costs,
             price,
             share_per_weight: 1.0 / sorted.total_weight() as f32,
-            term_per_share: 2.0 * LEVEL_COST / price,
+            term_per_share: 2.0 * time_costs.level / price,
         }
     }
 
@@ -144,7 +149,8 @@ impl Pricing {
     fn cost(&self, weight: u32, width: usize) -> f32 {
         let share = self.share(weight);
         let term = self.best_term(share);
-        share * (term.depth() * LEVEL_COST + width as f32) + term.value() * self.price + LEAF_COST
+        let TimeCosts { level, leaf } = self.time_costs;
+        share * (term.depth() * level + width as f32) + term.value() * self.price + leaf
     }
 }
 

@@ -8,9 +8,9 @@ use super::Rules;
 use super::count::Counts;
 use super::pair::Slot;
 use super::replace::MAX_OFFERS;
+use crate::native::block::log2::{BIT, log2};
 use crate::native::block::ngram::MAX_SYMBOLS;
 use crate::native::block::ngram::dictionary::Dictionary;
-use crate::native::block::ngram::log2::{BIT, log2};
 
 /// The bits that a pair must save: about what an entry takes to store.
 const ENTRY_COST: i64 = 22;

@@ -16,7 +16,7 @@
 use std::hint::select_unpredictable;
 
 use super::pair::{Pair, PairHash, Slot};
-use crate::native::block::ngram::log2::log2;
+use crate::native::block::log2::log2;
 use crate::native::block::ngram::{MAX_SYMBOLS, SYMBOL_BITS};
 
 /// Offers are numbered in 16 bits, and 0 is for none.

@@ -15,8 +15,8 @@
 use super::STREAMS;
 use super::table::{Decoded, Table};
 use crate::native::Fault;
-use crate::native::block::column;
 use crate::native::block::ngram::MAX_LENGTH;
+use crate::native::block::ngram::read_number;
 
 /// The bits that a window is sure to hold, since a position may be 7 bits into its byte.
 const WINDOW_BITS: usize = 64 - 7;
@@ -43,13 +43,13 @@ impl<'a> Reader<'a> {
     /// Takes the rest of a body. Also fills `by_rank` with the symbol of each rank.
     pub fn new(lengths: &[u8], mut rest: &'a [u8], by_rank: &mut Vec<u32>) -> Result<Self, Fault> {
         let table = Table::new(lengths, by_rank)?;
-        let remaining = column::read_number(&mut rest)?;
+        let remaining = read_number(&mut rest)?;
         let mut positions = [0; STREAMS];
         let mut ends = [0; STREAMS];
         let mut bits = 0;
         for stream in 0..STREAMS {
             positions[stream] = bits;
-            bits += 8 * column::read_number(&mut rest)?;
+            bits += 8 * read_number(&mut rest)?;
             ends[stream] = bits;
         }
         // Each token takes at least a bit, which bounds the work that a small body can ask for.

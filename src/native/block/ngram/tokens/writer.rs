@@ -2,8 +2,8 @@
 
 use super::{STREAMS, codes};
 use crate::bit_writer::BitCursor;
-use crate::native::block::column;
 use crate::native::block::ngram::MAX_LENGTH;
+use crate::native::block::ngram::write_number;
 
 /// Writes the number of tokens, each stream's length, and the streams.
 pub fn write(tokens: &[u32], lengths: &[u8], out: &mut Vec<u8>) {
@@ -20,9 +20,9 @@ pub fn write(tokens: &[u32], lengths: &[u8], out: &mut Vec<u8>) {
     }
 
     let streams = streams.map(Stream::into_bytes);
-    column::write_number(tokens.len(), out);
+    write_number(tokens.len(), out);
     for bytes in &streams {
-        column::write_number(bytes.len(), out);
+        write_number(bytes.len(), out);
     }
     for bytes in &streams {
         out.extend_from_slice(bytes);

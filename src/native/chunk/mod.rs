@@ -1,0 +1,87 @@
+//! Encoding one chunk of input as blocks, of the kinds that its [level](super::level) tries.
+//!
+//! Chunks start at fixed multiples of their size, and their blocks depend on nothing outside them.
+//! That is why threads, pipes and read sizes never change an archive.
+//!
+//! Every level starts as level 1 does: it cuts the chunk into [parts](part), and plans the blocks of
+//! each. Level 1 then writes those. A higher level also tries kinds that gain from repeats, on each
+//! stretch of parts that [may have some](repeats), and keeps whichever is smaller.
+
+mod part;
+mod repeats;
+
+use super::block::bitmap::sampling::SEGMENT;
+use super::block::{self, BlockWriter, ngram};
+use super::frame::HEADER_LEN;
+use super::level::{Level, SMALL_CHUNK};
+use super::options::Options;
+use part::{Part, PartEncoder};
+
+/// The most that `len` bytes of input take as blocks.
+pub(super) fn max_blocks_len(len: usize) -> usize {
+    len.saturating_add(len.div_ceil(SMALL_CHUNK) * HEADER_LEN)
+}
+
+/// The buffer that [`ChunkEncoder::encode`] needs for `len` bytes of input.
+pub(super) fn buffer_len(len: usize) -> usize {
+    len + len.div_ceil(SEGMENT) * HEADER_LEN + block::overshoot(len)
+}
+
+/// The scratch space for encoding, which is kept from chunk to chunk.
+#[derive(Default)]
+pub(super) struct ChunkEncoder {
+    encoders: Encoders,
+    scratch: Vec<u8>,
+}
+
+#[derive(Default)]
+struct Encoders {
+    part: PartEncoder,
+    ngram: ngram::Encoder,
+}
+
+impl ChunkEncoder {
+    /// Writes the blocks of `chunk`, which is at `position` in its frame, and returns their length.
+    pub fn encode(
+        &mut self,
+        options: &Options,
+        chunk: &[u8],
+        position: u64,
+        out: &mut [u8],
+    ) -> usize {
+        let Options { simd, level, .. } = *options;
+        let mut writer = BlockWriter::new(simd, position, out, &mut self.scratch);
+        let mut parts: Vec<Part<'_>> =
+            chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
+        if level.ngrams.is_some() {
+            repeats::mark_parts(chunk, &mut parts);
+        }
+        let mut rest = chunk;
+        for stretch in parts.chunk_by(|a, b| a.may_repeat == b.may_repeat) {
+            let len = stretch.iter().map(|part| part.data.len()).sum();
+            let data = rest.split_off(..len).expect("the parts make up the chunk");
+            self.encoders.write_stretch(level, stretch, data, &mut writer);
+        }
+        writer.len()
+    }
+}
+
+impl Encoders {
+    fn write_stretch(
+        &mut self,
+        level: &Level,
+        parts: &[Part<'_>],
+        data: &[u8],
+        writer: &mut BlockWriter<'_>,
+    ) {
+        let start = writer.mark();
+        for part in parts {
+            self.part.write(level, part, writer);
+        }
+        if let Some(effort) = &level.ngrams
+            && parts[0].may_repeat
+        {
+            writer.replace_if_smaller(start, &mut self.ngram, effort, data);
+        }
+    }
+}
