@@ -12,6 +12,15 @@ pub(crate) fn scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     &mut buffer[..len]
 }
 
+/// Like [`scratch`], for a large buffer of which only the start may be used. It loses its contents
+/// when it grows, since it then takes fresh pages from the system, which cost nothing until written.
+pub(crate) fn zeroed_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if buffer.len() < len {
+        *buffer = vec![0; len];
+    }
+    &mut buffer[..len]
+}
+
 /// Like [`scratch`], from the buffer's first address that starts a cache line. A vector that
 /// straddles two lines takes twice as long to load or store.
 pub(crate) fn aligned_scratch(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {

@@ -1,5 +1,6 @@
 //! The table from a level to the kinds of block that it tries.
 
+use super::block::matches::Parser::{self, Lazy, Optimal8, Optimal16, Optimal32, Optimal64};
 use super::block::{ngram, planes};
 use super::frame::MAX_BLOCK;
 
@@ -13,21 +14,44 @@ pub(super) struct Level {
     pub chunk_len: usize,
     /// The second try at each array.
     pub planes: Option<planes::Effort>,
+    /// Whether it tries matches, with the fast parser.
+    pub matches: bool,
+    /// The parsers to try after that. A deeper one mostly wins, but not on all data.
+    pub thorough_parsers: &'static [Parser],
     pub ngrams: Option<ngram::Effort>,
+    /// Whether it tries both matches and n-grams on all data, and does not choose between them.
+    pub tries_everything: bool,
 }
 
-static LEVELS: [Level; 3] = [
-    Level { chunk_len: SMALL_CHUNK, planes: None, ngrams: None },
-    Level {
-        chunk_len: MAX_BLOCK,
-        planes: Some(planes::Effort::THOROUGH),
-        ngrams: Some(ngram::Effort::Quick),
-    },
-    Level {
-        chunk_len: MAX_BLOCK,
-        planes: Some(planes::Effort::THOROUGH),
-        ngrams: Some(ngram::Effort::Thorough),
-    },
+const ONE: Level = Level {
+    chunk_len: SMALL_CHUNK,
+    planes: None,
+    matches: false,
+    thorough_parsers: &[],
+    ngrams: None,
+    tries_everything: false,
+};
+const TWO: Level = Level {
+    chunk_len: MAX_BLOCK,
+    planes: Some(planes::Effort::THOROUGH),
+    matches: true,
+    ngrams: Some(ngram::Effort::Quick),
+    ..ONE
+};
+const THREE: Level =
+    Level { thorough_parsers: &[Lazy], ngrams: Some(ngram::Effort::Thorough), ..TWO };
+const FOUR: Level = Level { tries_everything: true, ..THREE };
+
+static LEVELS: [Level; 9] = [
+    ONE,
+    TWO,
+    THREE,
+    FOUR,
+    Level { thorough_parsers: &[Lazy, Optimal8], ..FOUR },
+    Level { thorough_parsers: &[Lazy, Optimal16], ..FOUR },
+    Level { thorough_parsers: &[Lazy, Optimal32], ..FOUR },
+    Level { thorough_parsers: &[Lazy, Optimal64], ..FOUR },
+    Level { thorough_parsers: &[Lazy, Optimal8, Optimal16, Optimal32, Optimal64], ..FOUR },
 ];
 
 impl Level {

@@ -24,8 +24,11 @@ impl Default for Options {
 }
 
 impl Options {
-    /// Level 1 codes bytes, 2 learns n-grams quickly, and 3 learns them thoroughly. Lower numbers
-    /// mean 1, and higher ones 3.
+    /// From 1, the fastest, to 9, the smallest. A number outside that range means its nearest end.
+    ///
+    /// Level 1 codes bytes, or the byte planes of an array of numbers. Levels 2 and 3 also find
+    /// repeats, or learn n-grams in prose: 2 quickly, and 3 thoroughly. From 4 up, each block is
+    /// tried in every form, with an ever deeper search.
     pub fn level(self, level: u32) -> Self {
         Self { level: Level::numbered(level), ..self }
     }

@@ -93,3 +93,14 @@ fn planes_blocks_agree_and_stay_in_their_buffers() {
         lens.flat_map(|len| arrays.iter().map(move |array| array[len % 7..][..len].to_vec()));
     assert_eq!(try_all(BlockKind::Planes, 1, inputs), 26 * arrays.len());
 }
+
+#[test]
+fn matches_blocks_agree_and_stay_in_their_buffers() {
+    for level in [2, 3, 5] {
+        let lens = (30..1500).step_by(13).chain([20_000, 100_000]);
+        let inputs =
+            lens.flat_map(|len| [samples::log(len), samples::copies(len, 300, len as u64)]);
+        let tried = try_all(BlockKind::Matches, level, inputs);
+        assert!(tried > 150, "{tried}");
+    }
+}

@@ -16,6 +16,7 @@ fn the_same_bytes_from_any_simd_level_thread_count_and_source() {
         ("-c1", "in"),
         ("-c2", "in"),
         ("-c3", "small"),
+        ("-c9", "small"),
         ("encode --format packed", "in"),
         ("encode --format text", "small"),
     ] {
@@ -35,7 +36,10 @@ fn levels() {
     };
     assert!(size("-3") < size("-2") && size("-2") < size("-1"));
     assert_eq!(["", "--fast", "-9 -1"].map(size), [size("-1"); 3]);
-    assert_eq!(["--best", "-4", "-1 -9", "-99"].map(size), [size("-3"); 4]);
+    let folder = Folder::new().with("in", samples::log(100_000));
+    let size = |options: &str| folder.ok(&format!("huff {options} <in | wc -c"));
+    assert_eq!(["--best", "-1 -9", "-99"].map(size), ["-9"; 3].map(size));
+    assert!(["-1", "-2", "-3"].map(size).iter().all(|lower| *lower != size("-9")));
 }
 
 #[test]

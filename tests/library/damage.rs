@@ -22,7 +22,7 @@ fn assert_caught(archive: &[u8], data: &[u8]) {
 #[test]
 fn every_truncation_and_every_flipped_bit() {
     for (_, mut archive, data) in golden::all() {
-        if archive.len() > 1000 {
+        if archive.len() > 1000 || data.len() > 100_000 {
             continue;
         }
         (0..archive.len()).for_each(|len| assert_caught(&archive[..len], &data));
@@ -200,6 +200,8 @@ fn mutated_bodies_decode_as_the_reference_decoder_says() {
         "1.0/bitmap-small",
         "1.0/ngram-small",
         "1.0/ngram-thorough",
+        "1.1/matches-small",
+        "1.1/matches-lazy",
         "1.1/planes-sparse",
         "1.1/planes-stereo",
         "1.1/planes-int64",

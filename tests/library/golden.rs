@@ -6,7 +6,7 @@
 
 use std::path::PathBuf;
 
-use huff::archive::BlockKind::{self, Bitmap, Ngram, Planes, Raw, Run};
+use huff::archive::BlockKind::{self, Bitmap, Matches, Ngram, Planes, Raw, Run};
 
 use crate::{compress, decompress, reference, samples};
 
@@ -86,6 +86,11 @@ fn they_cover_every_kind_of_block() {
         ("1.0/ngram-small", Ngram),
         ("1.0/ngram-quick", Ngram),
         ("1.0/ngram-thorough", Ngram),
+        ("1.1/matches-small", Matches),
+        ("1.1/matches-fast", Matches),
+        ("1.1/matches-lazy", Matches),
+        ("1.1/matches-optimal", Matches),
+        ("1.1/matches-sections", Matches),
         ("1.1/planes-bf16", Planes),
         ("1.1/planes-bf16-rotated", Planes),
         ("1.1/planes-fp32", Planes),

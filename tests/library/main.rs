@@ -13,6 +13,7 @@ mod course;
 mod course_formats;
 mod damage;
 mod golden;
+mod matches;
 mod native;
 mod planes;
 mod stalls;

@@ -4,6 +4,7 @@
 
 pub mod build;
 mod columns;
+mod matches;
 mod planes;
 
 use std::collections::HashMap;
@@ -50,6 +51,7 @@ fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
             3 => bitmap(body, size)?,
             4 => ngram(body, size)?,
             5 => planes::decode(body, size)?,
+            6 => matches::decode(body, size)?,
             _ => return None,
         });
     }

@@ -92,6 +92,40 @@ pub fn nearly_zeros(len: usize, stride: usize) -> Vec<u8> {
     bytes
 }
 
+/// Lines of a made-up log, which repeat earlier ones but for a few fields.
+pub fn log(len: usize) -> Vec<u8> {
+    let mut rng = Rng(7);
+    let paths: Vec<Vec<u8>> =
+        prose(4000).chunks(40).map(|words| words.to_ascii_uppercase()).collect();
+    let (mut text, mut time) = (Vec::new(), 1_700_000_000_000_u64);
+    while text.len() < len {
+        time += rng.lopsided(10) as u64;
+        let (worker, status) = (rng.lopsided(4), [200, 200, 304, 404][rng.below(4)]);
+        text.extend(
+            format!("{time} worker-{worker} request finished with status={status} path=").bytes(),
+        );
+        text.extend(paths[rng.lopsided(6)].iter().map(|&byte| byte.max(b'/')));
+        text.push(b'\n');
+    }
+    text.truncate(len);
+    text
+}
+
+/// Literals and copies of any length up to `longest`, from any distance.
+pub fn copies(len: usize, longest: usize, seed: u64) -> Vec<u8> {
+    let mut rng = Rng(seed);
+    let mut data = vec![0];
+    while data.len() < len {
+        let offset = 1 + rng.lopsided(22) % data.len();
+        let is_copy = rng.below(2) == 0;
+        for _ in 0..rng.lopsided(17) % longest {
+            data.push(if is_copy { data[data.len() - offset] } else { rng.lopsided(8) as u8 });
+        }
+    }
+    data.truncate(len);
+    data
+}
+
 /// What each golden archive holds, and its level.
 pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
     vec![
@@ -110,6 +144,15 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
         ("planes-stereo", curves(2200, 2, 2), 1),
         ("planes-pixels", curves(3000, 3, 1), 1),
         ("planes-int64", curves(1100, 1, 8), 1),
+        ("matches-small", log(900), 3),
+        ("matches-fast", log(30_000), 2),
+        ("matches-lazy", copies(20_000, 700, 1), 3),
+        ("matches-optimal", log(12_000), 9),
+        (
+            "matches-sections",
+            b"0123456789".iter().flat_map(|&digit| [digit; 3]).cycle().take(4 << 20).collect(),
+            2,
+        ),
         ("planes-sparse", nearly_zeros(20_000, 7000), 1),
     ]
 }

@@ -18,7 +18,7 @@ use crate::cli::unpack::{self, Kind};
 
 /// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
 const MEMORY_FOR_BYTES: u64 = 8;
-const MEMORY_FOR_NGRAMS: u64 = 128;
+const MEMORY_FOR_REPEATS: u64 = 128;
 
 /// Works on the file at `path`. Its output joins the `protected` files.
 pub(super) fn convert(
@@ -212,7 +212,7 @@ fn compress(
     level: u32,
     threads: usize,
 ) -> Result<()> {
-    let memory = if level == 1 { MEMORY_FOR_BYTES } else { MEMORY_FOR_NGRAMS };
+    let memory = if level == 1 { MEMORY_FOR_BYTES } else { MEMORY_FOR_REPEATS };
     let threads = threads_within_memory(threads, memory, input);
     let options = huff::Options::default().level(level).threads(threads);
     let output = input.cancelled_by(output);

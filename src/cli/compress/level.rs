@@ -13,10 +13,11 @@ fn option(digit: &'static str) -> Arg {
     let letter = digit.chars().next();
     let arg = Arg::new(digit).short(letter).action(ArgAction::SetTrue).overrides_with_all(DIGITS);
     match digit {
-        "1" => arg.long("fast").help("Code bytes (default)"),
-        "2" => arg.help("Learn n-grams quickly"),
-        "3" => arg.long("best").help("Learn them thoroughly; -4 to -9 do the same"),
-        _ => arg.hide(true).help("The same as -3"),
+        "1" => arg.long("fast").help("Code bytes, or the planes of an array (default)"),
+        "2" => arg.help("Also find repeats, as zstd does; -3 looks harder"),
+        "3" => arg.hide(true).help("Find repeats more thoroughly"),
+        "9" => arg.long("best").help("The smallest; from -4 up, each block is tried every way"),
+        _ => arg.hide(true).help("Try every kind of block, the harder the higher the level"),
     }
 }
 

@@ -44,12 +44,26 @@ pub struct ColumnCost {
 }
 
 impl ColumnCost {
+    pub(super) fn raw(name: &str, len: usize) -> Self {
+        Self { name: name.into(), form: "raw", original_len: len, compressed_len: len }
+    }
+
+    /// Adds the same column of another section.
+    pub(super) fn add(&mut self, other: &Self) {
+        self.original_len += other.original_len;
+        self.compressed_len += other.compressed_len;
+        if self.form != other.form {
+            self.form = "mixed";
+        }
+    }
+
     /// What it holds, for people: `plane 0` is the lowest byte of each element.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// How it is stored, for people: `raw`, `run`, `coded` or `sparse`.
+    /// How it is stored, for people: `raw`, `run`, `coded`, `sparse`, or `mixed` where that
+    /// changes within the block.
     pub fn form(&self) -> &str {
         self.form
     }

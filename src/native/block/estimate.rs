@@ -30,10 +30,27 @@ pub(in crate::native) fn entropy(histogram: &[u32; 256]) -> f32 {
     let mut weighted_logs = 0;
     for &count in histogram {
         total += count;
-        weighted_logs += u64::from(count) * u64::from(log2(count));
+        weighted_logs += weighted_log(count);
     }
-    let bits = u64::from(total) * u64::from(log2(total)) - weighted_logs;
+    let bits = weighted_log(total) - weighted_logs;
     bits as f32 / (BIT as f32 * total.max(1) as f32)
+}
+
+/// `count * log2(count)`. Nearly all counts of a sample are small, and come from a table.
+fn weighted_log(count: u32) -> u64 {
+    static SMALL: [u32; 256] = {
+        let mut table = [0; 256];
+        let mut count = 0;
+        while count < 256 {
+            table[count as usize] = count * log2(count);
+            count += 1;
+        }
+        table
+    };
+    match SMALL.get(count as usize) {
+        Some(&product) => product.into(),
+        None => u64::from(count) * u64::from(log2(count)),
+    }
 }
 
 /// The entropy of the data from which a small sample was taken.

@@ -41,12 +41,12 @@ const fn log2_of_one_plus(fraction: u64) -> u16 {
 /// The position of the top one bit is the whole part, and the ten bits after it index the table:
 /// 12 is 1.5 × 2³, so its logarithm is 3 + log2(1.5).
 #[inline]
-pub(super) fn log2(value: u32) -> u32 {
-    let whole = value.max(1).ilog2();
+pub(super) const fn log2(value: u32) -> u32 {
+    let whole = (value | 1).ilog2();
     let top_aligned = value << (31 - whole);
     // The `%` drops the top one bit.
     let fraction = (top_aligned >> (31 - FRACTION_BITS)) % BIT;
-    whole * BIT + u32::from(FRACTIONS[fraction as usize])
+    whole * BIT + FRACTIONS[fraction as usize] as u32
 }
 
 #[cfg(test)]

@@ -4,16 +4,19 @@
 //! only bodies: headers and checksums are the frame's job.
 
 pub(super) mod bitmap;
+mod candidates;
 mod column;
 mod description;
 pub(super) mod estimate;
 mod fields;
 mod log2;
+pub(super) mod matches;
 pub(super) mod ngram;
 pub(super) mod planes;
 mod stored;
 mod writer;
 
+pub(super) use candidates::{Bodies, Candidates};
 pub(super) use description::Description;
 pub use description::{ColumnCost, Symbol};
 pub(super) use stored::{Raw, Run};
@@ -40,11 +43,21 @@ pub enum BlockKind {
     Ngram = 4,
     /// An array of numbers, with each byte of its elements coded apart.
     Planes = 5,
+    /// Literal bytes and copies of earlier ones (LZ77), with a Huffman code for each kind of field.
+    Matches = 6,
 }
 
 impl BlockKind {
-    /// In the order of their numbers. [`BlockWriter`] does not compile for a kind that is missing.
-    const ALL: [Self; 5] = [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes];
+    /// In the order of their numbers.
+    const ALL: [Self; 6] =
+        [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes, Self::Matches];
+
+    /// An encoder does not compile while its kind is missing from [`Self::ALL`], so no block is
+    /// written that could not be read.
+    fn written_by<E: Encode>() -> Self {
+        const { assert!(E::KIND as usize <= Self::ALL.len(), "add the kind to `ALL`") };
+        E::KIND
+    }
 
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
     pub(super) fn of(header: &Header) -> Result<Self> {
@@ -62,6 +75,7 @@ impl fmt::Display for BlockKind {
             Self::Bitmap => "bitmap",
             Self::Ngram => "ngram",
             Self::Planes => "planes",
+            Self::Matches => "matches",
         })
     }
 }
@@ -109,6 +123,7 @@ pub(super) struct BlockDecoder {
     bitmap: bitmap::Decoder,
     ngram: ngram::Decoder,
     planes: planes::Decoder,
+    matches: matches::Decoder,
 }
 
 impl BlockDecoder {
@@ -119,6 +134,7 @@ impl BlockDecoder {
             BlockKind::Bitmap => &mut self.bitmap,
             BlockKind::Ngram => &mut self.ngram,
             BlockKind::Planes => &mut self.planes,
+            BlockKind::Matches => &mut self.matches,
         }
     }
 

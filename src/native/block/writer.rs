@@ -1,7 +1,6 @@
 //! Putting blocks of any kind one after another in a buffer, each with its header.
 
-use super::{BlockKind, Encode, overshoot};
-use crate::buffer;
+use super::{BlockKind, Candidates, Encode};
 use crate::native::frame::{HEADER_LEN, Header};
 use crate::simd::Simd;
 
@@ -9,8 +8,6 @@ pub(in crate::native) struct BlockWriter<'a> {
     simd: Simd,
     out: &'a mut [u8],
     end: Mark,
-    /// For a body that may not be wanted.
-    candidate: &'a mut Vec<u8>,
 }
 
 /// A point between two blocks, to which the writer can go back.
@@ -24,8 +21,8 @@ pub(in crate::native) struct Mark {
 
 impl<'a> BlockWriter<'a> {
     /// The first block's data is at `position` in its frame.
-    pub fn new(simd: Simd, position: u64, out: &'a mut [u8], scratch: &'a mut Vec<u8>) -> Self {
-        Self { simd, out, end: Mark { len: 0, position }, candidate: scratch }
+    pub fn new(simd: Simd, position: u64, out: &'a mut [u8]) -> Self {
+        Self { simd, out, end: Mark { len: 0, position } }
     }
 
     pub fn simd(&self) -> Simd {
@@ -56,33 +53,28 @@ impl<'a> BlockWriter<'a> {
         let Some(body_len) = encoder.encode_body(self.simd, plan, data, body) else {
             return false;
         };
-        self.complete_block::<E>(body_len, data.len());
+        self.complete_block(BlockKind::written_by::<E>(), body_len, data.len());
         true
     }
 
-    /// Replaces the blocks after `mark`, which hold `data`, if one block of this kind is smaller.
-    pub fn replace_if_smaller<E: Encode>(
-        &mut self,
-        mark: Mark,
-        encoder: &mut E,
-        plan: &E::Plan,
-        data: &[u8],
-    ) {
-        let body = buffer::scratch(self.candidate, data.len() + overshoot(data.len()));
-        if let Some(body_len) = encoder.encode_body(self.simd, plan, data, body)
-            && HEADER_LEN + body_len < self.end.len - mark.len
-        {
-            self.end = mark;
-            self.out[mark.len + HEADER_LEN..][..body_len].copy_from_slice(&body[..body_len]);
-            self.complete_block::<E>(body_len, data.len());
+    /// Makes the best of the candidates the only block after `mark`, unless there are blocks
+    /// already, and they are no larger.
+    pub fn keep_smaller(&mut self, mark: Mark, candidates: &Candidates<'_>) {
+        let Some((kind, body)) = candidates.best() else {
+            return;
+        };
+        if (1..=HEADER_LEN + body.len()).contains(&self.len_since(mark)) {
+            return;
         }
+        self.rewind(mark);
+        self.out[mark.len + HEADER_LEN..][..body.len()].copy_from_slice(body);
+        self.complete_block(kind, body.len(), candidates.size());
     }
 
     /// Puts the header before a body that was just written.
-    fn complete_block<E: Encode>(&mut self, body_len: usize, size: usize) {
-        const { assert!(E::KIND as usize <= BlockKind::ALL.len(), "add the kind to `ALL`") };
+    fn complete_block(&mut self, kind: BlockKind, body_len: usize, size: usize) {
         let block = &mut self.out[self.end.len..][..HEADER_LEN + body_len];
-        Header::write(block, E::KIND as u8, size, self.end.position);
+        Header::write(block, kind as u8, size, self.end.position);
         self.end.len += block.len();
         self.end.position += size as u64;
     }

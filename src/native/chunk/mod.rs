@@ -4,18 +4,20 @@
 //! That is why threads, pipes and read sizes never change an archive.
 //!
 //! Every level starts as level 1 does: it cuts the chunk into [parts](part), and plans the blocks of
-//! each. Level 1 then writes those. A higher level also tries kinds that gain from repeats, on each
+//! each. Level 1 then writes those. A higher level also [searches](search) for repeats, in each
 //! stretch of parts that [may have some](repeats), and keeps whichever is smaller.
 
 mod part;
 mod repeats;
+mod search;
 
 use super::block::bitmap::sampling::SEGMENT;
-use super::block::{self, BlockWriter, ngram};
+use super::block::{self, BlockWriter, Bodies, Candidates};
 use super::frame::HEADER_LEN;
 use super::level::{Level, SMALL_CHUNK};
 use super::options::Options;
 use part::{Part, PartEncoder};
+use search::Search;
 
 /// The most that `len` bytes of input take as blocks.
 pub(super) fn max_blocks_len(len: usize) -> usize {
@@ -30,14 +32,9 @@ pub(super) fn buffer_len(len: usize) -> usize {
 /// The scratch space for encoding, which is kept from chunk to chunk.
 #[derive(Default)]
 pub(super) struct ChunkEncoder {
-    encoders: Encoders,
-    scratch: Vec<u8>,
-}
-
-#[derive(Default)]
-struct Encoders {
     part: PartEncoder,
-    ngram: ngram::Encoder,
+    search: Search,
+    bodies: Bodies,
 }
 
 impl ChunkEncoder {
@@ -50,23 +47,22 @@ impl ChunkEncoder {
         out: &mut [u8],
     ) -> usize {
         let Options { simd, level, .. } = *options;
-        let mut writer = BlockWriter::new(simd, position, out, &mut self.scratch);
+        let mut writer = BlockWriter::new(simd, position, out);
         let mut parts: Vec<Part<'_>> =
             chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
-        if level.ngrams.is_some() {
+        if level.matches {
             repeats::mark_parts(chunk, &mut parts);
         }
         let mut rest = chunk;
         for stretch in parts.chunk_by(|a, b| a.may_repeat == b.may_repeat) {
             let len = stretch.iter().map(|part| part.data.len()).sum();
             let data = rest.split_off(..len).expect("the parts make up the chunk");
-            self.encoders.write_stretch(level, stretch, data, &mut writer);
+            self.write_stretch(level, stretch, data, &mut writer);
         }
         writer.len()
     }
-}
 
-impl Encoders {
+    /// Writes parts that make up `data` as whichever kind is smallest.
     fn write_stretch(
         &mut self,
         level: &Level,
@@ -75,13 +71,20 @@ impl Encoders {
         writer: &mut BlockWriter<'_>,
     ) {
         let start = writer.mark();
-        for part in parts {
-            self.part.write(level, part, writer);
+        let Self { part: part_encoder, search, bodies } = self;
+        let mut candidates = Candidates::new(writer.simd(), data, bodies);
+        let mut parts_may_win = true;
+        if parts[0].may_repeat {
+            let estimate = parts.iter().map(Part::estimate).sum();
+            search.try_kinds(level, estimate, &mut candidates);
+            // Writing the parts as well would take a tenth of level 2's time.
+            parts_may_win = candidates.block_len().is_none_or(|len| len > estimate / 10 * 9);
         }
-        if let Some(effort) = &level.ngrams
-            && parts[0].may_repeat
-        {
-            writer.replace_if_smaller(start, &mut self.ngram, effort, data);
+        if parts_may_win {
+            for part in parts {
+                part_encoder.write(level, part, writer);
+            }
         }
+        writer.keep_smaller(start, &candidates);
     }
 }

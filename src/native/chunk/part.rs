@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::max_blocks_len;
 use crate::native::block::bitmap::{self, sampling};
 use crate::native::block::planes::{self, Pattern};
-use crate::native::block::{BlockWriter, Raw, Run};
+use crate::native::block::{BlockWriter, Bodies, Candidates, Raw, Run, estimate};
 use crate::native::level::Level;
 use crate::simd::Simd;
 
@@ -57,6 +57,19 @@ impl<'a> Part<'a> {
         part
     }
 
+    /// About how many bytes the blocks will take. It errs on the low side.
+    pub fn estimate(&self) -> usize {
+        let mut bits = 0.0;
+        for block in &self.blocks {
+            let bits_per_byte = match &block.content {
+                Content::Bytes(weights) => estimate::entropy(weights),
+                Content::Array(_, plan) => plan.bits,
+            };
+            bits += bits_per_byte * block.data.len() as f32;
+        }
+        (bits / 8.0) as usize
+    }
+
     fn add_bytes(&mut self, simd: Simd, bytes: &'a [u8]) {
         for (range, weights) in sampling::blocks(simd, bytes) {
             let content = Content::Bytes(Box::new(weights));
@@ -70,6 +83,7 @@ impl<'a> Part<'a> {
 pub(super) struct PartEncoder {
     bitmap: bitmap::Encoder,
     planes: planes::Encoder,
+    bodies: Bodies,
 }
 
 impl PartEncoder {
@@ -122,7 +136,9 @@ impl PartEncoder {
         if let Some(effort) = &level.planes
             && let Some(plan) = planes::Plan::by_trial(writer.simd(), effort, pattern, data)
         {
-            writer.replace_if_smaller(start, &mut self.planes, &plan, data);
+            let mut candidates = Candidates::new(writer.simd(), data, &mut self.bodies);
+            candidates.try_kind(&mut self.planes, &plan);
+            writer.keep_smaller(start, &candidates);
         }
     }
 }

@@ -5,18 +5,34 @@
 //! full of repeats. Two quick probes tell them apart: one for elements that come again and again,
 //! and one for whole stretches that are copies of others.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::part::{Content, Part};
 use crate::native::block::{estimate, planes};
+use crate::native::level::SMALL_CHUNK;
 
-/// Sets `may_repeat` in all parts of a chunk but those where planes clearly win.
+/// Sets `may_repeat` in all parts of a chunk but those where planes clearly win, and those that
+/// cost next to nothing as they are, such as the empty stretches of a disk image.
 pub(super) fn mark_parts(chunk: &[u8], parts: &mut [Part<'_>]) {
-    for part in parts.iter_mut() {
-        part.may_repeat = plain_array_bytes(part) < part.data.len() / 8 * 7;
+    let mut finder = None;
+    let mut copies = Vec::new();
+    for (index, part) in parts.iter_mut().enumerate() {
+        let len = part.data.len();
+        if part.estimate() < len / 2048 {
+            continue;
+        }
+        part.may_repeat = plain_array_bytes(part) < len / 8 * 7;
+        if !part.may_repeat {
+            let finder = finder.get_or_insert_with(|| CopyFinder::new(chunk));
+            let start = index * SMALL_CHUNK;
+            copies.extend(finder.twins(start..start + len).map(|twin| (index, twin / SMALL_CHUNK)));
+        }
     }
-    if parts.iter().any(|part| !part.may_repeat) && has_copies(chunk) {
-        for part in parts {
+    // A match stays within its block, so that must hold both twins and all between them.
+    for (one, other) in copies {
+        for part in &mut parts[one.min(other)..=one.max(other)] {
             part.may_repeat = true;
         }
     }
@@ -71,33 +87,45 @@ fn has_repeated_words(plan: &planes::Plan, array: &[u8]) -> bool {
     bits as f32 + singles as f32 * bits_if_single < 0.85 * bits_in_planes * words as f32
 }
 
-/// Whether much of the chunk is a copy of something else in it, such as a file that is in a tar
-/// twice.
+/// Finds stretches that a chunk has twice, such as a file that is in a tar twice.
 ///
 /// It notes a string at every [`STRIDE`]th position. Then it takes a few windows of that many
-/// positions, and looks up the string at each. If a window is part of a copy, one of its strings has
-/// been noted in the original, however far away that is.
-fn has_copies(chunk: &[u8]) -> bool {
-    const STRIDE: usize = 256;
-    const WINDOWS: usize = 32;
-    /// Long enough never to come twice by chance.
-    const STRING: usize = 32;
-    let Some(limit) = chunk.len().checked_sub(STRIDE + STRING) else {
-        return false;
-    };
-    let string_at = |position: usize| &chunk[position..position + STRING];
-    let noted: FxHashMap<&[u8], usize> =
-        (0..limit).step_by(STRIDE).map(|position| (string_at(position), position)).collect();
+/// positions, and looks up the string at each. If a window has a twin, one of its strings has been
+/// noted there, however far away that is.
+struct CopyFinder<'a> {
+    chunk: &'a [u8],
+    noted: FxHashMap<&'a [u8; STRING], usize>,
+}
 
-    let mut copies = 0;
-    for start in estimate::scattered(WINDOWS, limit) {
-        let is_copy = (start..start + STRIDE).any(|position| {
-            let string = string_at(position);
-            // One element over and over, as in silence, is no gain: planes store that for free.
-            noted.get(string).is_some_and(|&other| other != position)
-                && string[8..] != string[..STRING - 8]
-        });
-        copies += usize::from(is_copy);
+const STRIDE: usize = 256;
+/// Long enough never to come twice by chance.
+const STRING: usize = 32;
+
+impl<'a> CopyFinder<'a> {
+    fn new(chunk: &'a [u8]) -> Self {
+        let mut noted = FxHashMap::default();
+        noted.reserve(chunk.len() / STRIDE + 1);
+        for position in (0..chunk.len()).step_by(STRIDE) {
+            if let Some(string) = chunk[position..].first_chunk() {
+                noted.insert(string, position);
+            }
+        }
+        Self { chunk, noted }
     }
-    copies >= WINDOWS / 16
+
+    /// Where the twins of a few windows in `range` are.
+    fn twins(&self, range: Range<usize>) -> impl Iterator<Item = usize> {
+        const WINDOWS: usize = 4;
+        let starts =
+            estimate::scattered(WINDOWS, range.len()).map(move |start| range.start + start);
+        starts.filter_map(|start| (start..start + STRIDE).find_map(|position| self.twin(position)))
+    }
+
+    fn twin(&self, position: usize) -> Option<usize> {
+        let string: &[u8; STRING] = self.chunk.get(position..)?.first_chunk()?;
+        let other = *self.noted.get(string)?;
+        // One element over and over, as in silence, is no gain: planes store that for free.
+        let is_constant = string[8..] == string[..STRING - 8];
+        (other != position && !is_constant).then_some(other)
+    }
 }

@@ -5,19 +5,45 @@ use std::io::Cursor;
 
 use huff::course::{self, Format};
 
+/// Each pair is a byte and what to do with it, so that short inputs reach long blocks of each kind.
+fn expand(pairs: &[u8]) -> Vec<u8> {
+    let mut data = vec![0; 8];
+    for &[byte, action] in pairs.as_chunks().0 {
+        let len = usize::from(action % 32).pow(2) + 1;
+        match action / 32 {
+            // A run, a copy, or numbers of 1 to 8 bytes that change by small steps.
+            5 => data.extend(std::iter::repeat_n(byte, len)),
+            6 => {
+                let offset = 1 + usize::from(byte).pow(2) % data.len();
+                (0..len).for_each(|_| data.push(data[data.len() - offset]));
+            }
+            7 => {
+                let width = 1 << (byte % 4);
+                for _ in 0..8 * len {
+                    let noise = (data.len().pow(2).wrapping_mul(0x9e37_79b9) >> 20) as u8;
+                    let step = if data.len() % width == 0 { noise >> (byte / 32) } else { 0 };
+                    data.push(data[data.len() - width].wrapping_add(step));
+                }
+            }
+            _ => data.push(byte),
+        }
+        if data.len() > 80_000 {
+            break;
+        }
+    }
+    data.split_off(8)
+}
+
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    // Each pair is a byte and, if it is large, a run length, so that short inputs reach long
-    // blocks.
     let Some((&level, pairs)) = input.split_first() else { return };
-    let run = |&[byte, length]: &[u8; 2]| vec![byte; usize::from(length.saturating_sub(200)).pow(2) + 1];
-    let data: Vec<u8> = pairs.as_chunks().0.iter().flat_map(run).take(80_000).collect();
+    let data = expand(pairs);
 
     let compress = |options: huff::Options| {
         let mut archive = vec![0; huff::max_compressed_len(data.len())];
         let len = huff::compress_into(&data, &mut archive, &options).unwrap();
         archive[..len].to_vec()
     };
-    let archives: Vec<_> = huff::Options::default().level(u32::from(level % 4)).at_each_simd_level().map(compress).collect();
+    let archives: Vec<_> = huff::Options::default().level(u32::from(level % 7)).at_each_simd_level().map(compress).collect();
     assert!(archives.iter().all(|archive| *archive == archives[0]));
     let mut back = vec![0; data.len()];
     assert_eq!(huff::decompress_into(&archives[0], &mut back).unwrap(), data.len());

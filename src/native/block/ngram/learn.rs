@@ -6,7 +6,7 @@
 use super::dictionary::Dictionary;
 use super::grammar::Grammar;
 use super::merge::{Merger, Rules};
-use super::{Effort, MAX_ENTRY, parse, prune, write};
+use super::{Effort, MAX_ENTRY, parse, prune, sample, write};
 use crate::native::block::column::ColumnWriter;
 use crate::simd::Simd;
 
@@ -43,7 +43,7 @@ pub(super) fn smallest_body(
     effort: Effort,
 ) -> Option<Vec<u8>> {
     // Both ways are greedy, and either can win. Trying both means that more effort never loses.
-    let quick_body = learn_quickly(data)?.into_body(simd, columns);
+    let quick_body = learn_quickly(simd, data)?.into_body(simd, columns);
     if effort == Effort::Thorough {
         let thorough_body = learn_thoroughly(data).into_body(simd, columns);
         if thorough_body.len() < quick_body.len() {
@@ -60,10 +60,10 @@ fn admissions() -> impl Iterator<Item = usize> {
 }
 
 /// Learns short entries on a sample, parses the block with them, and goes on from those tokens.
-fn learn_quickly(data: &[u8]) -> Option<Learned> {
+fn learn_quickly(simd: Simd, data: &[u8]) -> Option<Learned> {
     let mut dictionary = Dictionary::new();
     let mut merger = Merger::default();
-    let mut tokens = sample(data);
+    let mut tokens = sample::tokens(simd, data);
     let sample_len = tokens.len();
     for admit in admissions().take(SAMPLE_ROUNDS) {
         // A sample has few different pairs, so a table of 256 KiB will do.
@@ -87,17 +87,6 @@ fn learn_quickly(data: &[u8]) -> Option<Learned> {
         }
     }
     Some(Learned { dictionary, tokens })
-}
-
-/// A thirty-second of the block, and at least 32 KiB, in short runs from all over it.
-fn sample(data: &[u8]) -> Vec<u32> {
-    // Long enough that few n-grams are cut at its ends.
-    const RUN: usize = 256;
-    const SMALLEST_SAMPLE: usize = 32 << 10;
-    const MAX_SPARSITY: usize = 32;
-    let sparsity = (data.len() / SMALLEST_SAMPLE).clamp(1, MAX_SPARSITY);
-    let runs = data.chunks(RUN * sparsity).map(|stride| &stride[..RUN.min(stride.len())]);
-    runs.flatten().map(|&byte| u32::from(byte)).collect()
 }
 
 /// Runs every round on the whole block.

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! To encode, [`learn`] runs rounds of [`merge`], which fill a [`dictionary`], and uses [`parse`]
-//! to apply what a sample taught to the whole block. [`prune`] finds the entries that do not pay
+//! to apply what a [`sample`] taught to the whole block. [`prune`] finds the entries that do not pay
 //! for themselves, [`grammar`] numbers the others, and [`mod@write`] stores them.
 //!
 //! To decode, [`read`] has [`expand`] spell out each entry once, and then copies one for each
@@ -29,6 +29,7 @@ mod merge;
 mod parse;
 mod prune;
 mod read;
+mod sample;
 mod steps;
 mod tokens;
 mod write;

@@ -81,9 +81,7 @@ impl Plan {
                 best = best.or_cheaper(trial.plan(Shape { rotation, ..plain.shape }));
             }
         }
-        if let Some(plan) = trial.best_with_differences(pattern, as_bytes) {
-            best = best.or_cheaper(plan);
-        }
+        best = trial.try_differences(pattern, best);
         (best.cost < as_bytes).then_some(best)
     }
 
@@ -165,25 +163,33 @@ impl<'a> Trial<'a> {
         estimate::entropy_from_sample(&self.histogram)
     }
 
-    /// The best plan with differences, among those that cost less than `limit`.
-    fn best_with_differences(&mut self, pattern: Pattern, limit: f32) -> Option<Plan> {
-        let distance = pattern.pixel_len.or_else(|| self.distance_to_like(pattern.width))?;
-        let mut best: Option<Plan> = None;
+    /// Returns a plan with differences if one is cheaper than the `best` so far, or else that.
+    fn try_differences(&mut self, pattern: Pattern, mut best: Plan) -> Plan {
+        let Some(distance) = pattern.pixel_len.or_else(|| self.distance_to_like(pattern.width))
+        else {
+            return best;
+        };
+        let plain = Shape::plain(pattern.width, pattern.integer_head);
+        let mut differences = Differences { order: 1, number_len: pattern.width, distance };
+        let first = self.plan(Shape { differences: Some(differences), ..plain });
+        if first.cost >= best.cost + self.effort.toll / 2.0 {
+            // No other sort of differences would make up for that.
+            return best;
+        }
         // An element may be one number, or several: the two samples of stereo sound, or the
         // colours of a pixel. Single bytes also serve big-endian numbers.
-        for number_len in [8, 4, 2, 1].into_iter().filter(|&len| len <= pattern.width) {
-            for order in 1..=MAX_ORDER {
-                let differences = Some(Differences { order, number_len, distance });
-                let plain = Shape::plain(pattern.width, pattern.integer_head);
-                let plan = self.plan(Shape { differences, ..plain });
-                if plan.cost >= best.map_or(limit, |best| best.cost + 0.5) {
-                    // A higher order would not make up for so much.
-                    break;
-                }
-                best = Some(best.map_or(plan, |best| best.or_cheaper(plan)));
+        let mut leader = first;
+        for number_len in [4, 2, 1].into_iter().filter(|&len| len < pattern.width) {
+            let narrower = Differences { number_len, ..differences };
+            let plan = self.plan(Shape { differences: Some(narrower), ..plain });
+            if plan.cost < leader.cost {
+                leader = plan;
+                differences = narrower;
             }
         }
-        best
+        best = best.or_cheaper(leader);
+        differences.order = MAX_ORDER;
+        best.or_cheaper(self.plan(Shape { differences: Some(differences), ..plain }))
     }
 
     /// How far back, in the next few elements, the most bytes are the same; `None` unless those

@@ -1,0 +1,58 @@
+//! Encoding the same data in several ways, to keep the smallest.
+
+use super::{BlockKind, Encode, overshoot};
+use crate::buffer;
+use crate::native::frame::HEADER_LEN;
+use crate::simd::Simd;
+
+/// The scratch space for [`Candidates`]: the best body so far, and the one that is being tried.
+#[derive(Default)]
+pub(in crate::native) struct Bodies {
+    best: Vec<u8>,
+    next: Vec<u8>,
+}
+
+pub(in crate::native) struct Candidates<'a> {
+    simd: Simd,
+    data: &'a [u8],
+    bodies: &'a mut Bodies,
+    /// The kind and the length of the best body.
+    best: Option<(BlockKind, usize)>,
+}
+
+impl<'a> Candidates<'a> {
+    pub fn new(simd: Simd, data: &'a [u8], bodies: &'a mut Bodies) -> Self {
+        Self { simd, data, bodies, best: None }
+    }
+
+    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan) {
+        let Bodies { best, next } = self.bodies;
+        let is_first = self.best.is_none();
+        // Mostly there is one candidate, and then the second buffer is never allocated.
+        let space = if is_first { &mut *best } else { &mut *next };
+        let out = buffer::zeroed_scratch(space, self.data.len() + overshoot(self.data.len()));
+        let Some(len) = encoder.encode_body(self.simd, plan, self.data, out) else {
+            return;
+        };
+        if self.best.is_none_or(|(_, best_len)| len < best_len) {
+            self.best = Some((BlockKind::written_by::<E>(), len));
+            if !is_first {
+                std::mem::swap(best, next);
+            }
+        }
+    }
+
+    /// The length of the best block so far, with its header.
+    pub fn block_len(&self) -> Option<usize> {
+        self.best.map(|(_, len)| HEADER_LEN + len)
+    }
+
+    pub(super) fn best(&self) -> Option<(BlockKind, &[u8])> {
+        self.best.map(|(kind, len)| (kind, &self.bodies.best[..len]))
+    }
+
+    /// The bytes of data.
+    pub fn size(&self) -> usize {
+        self.data.len()
+    }
+}

@@ -1,0 +1,78 @@
+//! The fast parser, after the "double fast" strategy of zstd.
+//!
+//! One table is keyed by 8 bytes, so that a hit there is a long match, and one by 5. At each
+//! position it takes the first of these that there is:
+//!
+//! 1. a match at the next position with the offset before, which costs least to store;
+//! 2. 8 bytes here;
+//! 3. 5 bytes here, unless the next position has 8.
+
+use super::table::{self, Storage, Table};
+use super::{BATCH, Cursor, Sequence, match_at, word_at};
+
+/// A shorter match saves less than its offset costs.
+const MIN_LENGTH: usize = 4;
+
+pub(super) fn reset(storage: &mut Storage, block_len: usize) {
+    table::reset(&mut storage.long, 17, 1, block_len);
+    table::reset(&mut storage.short, 15, 1, block_len);
+}
+
+#[inline(always)]
+pub(super) fn parse<'a>(
+    storage: &mut Storage,
+    mut cursor: Cursor<'a>,
+    sequences: &mut Vec<Sequence>,
+) -> Cursor<'a> {
+    let data = cursor.data;
+    let mut long = Table::<8, 1>::new(&mut storage.long);
+    let mut short = Table::<5, 1>::new(&mut storage.short);
+    while !cursor.is_done() {
+        let position = cursor.position;
+        let word = word_at(data, position);
+        let long_source = long.enter(word, position)[0] as usize;
+        let short_source = short.enter(word, position)[0] as usize;
+
+        let next = position + 1;
+        let repeats = word_at(data, next - cursor.offset) as u32 == (word >> 8) as u32;
+        let (start, offset) = if repeats {
+            (next, cursor.offset)
+        } else if long_source < position {
+            (position, position - long_source)
+        } else if short_source < position {
+            let next_source = long.enter(word_at(data, next), next)[0] as usize;
+            if next_source < position {
+                (next, next - next_source)
+            } else {
+                (position, position - short_source)
+            }
+        } else {
+            cursor.skip();
+            continue;
+        };
+        let found = match_at(data, start, offset);
+        if found.length < MIN_LENGTH {
+            cursor.skip();
+            continue;
+        }
+        sequences.push(cursor.take(start, found));
+        if cursor.is_done() {
+            break;
+        }
+
+        // To enter every position of the match would take too long. Those near its two ends are
+        // the likeliest to start a later one.
+        for first in [position + 1, cursor.position - 3] {
+            let window = &data[first..first + 16];
+            for step in 0..3 {
+                let word = word_at(window, step);
+                long.enter(word, first + step);
+                short.enter(word, first + step);
+            }
+        }
+        if sequences.len() == BATCH {
+            break;
+        }
+    }
+    cursor
+}

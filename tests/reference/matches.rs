@@ -1,0 +1,48 @@
+//! The section "Matches blocks" of the format.
+
+use super::columns::{Bits, column};
+use super::{number, require};
+
+pub fn decode(mut rest: &[u8], size: usize) -> Option<Vec<u8>> {
+    let (mut out, mut offset) = (Vec::new(), 1);
+    while out.len() < size {
+        section(&mut rest, &mut offset, &mut out)?;
+    }
+    (out.len() == size && rest.is_empty()).then_some(out)
+}
+
+/// Each token's field, or the next byte of a column where the field is `long`.
+fn numbers(rest: &mut &[u8], fields: Vec<u8>, long: u8) -> Option<Vec<usize>> {
+    let mut column =
+        column(rest, fields.iter().filter(|&&field| field == long).count())?.into_iter();
+    let value = |field: u8| if field == long { column.next() } else { Some(field) };
+    fields.into_iter().map(value).map(|value| value.map(usize::from)).collect()
+}
+
+fn section(rest: &mut &[u8], offset: &mut usize, out: &mut Vec<u8>) -> Option<()> {
+    let (count, start) = (number(rest, 2)?, out.len());
+    require((1..=16_384).contains(&count))?;
+    let tokens = column(rest, count)?;
+    let runs = numbers(rest, tokens.iter().map(|token| token / 32 % 4).collect(), 3)?;
+    let lengths = numbers(rest, tokens.iter().map(|token| token % 32).collect(), 31)?;
+    require(runs.iter().sum::<usize>() <= 65_536)?;
+    let mut literals = column(rest, runs.iter().sum())?.into_iter();
+    let mut codes = column(rest, tokens.iter().filter(|&&token| token >= 128).count())?.into_iter();
+
+    let mut bits = Bits::new(rest);
+    for index in 0..count {
+        out.extend(literals.by_ref().take(runs[index]));
+        if tokens[index] >= 128 {
+            let code = usize::from(codes.next()?);
+            require(code < 160)?;
+            *offset =
+                ((8 + (code & 4)) << (code / 8)) + 4 * bits.number(code / 8)? + (code & 3) - 7;
+        }
+        require(*offset <= out.len())?;
+        for _ in 0..lengths[index] {
+            out.push(out[out.len() - *offset]);
+        }
+    }
+    require(count <= out.len() - start)?;
+    bits.finish()
+}
