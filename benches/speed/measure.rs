@@ -1,8 +1,10 @@
 //! The corpus, timing, and table rows.
 
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
+/// The files on which the Huffman coders are compared.
 pub const FILES: [&str; 8] = [
     "kjv.txt",
     "gcide.txt",
@@ -13,9 +15,20 @@ pub const FILES: [&str; 8] = [
     "ecoli.fna",
     "cc1",
 ];
+pub const PROSE: [&str; 2] = ["kjv.txt", "gcide.txt"];
 
 pub fn corpus() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("target/corpus")
+}
+
+pub fn script(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(name)
+}
+
+/// Runs a script that fills a folder, unless that is done.
+pub fn fetch(script_name: &str, folder: &Path) {
+    let status = Command::new(script(script_name)).arg(folder).status();
+    assert!(status.is_ok_and(|status| status.success()), "{script_name} failed");
 }
 
 /// The first 8 MiB of a corpus file.
@@ -25,51 +38,76 @@ pub fn load(name: &str) -> Vec<u8> {
     data
 }
 
-/// Each job's rate in MB/s, from its best run: of at least 9, and of as many as fit in a second.
-/// The jobs take turns, three runs at a time, so that a busy neighbour slows them alike.
-pub fn rates<const N: usize>(bytes: usize, mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
-    let (start, mut best, mut turns) = (Instant::now(), [Duration::MAX; N], 0);
-    while turns < 3 || start.elapsed() < Duration::from_secs(1) {
-        for (job, best) in jobs.iter_mut().zip(&mut best) {
+/// What a coder does with some data: the size in percent, and the rates in MB/s.
+#[derive(Clone, Copy)]
+pub struct Figures {
+    pub size: f64,
+    pub encode: f64,
+    pub decode: f64,
+}
+
+impl Figures {
+    /// Each figure as a multiple of a peer's.
+    pub fn against(self, peer: Self) -> Self {
+        Self {
+            size: self.size / peer.size,
+            encode: self.encode / peer.encode,
+            decode: self.decode / peer.decode,
+        }
+    }
+
+    pub fn cells(self) -> [f64; 3] {
+        [self.size, self.encode, self.decode]
+    }
+}
+
+/// The rate in MB/s of each of `N` jobs, from its best run. The jobs take turns, three runs at a
+/// time, so that a busy neighbour slows them alike. Each gets nine runs, and as many more as fit in
+/// a second; but only three if those take over two seconds.
+pub fn rates<const N: usize>(bytes: usize, mut run_job: impl FnMut(usize)) -> [f64; N] {
+    let start = Instant::now();
+    let mut best = [Duration::MAX; N];
+    for turn in 1.. {
+        for (index, best) in best.iter_mut().enumerate() {
             for _ in 0..3 {
                 let before = Instant::now();
-                job();
+                run_job(index);
                 *best = before.elapsed().min(*best);
             }
         }
-        turns += 1;
+        let seconds = start.elapsed().as_secs_f64();
+        if (turn == 1 && seconds > 2.0 * N as f64) || (turn >= 3 && seconds > 1.0) {
+            break;
+        }
     }
     best.map(|best| bytes as f64 / 1e6 / best.as_secs_f64())
 }
 
 pub const MEAN: &str = "geometric mean";
 
+/// The geometric mean of each column of some rows.
+#[derive(Clone, Default)]
+pub struct Means<const N: usize> {
+    rows: Vec<[f64; N]>,
+}
+
+impl<const N: usize> Means<N> {
+    pub fn add(&mut self, row: [f64; N]) {
+        self.rows.push(row);
+    }
+
+    pub fn get(&self) -> [f64; N] {
+        std::array::from_fn(|column| {
+            let logs: f64 = self.rows.iter().map(|row| row[column].ln()).sum();
+            (logs / self.rows.len() as f64).exp()
+        })
+    }
+}
+
 pub fn row<const N: usize>(name: &str, figures: [f64; N], decimals: [usize; N]) {
     let cells: Vec<String> =
-        figures.iter().zip(decimals).map(|(figure, places)| format!("{figure:.places$}")).collect();
+        figures.iter().zip(decimals).map(|(figure, digits)| format!("{figure:.digits$}")).collect();
     println!("| {name} | {} |", cells.join(" | "));
-}
-
-/// Takes one file's figures into geometric means that started at 1.
-pub fn add_to_means<const N: usize>(means: &mut [f64; N], figures: [f64; N]) {
-    means
-        .iter_mut()
-        .zip(figures)
-        .for_each(|(mean, figure)| *mean *= figure.powf(1.0 / FILES.len() as f64));
-}
-
-/// Prints a row for each file of the corpus, and one of their means.
-pub fn corpus_rows<const N: usize>(
-    decimals: [usize; N],
-    mut figures: impl FnMut(&str) -> [f64; N],
-) {
-    let mut means = [1.0; N];
-    for name in FILES {
-        let figures = figures(name);
-        row(name, figures, decimals);
-        add_to_means(&mut means, figures);
-    }
-    row(MEAN, means, decimals);
 }
 
 /// Starts a Markdown table. The columns are separated by ` | `.
@@ -88,4 +126,13 @@ pub fn simd_levels() -> Vec<&'static str> {
         ("portable", true),
     ];
     levels.into_iter().filter(|&(_, present)| present).map(|(name, _)| name).collect()
+}
+
+pub fn cpu() -> String {
+    let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let [name, family, model] = ["model name", "cpu family", "model"].map(|wanted| {
+        let mut fields = info.lines().filter_map(|line| line.split_once(':'));
+        fields.find(|(key, _)| key.trim() == wanted).map_or("unknown", |(_, value)| value.trim())
+    });
+    format!("{name}, family {family}, model {model}")
 }

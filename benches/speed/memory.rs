@@ -1,79 +1,131 @@
-//! In memory, on one thread, against huff0. Counting and building tables are included.
+//! Timing coders in memory, on one thread. Counting, building tables and checksums are included.
 
 use std::io::Cursor;
 
 use huff::course::{self, Format};
 
-use crate::measure::{self, rates};
-use crate::peers;
+use crate::measure::{self, FILES, Figures, Means, row};
+use crate::peers::{Huff0, Zstd};
 
-/// Rates in MB/s, and the size in bytes.
-struct Figures {
-    encode: f64,
-    decode: f64,
-    size: f64,
+#[derive(Clone, Copy)]
+pub enum Coder {
+    /// At a level.
+    Huff(u32),
+    /// The course format.
+    Packed,
+    Zstd(u32),
+    Huff0,
+    /// As zstd calls it where it suspects that the data will not shrink.
+    Huff0Suspicious,
 }
 
-fn encode(format: &str, data: &[u8], out: &mut [u8]) -> usize {
-    if format != "packed" {
-        return huff::compress_into(data, out, &huff::Options::default()).unwrap();
+/// A coder with its buffers, which are allocated before the clock starts.
+struct Run {
+    coder: Coder,
+    encoded: Vec<u8>,
+    encoded_len: usize,
+    decoded: Vec<u8>,
+    huff0: Huff0,
+    zstd: Zstd,
+}
+
+impl Run {
+    fn new(coder: Coder, len: usize) -> Self {
+        let encoded = vec![0; 2 * len + (1 << 20)];
+        Self {
+            coder,
+            encoded,
+            encoded_len: 0,
+            decoded: vec![0; len],
+            huff0: Huff0::default(),
+            zstd: Zstd::new(),
+        }
     }
-    let mut out = Cursor::new(out);
-    course::encode(Cursor::new(data), &mut out, &course::Options::default().format(Format::Packed))
-        .unwrap();
-    out.position() as usize
-}
 
-fn decode(format: &str, encoded: &[u8], out: &mut [u8]) {
-    if format == "packed" {
-        course::decode(Cursor::new(encoded), out, &course::Options::default()).unwrap();
-    } else {
-        huff::decompress_into(encoded, out).unwrap();
+    fn encode(&mut self, data: &[u8]) {
+        let out = &mut self.encoded[..];
+        self.encoded_len = match self.coder {
+            Coder::Huff(level) => {
+                huff::compress_into(data, out, &huff::Options::default().level(level)).unwrap()
+            }
+            Coder::Packed => {
+                let mut out = Cursor::new(out);
+                let options = course::Options::default().format(Format::Packed);
+                course::encode(Cursor::new(data), &mut out, &options).unwrap();
+                out.position() as usize
+            }
+            Coder::Zstd(level) => self.zstd.encode(data, level, out),
+            Coder::Huff0 => self.huff0.encode(data, false, out),
+            Coder::Huff0Suspicious => self.huff0.encode(data, true, out),
+        };
+    }
+
+    fn decode(&mut self) {
+        let encoded = &self.encoded[..self.encoded_len];
+        let out = &mut self.decoded[..];
+        match self.coder {
+            Coder::Huff(_) => drop(huff::decompress_into(encoded, out).unwrap()),
+            Coder::Packed => drop(
+                course::decode(Cursor::new(encoded), out, &course::Options::default()).unwrap(),
+            ),
+            Coder::Zstd(_) => self.zstd.decode(encoded, out),
+            Coder::Huff0 | Coder::Huff0Suspicious => self.huff0.decode(encoded, out),
+        }
     }
 }
 
-/// Our figures and huff0's. Both round trips are verified.
-fn compare(format: &str, data: &[u8]) -> [Figures; 2] {
-    let [mut ours, mut theirs] = [(); 2].map(|()| vec![0; 2 * data.len()]);
-    let (mut size, mut lengths) = (0, Vec::new());
-    let encodes = rates(
-        data.len(),
-        [&mut || size = encode(format, data, &mut ours), &mut || {
-            lengths = peers::encode(data, &mut theirs)
-        }],
-    );
-    let [mut our_copy, mut their_copy] = [(); 2].map(|()| vec![0; data.len()]);
-    let decodes = rates(
-        data.len(),
-        [&mut || decode(format, &ours[..size], &mut our_copy), &mut || {
-            peers::decode(&theirs, &lengths, &mut their_copy)
-        }],
-    );
-    assert!(our_copy == data && their_copy == data, "a round trip failed");
-    let sizes = [size, lengths.iter().sum()];
-    [0, 1].map(|who| Figures {
-        encode: encodes[who],
-        decode: decodes[who],
-        size: sizes[who] as f64,
+/// The figures of some coders, which take turns. Each round trip is verified.
+pub fn compare<const N: usize>(coders: [Coder; N], data: &[u8]) -> [Figures; N] {
+    let mut runs = coders.map(|coder| Run::new(coder, data.len()));
+    let encodes: [f64; N] = measure::rates(data.len(), |index| runs[index].encode(data));
+    let decodes: [f64; N] = measure::rates(data.len(), |index| runs[index].decode());
+    std::array::from_fn(|index| {
+        assert!(runs[index].decoded == data, "a round trip failed");
+        let size = 100.0 * runs[index].encoded_len as f64 / data.len() as f64;
+        Figures { size, encode: encodes[index], decode: decodes[index] }
     })
 }
 
-/// Prints the table of `.huff` or of `packed` at the SIMD level that `HUFF_SIMD` names.
-pub fn run(format: &str, level: &str) {
+/// Prints the table of `.huff` or of `packed` against huff0, at the level that `HUFF_SIMD` names.
+pub fn against_huff0(format: &str, simd_level: &str) {
     measure::table(
-        &format!("`{format}` in memory, {level}"),
+        &format!("`{format}` in memory, {simd_level}"),
         "File | Encode MB/s | Decode MB/s | huff0 encode | huff0 decode | Size, % | Encode ratio | Decode ratio | Size ratio",
     );
-    let figures = |name: &str| {
-        let data = measure::load(name);
-        let [ours, peer] = compare(format, &data);
-        let size = 100.0 * ours.size / data.len() as f64;
-        let ratios = [ours.encode / peer.encode, ours.decode / peer.decode, ours.size / peer.size];
-        [ours.encode, ours.decode, peer.encode, peer.decode, size, ratios[0], ratios[1], ratios[2]]
-    };
     const DECIMALS: [usize; 8] = [0, 0, 0, 0, 1, 2, 2, 3];
-    measure::corpus_rows(DECIMALS, figures);
-    if format != "packed" {
-        measure::row("gcide.dict.dz (incompressible)", figures("gcide.dict.dz"), DECIMALS);
+    let coder = if format == "packed" { Coder::Packed } else { Coder::Huff(1) };
+    let mut means = Means::default();
+    let mut small_means = Means::default();
+    for name in FILES {
+        let data = measure::load(name);
+        let whole = cells(coder, Coder::Huff0, &data);
+        row(name, whole, DECIMALS);
+        means.add(whole);
+        small_means.add(cells(coder, Coder::Huff0, &data[data.len() / 2..][..4000]));
     }
+    row(measure::MEAN, means.get(), DECIMALS);
+    row("the same on 4 KB of each", small_means.get(), DECIMALS);
+    if format != "packed" {
+        let data = measure::load("gcide.dict.dz");
+        row(
+            "gcide.dict.dz (incompressible)",
+            cells(coder, Coder::Huff0Suspicious, &data),
+            DECIMALS,
+        );
+    }
+}
+
+fn cells(ours: Coder, theirs: Coder, data: &[u8]) -> [f64; 8] {
+    let [ours, peer] = compare([ours, theirs], data);
+    let ratio = ours.against(peer);
+    [
+        ours.encode,
+        ours.decode,
+        peer.encode,
+        peer.decode,
+        ours.size,
+        ratio.encode,
+        ratio.decode,
+        ratio.size,
+    ]
 }

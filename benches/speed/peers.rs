@@ -31,94 +31,128 @@ unsafe extern "C" {
     ) -> usize;
 }
 
-/// Lets huff0 use BMI2. Without it, it would be slower than it is inside zstd.
-fn flags() -> c_int {
+/// The flags of zstd's `huf.h`.
+const USE_BMI2: c_int = 1;
+const SUSPECT_UNCOMPRESSIBLE: c_int = 1 << 3;
+
+/// Without BMI2, huff0 would be slower than it is inside zstd.
+fn cpu_flags() -> c_int {
     #[cfg(target_arch = "x86_64")]
-    return c_int::from(is_x86_feature_detected!("bmi2"));
-    #[cfg(not(target_arch = "x86_64"))]
+    if is_x86_feature_detected!("bmi2") {
+        return USE_BMI2;
+    }
     0
 }
 
-/// Writes the blocks back to back, and returns each one's length. `out` has twice the input's.
-pub fn encode(input: &[u8], mut out: &mut [u8]) -> Vec<usize> {
-    let (mut workspace, mut table) = ([0; 1088], [0; 258]);
-    let encode_block = |block: &[u8]| {
-        let (dst, src) = (out.as_mut_ptr(), block.as_ptr());
-        // SAFETY: each pointer comes with its buffer's length.
-        let mut len = unsafe {
-            HUF_compress4X_repeat(
-                dst,
-                out.len(),
-                src,
-                block.len(),
-                255,
-                11,
-                &mut workspace,
-                8704,
-                &mut table,
-                &mut 0,
-                flags(),
-            )
-        };
-        if len == 0 {
-            len = block.len();
-            out[..len].copy_from_slice(block);
-        }
-        out.split_off_mut(..len).expect("huff0 failed");
-        len
-    };
-    input.chunks(BLOCK).map(encode_block).collect()
+/// huff0 on blocks of 128 KiB, back to back. Their lengths are kept aside, and cost it nothing.
+#[derive(Default)]
+pub struct Huff0 {
+    lengths: Vec<usize>,
 }
 
-pub fn decode(mut input: &[u8], lengths: &[usize], out: &mut [u8]) {
-    let (mut workspace, mut table) = ([0; 320], [0; 4097]);
-    for (&len, out) in lengths.iter().zip(out.chunks_mut(BLOCK)) {
-        let block = input.split_off(..len).expect("a length from `encode`");
-        table[0] = 12 * 0x0100_0001;
-        match block {
-            _ if len == out.len() => out.copy_from_slice(block),
-            [byte] => out.fill(*byte),
+impl Huff0 {
+    /// Returns the number of bytes written. `out` has twice as many as `input`.
+    pub fn encode(&mut self, input: &[u8], is_suspicious: bool, mut out: &mut [u8]) -> usize {
+        let flags = cpu_flags() | if is_suspicious { SUSPECT_UNCOMPRESSIBLE } else { 0 };
+        let mut workspace = [0; 1088];
+        let mut table = [0; 258];
+        self.lengths.clear();
+        for block in input.chunks(BLOCK) {
             // SAFETY: each pointer comes with its buffer's length.
-            _ => assert_eq!(out.len(), unsafe {
-                HUF_decompress4X_hufOnly_wksp(
-                    &mut table,
+            let mut len = unsafe {
+                HUF_compress4X_repeat(
                     out.as_mut_ptr(),
                     out.len(),
                     block.as_ptr(),
-                    len,
+                    block.len(),
+                    255,
+                    11,
                     &mut workspace,
-                    2560,
-                    flags(),
+                    size_of_val(&workspace),
+                    &mut table,
+                    &mut 0,
+                    flags,
                 )
-            }),
+            };
+            if len == 0 {
+                len = block.len();
+                out[..len].copy_from_slice(block);
+            }
+            out.split_off_mut(..len).expect("huff0 failed");
+            self.lengths.push(len);
+        }
+        self.lengths.iter().sum()
+    }
+
+    pub fn decode(&self, mut input: &[u8], out: &mut [u8]) {
+        let mut workspace = [0; 320];
+        let mut table = [0; 4097];
+        for (&len, out) in self.lengths.iter().zip(out.chunks_mut(BLOCK)) {
+            let block = input.split_off(..len).expect("a length from `encode`");
+            // The table's header: it has space for codes of 12 bits.
+            table[0] = 12 * 0x0100_0001;
+            match block {
+                _ if len == out.len() => out.copy_from_slice(block),
+                [byte] => out.fill(*byte),
+                // SAFETY: each pointer comes with its buffer's length.
+                _ => assert_eq!(out.len(), unsafe {
+                    HUF_decompress4X_hufOnly_wksp(
+                        &mut table,
+                        out.as_mut_ptr(),
+                        out.len(),
+                        block.as_ptr(),
+                        len,
+                        &mut workspace,
+                        size_of_val(&workspace),
+                        cpu_flags(),
+                    )
+                }),
+            }
         }
     }
 }
 
-pub fn zstd_encode(input: &[u8], level: c_int) -> Vec<u8> {
-    let mut out = vec![0; 2 * input.len()];
-    // SAFETY: each pointer comes with its buffer's length.
-    let len = unsafe {
-        zstd_sys::ZSTD_compress(
-            out.as_mut_ptr().cast(),
-            out.len(),
-            input.as_ptr().cast(),
-            input.len(),
-            level,
-        )
-    };
-    out[..len].to_vec()
+/// zstd with its checksum on, and with contexts that are kept from run to run.
+pub struct Zstd {
+    encoder: *mut zstd_sys::ZSTD_CCtx,
+    decoder: *mut zstd_sys::ZSTD_DCtx,
 }
 
-pub fn zstd_decode(input: &[u8], out: &mut [u8]) {
-    // SAFETY: each pointer comes with its buffer's length.
-    let len = unsafe {
-        zstd_sys::ZSTD_decompress(
-            out.as_mut_ptr().cast(),
-            out.len(),
-            input.as_ptr().cast(),
-            input.len(),
-        )
-    };
-    assert_eq!(len, out.len());
+impl Zstd {
+    pub fn new() -> Self {
+        // SAFETY: neither call takes an argument.
+        unsafe {
+            Self { encoder: zstd_sys::ZSTD_createCCtx(), decoder: zstd_sys::ZSTD_createDCtx() }
+        }
+    }
+
+    pub fn encode(&mut self, input: &[u8], level: u32, out: &mut [u8]) -> usize {
+        use zstd_sys::ZSTD_cParameter::{ZSTD_c_checksumFlag, ZSTD_c_compressionLevel};
+        // SAFETY: the context is alive, and each pointer comes with its buffer's length.
+        unsafe {
+            zstd_sys::ZSTD_CCtx_setParameter(self.encoder, ZSTD_c_compressionLevel, level as c_int);
+            zstd_sys::ZSTD_CCtx_setParameter(self.encoder, ZSTD_c_checksumFlag, 1);
+            let (to, from) = (out.as_mut_ptr().cast(), input.as_ptr().cast());
+            zstd_sys::ZSTD_compress2(self.encoder, to, out.len(), from, input.len())
+        }
+    }
+
+    pub fn decode(&mut self, input: &[u8], out: &mut [u8]) {
+        let (to, from) = (out.as_mut_ptr().cast(), input.as_ptr().cast());
+        // SAFETY: the context is alive, and each pointer comes with its buffer's length.
+        let len = unsafe {
+            zstd_sys::ZSTD_decompressDCtx(self.decoder, to, out.len(), from, input.len())
+        };
+        assert_eq!(len, out.len());
+    }
+}
+
+impl Drop for Zstd {
+    fn drop(&mut self) {
+        // SAFETY: the contexts are this value's own.
+        unsafe {
+            zstd_sys::ZSTD_freeCCtx(self.encoder);
+            zstd_sys::ZSTD_freeDCtx(self.decoder);
+        }
+    }
 }

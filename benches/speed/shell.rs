@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::measure::Figures;
+
 pub struct Shell(tempfile::TempDir);
 
 impl Shell {
@@ -43,16 +45,25 @@ impl Shell {
     /// The best time of a command in seconds, by hyperfine: of 3 runs or more, and as many as fit
     /// in about half a second. Its output goes to `/dev/null`.
     pub fn time(&self, command: &str) -> f64 {
-        let best_of = |runs: f64| {
-            self.run(&format!(
-                "hyperfine -N --runs {runs:.0} --export-json times.json '{command}' 2>/dev/null"
-            ));
-            let times: serde_json::Value =
-                serde_json::from_str(&self.run("cat times.json")).expect("JSON");
-            times["results"][0]["min"].as_f64().expect("a time")
-        };
-        let first = best_of(1.0);
-        first.min(best_of((0.5 / first).clamp(2.0, 300.0)))
+        self.time_with("", command)
+    }
+
+    fn time_with(&self, options: &str, command: &str) -> f64 {
+        let first = self.best_of(1.0, options, command);
+        first.min(self.best_of((0.5 / first).clamp(2.0, 300.0), options, command))
+    }
+
+    fn best_of(&self, runs: f64, options: &str, command: &str) -> f64 {
+        let hyperfine = format!("hyperfine -N --runs {runs:.0} {options} --export-json times.json");
+        let printed = self.run(&format!("{hyperfine} '{command}' &>/dev/null; cat times.json"));
+        let times: serde_json::Value = serde_json::from_str(&printed).expect("JSON");
+        times["results"][0]["min"].as_f64().expect("a time")
+    }
+
+    /// Like [`Self::rate`], for a script that writes these files. They are removed before each run.
+    pub fn rate_afresh(&self, outputs: &str, script: &str) -> f64 {
+        let options = format!("--prepare 'rm -rf {outputs}'");
+        self.len("in") / 1e6 / self.time_with(&options, &format!("sh -c \"{script}\""))
     }
 
     /// The rate in MB/s at which a command handles the file `in`, or what was made of it.
@@ -60,11 +71,10 @@ impl Shell {
         self.len("in") / 1e6 / self.time(command)
     }
 
-    /// Runs a command once, and returns its seconds and its peak memory in MiB.
-    pub fn cost(&self, command: &str) -> [f64; 2] {
-        let start = std::time::Instant::now();
+    /// Runs a command once, and returns its peak memory in MiB.
+    pub fn peak_memory(&self, command: &str) -> f64 {
         let kibibytes = self.run(&format!("/usr/bin/time -qo peak -f %M {command}; cat peak"));
-        [start.elapsed().as_secs_f64(), kibibytes.trim().parse::<f64>().expect("a size") / 1024.0]
+        kibibytes.trim().parse::<f64>().expect("a size") / 1024.0
     }
 
     /// Packs the file `in` to the file `name`, verifies the round trip, and returns the size in
@@ -75,10 +85,14 @@ impl Shell {
     }
 
     /// The rates of both directions and the size, with the round trip verified.
-    pub fn figures(&self, pack: &str, unpack: &str) -> [f64; 3] {
+    pub fn figures(&self, pack: &str, unpack: &str) -> Figures {
         let size = self.round_trip(pack, unpack, "out");
         // Writing back the new file must not run beside what is timed.
         self.run("sync");
-        [self.rate(&format!("{pack} in")), self.rate(&format!("{unpack} out")), size]
+        Figures {
+            size,
+            encode: self.rate(&format!("{pack} in")),
+            decode: self.rate(&format!("{unpack} out")),
+        }
     }
 }

@@ -1,0 +1,129 @@
+//! Model weights and numeric arrays, whole and in memory, against ZipNN, blosc2 and pcodec.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use crate::measure::{self, Figures, Means, row, table};
+use crate::memory::{self, Coder};
+
+/// Each with the type that the peers must be told.
+const MODELS: [(&str, &str); 7] = [
+    ("smollm2.bf16", "bf16"),
+    ("whisper.fp16", "float16"),
+    ("resnet18.fp32", "float32"),
+    ("distilgpt2.fp32", "float32"),
+    ("minilm.onnx", "float32"),
+    ("whisper.fp32", "float32"),
+    ("t5-small.fp32", "float32"),
+];
+const OTHERS: [(&str, &str); 6] = [
+    ("speech.wav", "int16"),
+    ("terrain.npy", "int16"),
+    ("polygons.int32", "int32"),
+    ("geoid.gtx", ">f4"),
+    ("de421.bsp", "float64"),
+    ("astronaut.bmp", "uint8"),
+];
+
+fn folder() -> PathBuf {
+    measure::corpus().join("arrays")
+}
+
+fn load(name: &str) -> Vec<u8> {
+    std::fs::read(folder().join(name)).expect("an array")
+}
+
+pub fn run() {
+    measure::fetch("get-arrays", &folder());
+    models();
+    bf16_at_level_2();
+    others();
+}
+
+fn models() {
+    table(
+        "Model weights at level 1, against ZipNN",
+        "Model | Size, % | Encode MB/s | Decode MB/s | ZipNN's size | ZipNN encode | ZipNN decode | Size ratio | Encode ratio | Decode ratio",
+    );
+    const DECIMALS: [usize; 9] = [2, 0, 0, 2, 0, 0, 4, 2, 2];
+    let mut means = Means::default();
+    for (name, kind) in MODELS {
+        let [ours] = memory::compare([Coder::Huff(1)], &load(name));
+        let zipnn = python_peer("zipnn", kind, name);
+        let ratio = ours.against(zipnn);
+        let cells = [
+            ours.size,
+            ours.encode,
+            ours.decode,
+            zipnn.size,
+            zipnn.encode,
+            zipnn.decode,
+            ratio.size,
+            ratio.encode,
+            ratio.decode,
+        ];
+        row(name, cells, DECIMALS);
+        means.add(cells);
+    }
+    row(measure::MEAN, means.get(), DECIMALS);
+}
+
+fn bf16_at_level_2() {
+    table("The bf16 model in other coders", "Coder | Size, % | Encode MB/s | Decode MB/s");
+    let (name, kind) = MODELS[0];
+    let [ours, zstd] = memory::compare([Coder::Huff(2), Coder::Zstd(3)], &load(name));
+    row("huff -2", ours.cells(), [2, 0, 0]);
+    row("zstd -3", zstd.cells(), [2, 0, 0]);
+    for peer in ["blosc2", "pcodec"] {
+        row(peer, python_peer(peer, kind, name).cells(), [2, 0, 0]);
+    }
+}
+
+fn others() {
+    table(
+        "Other arrays at level 1",
+        "File | Size, % | Encode MB/s | Decode MB/s | zstd -3, size | blosc2 with zstd, size | pcodec, size | pcodec encode",
+    );
+    for (name, kind) in OTHERS {
+        let [ours, zstd] = memory::compare([Coder::Huff(1), Coder::Zstd(3)], &load(name));
+        let blosc = python_peer("blosc2", kind, name);
+        let pcodec = python_peer("pcodec", kind, name);
+        let cells = [
+            ours.size,
+            ours.encode,
+            ours.decode,
+            zstd.size,
+            blosc.size,
+            pcodec.size,
+            pcodec.encode,
+        ];
+        row(name, cells, [1, 0, 0, 1, 1, 1, 0]);
+    }
+}
+
+fn python_peer(peer: &str, kind: &str, name: &str) -> Figures {
+    let path = folder().join(name);
+    let output = Command::new(folder().join("venv/bin/python"))
+        .arg(measure::script("array-peers"))
+        .args([peer, kind])
+        .arg(&path)
+        // A warm heap: huff writes into buffers that it was given, so the peers must not pay for
+        // fresh pages either.
+        .env("MALLOC_MMAP_MAX_", "0")
+        .env("MALLOC_ARENA_MAX", "1")
+        .env("MALLOC_TRIM_THRESHOLD_", "8000000000")
+        .stderr(Stdio::inherit())
+        .output()
+        .expect("Python");
+    let printed = String::from_utf8_lossy(&output.stdout);
+    let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
+    let [size, encode_seconds, decode_seconds] = numbers[..] else {
+        panic!("{peer} failed on {name}");
+    };
+    let len = path.metadata().expect("an array").len() as f64;
+    Figures {
+        size: 100.0 * size / len,
+        encode: len / 1e6 / encode_seconds,
+        decode: len / 1e6 / decode_seconds,
+    }
+}

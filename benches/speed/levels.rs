@@ -1,0 +1,166 @@
+//! The ladder of levels on everyday data, against zstd, gzip and lz4.
+
+use std::path::PathBuf;
+
+use crate::chart::{self, Curve, Point};
+use crate::measure::{self, Figures, Means, PROSE, row, table};
+use crate::memory::{self, Coder};
+use crate::shell::Shell;
+
+/// All of the corpus that is not prose.
+const EVERYDAY: [&str; 9] = [
+    "words.txt",
+    "UnicodeData.txt",
+    "oui.csv",
+    "iso_639-3.json",
+    "ecoli.fna",
+    "cc1",
+    "source.tar",
+    "programs.tar",
+    "tests.log",
+];
+
+pub fn run() {
+    level_2();
+    level_3();
+    small_files();
+    ladder();
+}
+
+fn level_2() {
+    table(
+        "Level 2 in memory, against zstd -3",
+        "File | Size, % | Encode MB/s | Decode MB/s | zstd's size | zstd encode | zstd decode | Size ratio | Encode ratio | Decode ratio",
+    );
+    const DECIMALS: [usize; 9] = [1, 0, 0, 1, 0, 0, 3, 2, 2];
+    let mut means = Means::default();
+    let mut means_without_genome = Means::default();
+    for name in EVERYDAY {
+        let cells = against_zstd(name);
+        row(name, cells, DECIMALS);
+        means.add(cells);
+        // Level 2 soon finds that matches lose there, which flatters its speed.
+        if name != "ecoli.fna" {
+            means_without_genome.add(cells);
+        }
+    }
+    row(measure::MEAN, means.get(), DECIMALS);
+    row("the same without ecoli.fna", means_without_genome.get(), DECIMALS);
+    for name in PROSE {
+        row(name, against_zstd(name), DECIMALS);
+    }
+}
+
+fn against_zstd(name: &str) -> [f64; 9] {
+    let [ours, zstd] = memory::compare([Coder::Huff(2), Coder::Zstd(3)], &measure::load(name));
+    let ratio = ours.against(zstd);
+    [
+        ours.size,
+        ours.encode,
+        ours.decode,
+        zstd.size,
+        zstd.encode,
+        zstd.decode,
+        ratio.size,
+        ratio.encode,
+        ratio.decode,
+    ]
+}
+
+fn level_3() {
+    table(
+        "Levels 3 and 9 in memory, against gzip as a process",
+        "File | -3 size, % | gzip -9 | -3 encode MB/s | Against gzip -6 | -3 decode MB/s | -9 size, % | zstd -19 | -9 peak MiB | Peak MiB to decode",
+    );
+    let shell = Shell::new();
+    for name in EVERYDAY.into_iter().chain(PROSE) {
+        let data = measure::load(name);
+        shell.tile(&data, data.len());
+        let [three] = memory::compare([Coder::Huff(3)], &data);
+        let gzip_size = shell.round_trip("gzip -9 -c", "gzip -dc", "out");
+        let gzip_rate = shell.rate("gzip -6 -c in");
+        let zstd_size = shell.round_trip("zstd -19 -c", "zstd -dc", "out");
+        let encode_peak = shell.peak_memory("huff -T1 -9 <in >out");
+        let decode_peak = shell.peak_memory("huff -T1 -d <out | cmp - in");
+        let nine_size = 100.0 * shell.len("out") / shell.len("in");
+        let speed_ratio = three.encode / gzip_rate;
+        row(
+            name,
+            [
+                three.size,
+                gzip_size,
+                three.encode,
+                speed_ratio,
+                three.decode,
+                nine_size,
+                zstd_size,
+                encode_peak,
+                decode_peak,
+            ],
+            [2, 2, 0, 1, 0, 2, 2, 0, 0],
+        );
+    }
+}
+
+fn small_files() {
+    table("200 files of 1 to 30 KB, each by itself", "Command | Size, % | Against gzip -9");
+    let folder: PathBuf = measure::corpus().join("small");
+    let shell = Shell::new();
+    let total = |script: &str| -> f64 {
+        let each = format!("for file in {folder:?}/*; do {script}; done | wc -c");
+        shell.run(&each).trim().parse().expect("a number")
+    };
+    let original = total("cat \"$file\"");
+    // From standard input, so that gzip stores no name.
+    let gzip = total("gzip -9 <\"$file\"");
+    for command in ["huff -1", "huff -2", "huff -3", "huff -9", "zstd -3", "gzip -9"] {
+        let (tool, _) = command.split_once(' ').expect("a level");
+        let size =
+            total(&format!("{command} <\"$file\" >out; {tool} -d <out | cmp - \"$file\"; cat out"));
+        row(command, [100.0 * size / original, size / gzip], [1, 3]);
+    }
+}
+
+/// Size against speed for each level, as a table and as the chart `target/levels.svg`.
+fn ladder() {
+    table(
+        "The ladder: geometric means over the backups and the log",
+        "Coder | Size, % | Encode MB/s | Decode MB/s",
+    );
+    let files = ["source.tar", "programs.tar", "tests.log"].map(measure::load);
+    let shell = Shell::new();
+    let mut curves = Vec::new();
+    for (tool, levels) in [
+        ("huff", &[1, 2, 3, 4, 5, 7, 9][..]),
+        ("zstd", &[1, 3, 7, 12, 19]),
+        ("gzip", &[1, 6, 9]),
+        ("lz4", &[1, 9]),
+    ] {
+        let mut points = Vec::new();
+        for &level in levels {
+            let mut means = Means::default();
+            for data in &files {
+                means.add(figures_of(tool, level, data, &shell).cells());
+            }
+            let [size, encode, decode] = means.get();
+            row(&format!("{tool} -{level}"), [size, encode, decode], [1, 1, 0]);
+            points.push(Point { level, figures: Figures { size, encode, decode } });
+        }
+        curves.push(Curve { tool, points });
+    }
+    chart::save("levels.svg", &chart::size_against_speed(&measure::cpu(), &curves));
+}
+
+/// huff and zstd are linked in. The others run as processes.
+fn figures_of(tool: &str, level: u32, data: &[u8], shell: &Shell) -> Figures {
+    let coder = match tool {
+        "huff" => Coder::Huff(level),
+        "zstd" => Coder::Zstd(level),
+        _ => {
+            shell.tile(data, data.len());
+            return shell.figures(&format!("{tool} -{level} -c"), &format!("{tool} -dc"));
+        }
+    };
+    let [figures] = memory::compare([coder], data);
+    figures
+}
