@@ -147,7 +147,7 @@ fn ngrams() {
 
 #[test]
 fn encoded_files_are_described_from_their_stored_code() {
-    let folder = Folder::with_samples(3000).with("song", "row row row your boat ".repeat(500));
+    let folder = Folder::with_samples(3000);
     let direct = folder.json("huff inspect in --json");
     assert_eq!(folder.json("huff inspect --encoded in.text --json"), direct);
     assert_eq!(
@@ -166,10 +166,27 @@ fn encoded_files_are_described_from_their_stored_code() {
         )
     );
     assert!(folder.ok("huff inspect --encoded in.huff --tree ascii").starts_with("(3000)\n"));
+}
+
+#[test]
+fn each_kind_of_block_is_described() {
+    let folder = Folder::new()
+        .with("prose", crate::samples::prose(300_000))
+        .with("song", "row row row your boat ".repeat(500))
+        .with("weights", crate::samples::weights(10_000, 2));
+    let shown = folder.ok("huff -2 <prose | huff inspect --encoded -");
+    assert!(shown.starts_with("block 1: ngram, 300000 ->"), "{shown}");
+    assert!(shown.lines().nth(3).unwrap().ends_with('"'), "{shown}");
+
     let shown = folder.ok("huff -2 <song | huff inspect --encoded -");
-    assert!(
-        shown.contains("block 1: ngram, 11000 ->")
-            && shown.lines().nth(3).unwrap().contains("your boat row row"),
-        "{shown}"
+    assert!(shown.starts_with("block 1: matches, 11000 ->") && shown.contains("\nliterals "));
+
+    let shown = folder.ok("huff <weights | huff inspect --encoded -");
+    assert!(shown.contains("elements of 2 byte(s)") && shown.contains("plane 0  raw "), "{shown}");
+    let block = &folder.json("huff <weights | huff inspect --json --encoded -")["blocks"][0];
+    assert_eq!((&block["kind"], &block["element_width"]), (&json!("planes"), &json!(2)));
+    assert_eq!(
+        block["columns"][0],
+        json!({ "name": "plane 0", "form": "raw", "bytes": 10_000, "compressed_bytes": 10_002 })
     );
 }
