@@ -12,7 +12,7 @@ use huff::course::{self, Format};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
 use super::code_file;
-use super::io::{Content, Output, Policy, ProgressArgs, buffered};
+use super::io::{Content, Output, Policy, ProgressArgs, ThreadArgs, buffered};
 use super::message::{self, Usage};
 use super::original::Original;
 use super::table::{Table, TableArgs};
@@ -44,6 +44,8 @@ pub struct Args {
     /// Replace a read-only file; write binary to a terminal
     #[arg(short, long)]
     force: bool,
+    #[command(flatten)]
+    threads: ThreadArgs,
     #[command(flatten)]
     progress: ProgressArgs,
 }
@@ -84,6 +86,7 @@ impl Args {
         let passes = if self.table.improve { 3 } else { 2 };
         let _progress = input.file().map(|file| self.progress.start(file, passes, Some(&output)));
         let name = input.name();
+        let _threads = input.file().map(|file| self.threads.for_course(file));
         let mut reader = buffered(input.rewindable());
         if let Some(table) = table.filter(|_| self.table.improve) {
             let counts = count_and_rewind(&mut reader, &name, &options)?;

@@ -30,6 +30,7 @@ mod file;
 mod input;
 mod options;
 mod report;
+mod threads;
 
 mod check;
 mod decode;
@@ -45,3 +46,4 @@ pub use input::count;
 pub use options::{Newline, Options};
 pub use preamble::Preamble;
 pub use report::Report;
+pub use threads::Threads;

@@ -18,4 +18,4 @@ pub use pending::Durability;
 pub use policy::{Content, Policy, Protected, Replace};
 pub use progress::{Progress, ProgressArgs};
 pub use temporary::is_temporary;
-pub use threads::threads_within_memory;
+pub use threads::{ThreadArgs, threads_within_memory};

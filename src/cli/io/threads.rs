@@ -1,6 +1,8 @@
-//! How many threads fit under a cap on memory.
+//! How many threads to use: `-T`, and how many fit under a cap on memory.
 
 use std::thread;
+
+use huff::course::Threads;
 
 use super::{Input, system};
 
@@ -10,6 +12,37 @@ const BASE: u64 = 32 * MIB;
 const STACK: u64 = 2 * MIB;
 /// Reading a control group's cap takes as long as coding a file of about this size.
 const SMALL_INPUT: u64 = 16 << 10;
+
+/// The most memory of one thread that codes a course file, in MiB.
+const COURSE_MEMORY_PER_THREAD: u64 = 3;
+/// The most threads that a course file gets by default. They stay under 32 MiB together, and
+/// reading and writing could not keep more of them busy.
+const COURSE_THREADS: usize = 8;
+/// A shorter course file is done before more threads have made up for their start.
+const WORTH_THREADS: u64 = 4 * MIB;
+
+#[derive(clap::Args, Clone, Copy)]
+pub struct ThreadArgs {
+    /// Use N threads [default: one for each core, up to 8]
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    pub threads: usize,
+}
+
+impl ThreadArgs {
+    /// The threads for encoding or decoding `input` in a course format.
+    pub fn for_course(self, input: &Input) -> Threads {
+        let wanted = match self.threads {
+            0 if input.known_len().is_some_and(|len| len < WORTH_THREADS) => 1,
+            0 => cores().min(COURSE_THREADS),
+            given => given,
+        };
+        Threads::new(threads_within_memory(wanted, COURSE_MEMORY_PER_THREAD, input))
+    }
+}
+
+fn cores() -> usize {
+    thread::available_parallelism().map_or(1, usize::from)
+}
 
 /// `wanted`, or fewer if memory is capped and each thread takes `mebibytes`. As with `-T`, 0 means
 /// one for each core.
@@ -23,9 +56,6 @@ pub fn threads_within_memory(wanted: usize, mebibytes: u64, input: &Input) -> us
     // A cap on addresses also counts the part of a growing buffer that is never filled.
     let per_thread = mebibytes * MIB * 3 / 2 + STACK;
     let fitting = usize::try_from(cap.saturating_sub(BASE) / per_thread).unwrap_or(usize::MAX);
-    let wanted = match wanted {
-        0 => thread::available_parallelism().map_or(1, usize::from),
-        _ => wanted,
-    };
+    let wanted = if wanted == 0 { cores() } else { wanted };
     wanted.min(fitting).max(1)
 }
