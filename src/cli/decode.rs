@@ -116,7 +116,7 @@ impl Args {
     fn check_usage(&self) -> Result<()> {
         let code_files = [&self.header, &self.counts_from, &self.table.table];
         args::one_stdin(code_files.into_iter().flatten().chain([&self.input]))?;
-        // The library refuses these too, but only here is the option that helps known.
+        // The library refuses this too, but it cannot name the option to use.
         let is_first_seen = self.code.ties == Some(Ties::FirstSeen) && self.code.leaves.is_none();
         if self.header.is_some() && is_first_seen {
             return Err(Usage::error(

@@ -136,7 +136,7 @@ impl Options {
                 return refuse(format!("{stored} cannot carry {rule} ties; {advice}"));
             }
             if layout.ties.uses_order_of_appearance_with(self.leaves_for(layout.ties)) {
-                return refuse(format!("stored counts cannot carry first-seen leaves; {advice}"));
+                return refuse(format!("{stored} cannot carry first-seen leaves; {advice}"));
             }
             if self.tree.is_some() {
                 return refuse(format!("{stored} cannot carry a stored table; {advice}"));
