@@ -4,7 +4,7 @@ mod symbols;
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use huff::course::{self, Format};
 use huff::{Counts, Ties};
 
@@ -71,6 +71,11 @@ impl Args {
             table = code_file::beside(&input, self.format)?;
         }
         let format = self.format.or(table.as_ref().and_then(|table| table.format));
+        ensure!(
+            table.is_some() || !format.is_some_and(Format::has_code_file),
+            "{}: no .code file is beside it; name one with --table",
+            input.name
+        );
         let counts = given.as_ref().map(|given| &given.counts);
         let options = self.options(format, counts, table.as_ref());
         // Bare packed bits can start with anything.

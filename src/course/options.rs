@@ -159,7 +159,9 @@ impl Options {
         let has_end_symbol = self.format.is_some_and(|format| format.layout().end == End::Symbol);
         let largest = if has_end_symbol { END_SYMBOL as usize } else { usize::from(u8::MAX) };
         if tree.leaves().any(|(_, symbol)| symbol > largest) {
-            return refuse("the tree has a symbol that is not a byte");
+            return refuse(
+                "the tree has a symbol that is not a byte, and no end symbol of this format",
+            );
         }
         Ok(())
     }

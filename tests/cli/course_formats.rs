@@ -51,6 +51,7 @@ fn the_code_file_comes_from_the_table_or_from_beside_the_input() {
         folder.ok("cat a.short | huff decode --table crlf - | cmp - in");
         folder.ok("huff check --strict --table crlf in a.short");
         folder.ok("huff inspect --encoded --table crlf --tree ascii a.short");
+        folder.ok("huff inspect --table crlf in");
         folder.ok("huff encode --table crlf in b.short; cmp a.short b.short");
         folder.fails(&format!("huff decode --format {name} a.short out"), ".code file");
         folder.fails(&format!("huff encode --format {name} in c.code"), "the same file");

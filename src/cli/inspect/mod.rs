@@ -124,7 +124,7 @@ impl Args {
         progress: Option<Progress>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let mut options = self.code.options();
+        let mut options = self.code.options_for(table.and_then(|table| table.format));
         if let Some(table) = table {
             // With the tree, counting stops at a byte that the table lacks.
             options = options.tree(table.tree.clone());

@@ -12,7 +12,11 @@ use crate::tree::Tree;
 use crate::{buffer, streams};
 
 /// The bits that are added to the window at a time.
-const WINDOW_BITS: u64 = 8 * (128 << 10);
+///
+/// They are not a whole number of pages, on purpose. On some CPUs the system's copy is several times
+/// slower if the buffer starts a few bytes further into its page than the file's bytes do. With
+/// whole pages, a body that starts at such an offset would pay that in every read.
+const WINDOW_BITS: u64 = 8 * ((128 << 10) + 64);
 /// The ASCII bits that are read at a time.
 const DIGITS_AT_A_TIME: u64 = 128 << 10;
 /// The most white space after ASCII bits. It is bounded only so that an endless pipe is refused.
