@@ -1,7 +1,7 @@
 //! Scratch buffers that are kept from one piece of work to the next, so that they are allocated
 //! and zeroed only once.
 
-const CACHE_LINE: usize = 64;
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// The first `len` bytes of `buffer`, with whatever they hold. It grows if it must, and never
 /// shrinks.

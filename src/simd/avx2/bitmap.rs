@@ -65,6 +65,9 @@ pub fn translate(table: &[u8; 256], bytes: &[u8], out: &mut [u8]) {
     portable::translate(table, tail, out_tail);
 }
 
+/// Works in two passes over each 4 KiB: first all the bits, then the moves. Moving a mask from a
+/// vector to a register is slow, and this way no table look-up has to wait for it.
+///
 /// # Safety
 ///
 /// `list` and `right` have 64 bytes for each word.
@@ -75,36 +78,67 @@ pub unsafe fn split<const LEFT: bool, const RIGHT: bool>(
     right: &mut [u8],
     words: &mut [[u8; 8]],
 ) -> usize {
-    let list = list.as_mut_ptr();
-    let right = right.as_mut_ptr();
-    let mut lefts = 0;
+    const WORDS_IN_A_PASS: usize = 64;
+
+    let mut next_left = list.as_mut_ptr();
+    let mut next_right = right.as_mut_ptr();
+    let mut unread = next_left.cast_const();
     let mut rights = 0;
-    for (index, bits) in words.as_flattened_mut().as_chunks_mut::<4>().0.iter_mut().enumerate() {
+    for words in words.chunks_mut(WORDS_IN_A_PASS) {
         // SAFETY: the caller's promise.
-        let ranks = unsafe { _mm256_loadu_si256(list.add(32 * index).cast()) };
-        // AVX2 has no unsigned `>=`, but `max(a, b) == a` says the same.
-        let is_right = _mm256_cmpeq_epi8(_mm256_max_epu8(ranks, splat(threshold)), ranks);
-        let mask = _mm256_movemask_epi8(is_right) as u32;
-        *bits = mask.to_le_bytes();
-        let halves = [_mm256_castsi256_si128(ranks), _mm256_extracti128_si256::<1>(ranks)];
-        for (ranks, mask) in halves.into_iter().zip([mask & 0xffff, mask >> 16]) {
-            let sorted = _mm_shuffle_epi8(ranks, split_pattern(mask));
-            // All 16 bytes are stored, and the next step overwrites those of the other side.
-            // SAFETY: neither side has more items than were read before these 16.
-            unsafe {
-                if LEFT {
-                    _mm_storeu_si128(list.add(lefts).cast(), sorted);
-                }
-                if RIGHT {
-                    let reversed = _mm_shuffle_epi8(sorted, load_half(&REVERSE));
-                    _mm_storeu_si128(right.add(rights).cast(), reversed);
+        unsafe { write_bits(unread, threshold, words) };
+        for word in words {
+            let mut sorted = [_mm_setzero_si128(); 4];
+            let mut ones = [0; 4];
+            for (step, &bits) in word.as_chunks().0.iter().enumerate() {
+                let bits = u32::from(u16::from_le_bytes(bits));
+                // SAFETY: the caller's promise.
+                let ranks = unsafe { _mm_loadu_si128(unread.cast()) };
+                unread = unread.wrapping_add(16);
+                sorted[step] = _mm_shuffle_epi8(ranks, split_pattern(bits));
+                ones[step] = bits.count_ones() as usize;
+            }
+            // All 16 bytes are stored, and the next step overwrites those of the other side. Stores
+            // in a row to one cache line are cheaper, so each side has four before the other's turn.
+            if LEFT {
+                for (items, ones) in sorted.into_iter().zip(ones) {
+                    // SAFETY: the side has no more items than were read before these 16.
+                    unsafe { _mm_storeu_si128(next_left.cast(), items) };
+                    next_left = next_left.wrapping_add(16).wrapping_sub(ones);
                 }
             }
-            lefts += 16 - mask.count_ones() as usize;
-            rights += mask.count_ones() as usize;
+            if RIGHT {
+                for (items, ones) in sorted.into_iter().zip(ones) {
+                    let reversed = _mm_shuffle_epi8(items, load_half(&REVERSE));
+                    // SAFETY: as above.
+                    unsafe { _mm_storeu_si128(next_right.cast(), reversed) };
+                    next_right = next_right.wrapping_add(ones);
+                }
+            } else {
+                rights += ones.iter().sum::<usize>();
+            }
         }
     }
-    rights
+    if RIGHT { next_right.addr() - right.as_ptr().addr() } else { rights }
+}
+
+/// Sets the bit of each rank that is at least `threshold`.
+///
+/// # Safety
+///
+/// `list` has 64 bytes for each word.
+#[inline]
+#[target_feature(enable = "avx2")]
+unsafe fn write_bits(list: *const u8, threshold: u8, words: &mut [[u8; 8]]) {
+    for (index, word) in words.iter_mut().enumerate() {
+        for (half, bits) in word.as_chunks_mut().0.iter_mut().enumerate() {
+            // SAFETY: the caller's promise.
+            let ranks = unsafe { _mm256_loadu_si256(list.add(64 * index + 32 * half).cast()) };
+            // AVX2 has no unsigned `>=`, but `max(a, b) == a` says the same.
+            let is_right = _mm256_cmpeq_epi8(_mm256_max_epu8(ranks, splat(threshold)), ranks);
+            *bits = _mm256_movemask_epi8(is_right).to_le_bytes();
+        }
+    }
 }
 
 /// The pattern that splits 16 items by their 16 `bits`.
@@ -127,27 +161,34 @@ pub unsafe fn merge<const LEFT: bool, const RIGHT: bool>(
     right: &[u8],
     out: &mut [[u8; 64]],
 ) {
-    let steps = words.as_flattened().as_chunks::<4>().0;
-    let outs = out.as_flattened_mut().as_chunks_mut().0;
-    let mut rights = 0;
-    for (index, (&bits, out)) in steps.iter().zip(outs).enumerate() {
-        let bits = u32::from_le_bytes(bits);
-        // Each half of the vector is a merge of its own, and the second starts where the first ends.
-        let halfway = rights + (bits & 0xffff).count_ones() as usize;
-        let left_starts = [32 * index - rights, 32 * index + 16 - halfway];
-        let right_starts = [rights, halfway];
-        // SAFETY: neither side has given more items than were written before each half.
-        let from_left = unsafe { load_halves(left, if LEFT { left_starts } else { [0, 16] }) };
-        // SAFETY: as above.
-        let from_right = unsafe { load_halves(right, if RIGHT { right_starts } else { [0, 16] }) };
-        let patterns = _mm256_set_m128i(merge_pattern(bits >> 16), merge_pattern(bits));
-        // An index `!i` has its top bit set, so each shuffle leaves zeros for the other's items.
-        let merged = _mm256_or_si256(
-            _mm256_shuffle_epi8(from_left, _mm256_xor_si256(patterns, splat(0xff))),
-            _mm256_shuffle_epi8(from_right, patterns),
-        );
-        store(out, merged);
-        rights += bits.count_ones() as usize;
+    let mut next_left = left.as_ptr();
+    let mut next_right = right.as_ptr();
+    for (word, out) in words.iter().zip(out) {
+        for (&bits, out) in word.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
+            let bits = u32::from_le_bytes(bits);
+            // Each half of the vector is a merge of its own. The second starts where the first ends.
+            let first_ones = (bits & 0xffff).count_ones() as usize;
+            let ones = bits.count_ones() as usize;
+            // SAFETY: neither side has given more items than were written before each half.
+            let from_left =
+                unsafe { load_halves(next_left, if LEFT { 16 - first_ones } else { 16 }) };
+            // SAFETY: as above.
+            let from_right =
+                unsafe { load_halves(next_right, if RIGHT { first_ones } else { 16 }) };
+            let patterns = _mm256_set_m128i(merge_pattern(bits >> 16), merge_pattern(bits));
+            // An index `!i` has its top bit set, so each shuffle leaves zeros for the other's items.
+            let merged = _mm256_or_si256(
+                _mm256_shuffle_epi8(from_left, _mm256_xor_si256(patterns, splat(0xff))),
+                _mm256_shuffle_epi8(from_right, patterns),
+            );
+            store(out, merged);
+            if LEFT {
+                next_left = next_left.wrapping_add(32).wrapping_sub(ones);
+            }
+            if RIGHT {
+                next_right = next_right.wrapping_add(ones);
+            }
+        }
     }
 }
 
@@ -160,16 +201,16 @@ fn merge_pattern(bits: u32) -> __m128i {
     _mm_add_epi8(load_half(first), load_half(second))
 }
 
-/// The low half of a vector from one start, and the high half from another.
+/// The low half of a vector from `start`, and the high half from `distance` bytes further on.
 ///
 /// # Safety
 ///
-/// `bytes` has 16 bytes from each start on.
+/// There are 16 bytes at both places.
 #[inline]
 #[target_feature(enable = "avx2")]
-unsafe fn load_halves(bytes: &[u8], [low, high]: [usize; 2]) -> __m256i {
+unsafe fn load_halves(start: *const u8, distance: usize) -> __m256i {
     // SAFETY: the caller's promise.
-    unsafe { _mm256_loadu2_m128i(bytes.as_ptr().add(high).cast(), bytes.as_ptr().add(low).cast()) }
+    unsafe { _mm256_loadu2_m128i(start.add(distance).cast(), start.cast()) }
 }
 
 /// The portable loop, compiled with the `popcnt` instruction.
@@ -241,7 +282,7 @@ unsafe fn unpack_with<const ROWS: usize>(
         // Sixteen indices take `2 * width` bytes.
         let start = 4 * width * index;
         // SAFETY: the caller's promise.
-        let bytes = unsafe { load_halves(packed, [start, start + 2 * width]) };
+        let bytes = unsafe { load_halves(packed.as_ptr().add(start), 2 * width) };
         let indices = _mm256_or_si256(
             _mm256_and_si256(_mm256_srli_epi16::<8>(align_fields(bytes, even)), even_mask),
             _mm256_and_si256(align_fields(bytes, odd), odd_mask),

@@ -13,7 +13,7 @@
 use std::ops::Range;
 
 use super::weight_as_float;
-use crate::simd::Simd;
+use crate::simd::{self, Simd};
 
 /// Blocks start at multiples of this.
 pub(in crate::native) const SEGMENT: usize = 16 << 10;
@@ -21,6 +21,7 @@ pub(in crate::native) const SEGMENT: usize = 16 << 10;
 const RUN: usize = 64;
 /// A sample takes one run from every *stride* of this many runs.
 const SPARSITY: usize = 8;
+const RUNS_IN_A_SAMPLE: usize = SEGMENT / SPARSITY / RUN;
 /// The bits that a new block must save, to pay for its header and for the time to build its code.
 const BLOCK_COST: f32 = 1900.0;
 /// The further bits for each byte value in it, since a code for more symbols takes longer to build.
@@ -33,8 +34,14 @@ pub(in crate::native) fn blocks(
     simd: Simd,
     chunk: &[u8],
 ) -> impl Iterator<Item = (Range<usize>, Weights)> {
-    let segments = chunk.chunks(SEGMENT);
-    let mut estimates = segments.map(move |segment| Estimate::of(simd, segment)).peekable();
+    let mut estimates = chunk
+        .chunks(SEGMENT)
+        .zip(1..)
+        .map(move |(segment, next)| {
+            prefetch_sample(chunk.get(next * SEGMENT..).unwrap_or_default());
+            Estimate::of(simd, segment)
+        })
+        .peekable();
     let mut start = 0;
     std::iter::from_fn(move || {
         let mut block = estimates.next()?;
@@ -65,11 +72,9 @@ impl Estimate {
             // This may be all of a small file, whose sample would say too little.
             return Self { weights: simd.count(segment), len, is_exact: true };
         }
-        let (runs, _) = segment.as_chunks::<RUN>();
-        let (strides, _) = runs.as_chunks::<SPARSITY>();
-        let mut sample = [[0; RUN]; SEGMENT / SPARSITY / RUN];
-        for (number, (run, stride)) in sample.iter_mut().zip(strides).enumerate() {
-            *run = stride[sampled_run(number)];
+        let mut sample = [[0; RUN]; RUNS_IN_A_SAMPLE];
+        for (copy, run) in sample.iter_mut().zip(sampled_runs(segment)) {
+            *copy = *run;
         }
         let weights = simd.count(sample.as_flattened()).map(|count| count * SPARSITY as u32);
         Self { weights, len, is_exact: false }
@@ -136,6 +141,22 @@ pub(in crate::native::block) fn add_missed_bytes(simd: Simd, data: &[u8], weight
     if weights.contains(&0) {
         let missed = simd.count_rare(data, |byte| weights[usize::from(byte)] == 0);
         add(weights, &missed);
+    }
+}
+
+/// The sample of the segment that `data` starts with.
+fn sampled_runs(data: &[u8]) -> impl Iterator<Item = &[u8; RUN]> {
+    let (runs, _) = data.as_chunks::<RUN>();
+    let (strides, _) = runs.as_chunks::<SPARSITY>();
+    strides.iter().zip(0..RUNS_IN_A_SAMPLE).map(|(stride, number)| &stride[sampled_run(number)])
+}
+
+/// A sample is mostly the first touch of its data, and the CPU cannot foresee its jumps.
+fn prefetch_sample(data: &[u8]) {
+    for run in sampled_runs(data) {
+        // Unless the data is aligned, a run lies in two cache lines.
+        simd::prefetch(&run[0]);
+        simd::prefetch(&run[RUN - 1]);
     }
 }
 

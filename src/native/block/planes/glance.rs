@@ -19,7 +19,9 @@
 use std::ops::Range;
 
 use super::MAX_WIDTH;
+use crate::buffer::CACHE_LINE;
 use crate::native::block::bitmap::sampling::SEGMENT;
+use crate::simd;
 
 /// A multiple of every width, and of the 3 bytes of a pixel.
 const FAR: usize = 24;
@@ -65,9 +67,15 @@ pub(in crate::native) fn find_patterns(data: &[u8]) -> Vec<(Range<usize>, Patter
 
 /// Glances at some segments, and sums up each series that looks alike. The stretches cover `data`.
 fn join_alike(data: &[u8], segments: impl Iterator<Item = usize>) -> Vec<(Range<usize>, Glance)> {
+    let segment_at = |start: usize| &data[start..data.len().min(start + SEGMENT)];
     let mut stretches: Vec<(Range<usize>, Glance)> = Vec::new();
-    for start in segments.map(|index| index * SEGMENT) {
-        let glance = Glance::at(&data[start..data.len().min(start + SEGMENT)]);
+    let mut starts = segments.map(|index| index * SEGMENT).peekable();
+    while let Some(start) = starts.next() {
+        // This is the first touch of the data, and waiting for memory takes longer than the sums.
+        if let Some(&next) = starts.peek() {
+            prefetch_runs(segment_at(next));
+        }
+        let glance = Glance::at(segment_at(start));
         if let Some((range, so_far)) = stretches.last_mut() {
             if so_far.is_like(&glance) {
                 so_far.absorb(&glance);
@@ -78,6 +86,19 @@ fn join_alike(data: &[u8], segments: impl Iterator<Item = usize>) -> Vec<(Range<
         stretches.push((start..data.len(), glance));
     }
     stretches
+}
+
+/// The runs that a glance takes, each with the bytes that it is compared with.
+fn runs_of(segment: &[u8]) -> [&[u8; RUN + FAR]; RUNS] {
+    // Not quite evenly spaced, so that pages of 4 KiB show different parts.
+    let stride = segment.len() / RUNS / CACHE_LINE * CACHE_LINE + 320;
+    std::array::from_fn(|index| segment[index * stride..].first_chunk().expect("a run"))
+}
+
+fn prefetch_runs(segment: &[u8]) {
+    for run in runs_of(segment) {
+        run.iter().step_by(CACHE_LINE).for_each(simd::prefetch);
+    }
 }
 
 /// How the bytes of some segments compare with later ones.
@@ -94,13 +115,10 @@ struct Glance {
 
 impl Glance {
     fn at(segment: &[u8]) -> Self {
-        // Not quite evenly spaced, so that pages of 4 KiB show different parts.
-        let stride = segment.len() / RUNS / 64 * 64 + 320;
         let mut glance = Self { segments: 1, ..Self::default() };
         // One counter for each byte of a vector. None can pass 255.
         let mut equal = [0_u8; 16];
-        for index in 0..RUNS {
-            let run: &[u8; RUN + FAR] = segment[index * stride..].first_chunk().expect("a run");
+        for run in runs_of(segment) {
             let (bytes, _) = run[..RUN].as_chunks::<16>();
             let (far_bytes, _) = run[FAR..].as_chunks::<16>();
             for (bytes, far_bytes) in bytes.iter().zip(far_bytes) {

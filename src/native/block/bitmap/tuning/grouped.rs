@@ -53,6 +53,7 @@ impl GroupedCode {
     /// The code length of each byte value, at most [`MAX_LENGTH`].
     pub fn lengths(&self, sorted: &SortedSymbols) -> [u8; 256] {
         let mut sorted_lengths = [0; 256];
+        let with_code = self.groups.last().map_or(0, |group| group.end());
         for (group, depth) in self.groups.iter().zip(&self.depths) {
             sorted_lengths[group.start..group.end()].fill(depth + group.width);
         }
@@ -60,7 +61,7 @@ impl GroupedCode {
         code_table::limit_lengths(&mut sorted_lengths, &weights, MAX_LENGTH);
 
         let mut lengths = [0; 256];
-        for (&symbol, length) in sorted.symbols.iter().zip(sorted_lengths) {
+        for (&symbol, length) in sorted.symbols[..with_code].iter().zip(sorted_lengths) {
             lengths[usize::from(symbol)] = length;
         }
         lengths

@@ -51,10 +51,11 @@ impl SortedSymbols {
 
         let mut prefix_sums = [0; 257];
         let mut total = 0;
-        for (sum, key) in prefix_sums[1..].iter_mut().zip(&keys) {
+        for (sum, key) in prefix_sums[1..].iter_mut().zip(&keys[..present]) {
             total += key.weight();
             *sum = total;
         }
+        prefix_sums[present..].fill(total);
         Self { symbols: keys.map(SortKey::symbol), prefix_sums, present }
     }
 
