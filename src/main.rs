@@ -4,14 +4,14 @@ mod cli;
 
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
-use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser};
 
+use cli::invocation::{self, Invocation};
 use cli::io::system;
-use cli::message::{self, Usage};
+use cli::message;
 use cli::{check, compress, decode, encode, formats, inspect, manual};
 
 /// Without headings, so that the longest help fits 24 lines.
@@ -58,14 +58,21 @@ fn main() -> ExitCode {
 
 fn run() -> Result<ExitCode> {
     let args: Vec<OsString> = system::arguments().collect();
-    if args.len() <= 1 && (io::stdin().is_terminal() || io::stdout().is_terminal()) {
+    let is_bare = args.len() <= 1 && invocation::implied_by_name(&args).is_none();
+    if is_bare && (io::stdin().is_terminal() || io::stdout().is_terminal()) {
         return show_help();
     }
-    let command = match Command::try_parse_from(with_subcommand(args)?) {
+    let invocation = Invocation::new(&args, is_subcommand)?;
+    let command = match Command::try_parse_from(&invocation.words) {
         Ok(command) => command,
-        Err(error) => return answer_for_clap(&error),
+        Err(error) => return answer_for_clap(&error, &invocation),
     };
-    cli::args::check_simd_variable()?;
+    cli::environment::check_simd()?;
+    if invocation.is_file_first
+        && let Command::Compress(args) = &command
+    {
+        args.check_files_exist()?;
+    }
     match command {
         Command::Compress(args) => return args.run(),
         Command::Decompress(args) => return args.run(),
@@ -91,7 +98,12 @@ fn show_help() -> Result<ExitCode> {
 }
 
 /// Shows a usage error, or the help or the version that was asked for.
-fn answer_for_clap(error: &clap::Error) -> Result<ExitCode> {
+fn answer_for_clap(error: &clap::Error, invocation: &Invocation) -> Result<ExitCode> {
+    if invocation.takes_gzips_options()
+        && let Some(explained) = compress::explain_option(error)
+    {
+        return Err(explained);
+    }
     // Clap writes by itself, so it needs the care that an `Output` takes of closed streams.
     if !error.use_stderr() {
         cli::io::print(&[], |_| Ok(()))?;
@@ -103,40 +115,6 @@ fn answer_for_clap(error: &clap::Error) -> Result<ExitCode> {
         system::end_if_reader_left(failure);
     }
     answered
-}
-
-/// No arguments, or an option first, means `compress`. A file first does not, so that a mistyped
-/// subcommand is an error and never compresses its arguments.
-fn with_subcommand(mut args: Vec<OsString>) -> Result<Vec<OsString>> {
-    let words = args.get(1..).unwrap_or_default();
-    if let [word] = words
-        && !is_option(word)
-        && !is_subcommand(word)
-        && Path::new(word).is_file()
-    {
-        let file = word.display();
-        return Err(Usage::error(format!("{file}: name a subcommand, as in `huff compress FILE`")));
-    }
-    if words.first().is_some_and(|first| !is_option(first) || asks_about_huff(first)) {
-        return Ok(args);
-    }
-
-    let mut before_files = words.iter().take_while(|word| *word != "--");
-    if let Some(name) = before_files.find(|word| is_subcommand(word)) {
-        let name = name.display();
-        return Err(Usage::error(format!("options go after the subcommand `{name}`")));
-    }
-    // A program can be started without even its own name.
-    args.insert(args.len().min(1), "compress".into());
-    Ok(args)
-}
-
-fn is_option(word: &OsStr) -> bool {
-    word.as_encoded_bytes().starts_with(b"-")
-}
-
-fn asks_about_huff(word: &OsStr) -> bool {
-    ["-h", "--help", "-V", "--version"].iter().any(|option| word == *option)
 }
 
 fn is_subcommand(word: &OsStr) -> bool {

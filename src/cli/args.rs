@@ -162,15 +162,6 @@ pub fn range(text: &str) -> Result<Range<u64>, String> {
     if start <= end { Ok(start..end) } else { Err("START is after END".into()) }
 }
 
-/// The library ignores a word that it does not know. A user would rather hear of the typo.
-pub fn check_simd_variable() -> Result<()> {
-    let cap = std::env::var_os("HUFF_SIMD").unwrap_or_default().to_ascii_lowercase();
-    if ["", "portable", "avx2", "avx512", "neon"].iter().any(|level| cap == *level) {
-        return Ok(());
-    }
-    Err(Usage::error(format!("HUFF_SIMD is {cap:?}, and not portable, avx2, avx512 or neon")))
-}
-
 /// Standard input can be read only once.
 pub fn one_stdin<'a>(paths: impl IntoIterator<Item = &'a std::path::PathBuf>) -> Result<()> {
     match paths.into_iter().filter(|path| path.as_os_str() == "-").count() {

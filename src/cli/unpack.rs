@@ -1,6 +1,6 @@
 //! Getting the original out of an input of any kind, for `decode` and `decompress` alike.
 
-use std::io::Write;
+use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
 use anyhow::{Result, bail};
@@ -40,7 +40,7 @@ const LONGEST_BINARY_PREAMBLE: usize = 1 + 256 * 5;
 const LONGEST_BLANK: usize = 64 << 10;
 
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
-const MEMORY_PER_THREAD: u64 = 48;
+pub const MEMORY_PER_THREAD: u64 = 48;
 
 /// Tells an input's kind from its first bytes, and refuses another compressor's file.
 pub fn sniff(input: &mut Input) -> Result<Kind> {
@@ -57,9 +57,13 @@ pub fn sniff(input: &mut Input) -> Result<Kind> {
         let is_blank = start.len() <= LONGEST_BLANK && start.trim_ascii().is_empty();
         return Ok(if is_blank { Kind::Blank } else { Kind::Course });
     }
-    // An archive that is cut inside its magic number is still an archive.
-    let is_archive = head.starts_with(&MAGIC) || MAGIC.starts_with(&head);
-    Ok(if is_archive { Kind::Archive } else { Kind::Course })
+    Ok(if is_archive(input)? { Kind::Archive } else { Kind::Course })
+}
+
+/// An archive that is cut inside its magic number is still an archive.
+pub fn is_archive(input: &mut Input) -> Result<bool> {
+    let head = input.peek(MAGIC.len())?;
+    Ok(head.starts_with(&MAGIC) || !head.is_empty() && MAGIC.starts_with(head))
 }
 
 /// Decompresses on up to `threads` threads. Like [`course`], it returns warnings; an archive never
@@ -87,15 +91,27 @@ pub fn archive(
 pub fn course(
     input: &mut Input,
     output: impl Write,
+    options: course::Options,
+    max_output: Option<u64>,
+) -> Result<Vec<String>> {
+    let name = input.name.clone();
+    course_from(&name, input.rewindable(), output, options, max_output)
+}
+
+/// Like [`course`], for an input that is rewindable already.
+pub fn course_from(
+    name: &str,
+    input: impl Read + Seek,
+    output: impl Write,
     mut options: course::Options,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     if let Some(limit) = max_output {
         options = options.max_output(limit);
     }
-    let decoded = course::decode(input.rewindable(), output, &options);
-    let report = decoded.map_err(|error| message::explain(&input.name, error))?;
-    Ok(warnings(&input.name, &report))
+    let decoded = course::decode(input, output, &options);
+    let report = decoded.map_err(|error| message::explain(name, error))?;
+    Ok(warnings(name, &report))
 }
 
 /// The lines to show for the oddities of the course file `name`.

@@ -75,7 +75,7 @@ fn wrong_usage_exits_2() {
     for (arguments, message) in [
         ("encode", "required"),
         ("encod in out", "similar subcommand"),
-        ("in", "as in `huff compress FILE`"),
+        ("in out", "out: input file not found; without a subcommand"),
         ("-q encode in out", "options go after the subcommand `encode`"),
         ("encode in out --format zip", "invalid value"),
         ("encode nothing out --ties first-seen", "a count line cannot carry first-seen ties"),

@@ -7,10 +7,10 @@ use std::time::Instant;
 use anyhow::{Result, bail, ensure};
 use huff::course::{self, Format};
 
-use super::Shared;
 use super::direction::{Direction, is_named_as_archive};
+use super::{Shared, pass_through};
 use crate::cli::io::{
-    Change, Content, Durability, Input, Output, Policy, Protected, Replace, buffered,
+    Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, buffered,
     threads_within_memory,
 };
 use crate::cli::message;
@@ -20,46 +20,20 @@ use crate::cli::unpack::{self, Kind};
 const MEMORY_FOR_BYTES: u64 = 8;
 const MEMORY_FOR_REPEATS: u64 = 128;
 
-/// Works on the file at `path`. Its output joins the `protected` files.
-pub(super) fn convert(
-    args: &Shared,
-    direction: Direction,
-    path: &Path,
-    protected: &mut Protected,
-) -> Result<()> {
-    let start = Instant::now();
-    let mut job = Job { args, direction, input: Input::open(path)?, warnings: Vec::new() };
-    let task = job.choose_task()?;
-    let mut output = if args.test { None } else { Some(job.open_output(protected)?) };
-    let written = job.transfer(task, output.as_mut())?;
-
-    let change = job.input.change()?;
-    job.warn(&job.warnings);
-    let is_to_be_removed = args.rm && output.as_ref().is_some_and(Output::is_file);
-    let durability = if is_to_be_removed { Durability::Synced } else { Durability::Cached };
-    if let Some(output) = output
-        && let Some(closed) = output.close(durability)?
-    {
-        let outcome = closed.rename()?;
-        protected.add_output(outcome.id, &job.input);
-        job.warn(&outcome.warnings);
-        if is_to_be_removed {
-            job.remove_input(outcome.not_synced)?;
-        }
-    }
-    job.report_change(change)?;
-    if args.verbose {
-        job.report_sizes(written, start.elapsed().as_secs_f64());
-    }
-    Ok(())
-}
-
-struct Job<'a> {
+/// The work on one file. Its steps are separate, so that a batch can take each for all its files.
+pub(super) struct Job<'a> {
     args: &'a Shared,
     direction: Direction,
+    task: Task,
     input: Input,
+    /// `None` for `-t`, and once it is complete.
+    output: Option<Output>,
     /// About the input's contents.
     warnings: Vec<String>,
+    /// What happened to the input while it was read.
+    change: Option<Change>,
+    written: u64,
+    seconds: f64,
 }
 
 /// A [`Direction`], after a look at the input.
@@ -69,9 +43,54 @@ enum Task {
     EncodeHuf,
     Decompress,
     DecodeCourseFile,
+    PassThrough,
 }
 
-impl Job<'_> {
+impl<'a> Job<'a> {
+    /// Opens the file at `path`, and creates its output.
+    pub fn open(
+        args: &'a Shared,
+        direction: Direction,
+        path: &Path,
+        protected: &Protected,
+    ) -> Result<Self> {
+        let mut job = Self {
+            args,
+            direction,
+            task: Task::Decompress,
+            input: Input::open(path)?,
+            output: None,
+            warnings: Vec::new(),
+            change: None,
+            written: 0,
+            seconds: 0.0,
+        };
+        job.task = job.choose_task()?;
+        if !args.test {
+            job.output = Some(job.open_output(protected)?);
+        }
+        Ok(job)
+    }
+
+    pub fn input(&self) -> &Input {
+        &self.input
+    }
+
+    /// Whether it writes to a stream or a device, which other jobs may write to as well.
+    pub fn writes_in_place(&self) -> bool {
+        self.output.as_ref().is_some_and(|output| !output.is_file())
+    }
+
+    /// `wanted`, or as many threads as there is memory for at work like this.
+    pub fn threads_within_memory(&self, wanted: usize) -> usize {
+        let memory = match self.direction {
+            Direction::Compress { level: 1 } | Direction::Huf => MEMORY_FOR_BYTES,
+            Direction::Compress { .. } => MEMORY_FOR_REPEATS,
+            Direction::Decompress => unpack::MEMORY_PER_THREAD,
+        };
+        threads_within_memory(wanted, memory, &self.input)
+    }
+
     fn choose_task(&mut self) -> Result<Task> {
         match self.direction {
             Direction::Compress { level } => Ok(Task::Compress { level }),
@@ -86,6 +105,13 @@ impl Job<'_> {
             "{}: refusing to read an archive from a terminal; name a file",
             self.input.name
         );
+        if self.args.passes_through() && !unpack::is_archive(&mut self.input)? {
+            if self.input.path.as_deref().is_some_and(is_named_as_archive) {
+                let name = &self.input.name;
+                self.warnings.push(format!("{name}: warning: not a .huff archive"));
+            }
+            return Ok(Task::PassThrough);
+        }
         // What is no archive either is left to the archive's decoder, which says why not.
         if unpack::sniff(&mut self.input)? != Kind::Course || self.args.range.is_some() {
             return Ok(Task::Decompress);
@@ -109,7 +135,7 @@ impl Job<'_> {
         let path = match (&args.output, &self.input.path) {
             (Some(output), _) => output.clone(),
             (None, Some(input)) if !args.stdout && args.range.is_none() => {
-                self.direction.output_path(input, args.force)?
+                self.direction.output_path(input, args.suffix.as_deref(), args.force)?
             }
             (None, _) => "-".into(),
         };
@@ -124,35 +150,72 @@ impl Job<'_> {
             protected: Some(protected),
             copies_source: true,
         };
-        Output::create(&path, policy)
+        let mut output = Output::create(&path, policy)?;
+        if self.direction == Direction::Decompress && !args.no_sparse {
+            output.leave_holes();
+        }
+        Ok(output)
     }
 
-    /// Does the coding, and returns the number of bytes written.
-    fn transfer(&mut self, task: Task, output: Option<&mut Output>) -> Result<u64> {
-        let args = self.args;
-        let input = &mut self.input;
+    pub fn transfer_with_progress(&mut self, threads: usize) -> Result<()> {
         let passes = if self.direction == Direction::Huf { 2 } else { 1 };
-        let _progress = args.progress.unless(args.quiet).start(input, passes, output.as_deref());
+        let progress = self.args.progress.unless(self.args.quiet);
+        let _bar = progress.start(&self.input, passes, self.output.as_ref());
+        self.transfer(threads)
+    }
 
-        let mut counter = Counter { output, written: 0 };
-        match task {
-            Task::Compress { level } => compress(input, &mut counter, level, args.threads)?,
+    /// Does the coding. It prints nothing, so several jobs can do this at once.
+    pub fn transfer(&mut self, wanted_threads: usize) -> Result<()> {
+        let start = Instant::now();
+        let args = self.args;
+        let threads = self.threads_within_memory(wanted_threads);
+        let input = &mut self.input;
+        let mut counter = Counter { output: self.output.as_mut(), written: 0 };
+        match self.task {
+            Task::Compress { level } => compress(input, &mut counter, level, threads)?,
             Task::EncodeHuf => encode_huf(input, &mut counter)?,
             Task::Decompress => {
                 let range = args.range.clone();
-                unpack::archive(input, &mut counter, args.threads, range, args.max_output)?;
+                unpack::archive(input, &mut counter, threads, range, args.max_output)?;
             }
             Task::DecodeCourseFile => {
                 let options = course::Options::default();
-                self.warnings.extend(unpack::course(
-                    input,
-                    &mut counter,
-                    options,
-                    args.max_output,
-                )?);
+                let warnings = unpack::course(input, &mut counter, options, args.max_output)?;
+                self.warnings.extend(warnings);
+            }
+            Task::PassThrough => {
+                let warnings = pass_through::decode_or_copy(input, &mut counter, args.max_output)?;
+                self.warnings.extend(warnings);
             }
         }
-        Ok(counter.written)
+        self.written = counter.written;
+        self.change = self.input.change()?;
+        self.seconds = start.elapsed().as_secs_f64();
+        Ok(())
+    }
+
+    /// Ends the writing, and returns the output if it is a file that awaits its name.
+    pub fn complete_output(&mut self) -> Option<Complete> {
+        self.output.take()?.complete()
+    }
+
+    /// Removes the input for `--rm`, and says what there is to say. `outcome` is that of the file
+    /// from [`Self::complete_output`].
+    pub fn conclude(self, outcome: Option<Outcome>) -> Result<()> {
+        self.warn(&self.warnings);
+        if let Some(outcome) = outcome {
+            self.warn(&outcome.warnings);
+            if self.args.rm {
+                self.remove_input(outcome.not_synced)?;
+            } else if let Some(reason) = outcome.not_synced {
+                bail!(reason);
+            }
+        }
+        self.report_change()?;
+        if self.args.verbose {
+            self.report_sizes();
+        }
+        Ok(())
     }
 
     fn warn(&self, warnings: &[String]) {
@@ -176,9 +239,9 @@ impl Job<'_> {
 
     /// A log that grows leaves a true prefix of itself, so that is only a warning. After any other
     /// change, the output may be a mix of two versions.
-    fn report_change(&self, change: Option<Change>) -> Result<()> {
+    fn report_change(&self) -> Result<()> {
         let name = &self.input.name;
-        match change {
+        match self.change {
             None => {}
             Some(Change::Grown) => self.warn(&[format!(
                 "{name}: warning: changed while it was read: it grew, and the output may lack its end"
@@ -190,7 +253,8 @@ impl Job<'_> {
         Ok(())
     }
 
-    fn report_sizes(&self, written: u64, seconds: f64) {
+    fn report_sizes(&self) {
+        let Self { written, seconds, .. } = *self;
         // A range is reached by seeking, so how far the input was read says too much.
         let has_range = self.args.range.is_some();
         let read = if has_range { self.input.bytes_read() } else { self.input.len_read() };
@@ -212,8 +276,6 @@ fn compress(
     level: u32,
     threads: usize,
 ) -> Result<()> {
-    let memory = if level == 1 { MEMORY_FOR_BYTES } else { MEMORY_FOR_REPEATS };
-    let threads = threads_within_memory(threads, memory, input);
     let options = huff::Options::default().level(level).threads(threads);
     let output = input.cancelled_by(output);
     let compressed = huff::compress(&mut *input, output, &options);

@@ -7,7 +7,8 @@ use clap::{Arg, ArgAction, ArgMatches, Command};
 /// Each option's name, which is also its letter.
 const DIGITS: [&str; 9] = ["1", "2", "3", "4", "5", "6", "7", "8", "9"];
 
-pub struct Level(pub u32);
+/// `None` if no option gives one.
+pub struct Level(pub Option<u32>);
 
 fn option(digit: &'static str) -> Arg {
     let letter = digit.chars().next();
@@ -33,8 +34,8 @@ impl clap::Args for Level {
 
 impl clap::FromArgMatches for Level {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let index = DIGITS.iter().position(|digit| matches.get_flag(digit)).unwrap_or(0);
-        Ok(Self(index as u32 + 1))
+        let index = DIGITS.iter().position(|digit| matches.get_flag(digit));
+        Ok(Self(index.map(|index| index as u32 + 1)))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

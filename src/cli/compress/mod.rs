@@ -1,8 +1,11 @@
 //! `huff compress` and `huff decompress`: their options, and the loop over their files.
 
+mod batch;
 mod direction;
 mod file;
+mod foreign;
 mod level;
+mod pass_through;
 mod walk;
 
 use std::ops::Range;
@@ -11,13 +14,16 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 
-use super::args;
 use super::io::{self, ProgressArgs};
 use super::list::Listing;
 use super::message::{self, Usage};
+use super::{args, environment};
+use batch::Batch;
 use direction::Direction;
 use level::Level;
-use walk::Inputs;
+use walk::{Found, Inputs};
+
+pub use foreign::{explain_option, translate_levels};
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -29,8 +35,14 @@ pub struct Compress {
     #[command(flatten)]
     level: Level,
     /// Decompress instead
-    #[arg(short, long)]
+    #[arg(short, long, alias = "uncompress")]
     decompress: bool,
+    /// Compress (default); it overrules an earlier -d
+    #[arg(short = 'z', long, overrides_with = "decompress", hide = true)]
+    compress: bool,
+    /// Changes nothing; zstd needs it for -20 to -22
+    #[arg(long, hide = true)]
+    ultra: bool,
     /// huff (default), or huf for a course's FILE.huf
     #[arg(long, value_parser = ["huff", "huf"], hide_possible_values = true)]
     format: Option<String>,
@@ -45,23 +57,27 @@ Examples:
   huff decompress -c --range 1M..2M big.huff")]
 pub struct Decompress {
     /// Changes nothing
-    #[arg(short, long, hide = true)]
+    #[arg(short, long, alias = "uncompress", hide = true)]
     decompress: bool,
     #[command(flatten)]
     shared: Shared,
 }
 
 #[derive(clap::Args)]
+#[command(version, display_name = "huff")]
 struct Shared {
     /// Without any, or with -, filter standard input
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "output")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     stdout: bool,
     /// Write to PATH
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["test", "list", "recursive"])]
     output: Option<PathBuf>,
+    /// Use SUFFIX in place of .huff
+    #[arg(short = 'S', long, value_parser = direction::parse_suffix, allow_hyphen_values = true)]
+    suffix: Option<String>,
     /// Replace files, and write binary data to a terminal
     #[arg(short, long)]
     force: bool,
@@ -71,6 +87,21 @@ struct Shared {
     /// Remove the input once the output is on the disk
     #[arg(long)]
     rm: bool,
+    /// Wait until each output is on the disk, as --rm does
+    #[arg(long, hide = true)]
+    synchronous: bool,
+    /// Write runs of zeros out, and leave no holes for them
+    #[arg(long, overrides_with = "sparse")]
+    no_sparse: bool,
+    /// Leave holes for runs of zeros (default)
+    #[arg(long, hide = true)]
+    sparse: bool,
+    /// Changes nothing: an archive never holds a name or a time
+    #[arg(short, long, hide = true)]
+    no_name: bool,
+    /// Changes nothing: every block has a checksum
+    #[arg(short = 'C', long, hide = true)]
+    check: bool,
     /// Take the regular files of directories
     #[arg(short, long)]
     recursive: bool,
@@ -90,10 +121,13 @@ struct Shared {
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
     max_output: Option<u64>,
     /// Use N threads [default: one for each core]
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
-    threads: usize,
+    #[arg(short = 'T', long, value_name = "N")]
+    threads: Option<usize>,
+    /// The same as -T1
+    #[arg(long, overrides_with = "threads", hide = true)]
+    single_thread: bool,
     /// Show no warnings and no progress
-    #[arg(short, long, overrides_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
     quiet: bool,
     /// Report sizes, ratio, time and rate
     #[arg(short, long)]
@@ -103,6 +137,17 @@ struct Shared {
 }
 
 impl Compress {
+    /// For `huff FILE...`, where a word that is no file may be a slip of any kind.
+    pub fn check_files_exist(&self) -> Result<()> {
+        match self.shared.files.iter().find(|path| path.as_os_str() != "-" && !path.exists()) {
+            Some(missing) => Err(Usage::error(format!(
+                "{}: input file not found; without a subcommand, every file must exist",
+                message::name(missing)
+            ))),
+            None => Ok(()),
+        }
+    }
+
     pub fn run(self) -> Result<ExitCode> {
         let shared = &self.shared;
         if self.decompress || shared.test || shared.list {
@@ -112,9 +157,14 @@ impl Compress {
             return Err(Usage::error("--range and --max-output are for decompressing"));
         }
         match self.format.as_deref() {
-            Some("huf") if self.level.0 > 1 => Err(Usage::error("the huf format has no levels")),
+            Some("huf") if self.level.0.is_some_and(|level| level > 1) => {
+                Err(Usage::error("the huf format has no levels"))
+            }
             Some("huf") => shared.run(Direction::Huf),
-            _ => shared.run(Direction::Compress { level: self.level.0 }),
+            _ => {
+                let level = self.level.0.map_or_else(environment::level, Ok)?;
+                shared.run(Direction::Compress { level })
+            }
         }
     }
 }
@@ -126,33 +176,45 @@ impl Decompress {
 }
 
 impl Shared {
-    /// Does every file, even after a bad one.
     fn run(&self, direction: Direction) -> Result<ExitCode> {
         self.check_usage(direction)?;
-        let Inputs { files, mut protected } = Inputs::find(&self.files, self.recursive, direction);
+        let Inputs { files, protected } = Inputs::find(&self.files, self.recursive, |path| {
+            direction.suits(path, self.suffix.as_deref())
+        });
         if self.list || (self.stdout && !self.test) {
             // All files share this output, so it is refused once, and before anything is written.
             protected.check_stdout()?;
         }
+        if self.list {
+            return self.list(files);
+        }
+        Ok(Batch::new(self, direction, protected)?.run(files))
+    }
 
+    /// Lists every file, even after a bad one.
+    fn list(&self, files: Vec<Result<Found>>) -> Result<ExitCode> {
         let mut status = ExitCode::SUCCESS;
         let mut listing = Listing::default();
         for found in files {
-            let done = match found {
-                // `--rm` has removed it the first time.
-                Ok(found) if found.is_repeat && !found.path.exists() => Ok(()),
-                Ok(found) if self.list => listing.add(&found.path),
-                Ok(found) => file::convert(self, direction, &found.path, &mut protected),
-                Err(error) => Err(error),
-            };
-            if let Err(error) = done {
+            if let Err(error) = found.and_then(|found| listing.add(&found.path)) {
                 status = message::report(&error);
             }
         }
-        if self.list {
-            io::print(&[], |out| listing.write(self.json, out))?;
-        }
+        io::print(&[], |out| listing.write(self.json, out))?;
         Ok(status)
+    }
+
+    /// 0 stands for one for each core.
+    fn threads(&self) -> Result<usize> {
+        if self.single_thread {
+            return Ok(1);
+        }
+        self.threads.map_or_else(environment::threads, Ok)
+    }
+
+    /// Whether this is `-dcf`, which copies what it cannot decompress.
+    fn passes_through(&self) -> bool {
+        self.stdout && self.force && !self.test && self.range.is_none()
     }
 
     fn check_usage(&self, direction: Direction) -> Result<()> {

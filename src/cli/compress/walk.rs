@@ -1,11 +1,11 @@
 //! Finding all inputs of a command before the first is worked on, so that no output can be one.
 
+use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Error, Result, anyhow};
 use walkdir::WalkDir;
 
-use super::direction::Direction;
 use crate::cli::io::{self, Protected};
 use crate::cli::message;
 
@@ -17,33 +17,48 @@ pub struct Inputs {
 
 pub struct Found {
     pub path: PathBuf,
-    /// Whether `-r` has come upon it once more, as in `huff -r a a/b`.
+    /// Its length, if it is a regular file and not a link to one.
+    pub len: Option<u64>,
+    /// Whether an earlier input is the same file, as in `huff -r a a/b`.
     pub is_repeat: bool,
+    is_from_folder: bool,
+}
+
+impl Found {
+    /// Whether `-r` has come upon it twice, and `--rm` has removed it the first time.
+    pub fn is_removed(&self) -> bool {
+        self.is_from_folder && self.is_repeat && !self.path.exists()
+    }
 }
 
 impl Inputs {
-    /// Each path itself, or with `recursive` the regular files below it that suit the direction.
-    pub fn find(paths: &[PathBuf], recursive: bool, direction: Direction) -> Self {
+    /// Each path itself, or with `recursive` the regular files below it whose name `suits`.
+    pub fn find(paths: &[PathBuf], recursive: bool, suits: impl Fn(&Path) -> bool) -> Self {
         let mut inputs = Self { files: Vec::new(), protected: Protected::default() };
         for path in paths {
             if recursive && path.as_os_str() != "-" && path.is_dir() {
-                inputs.add_folder(path, direction);
+                inputs.add_folder(path, &suits);
             } else {
-                inputs.protected.add_input(path);
-                inputs.files.push(Ok(Found { path: path.clone(), is_repeat: false }));
+                inputs.add_file(path.clone(), false);
             }
         }
         inputs
     }
 
-    fn add_folder(&mut self, folder: &Path, direction: Direction) {
+    fn add_file(&mut self, path: PathBuf, is_from_folder: bool) {
+        let is_repeat = self.protected.add_input(&path);
+        let metadata = path.symlink_metadata().ok().filter(|_| path.as_os_str() != "-");
+        let len = metadata.filter(Metadata::is_file).map(|metadata| metadata.len());
+        self.files.push(Ok(Found { path, len, is_repeat, is_from_folder }));
+    }
+
+    fn add_folder(&mut self, folder: &Path, suits: impl Fn(&Path) -> bool) {
         for entry in WalkDir::new(folder).sort_by_file_name() {
             match entry {
                 Ok(entry) if entry.file_type().is_file() => {
                     let path = entry.into_path();
-                    if direction.suits(&path) && !io::is_temporary(&path) {
-                        let is_repeat = self.protected.add_input(&path);
-                        self.files.push(Ok(Found { path, is_repeat }));
+                    if suits(&path) && !io::is_temporary(&path) {
+                        self.add_file(path, true);
                     }
                 }
                 Ok(_) => {}

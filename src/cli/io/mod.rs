@@ -1,5 +1,6 @@
 //! Files, pipes and terminals, with the habits that `docs/shell.md` lists.
 
+mod commit;
 mod input;
 mod output;
 mod paths;
@@ -7,15 +8,17 @@ mod pending;
 mod policy;
 mod progress;
 mod source;
+mod sparse;
 mod spool;
 pub mod system;
 mod temporary;
 mod threads;
 
+pub use commit::{Durability, commit_together};
 pub use input::{Change, Input, ReadSeek, buffered};
 pub use output::{Output, print, protect_from_stdout};
-pub use pending::Durability;
+pub use pending::{Complete, Outcome};
 pub use policy::{Content, Policy, Protected, Replace};
 pub use progress::{Progress, ProgressArgs};
 pub use temporary::is_temporary;
-pub use threads::{ThreadArgs, threads_within_memory};
+pub use threads::{ThreadArgs, cores, threads_within_memory};

@@ -9,8 +9,9 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::input::Input;
 use super::paths;
-use super::pending::{Closed, Durability, Pending};
+use super::pending::{Complete, Pending};
 use super::policy::{Content, Policy};
+use super::sparse::Sparse;
 use super::system::{self, FileKind, Purpose, Status, Writer};
 use crate::cli::message;
 
@@ -22,6 +23,8 @@ pub struct Output {
     writer: Writer,
     /// `None` if the output is written in place.
     pending: Option<Pending>,
+    /// `None` if zeros are written like any other bytes.
+    sparse: Option<Sparse>,
     is_terminal: bool,
     refuses_nul: bool,
 }
@@ -40,7 +43,19 @@ impl Output {
         let is_terminal = pending.is_none() && file.is_terminal();
         ensure!(!is_terminal || policy.content != Content::Binary, "{name}: {BINARY}");
         let refuses_nul = is_terminal && policy.content == Content::Unknown;
-        Ok(Self { name, writer: Writer::new(file), pending, is_terminal, refuses_nul })
+        Ok(Self {
+            name,
+            writer: Writer::new(file),
+            pending,
+            sparse: None,
+            is_terminal,
+            refuses_nul,
+        })
+    }
+
+    /// From now on, runs of zeros become holes, if this is a file that can have them.
+    pub fn leave_holes(&mut self) {
+        self.sparse = Sparse::new(self.writer.file());
     }
 
     /// Whether it is a regular file of its own, and not written in place.
@@ -61,21 +76,18 @@ impl Output {
     }
 
     /// Ends the writing. Unless the output was written in place, its renaming is left to do.
-    pub fn close(self, durability: Durability) -> Result<Option<Closed>> {
-        let Some(pending) = self.pending else {
-            return Ok(None);
-        };
-        pending.close(self.name, self.writer.into_file(), durability).map(Some)
+    pub fn complete(self) -> Option<Complete> {
+        Some(self.pending?.complete(self.name, self.writer.into_file()))
     }
 
     /// Completes the outputs. All are closed without an error before the first is renamed.
     pub fn commit(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
         let mut files = Vec::new();
         for output in outputs {
-            files.extend(output.close(Durability::Cached)?);
+            files.extend(output.complete().map(Complete::close).transpose()?);
         }
         for file in files {
-            for warning in file.rename()?.warnings {
+            for warning in file.rename()?.outcome.warnings {
                 message::note(&warning);
             }
         }
@@ -127,7 +139,11 @@ impl Write for Output {
         if self.refuses_nul && bytes.contains(&0) {
             return Err(io::Error::other(format!("{}: {BINARY}", self.name)));
         }
-        self.writer.write(bytes).map_err(|error| {
+        let written = match &mut self.sparse {
+            Some(sparse) => sparse.write(self.writer.file(), bytes),
+            None => self.writer.write(bytes),
+        };
+        written.map_err(|error| {
             system::end_if_reader_left(&error);
             io::Error::new(error.kind(), format!("{}: {error}", self.name))
         })

@@ -9,20 +9,12 @@ use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::paths;
-use super::policy::{Policy, Replace};
+use super::policy::{Policy, Protected, Replace};
 use super::system::{self, Access, Entry, FileId};
 use super::temporary::Temporary;
+use super::{Input, paths};
 
 const EXISTS: &str = "already exists; use -f to replace it";
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Durability {
-    /// The system writes the file out when it likes.
-    Cached,
-    /// The file and its name are on the disk before huff goes on.
-    Synced,
-}
 
 /// A file that is being written.
 pub struct Pending {
@@ -35,12 +27,26 @@ pub struct Pending {
     modified: Option<SystemTime>,
 }
 
+/// A file with all its bytes, its time and its permissions. It is still open, so it can be synced.
+pub struct Complete {
+    name: String,
+    file: File,
+    pending: Pending,
+    outcome: Outcome,
+}
+
 /// A complete file that still has its temporary name.
 pub struct Closed {
     name: String,
     pending: Pending,
-    durability: Durability,
     outcome: Outcome,
+}
+
+/// A file that has its real name.
+pub struct Renamed {
+    name: String,
+    target: Entry,
+    pub outcome: Outcome,
 }
 
 /// How a file came to stand under its name.
@@ -93,8 +99,8 @@ impl Pending {
         system::status_at(paths::folder(&self.target_path)).ok()?.id
     }
 
-    /// Only an error that puts the file's bytes in doubt is a failure.
-    pub fn close(self, name: String, file: File, durability: Durability) -> Result<Closed> {
+    /// Sets the time and the permissions. The bytes are whole without them, so this cannot fail.
+    pub fn complete(self, name: String, file: File) -> Complete {
         let id = system::status(&file).ok().and_then(|status| status.id);
         let mut outcome = Outcome { id, ..Outcome::default() };
         if let Some(modified) = self.modified
@@ -107,28 +113,58 @@ impl Pending {
         {
             outcome.warnings.push(format!("{name}: warning: cannot set its permissions: {error}"));
         }
-        if durability == Durability::Synced && !system::sync(&file).context(name.clone())? {
-            outcome.not_synced = Some(format!("the file system of {name} cannot sync a file"));
-        }
+        Complete { name, file, pending: self, outcome }
+    }
+}
+
+impl Complete {
+    pub(super) fn file(&self) -> &File {
+        &self.file
+    }
+
+    pub(super) fn close(self) -> Result<Closed> {
+        let Self { name, file, pending, outcome } = self;
         system::close(file).context(name.clone())?;
-        Ok(Closed { name, pending: self, durability, outcome })
+        Ok(Closed { name, pending, outcome })
+    }
+
+    /// `synced` is what [`system::sync`] said of the file.
+    pub(super) fn close_after_sync(mut self, synced: io::Result<bool>) -> Result<Closed> {
+        let name = &self.name;
+        if !synced.context(name.clone())? {
+            self.outcome.not_synced = Some(format!("the file system of {name} cannot sync a file"));
+        }
+        self.close()
     }
 }
 
 impl Closed {
-    pub fn rename(self) -> Result<Outcome> {
-        let Self { name, pending, durability, mut outcome } = self;
+    /// Fails if the rename would replace one of the `protected` files.
+    pub fn check_target(&self, protected: &Protected, source: &Input) -> Result<()> {
+        match system::status_at(&self.pending.target_path).ok().and_then(|status| status.id) {
+            Some(id) => protected.check(id, source.id()).context(self.name.clone()),
+            None => Ok(()),
+        }
+    }
+
+    pub fn rename(self) -> Result<Renamed> {
+        let Self { name, pending, outcome } = self;
         match pending.temporary.rename(&pending.target, pending.replace) {
-            Ok(()) => {}
+            Ok(()) => Ok(Renamed { name, target: pending.target, outcome }),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!("{name}: {EXISTS}"),
-            Err(error) => return Err(error).context(name),
+            Err(error) => Err(error).context(name),
         }
-        if durability == Durability::Synced
-            && let Err(error) = pending.target.sync_folder()
-        {
-            outcome.not_synced = Some(format!("the folder of {name} cannot be synced: {error}"));
-        }
-        Ok(outcome)
+    }
+}
+
+impl Renamed {
+    pub fn open_folder(&self) -> io::Result<Option<File>> {
+        self.target.open_folder()
+    }
+
+    pub fn note_folder_not_synced(&mut self, error: &io::Error) {
+        let reason = format!("the folder of {} cannot be synced: {error}", self.name);
+        self.outcome.not_synced = Some(reason);
     }
 }
 

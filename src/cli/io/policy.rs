@@ -111,7 +111,7 @@ impl Protected {
         Ok(())
     }
 
-    fn check(&self, output: FileId, its_source: Option<FileId>) -> Result<()> {
+    pub(super) fn check(&self, output: FileId, its_source: Option<FileId>) -> Result<()> {
         match self.0.get(&output) {
             Some(Role::Input(path)) => bail!("{IS_INPUT} {}", super::input::name(path)),
             Some(Role::Output { source }) if *source != its_source => {

@@ -41,6 +41,10 @@ impl ProgressArgs {
         Self { no_progress: self.no_progress || quiet && !self.progress, ..self }
     }
 
+    pub fn is_demanded(self) -> bool {
+        self.progress
+    }
+
     /// Follows work that reads the input `passes` times.
     pub fn start(self, input: &Input, passes: u64, output: Option<&Output>) -> Progress {
         // A bar would be mixed up with output that goes to the terminal too.

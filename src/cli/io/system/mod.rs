@@ -40,7 +40,7 @@ pub enum FileKind {
 /// Equal for all names of one file, and for all descriptors that have it open.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct FileId {
-    device: u64,
+    pub device: u64,
     /// `None` for the device as a whole.
     inode: Option<u64>,
 }

@@ -93,13 +93,11 @@ impl Entry {
         }
     }
 
-    /// Waits until the folder's names are on the disk.
-    pub fn sync_folder(&self) -> io::Result<()> {
+    /// Opens the folder, to sync it. `None` where the system has no such sync.
+    pub fn open_folder(&self) -> io::Result<Option<File>> {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
         let folder = fs::openat(self.base(), paths::folder(self.path()), flags, Mode::empty())?;
-        // A file system that has no sync for folders offers nothing more to wait for.
-        super::sync(&folder.into())?;
-        Ok(())
+        Ok(Some(folder.into()))
     }
 
     fn base(&self) -> BorrowedFd<'_> {

@@ -157,6 +157,10 @@ impl Writer {
         }
     }
 
+    pub fn file(&self) -> &File {
+        &self.0
+    }
+
     pub fn into_file(self) -> File {
         self.0
     }

@@ -49,8 +49,8 @@ impl Entry {
     }
 
     /// Windows has no sync for a folder.
-    pub fn sync_folder(&self) -> io::Result<()> {
-        Ok(())
+    pub fn open_folder(&self) -> io::Result<Option<File>> {
+        Ok(None)
     }
 
     fn wide(&self) -> Vec<u16> {

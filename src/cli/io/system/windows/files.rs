@@ -1,5 +1,6 @@
 //! What a file is, and the last steps of writing one.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
 use std::os::windows::fs::OpenOptionsExt;
@@ -62,6 +63,19 @@ pub(super) fn is_device_name(path: &Path) -> bool {
 pub fn sync(file: &File) -> io::Result<bool> {
     file.sync_all()?;
     Ok(true)
+}
+
+pub fn sync_file_system(_: &File) -> bool {
+    false
+}
+
+/// NTFS fills what a seek skips, unless the file is marked as sparse.
+pub fn can_leave_holes(_: &File) -> bool {
+    false
+}
+
+pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
+    str::from_utf8(bytes).ok().map(OsStr::new)
 }
 
 pub fn close(_: File) -> io::Result<()> {

@@ -13,7 +13,9 @@ pub use wild::args_os as arguments;
 pub use access::{Access, is_write_protected};
 pub use ending::{catch_fatal_signals, end_if_reader_left, exit_at_once, set_up};
 pub use entry::Entry;
-pub use files::{close, remove_file, status, status_at, sync};
+pub use files::{
+    can_leave_holes, close, name_from_bytes, remove_file, status, status_at, sync, sync_file_system,
+};
 pub use streams::{Writer, interrupt_read, open_descriptor, read_stream, standard_stream};
 
 /// Caps are not looked up here. The allocator still makes a clean exit if memory runs out.
@@ -22,5 +24,9 @@ pub fn process_memory_cap() -> Option<u64> {
 }
 
 pub fn group_memory_cap() -> Option<u64> {
+    None
+}
+
+pub fn open_files_cap() -> Option<u64> {
     None
 }

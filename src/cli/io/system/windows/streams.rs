@@ -70,6 +70,10 @@ impl Writer {
         }
     }
 
+    pub fn file(&self) -> &File {
+        &self.file
+    }
+
     pub fn into_file(self) -> File {
         self.file
     }

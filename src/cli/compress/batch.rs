@@ -1,0 +1,204 @@
+//! Working through the files of a command, the small ones in batches.
+//!
+//! A small file is one block, which cannot be shared among threads, and takes less time to code
+//! than a sync takes. So the files of a batch are coded side by side, and synced together. Any other
+//! file is a batch of its own.
+//!
+//! Only the coding runs on several threads. Files are created, renamed, removed and reported by the
+//! main thread, in the order given. So the result is that of doing them one by one, and no thread
+//! can create a temporary file while a signal's handler is removing them.
+
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Mutex;
+use std::thread;
+
+use anyhow::Result;
+
+use super::Shared;
+use super::direction::Direction;
+use super::file::Job;
+use super::walk::Found;
+use crate::cli::io::{self, Durability, Input, Protected, system};
+use crate::cli::message;
+
+const SMALL_FILE: u64 = 1 << 20;
+/// With `--rm`, the disk holds the inputs of a batch and their outputs at once.
+const MAX_BYTES: u64 = 32 << 20;
+const MAX_FILES: u64 = 512;
+/// The input, the output and its folder, and one to spare.
+const DESCRIPTORS_PER_FILE: u64 = 4;
+
+pub struct Batch<'a> {
+    args: &'a Shared,
+    direction: Direction,
+    /// As for `-T`.
+    threads: usize,
+    protected: Protected,
+    max_files: usize,
+    members: Vec<Member<'a>>,
+    bytes: u64,
+    status: ExitCode,
+}
+
+struct Member<'a> {
+    path: PathBuf,
+    job: Job<'a>,
+    coded: Result<()>,
+}
+
+impl<'a> Batch<'a> {
+    pub fn new(args: &'a Shared, direction: Direction, protected: Protected) -> Result<Self> {
+        let fitting = system::open_files_cap().unwrap_or(u64::MAX) / DESCRIPTORS_PER_FILE;
+        // A bar follows one file.
+        let max_files = if args.progress.is_demanded() { 1 } else { fitting.min(MAX_FILES) };
+        Ok(Self {
+            args,
+            direction,
+            threads: args.threads()?,
+            protected,
+            max_files: max_files as usize,
+            members: Vec::new(),
+            bytes: 0,
+            status: ExitCode::SUCCESS,
+        })
+    }
+
+    /// Does every file, even after a bad one.
+    pub fn run(mut self, files: Vec<Result<Found>>) -> ExitCode {
+        for found in files {
+            match found {
+                Ok(found) => self.take(found),
+                Err(error) => {
+                    self.finish();
+                    self.report(Err(error));
+                }
+            }
+        }
+        self.finish();
+        self.status
+    }
+
+    fn take(&mut self, found: Found) {
+        let small_len = found.len.filter(|&len| len <= SMALL_FILE && !found.is_repeat);
+        let Some(len) = small_len else {
+            self.finish();
+            if !found.is_removed() {
+                self.do_alone(&found.path);
+            }
+            return;
+        };
+        match Job::open(self.args, self.direction, &found.path, &self.protected) {
+            Ok(job) if job.writes_in_place() => {
+                self.finish();
+                self.code_alone(job);
+            }
+            Ok(job) => {
+                self.members.push(Member { path: found.path, job, coded: Ok(()) });
+                self.bytes += len;
+                if self.members.len() >= self.max_files || self.bytes >= MAX_BYTES {
+                    self.finish();
+                }
+            }
+            Err(error) if self.members.is_empty() => self.report(Err(error)),
+            // The batch may have taken the last descriptor, or the last of the disk.
+            Err(_) => {
+                self.finish();
+                self.do_alone(&found.path);
+            }
+        }
+    }
+
+    fn do_alone(&mut self, path: &Path) {
+        match Job::open(self.args, self.direction, path, &self.protected) {
+            Ok(job) => self.code_alone(job),
+            Err(error) => self.report(Err(error)),
+        }
+    }
+
+    fn code_alone(&mut self, mut job: Job<'a>) {
+        match job.transfer_with_progress(self.threads) {
+            Ok(()) => self.commit(vec![job]),
+            Err(error) => self.report(Err(error)),
+        }
+    }
+
+    /// Does the files that have been gathered.
+    fn finish(&mut self) {
+        let mut members = mem::take(&mut self.members);
+        self.bytes = 0;
+        if members.len() <= 1 {
+            return members.into_iter().for_each(|member| self.code_alone(member.job));
+        }
+        code_side_by_side(&mut members, self.threads);
+
+        // A file that failed is tried again when the others are done. On a disk that is nearly full,
+        // `--rm` has freed some space by then.
+        let mut jobs = Vec::new();
+        let mut failed = Vec::new();
+        for Member { path, job, coded } in members {
+            if coded.is_ok() { jobs.push(job) } else { failed.push(path) }
+        }
+        self.commit(jobs);
+        for path in failed {
+            self.do_alone(&path);
+        }
+    }
+
+    /// Gives the outputs their names, and only then lets each job remove its input.
+    fn commit(&mut self, jobs: Vec<Job<'a>>) {
+        let mut files = Vec::new();
+        let mut with_file = Vec::new();
+        for mut job in jobs {
+            match job.complete_output() {
+                Some(file) => {
+                    files.push(file);
+                    with_file.push(job);
+                }
+                None => self.report(job.conclude(None)),
+            }
+        }
+        let is_synced = self.args.rm || self.args.synchronous;
+        let durability = if is_synced { Durability::Synced } else { Durability::Cached };
+        let sources: Vec<&Input> = with_file.iter().map(Job::input).collect();
+        let outcomes = io::commit_together(files, &sources, durability, &mut self.protected);
+        for (job, outcome) in with_file.into_iter().zip(outcomes) {
+            self.report(outcome.and_then(|outcome| job.conclude(Some(outcome))));
+        }
+    }
+
+    fn report(&mut self, done: Result<()>) {
+        if let Err(error) = done {
+            self.status = message::report(&error);
+        }
+    }
+}
+
+/// Each thread takes the next file when it is done with its last.
+fn code_side_by_side(members: &mut [Member<'_>], wanted: usize) {
+    let jobs = members.iter().map(|member| &member.job);
+    let Some(largest) = jobs.max_by_key(|job| job.input().known_len()) else {
+        return;
+    };
+    let threads = match largest.threads_within_memory(wanted) {
+        0 => io::cores(),
+        fitting => fitting,
+    };
+    let threads = threads.min(members.len());
+    let queue = Mutex::new(members.iter_mut());
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // If no thread can be had, the others do its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, || work_through(&queue));
+        }
+        work_through(&queue);
+    });
+}
+
+fn work_through(queue: &Mutex<std::slice::IterMut<'_, Member<'_>>>) {
+    // The lock is let go inside `and_then`, before the work begins.
+    while let Some(member) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+        member.coded = member.job.transfer(1);
+    }
+}

@@ -1,0 +1,114 @@
+//! Giving many complete outputs their names, and getting them onto the disk with few waits.
+//!
+//! A file is safe from a power cut after three steps, in this order: its bytes are synced, it is
+//! renamed, and its folder is synced. A sync waits for the disk about as long for many files as for
+//! one, so each step is taken for all files before the next begins.
+
+use std::collections::HashMap;
+use std::fs::File;
+use std::io;
+
+use anyhow::Result;
+
+use super::pending::{Closed, Complete, Outcome, Renamed};
+use super::{Input, Protected, system};
+
+/// Syncing a whole file system also waits for what other programs have written to it. That is worth
+/// it only in place of this many single syncs.
+const WORTH_SYNCING_ALL: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Durability {
+    /// The system writes the file out when it likes.
+    Cached,
+    /// The file and its name are on the disk before huff goes on.
+    Synced,
+}
+
+/// Returns what became of each file, in the same order. Each was made from its namesake in
+/// `sources`, and joins the `protected` files.
+pub fn commit_together(
+    files: Vec<Complete>,
+    sources: &[&Input],
+    durability: Durability,
+    protected: &mut Protected,
+) -> Vec<Result<Outcome>> {
+    let closed = match durability {
+        Durability::Cached => files.into_iter().map(Complete::close).collect(),
+        Durability::Synced => sync_and_close(files),
+    };
+    let mut renamed = Vec::new();
+    for (file, source) in closed.into_iter().zip(sources) {
+        renamed.push(file.and_then(|file| rename(file, source, protected)));
+    }
+    if durability == Durability::Synced {
+        sync_folders(renamed.iter_mut().flatten().collect());
+    }
+    renamed.into_iter().map(|file| Ok(file?.outcome)).collect()
+}
+
+fn sync_and_close(files: Vec<Complete>) -> Vec<Result<Closed>> {
+    let synced = sync_all(&files.iter().map(Complete::file).collect::<Vec<_>>());
+    files.into_iter().zip(synced).map(|(file, synced)| file.close_after_sync(synced)).collect()
+}
+
+fn rename(file: Closed, source: &Input, protected: &mut Protected) -> Result<Renamed> {
+    // Its name was checked when it was created, but an earlier file may have taken it since.
+    file.check_target(protected, source)?;
+    let renamed = file.rename()?;
+    protected.add_output(renamed.outcome.id, source);
+    Ok(renamed)
+}
+
+/// Syncs each folder once, however many of the files are in it.
+fn sync_folders(files: Vec<&mut Renamed>) {
+    let mut folders = Vec::new();
+    let mut files_in: Vec<Vec<&mut Renamed>> = Vec::new();
+    let mut index_of = HashMap::new();
+    for file in files {
+        match file.open_folder() {
+            Ok(Some(folder)) => {
+                let id = system::status(&folder).ok().and_then(|status| status.id);
+                let next = folders.len();
+                let index = id.map_or(next, |id| *index_of.entry(id).or_insert(next));
+                if index == next {
+                    folders.push(folder);
+                    files_in.push(Vec::new());
+                }
+                files_in[index].push(file);
+            }
+            Ok(None) => {}
+            Err(error) => file.note_folder_not_synced(&error),
+        }
+    }
+
+    let synced = sync_all(&folders.iter().collect::<Vec<_>>());
+    for (synced, files) in synced.into_iter().zip(files_in) {
+        // A file system that has no sync for folders offers nothing more to wait for.
+        if let Err(error) = synced {
+            for file in files {
+                file.note_folder_not_synced(&error);
+            }
+        }
+    }
+}
+
+/// Does what [`system::sync`] on each file would. Where a whole file system cannot be synced, or
+/// that fails, its files are synced one by one, which also tells which of them is at fault.
+fn sync_all(files: &[&File]) -> Vec<io::Result<bool>> {
+    let devices: Vec<Option<u64>> = files.iter().map(|file| device(file)).collect();
+    let mut is_device_synced = HashMap::new();
+    let mut results = Vec::new();
+    for (file, device) in files.iter().zip(&devices) {
+        let is_synced = *is_device_synced.entry(device).or_insert_with(|| {
+            let count = devices.iter().filter(|other| *other == device).count();
+            device.is_some() && count >= WORTH_SYNCING_ALL && system::sync_file_system(file)
+        });
+        results.push(if is_synced { Ok(true) } else { system::sync(file) });
+    }
+    results
+}
+
+fn device(file: &File) -> Option<u64> {
+    Some(system::status(file).ok()?.id?.device)
+}
