@@ -10,75 +10,48 @@
 //! byte `0b1101_0110`. [`BitCursor::put`] does the appending. It costs as much for one bit as for
 //! 56, so [`write_groups`] first joins the codes of eight symbols, and then appends them as one.
 
+mod blocks;
+mod packer;
 mod short_codes;
 
 use std::hint::black_box;
 
 use crate::buffer;
 use crate::code::Code;
-use crate::code_table::CodeTable;
 use crate::simd::{MAX_PUT, Simd, WriterState};
-use short_codes::{Bits, ShortCodes};
+pub(crate) use packer::{Packer, Piece};
+use short_codes::{Bits, ShortCodes, four_by_pairs};
 
 /// The symbols whose codes are joined.
 const GROUP: usize = 8;
 
-/// From so many symbols on, a table of pairs saves more time than it takes to build.
-const WORTH_PAIRS: u64 = 1 << 19;
-
-/// Turns symbols into bytes, a piece at a time.
+/// Turns symbols into bytes, some at a time.
 pub(crate) struct BitWriter<'a> {
-    simd: Simd,
-    codes: &'a CodeTable,
-    /// The same codes, in the form that the bulk loop reads.
-    short_codes: Box<ShortCodes>,
-    /// The length of the longest code.
-    longest: usize,
+    packer: &'a Packer<'a>,
     cursor: BitCursor,
     buffer: Vec<u8>,
 }
 
 impl<'a> BitWriter<'a> {
-    /// `symbols` is about how many will be written.
-    pub fn new(codes: &'a CodeTable, symbols: u64) -> Self {
-        let simd = Simd::detect();
-        let mut short_codes = ShortCodes::new(|byte| {
-            let code = codes.get(byte)?;
-            Some(Bits { value: code.value()?, length: code.len() })
-        });
-        if symbols > WORTH_PAIRS && !simd.has_vector_writer() {
-            short_codes.add_pairs();
-        }
-        let lengths = (0..=u8::MAX).filter_map(|byte| codes.get(byte)).map(|code| code.len());
-        Self {
-            simd,
-            codes,
-            short_codes,
-            longest: lengths.max().unwrap_or(0),
-            cursor: BitCursor::default(),
-            buffer: Vec::new(),
-        }
+    pub fn new(packer: &'a Packer<'a>) -> Self {
+        Self { packer, cursor: BitCursor::default(), buffer: Vec::new() }
+    }
+
+    pub fn packer(&self) -> &'a Packer<'a> {
+        self.packer
     }
 
     /// Codes `symbols`, and returns the completed bytes; `None` if a symbol has no code.
-    pub fn write(&mut self, mut symbols: &[u8]) -> Option<&[u8]> {
-        let capacity = (symbols.len() * self.longest).div_ceil(8) + BitCursor::SLACK;
-        if self.buffer.len() < capacity {
-            self.buffer = vec![0; capacity];
-        }
-        let out = self.buffer.as_mut_slice();
-        while !symbols.is_empty() {
-            let done = write_bulk(self.simd, &self.short_codes, symbols, &mut self.cursor, out);
-            symbols = &symbols[done..];
+    pub fn write(&mut self, symbols: &[u8]) -> Option<&[u8]> {
+        self.packer.pack(symbols, &mut self.cursor, &mut self.buffer)?;
+        Some(&self.buffer[..self.cursor.take_bytes()])
+    }
 
-            // The bulk loop has left a group that is incomplete or has very long codes.
-            let (group, rest) = symbols.split_at(GROUP.min(symbols.len()));
-            for &symbol in group {
-                self.cursor.put_code(self.codes.get(symbol)?, out);
-            }
-            symbols = rest;
-        }
-        Some(&out[..self.cursor.take_bytes()])
+    /// Appends codes that were packed apart, and returns the completed bytes.
+    pub fn append(&mut self, piece: &Piece) -> &[u8] {
+        let out = buffer::zeroed_scratch(&mut self.buffer, piece.bytes.len() + BitCursor::SLACK);
+        self.cursor.put_packed(&piece.bytes, piece.bits, out);
+        &out[..self.cursor.take_bytes()]
     }
 
     /// Appends bits that are no byte's code, and returns the completed bytes.
@@ -119,11 +92,34 @@ impl BitCursor {
     #[inline(always)]
     pub fn put(&mut self, value: u64, length: usize, out: &mut [u8]) {
         debug_assert!((1..=MAX_PUT).contains(&length));
-        let pending = self.position % 8;
+        let byte = self.position / 8;
         self.recent = (self.recent << length) | value;
-        let word = self.recent << (64 - length - pending);
-        out[self.position / 8..][..8].copy_from_slice(&word.to_be_bytes());
         self.position += length;
+        // This is a shift by 64 less the bits that count, since a shift wraps at 64.
+        let word = self.recent.wrapping_shl((8 * byte).wrapping_sub(self.position) as u32);
+        out[byte..byte + 8].copy_from_slice(&word.to_be_bytes());
+    }
+
+    /// Appends the first `bits` bits of `packed`.
+    ///
+    /// Whole bytes leave the number of pending bits as it is. So each byte of the output is the end
+    /// of one byte and the start of the next, cut at the same bit, and no step waits for another.
+    fn put_packed(&mut self, packed: &[u8], bits: usize, out: &mut [u8]) {
+        let (whole, rest) = packed.split_at(bits / 8);
+        if let [first, .., last] | [first @ last] = whole {
+            let pending = self.position % 8;
+            let shifted = &mut out[self.position / 8..][..whole.len()];
+            shifted[0] = straddling(self.recent as u8, *first, pending);
+            for ((byte, &before), &own) in shifted[1..].iter_mut().zip(whole).zip(&whole[1..]) {
+                *byte = straddling(before, own, pending);
+            }
+            self.recent = u64::from(*last);
+            self.position += 8 * whole.len();
+        }
+        let last_bits = bits % 8;
+        if last_bits > 0 {
+            self.put(u64::from(rest[0] >> (8 - last_bits)), last_bits, out);
+        }
     }
 
     /// Appends a code of any length.
@@ -146,6 +142,12 @@ impl BitCursor {
         let pending = self.position % 8;
         ((self.recent << (8 - pending)) as u8, pending)
     }
+}
+
+/// The byte that starts with the last `bits` bits of `before`, 0 to 7, and goes on with `own`.
+#[inline(always)]
+fn straddling(before: u8, own: u8, bits: usize) -> u8 {
+    (before << 1 << (7 - bits)) | own >> bits
 }
 
 /// The packing loop. It writes whole groups of symbols, and returns how many symbols that was.
@@ -188,21 +190,38 @@ fn write_groups(
     GROUP * (groups.len() - rest.len())
 }
 
-/// Runs [`write_groups`] on the best table that `codes` has.
+/// Runs [`write_groups`] on the codes of single symbols.
 #[inline(always)]
-fn write_scalar(
+fn write_singles(
     codes: &ShortCodes,
     symbols: &[u8],
     cursor: &mut BitCursor,
     out: &mut [u8],
 ) -> usize {
-    let by_singles = |four: &[u8; 4]| codes.four(four);
+    write_groups(|four| codes.four(four), |four| codes.four(four), symbols, cursor, out)
+}
+
+/// Like [`write_singles`], on the best table that `codes` has.
+#[inline(always)]
+fn write_scalar(
+    simd: Simd,
+    codes: &ShortCodes,
+    symbols: &[u8],
+    cursor: &mut BitCursor,
+    out: &mut [u8],
+) -> usize {
     let Some(pairs) = codes.pairs() else {
-        return write_groups(by_singles, by_singles, symbols, cursor, out);
+        return write_singles(codes, symbols, cursor, out);
+    };
+    let done = if simd.has_vector_joiner() {
+        blocks::write_blocks(simd, codes, pairs, symbols, cursor, out)
+    } else {
+        0
     };
     // `black_box` keeps the rare path apart. If the compiler saw that both paths read the same
     // bytes, it would do part of the rare path's work for every group.
-    write_groups(|four| pairs.four(four), |four| by_singles(black_box(four)), symbols, cursor, out)
+    let exactly = |four: &[u8; 4]| codes.four(black_box(four));
+    done + write_groups(|four| four_by_pairs(pairs, four), exactly, &symbols[done..], cursor, out)
 }
 
 /// Like [`write_scalar`], with all that the CPU offers. `out` needs [`BitCursor::SLACK`].
@@ -218,7 +237,7 @@ fn write_bulk(
         let mut cursor = BitCursor::from(*state);
         let done = simd.with_features(
             #[inline(always)]
-            || write_scalar(codes, symbols, &mut cursor, out),
+            || write_scalar(simd, codes, symbols, &mut cursor, out),
         );
         *state = cursor.into();
         done

@@ -34,8 +34,9 @@ impl Code {
     /// This code with one more bit at its end.
     pub(crate) fn followed_by(mut self, bit: bool) -> Self {
         let index = self.len();
-        if bit {
-            self.words[index / WORD_BITS] |= mask(index);
+        // Indexing a word would take the code through memory, and stall the load that follows.
+        for (number, word) in self.words.iter_mut().enumerate() {
+            *word |= if bit && number == index / WORD_BITS { mask(index) } else { 0 };
         }
         self.len += 1;
         self

@@ -1,6 +1,9 @@
 //! Step 1: counting how often each byte occurs.
 
+mod counter;
+
 use crate::simd::Simd;
+pub(crate) use counter::Counter;
 
 /// The counting loop, for less than 4 GiB of `data`. Its plain version is:
 ///
@@ -77,6 +80,12 @@ impl Counts {
         Self { counts: [0; 256], order: Vec::new(), knows_order: true }
     }
 
+    /// Counts that do not tell the order of first appearance. Their sum fits a `u64`.
+    fn without_order(counts: [u64; 256]) -> Self {
+        let order: Vec<u8> = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] > 0).collect();
+        Self { counts, knows_order: order.len() < 2, order }
+    }
+
     /// Each byte that occurs, once.
     pub(crate) fn first_seen(&self) -> &[u8] {
         &self.order
@@ -103,6 +112,17 @@ impl Counts {
                 *count += u64::from(more);
             }
         }
+    }
+
+    /// Adds the counts of data that follows what was counted so far.
+    pub(crate) fn append(&mut self, later: &Self) {
+        for &byte in &later.order {
+            if self.get(byte) == 0 {
+                self.order.push(byte);
+            }
+            self.counts[usize::from(byte)] += later.get(byte);
+        }
+        self.knows_order &= later.knows_order;
     }
 
     /// Sets one count. The caller keeps the sum within `u64`.

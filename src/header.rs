@@ -16,9 +16,18 @@ pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 /// Writes the count line, without a line end.
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let pairs: Vec<String> =
-            self.iter().map(|(byte, count)| format!("{byte} {count}")).collect();
-        f.write_str(&pairs.join(" "))
+        // On a small input, `write!` for each number would take longer than packing the codes.
+        let mut digits = itoa::Buffer::new();
+        let mut separator = "";
+        let mut line = String::with_capacity(8 * self.first_seen().len());
+        for (byte, count) in self.iter() {
+            line.push_str(separator);
+            line.push_str(digits.format(byte));
+            line.push(' ');
+            line.push_str(digits.format(count));
+            separator = " ";
+        }
+        f.write_str(&line)
     }
 }
 

@@ -1,12 +1,10 @@
 //! The codes that fit a word, in the tables that the packing loop reads.
 
-use crate::simd::{CodePlanes, MAX_PUT};
+use crate::simd::{CodePlanes, MAX_PUT, PairCode, PairTable};
 
 /// The length in a table for a code that is missing or does not fit. Any sum with it is over
 /// [`MAX_PUT`] too, so one comparison checks a whole group of symbols.
 const TOO_LONG: u8 = MAX_PUT as u8 + 1;
-
-const PAIRS: usize = 1 << 16;
 
 /// One code, or several in a row.
 #[derive(Clone, Copy)]
@@ -29,23 +27,8 @@ impl Bits {
 pub(super) struct ShortCodes {
     values: [u64; 256],
     lengths: [u8; 256],
-    pairs: Option<PairTables>,
+    pairs: Option<Box<PairTable>>,
     planes: CodePlanes,
-}
-
-/// The joined codes of every two bytes. The first byte is the low byte of the index.
-struct PairTables {
-    values: Box<[u32; PAIRS]>,
-    /// [`TOO_LONG`] where the two codes do not fit a `u32`, which keeps the table small.
-    lengths: Box<[u8; PAIRS]>,
-}
-
-/// Borrowed [`PairTables`]. A loop keeps these two addresses in registers, but would load those of
-/// the boxes again after each store to its output.
-#[derive(Clone, Copy)]
-pub(super) struct Pairs<'a> {
-    values: &'a [u32; PAIRS],
-    lengths: &'a [u8; PAIRS],
 }
 
 impl ShortCodes {
@@ -67,31 +50,27 @@ impl ShortCodes {
 
     /// Builds the table of pairs, which halves the look-ups.
     pub fn add_pairs(&mut self) {
-        let mut values = vec![0; PAIRS];
-        let mut lengths = vec![TOO_LONG; PAIRS];
-        for second in 0..256 {
-            if self.lengths[second] == TOO_LONG {
-                continue;
-            }
-            for first in 0..256 {
-                let both = self.one(first as u8).followed_by(self.one(second as u8));
-                if both.length <= u32::BITS as usize {
-                    let index = (second << 8) | first;
-                    values[index] = both.value as u32;
-                    lengths[index] = both.length as u8;
-                }
+        // The table starts as a vector, because an array would pass through the stack.
+        let rows: Vec<_> = (0..=u8::MAX).map(|second| self.pairs_ending_in(second)).collect();
+        self.pairs = rows.try_into().ok();
+    }
+
+    /// A row of the table of pairs. It is worked out in 32 bits, which the compiler vectorises.
+    fn pairs_ending_in(&self, second: u8) -> [PairCode; 256] {
+        let second = self.one(second);
+        let mut row = [PairCode::new(0, TOO_LONG.into()); 256];
+        if second.length < u32::BITS as usize {
+            for (first, pair) in row.iter_mut().enumerate() {
+                let value = (self.values[first] as u32) << second.length | second.value as u32;
+                *pair = PairCode::new(value, u32::from(self.lengths[first]) + second.length as u32);
             }
         }
-        // The tables start as vectors, because arrays would pass through the stack.
-        if let (Ok(values), Ok(lengths)) = (values.try_into(), lengths.try_into()) {
-            self.pairs = Some(PairTables { values, lengths });
-        }
+        row
     }
 
     #[inline(always)]
-    pub fn pairs(&self) -> Option<Pairs<'_>> {
-        let tables = self.pairs.as_ref()?;
-        Some(Pairs { values: &tables.values, lengths: &tables.lengths })
+    pub fn pairs(&self) -> Option<&PairTable> {
+        self.pairs.as_deref()
     }
 
     pub fn planes(&self) -> &CodePlanes {
@@ -114,17 +93,11 @@ impl ShortCodes {
     }
 }
 
-impl Pairs<'_> {
-    /// Like [`ShortCodes::four`], but too long already if either pair has over 32 bits.
-    #[inline(always)]
-    pub fn four(self, symbols: &[u8; 4]) -> Bits {
-        let pairs = symbols.as_chunks().0;
-        self.two(&pairs[0]).followed_by(self.two(&pairs[1]))
-    }
-
-    #[inline(always)]
-    fn two(self, symbols: &[u8; 2]) -> Bits {
-        let index = usize::from(u16::from_le_bytes(*symbols));
-        Bits { value: u64::from(self.values[index]), length: usize::from(self.lengths[index]) }
-    }
+/// Like [`ShortCodes::four`], but too long already if either pair does not fit a [`PairCode`].
+#[inline(always)]
+pub(super) fn four_by_pairs(pairs: &PairTable, symbols: &[u8; 4]) -> Bits {
+    let first = PairCode::look_up(pairs, symbols.as_chunks().0[0]);
+    let second = PairCode::look_up(pairs, symbols.as_chunks().0[1]);
+    Bits { value: first.value(), length: first.length() }
+        .followed_by(Bits { value: second.value(), length: second.length() })
 }

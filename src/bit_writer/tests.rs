@@ -26,13 +26,13 @@ fn put_overwrites_the_incomplete_byte() {
 #[test]
 fn each_simd_level_writes_the_bits_of_the_codes() {
     for_each_case(|case| {
-        for lengths in [1..=1, 1..=7, 4..=10, 1..=16, 1..=19, 1..=64] {
+        for lengths in [1..=1, 1..=7, 4..=10, 1..=12, 1..=13, 1..=16, 1..=19, 1..=64] {
             let codes: [Bits; 256] = std::array::from_fn(|_| {
                 let length = case.rng.usize(lengths.clone());
                 Bits { value: case.rng.u64(..) >> (64 - length), length }
             });
             let mut short_codes = ShortCodes::new(|byte| Some(codes[usize::from(byte)]));
-            if case.n % 3 == 0 {
+            if case.n % 3 == 0 || case.n == 511 {
                 short_codes.add_pairs();
             }
             let symbols = case.random(case.n);
@@ -51,4 +51,24 @@ fn each_simd_level_writes_the_bits_of_the_codes() {
             assert!((0..cursor.position).all(|at| top_first(&out, at) == expected[at]));
         }
     });
+}
+
+#[test]
+fn packed_bits_are_appended_at_every_offset() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for pending in 1..=8 {
+        for bits in 0..600_usize {
+            let packed: Vec<u8> = (0..bits.div_ceil(8)).map(|_| rng.u8(..)).collect();
+            let mut out = vec![0x55; packed.len() + BitCursor::SLACK];
+            let mut cursor = BitCursor::default();
+            cursor.put(0xff >> (8 - pending), pending, &mut out);
+            cursor.put_packed(&packed, bits, &mut out);
+            cursor.put(0b101, 3, &mut out);
+
+            let appended = (0..bits).map(|at| top_first(&packed, at));
+            let expected =
+                vec![true; pending].into_iter().chain(appended).chain([true, false, true]);
+            assert!((0..cursor.position).map(|at| top_first(&out, at)).eq(expected));
+        }
+    }
 }

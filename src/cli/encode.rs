@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use huff::Counts;
-use huff::course::{self, Format};
+use huff::course::{self, Format, Threads};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
 use super::code_file;
@@ -86,7 +86,7 @@ impl Args {
         let passes = if self.table.improve { 3 } else { 2 };
         let _progress = input.file().map(|file| self.progress.start(file, passes, Some(&output)));
         let name = input.name();
-        let _threads = input.file().map(|file| self.threads.for_course(file));
+        let threads = self.threads_for(&input, table.is_some());
         let mut reader = buffered(input.rewindable());
         if let Some(table) = table.filter(|_| self.table.improve) {
             let counts = count_and_rewind(&mut reader, &name, &options)?;
@@ -94,10 +94,10 @@ impl Args {
         }
         let encoded = match &mut twin {
             Some(twin) if has_code_file => {
-                course::encode_with_code_file(reader, &mut output, twin, &options)
+                threads.encode_with_code_file(reader, &mut output, twin, &options)
             }
-            Some(twin) => course::encode_twins(reader, &mut output, twin, &options),
-            None => course::encode(reader, &mut output, &options),
+            Some(twin) => threads.encode_twins(reader, &mut output, twin, &options),
+            None => threads.encode(reader, &mut output, &options),
         };
         encoded.map_err(|error| message::explain(&name, error))?;
         Output::commit([output].into_iter().chain(twin))
@@ -115,6 +115,17 @@ impl Args {
 
     fn open_input(&self) -> Result<Original<'_>> {
         Original::open(self.text.as_deref(), self.input.as_deref())
+    }
+
+    fn threads_for(&self, input: &Original<'_>, has_table: bool) -> Threads {
+        // A thread that waits on a quiet pipe would hold up another's report of a refused byte.
+        let may_refuse_a_byte = has_table || self.code.nul_eof;
+        match input.file() {
+            Some(file) if file.known_len().is_some() || !may_refuse_a_byte => {
+                self.threads.for_course(file)
+            }
+            Some(_) | None => Threads::new(1),
+        }
     }
 
     /// With `--text`, the first path is the output.

@@ -1,20 +1,24 @@
 //! Encoding: count the input, build its code, write the preamble, and then read the input again to
 //! write the bits.
 
+mod passes;
+mod threads;
+
 use std::io::{self, BufRead, Seek, Write};
 
 use super::body::Sink;
 use super::code_file;
 use super::end::{self, End};
+use super::first_pass::{Counted, FirstPass};
 use super::format::{Format, Layout};
-use super::input::{self, FirstPass};
 use super::options::{Newline, Options, refuse, require_two_symbols};
-use crate::bit_writer::BitWriter;
+use crate::bit_writer::{BitWriter, Packer};
 use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::streams;
 use crate::tree::{END_SYMBOL, Tree};
+use passes::{CallersThread, Passes};
 
 /// Encodes the input, from its current position on. It is read twice, and memory stays small.
 ///
@@ -25,8 +29,7 @@ use crate::tree::{END_SYMBOL, Tree};
 /// Reading or writing fails, the input changes between the two passes, it holds a byte that the
 /// options leave without a code, or the options describe a file that could not be decoded.
 pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Options) -> Result<()> {
-    let target = Target::new(options.format_to_write(), &mut output, options)?;
-    encode_to(input, &mut [target], options).map(drop)
+    write_one(&CallersThread, input, &mut output, options)
 }
 
 /// Writes both files of a format that [has a code file](Format::has_code_file).
@@ -49,17 +52,10 @@ pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Opti
 pub fn encode_with_code_file(
     input: impl BufRead + Seek,
     mut output: impl Write,
-    mut code: impl Write,
+    code: impl Write,
     options: &Options,
 ) -> Result<()> {
-    let format = options.format_to_write();
-    if !format.has_code_file() {
-        return refuse(format!("the {} format has no code file", format.name()));
-    }
-    let target = Target::new(format, &mut output, options)?;
-    let tree = encode_to(input, &mut [target], options)?;
-    code.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
-    code.flush().map_err(Error::write)
+    write_with_code_file(&CallersThread, input, &mut output, code, options)
 }
 
 /// Writes [`Format::Text`] and [`Format::Packed`] in one go, whatever format the options name.
@@ -73,24 +69,61 @@ pub fn encode_twins(
     mut packed: impl Write,
     options: &Options,
 ) -> Result<()> {
-    let text = Target::new(Format::Text, &mut text, options)?;
-    let packed = Target::new(Format::Packed, &mut packed, options)?;
-    encode_to(input, &mut [text, packed], options).map(drop)
+    write_twins::<_, dyn Write>(&CallersThread, input, &mut text, &mut packed, options)
+}
+
+fn write_one<R: BufRead + Seek, W: Write>(
+    passes: &impl Passes<R, W>,
+    input: R,
+    output: &mut W,
+    options: &Options,
+) -> Result<()> {
+    let target = Target::new(options.format_to_write(), output, options)?;
+    encode_to(passes, input, &mut [target], options).map(drop)
+}
+
+fn write_with_code_file<R: BufRead + Seek, W: Write>(
+    passes: &impl Passes<R, W>,
+    input: R,
+    output: &mut W,
+    mut code: impl Write,
+    options: &Options,
+) -> Result<()> {
+    let format = options.format_to_write();
+    if !format.has_code_file() {
+        return refuse(format!("the {} format has no code file", format.name()));
+    }
+    let target = Target::new(format, output, options)?;
+    let tree = encode_to(passes, input, &mut [target], options)?;
+    code.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
+    code.flush().map_err(Error::write)
+}
+
+fn write_twins<R: BufRead + Seek, W: Write + ?Sized>(
+    passes: &impl Passes<R, W>,
+    input: R,
+    text: &mut W,
+    packed: &mut W,
+    options: &Options,
+) -> Result<()> {
+    let text = Target::new(Format::Text, text, options)?;
+    let packed = Target::new(Format::Packed, packed, options)?;
+    encode_to(passes, input, &mut [text, packed], options).map(drop)
 }
 
 /// A file to write.
-struct Target<'a> {
+struct Target<'a, W: ?Sized> {
     layout: Layout,
-    output: &'a mut dyn Write,
+    output: &'a mut W,
 }
 
-impl<'a> Target<'a> {
-    fn new(format: Format, output: &'a mut dyn Write, options: &Options) -> Result<Self> {
+impl<'a, W: Write + ?Sized> Target<'a, W> {
+    fn new(format: Format, output: &'a mut W, options: &Options) -> Result<Self> {
         Ok(Self { layout: options.layout_to_write(format)?, output })
     }
 
     /// Where the bits go, if this file gets any.
-    fn sink(&mut self, counts: &Counts) -> Option<Sink<'_>> {
+    fn sink(&mut self, counts: &Counts) -> Option<Sink<'_, W>> {
         let form = self.layout.bits?;
         let is_omitted = self.layout.end.omits_bits(form, counts);
         (!is_omitted).then(|| Sink::new(form, self.output))
@@ -98,9 +131,10 @@ impl<'a> Target<'a> {
 }
 
 /// The targets differ only in the form of their bits, so they share both passes. Returns their code.
-fn encode_to(
-    mut input: impl BufRead + Seek,
-    targets: &mut [Target<'_>],
+fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
+    passes: &impl Passes<R, W>,
+    mut input: R,
+    targets: &mut [Target<'_, W>],
     options: &Options,
 ) -> Result<Tree> {
     let layout = targets[0].layout;
@@ -114,7 +148,8 @@ fn encode_to(
         streams::seek(&mut input, start)?;
     }
 
-    let FirstPass { counts, fingerprint } = input::first_pass(&mut input, layout.end, options)?;
+    let Counted { counts, fingerprint } =
+        passes.count(&mut input, &FirstPass::new(layout, options))?;
     let tree = options.tree_to_write(layout, &counts);
     if options.tree.is_some() {
         require_two_symbols(&tree)?;
@@ -127,17 +162,16 @@ fn encode_to(
         target.output.write_all(preamble.whole_bytes()).map_err(Error::write)?;
     }
 
-    let mut sinks: Vec<Sink<'_>> =
+    let mut sinks: Vec<Sink<'_, W>> =
         targets.iter_mut().filter_map(|target| target.sink(&counts)).collect();
     let codes = CodeTable::new(&tree);
-    let mut writer = BitWriter::new(&codes, counts.total());
+    let packer = Packer::new(&codes, counts.total());
+    let mut writer = BitWriter::new(&packer);
     write_bits(&mut writer, preamble.last_bits(), &mut sinks)?;
     // A lone leaf has the empty code, so there are no bits.
     if !sinks.is_empty() && tree.nodes().len() > 1 {
         streams::seek(&mut input, start)?;
-        let second = input::pass(&mut input, options.newline, |part| {
-            write_codes(&mut writer, part.symbols, &mut sinks)
-        })?;
+        let second = passes.write_codes(&mut input, options.newline, &mut writer, &mut sinks)?;
         if second != fingerprint {
             return Err(changed());
         }
@@ -150,23 +184,33 @@ fn encode_to(
     Ok(tree)
 }
 
-fn write_bits(
+fn write_bits<W: Write + ?Sized>(
     writer: &mut BitWriter<'_>,
     bits: impl Iterator<Item = bool>,
-    sinks: &mut [Sink<'_>],
+    sinks: &mut [Sink<'_, W>],
 ) -> Result<()> {
-    let bytes = writer.write_bits(bits);
-    sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
+    write_to_all(sinks, writer.write_bits(bits))
 }
 
-fn write_codes(writer: &mut BitWriter<'_>, symbols: &[u8], sinks: &mut [Sink<'_>]) -> Result<()> {
+fn write_codes<W: Write + ?Sized>(
+    writer: &mut BitWriter<'_>,
+    symbols: &[u8],
+    sinks: &mut [Sink<'_, W>],
+) -> Result<()> {
     // The first pass found a code for every byte, so a byte without one is new.
-    let bytes = writer.write(symbols).ok_or_else(changed)?;
+    write_to_all(sinks, writer.write(symbols).ok_or_else(changed)?)
+}
+
+fn write_to_all<W: Write + ?Sized>(sinks: &mut [Sink<'_, W>], bytes: &[u8]) -> Result<()> {
     sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
 }
 
 /// Writes the last bits. The sinks share one writer, so those that get no end marker go first.
-fn finish(writer: &mut BitWriter<'_>, sinks: Vec<Sink<'_>>, end: End) -> Result<()> {
+fn finish<W: Write + ?Sized>(
+    writer: &mut BitWriter<'_>,
+    sinks: Vec<Sink<'_, W>>,
+    end: End,
+) -> Result<()> {
     let (mut marked, unmarked): (Vec<_>, Vec<_>) =
         sinks.into_iter().partition(|sink| end.written_marker(sink.form()).is_some());
     write_last_byte(writer, unmarked)?;
@@ -174,7 +218,10 @@ fn finish(writer: &mut BitWriter<'_>, sinks: Vec<Sink<'_>>, end: End) -> Result<
     write_last_byte(writer, marked)
 }
 
-fn write_last_byte(writer: &BitWriter<'_>, sinks: Vec<Sink<'_>>) -> Result<()> {
+fn write_last_byte<W: Write + ?Sized>(
+    writer: &BitWriter<'_>,
+    sinks: Vec<Sink<'_, W>>,
+) -> Result<()> {
     let (byte, bits) = writer.partial_byte();
     sinks.into_iter().try_for_each(|sink| sink.finish(byte, bits))
 }

@@ -1,15 +1,15 @@
-//! Reading the original: a pass over it in parts, its line ends, and the first pass, which counts.
+//! Reading the original: a pass over it in parts, and its line ends.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
 
-use super::end::End;
-use super::options::{Newline, Options};
-use crate::error::{Byte, Error, Result};
-use crate::freq::Counts;
-use crate::tree::END_SYMBOL;
+use super::options::Newline;
+use super::threads::Threads;
+use crate::buffer::AlignedBuffer;
+use crate::error::{Error, Result};
+use crate::{pipeline, streams};
 
 /// The most bytes in a part. Small enough to stay in the cache between the steps that read it.
-const PART: usize = 128 << 10;
+pub(super) const PART: usize = 128 << 10;
 
 /// What a pass read, in short. Two passes must agree on it.
 #[derive(PartialEq)]
@@ -22,13 +22,15 @@ pub(super) struct Fingerprint {
 pub(super) struct Part<'a> {
     /// What is coded: `raw`, with its line ends translated if the options say so.
     pub symbols: &'a [u8],
+    /// The original is known to have at least so many bytes.
+    pub input_len: u64,
     raw: &'a [u8],
     offset: u64,
 }
 
 impl Part<'_> {
     /// The offset in the original of the first byte of this part that is coded as `symbol`.
-    fn offset_of(&self, symbol: u8, newline: Newline) -> u64 {
+    pub fn offset_of(&self, symbol: u8, newline: Newline) -> u64 {
         let index = match newline {
             Newline::Lf if symbol == b'\n' => memchr::memchr2(b'\n', b'\r', self.raw),
             Newline::Lf | Newline::Keep => memchr::memchr(symbol, self.raw),
@@ -48,22 +50,90 @@ pub(super) fn pass(
     // A CRLF can lie across two parts.
     let mut is_after_cr = false;
     loop {
-        let raw = match input.fill_buf() {
+        let buffered = match input.fill_buf() {
             Ok([]) => return Ok(Fingerprint { len: offset, crc: crc.finalize() }),
-            Ok(raw) => &raw[..raw.len().min(PART)],
+            Ok(buffered) => buffered,
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             Err(error) => return Err(Error::read(error)),
         };
+        let raw = &buffered[..buffered.len().min(PART)];
         crc.update(raw);
         let symbols = match newline {
             Newline::Keep => raw,
             Newline::Lf => to_lf(raw, is_after_cr, &mut translated),
         };
-        visit(Part { symbols, raw, offset })?;
+        visit(Part { symbols, input_len: offset + buffered.len() as u64, raw, offset })?;
         is_after_cr = raw.ends_with(b"\r");
         let len = raw.len();
         offset += len as u64;
         input.consume(len);
+    }
+}
+
+/// Like [`pass`], in parts of `part_len` bytes. `work` gets them on any thread and in any order,
+/// and `in_turn` then gets them in their order. Both also get a state that the thread keeps.
+pub(super) fn pass_on_threads<S: Default>(
+    threads: Threads,
+    mut input: impl Read + Send,
+    newline: Newline,
+    part_len: usize,
+    work: impl Fn(Part<'_>, &mut S) + Sync,
+    mut in_turn: impl FnMut(Part<'_>, &mut S) -> Result<()> + Send,
+) -> Result<Fingerprint> {
+    let mut offset = 0;
+    let mut is_after_cr = false;
+    let mut crc = crc32fast::Hasher::new();
+    pipeline::run(
+        threads.count,
+        |(job, _): &mut (Job, S)| {
+            let buffer = job.buffer.first(part_len);
+            job.len = streams::fill(&mut input, buffer)?;
+            job.offset = offset;
+            job.is_after_cr = is_after_cr;
+            offset += job.len as u64;
+            is_after_cr = buffer[..job.len].ends_with(b"\r");
+            Ok(job.len == part_len)
+        },
+        |(job, state)| {
+            job.prepare(newline);
+            work(job.part(newline), state);
+        },
+        |(job, state)| {
+            crc.combine(&job.crc);
+            in_turn(job.part(newline), state)
+        },
+    )?;
+    Ok(Fingerprint { len: offset, crc: crc.finalize() })
+}
+
+/// A part that a thread has read.
+#[derive(Default)]
+struct Job {
+    buffer: AlignedBuffer,
+    len: usize,
+    offset: u64,
+    is_after_cr: bool,
+    translated: Vec<u8>,
+    crc: crc32fast::Hasher,
+}
+
+impl Job {
+    fn prepare(&mut self, newline: Newline) {
+        let raw = self.buffer.first(self.len);
+        self.crc.reset();
+        self.crc.update(raw);
+        if newline == Newline::Lf {
+            to_lf(raw, self.is_after_cr, &mut self.translated);
+        }
+    }
+
+    fn part(&mut self, newline: Newline) -> Part<'_> {
+        let raw = &*self.buffer.first(self.len);
+        let symbols = match newline {
+            Newline::Keep => raw,
+            Newline::Lf => &self.translated,
+        };
+        Part { symbols, input_len: self.offset + self.len as u64, raw, offset: self.offset }
     }
 }
 
@@ -100,57 +170,4 @@ fn to_lf<'a>(mut rest: &[u8], mut is_after_cr: bool, out: &'a mut Vec<u8>) -> &'
         rest = &rest[cr + 1..];
         is_after_cr = true;
     }
-}
-
-/// Counts the input as [`encode`](super::encode) does: after any change of line ends, and with the
-/// NUL end marker if the options have one.
-///
-/// # Errors
-///
-/// The input cannot be read, or holds a byte that the options leave without a code.
-pub fn count(input: impl BufRead, options: &Options) -> Result<Counts> {
-    options.validate_tree()?;
-    Ok(first_pass(input, End::Counts.with(options), options)?.counts)
-}
-
-pub(super) struct FirstPass {
-    /// With any end marker.
-    pub counts: Counts,
-    pub fingerprint: Fingerprint,
-}
-
-pub(super) fn first_pass(input: impl BufRead, end: End, options: &Options) -> Result<FirstPass> {
-    let is_allowed = allowed_bytes(end, options);
-    let mut counts = Counts::none();
-    let fingerprint = pass(input, options.newline, |part| {
-        counts.add(part.symbols);
-        // Looking through the few distinct bytes is far cheaper than looking through the part.
-        let Some(&byte) = counts.first_seen().iter().find(|&&byte| !is_allowed[usize::from(byte)])
-        else {
-            return Ok(());
-        };
-        let cause = match options.tree {
-            Some(_) => format!("{} is not in the table", Byte(byte)),
-            None => "the input holds a NUL, which is the end marker in this dialect".into(),
-        };
-        Err(Error::invalid(cause).at(part.offset_of(byte, options.newline)))
-    })?;
-    if let Some(marker) = end.marker() {
-        counts.add(&[marker]);
-    }
-    Ok(FirstPass { counts, fingerprint })
-}
-
-/// By byte: whether the original may hold it.
-fn allowed_bytes(end: End, options: &Options) -> [bool; 256] {
-    let mut is_allowed = [options.tree.is_none(); 256];
-    if let Some(table) = &options.tree {
-        for (_, symbol) in table.leaves().filter(|&(_, symbol)| symbol != END_SYMBOL as usize) {
-            is_allowed[symbol] = true;
-        }
-    }
-    if let Some(marker) = end.marker() {
-        is_allowed[usize::from(marker)] = false;
-    }
-    is_allowed
 }

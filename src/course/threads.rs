@@ -8,7 +8,6 @@
 #[must_use]
 pub struct Threads {
     /// As [`pipeline::run`](crate::pipeline::run) takes it.
-    #[allow(dead_code)]
     pub(super) count: usize,
 }
 

@@ -31,6 +31,11 @@ impl ByteSet {
 }
 
 impl Simd {
+    /// Whether [`Self::count_with_vectors`] gives counts.
+    pub fn has_vector_counter(self) -> bool {
+        dispatch!(self, HAS_VECTOR_COUNTER)
+    }
+
     /// How often each byte occurs in `data`, which is shorter than 4 GiB; `None` if this level has
     /// nothing faster than the plain loop.
     pub fn count_with_vectors(self, data: &[u8]) -> Option<[u32; 256]> {

@@ -53,7 +53,9 @@ pub(crate) use bitmap::{Side, VECTOR, padded};
 pub(crate) use level::Simd;
 pub(crate) use planes::{load_number, store_number};
 pub(crate) use read::{Decoded, LANES, Lane, LookupTable};
-pub(crate) use write::{CodePlanes, MAX_PUT, WriterState};
+pub(crate) use write::{
+    BLOCK_STEPS, CodePlanes, Fit, JoinedStep, MAX_PUT, PairCode, PairTable, STEP, WriterState,
+};
 
 impl Simd {
     /// Runs a plain loop that is compiled once more for this level's scalar instructions. On x86-64

@@ -1,5 +1,5 @@
-//! Writing one stream of codes with vectors. The scalar loop is in `bit_writer.rs`, and a level
-//! without a vector writer leaves all the work to it.
+//! Writing one stream of codes with vectors. The scalar loop is in `bit_writer.rs`. A level may
+//! have a vector writer, which does all of that loop's work, or a vector joiner, which does half.
 
 use super::Simd;
 
@@ -24,6 +24,69 @@ impl CodePlanes {
     }
 }
 
+/// The joined codes of two symbols: their length in the low byte, and their bits above it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PairCode(pub(super) u32);
+
+impl PairCode {
+    pub(super) const LENGTH_BITS: u32 = 8;
+
+    /// Codes that do not fit get a length over [`MAX_PUT`].
+    #[inline(always)]
+    pub fn new(value: u32, length: u32) -> Self {
+        let fits = length <= u32::BITS - Self::LENGTH_BITS;
+        Self(if fits { value << Self::LENGTH_BITS | length } else { MAX_PUT as u32 + 1 })
+    }
+
+    #[inline(always)]
+    pub fn look_up(table: &PairTable, pair: [u8; 2]) -> Self {
+        table.as_flattened()[usize::from(u16::from_le_bytes(pair))]
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> u64 {
+        u64::from(self.0 >> Self::LENGTH_BITS)
+    }
+
+    #[inline(always)]
+    pub fn length(self) -> usize {
+        usize::from(self.0 as u8)
+    }
+}
+
+/// The code of every pair of bytes: a row for each second byte, and a column for each first.
+pub(crate) type PairTable = [[PairCode; 256]; 256];
+
+/// The symbols that a vector joins at a time: four groups of eight.
+pub(crate) const STEP: usize = 32;
+/// The steps of one call to the joiner. With more, one long group would slow down more others.
+pub(crate) const BLOCK_STEPS: usize = 8;
+
+/// What is at most [`MAX_PUT`] bits long, all through a block.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code))]
+pub(crate) enum Fit {
+    Groups,
+    Halves,
+    Neither,
+}
+
+/// The joined codes of one step.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct JoinedStep {
+    pub groups: FourCodes,
+    /// The first four symbols of each group, and its last four.
+    pub halves: [FourCodes; 2],
+}
+
+/// A value means nothing if its length is over [`MAX_PUT`]. It is aligned as a vector is.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub(crate) struct FourCodes {
+    pub values: [u64; 4],
+    pub lengths: [u64; 4],
+}
+
 /// What the vector writer and the scalar loop hand to each other when they take turns.
 #[derive(Clone, Copy)]
 pub(crate) struct WriterState {
@@ -37,6 +100,22 @@ impl Simd {
     /// Whether [`Self::write_codes`] does the bulk of the work itself.
     pub fn has_vector_writer(self) -> bool {
         dispatch!(self, HAS_VECTOR_WRITER)
+    }
+
+    /// Whether [`Self::join_codes`] may be called.
+    pub fn has_vector_joiner(self) -> bool {
+        dispatch!(self, HAS_VECTOR_JOINER)
+    }
+
+    /// Joins the codes of each group of eight symbols, and of each half of a group.
+    pub fn join_codes(
+        self,
+        pairs: &PairTable,
+        block: &[[u8; STEP]; BLOCK_STEPS],
+        joined: &mut [JoinedStep; BLOCK_STEPS],
+    ) -> Fit {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, join_codes(pairs, block, joined)) }
     }
 
     /// Writes the codes of the first symbols, top bit first, and returns how many. What vectors

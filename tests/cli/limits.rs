@@ -50,6 +50,8 @@ fn memory_does_not_grow_with_the_input() {
     folder.ok("for i in $(seq 10); do cat part; done >in");
     for (command, mebibytes) in [
         ("encode --format packed - <in >packed", 32),
+        // As many threads as any machine gets by default.
+        ("encode -T8 --newline lf in both.txt", 32),
         ("encode - < <(cat in) >/dev/null", 32),
         ("decode - < <(cat packed) >/dev/null", 32),
         ("-T2 <in >one.huff", 32),
@@ -69,9 +71,11 @@ fn memory_does_not_grow_with_the_input() {
 #[test]
 fn a_cap_on_memory_means_fewer_threads() {
     let folder = Folder::with_samples(30_000_000);
+    folder.ok("huff encode -T1 --format packed in one");
     for cap in ["-v 100000", "-v 614400", "-d 60000"] {
         folder.ok(&format!("ulimit {cap}; huff -T256 -c in | cmp - in.huff"));
         folder.ok(&format!("ulimit {cap}; huff -T256 -dc in.huff | cmp - in"));
+        folder.ok(&format!("ulimit {cap}; huff encode -T256 --format packed in | cmp - one"));
     }
 }
 
@@ -95,4 +99,16 @@ fn more_than_4_gib_go_through_a_pipe() {
         4_295_047_296_u64
     );
     folder.ok("huff -dc --range 4G.. big.huff | cmp - mark");
+}
+
+#[test]
+fn encoding_gives_the_same_files_on_any_threads_and_simd_level() {
+    let folder = Folder::new().with("in", crate::samples::mixed(5_000_000));
+    folder.ok("HUFF_SIMD=portable huff encode -T1 in one.txt");
+    for command in ["huff encode", "huff encode -T1", "HUFF_SIMD=portable huff encode -T5"] {
+        folder.ok(&format!("{command} in out.txt; cmp one.txt out.txt"));
+        folder.ok("cmp one_compressed.txt out_compressed.txt");
+        folder.ok(&format!("cat in | {command} --format packed - | cmp - one_compressed.txt"));
+    }
+    folder.ok("huff decode out_compressed.txt | cmp - in");
 }

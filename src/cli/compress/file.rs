@@ -10,8 +10,8 @@ use huff::course::{self, Format};
 use super::direction::{Direction, is_named_as_archive};
 use super::{Shared, pass_through};
 use crate::cli::io::{
-    Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, buffered,
-    threads_within_memory,
+    Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, ThreadArgs,
+    buffered, threads_within_memory,
 };
 use crate::cli::message;
 use crate::cli::unpack::{self, Kind};
@@ -173,7 +173,7 @@ impl<'a> Job<'a> {
         let mut counter = Counter { output: self.output.as_mut(), written: 0 };
         match self.task {
             Task::Compress { level } => compress(input, &mut counter, level, threads)?,
-            Task::EncodeHuf => encode_huf(input, &mut counter)?,
+            Task::EncodeHuf => encode_huf(input, &mut counter, threads)?,
             Task::Decompress => {
                 let range = args.range.clone();
                 unpack::archive(input, &mut counter, threads, range, args.max_output)?;
@@ -188,6 +188,7 @@ impl<'a> Job<'a> {
                 self.warnings.extend(warnings);
             }
         }
+        counter.flush()?;
         self.written = counter.written;
         self.change = self.input.change()?;
         self.seconds = start.elapsed().as_secs_f64();
@@ -283,9 +284,10 @@ fn compress(
     Ok(())
 }
 
-fn encode_huf(input: &mut Input, output: impl Write) -> Result<()> {
+fn encode_huf(input: &mut Input, output: impl Write + Send, threads: usize) -> Result<()> {
+    let threads = ThreadArgs { threads }.for_course(input);
     let options = course::Options::default().format(Format::Huf);
-    let encoded = course::encode(buffered(input.rewindable()), output, &options);
+    let encoded = threads.encode(buffered(input.rewindable()), output, &options);
     encoded.map_err(|error| message::explain(&input.name, error))
 }
 
@@ -305,8 +307,7 @@ impl Write for Counter<'_> {
         Ok(written)
     }
 
-    /// An [`Output`] has no buffer.
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        self.output.as_mut().map_or(Ok(()), Write::flush)
     }
 }

@@ -1,7 +1,7 @@
 //! An input: a file, a pipe, a device, or standard input.
 
 use std::fs::File;
-use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -10,6 +10,7 @@ use std::time::SystemTime;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::paths;
+use super::pipe_size::PipeSize;
 use super::source::{CancelsInput, Source};
 use super::spool::Spool;
 use super::system::{self, Access, FileId, FileKind, Purpose};
@@ -30,6 +31,7 @@ pub struct Input {
     start: u64,
     position: u64,
     furthest: u64,
+    pipe_size: PipeSize,
     /// Counts every pass. The progress bar follows it.
     pub(super) bytes_read: Arc<AtomicU64>,
 }
@@ -43,11 +45,6 @@ pub enum Change {
 
 pub trait ReadSeek: Read + Seek + Send {}
 impl<T: Read + Seek + Send> ReadSeek for T {}
-
-/// A reader with a buffer that suits counting and encoding.
-pub fn buffered<R: Read>(reader: R) -> BufReader<R> {
-    BufReader::with_capacity(128 << 10, reader)
-}
 
 /// What messages call the input at `path`.
 pub(super) fn name(path: &Path) -> String {
@@ -99,6 +96,7 @@ impl Input {
             start,
             position: start,
             furthest: start,
+            pipe_size: PipeSize::default(),
             bytes_read: Arc::default(),
         })
     }
@@ -225,6 +223,7 @@ impl Read for Input {
             read
         };
         if read > 0 {
+            self.pipe_size.note(&self.source.file, read);
             self.position += read as u64;
             self.furthest = self.furthest.max(self.position);
             self.bytes_read.fetch_add(read as u64, Ordering::Relaxed);

@@ -1,10 +1,12 @@
 //! Files, pipes and terminals, with the habits that `docs/shell.md` lists.
 
+mod buffered;
 mod commit;
 mod input;
 mod output;
 mod paths;
 mod pending;
+mod pipe_size;
 mod policy;
 mod progress;
 mod source;
@@ -14,8 +16,9 @@ pub mod system;
 mod temporary;
 mod threads;
 
+pub use buffered::buffered;
 pub use commit::{Durability, commit_together};
-pub use input::{Change, Input, ReadSeek, buffered};
+pub use input::{Change, Input, ReadSeek};
 pub use output::{Output, print, protect_from_stdout};
 pub use pending::{Complete, Outcome};
 pub use policy::{Content, Policy, Protected, Replace};

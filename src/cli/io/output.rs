@@ -7,9 +7,11 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::buffered::Blocks;
 use super::input::Input;
 use super::paths;
 use super::pending::{Complete, Pending};
+use super::pipe_size::PipeSize;
 use super::policy::{Content, Policy};
 use super::sparse::Sparse;
 use super::system::{self, FileKind, Purpose, Status, Writer};
@@ -20,13 +22,21 @@ const IS_DIRECTORY: &str = "is a directory; name a file as the output";
 
 pub struct Output {
     name: String,
-    writer: Writer,
+    destination: Destination,
     /// `None` if the output is written in place.
     pending: Option<Pending>,
-    /// `None` if zeros are written like any other bytes.
-    sparse: Option<Sparse>,
+    /// Only a pending file has bytes held back, since nobody can be waiting for them.
+    blocks: Blocks,
     is_terminal: bool,
     refuses_nul: bool,
+}
+
+/// The open file, pipe or device.
+struct Destination {
+    writer: Writer,
+    /// `None` if zeros are written like any other bytes.
+    sparse: Option<Sparse>,
+    pipe_size: PipeSize,
 }
 
 struct Opened {
@@ -45,9 +55,13 @@ impl Output {
         let refuses_nul = is_terminal && policy.content == Content::Unknown;
         Ok(Self {
             name,
-            writer: Writer::new(file),
+            destination: Destination {
+                writer: Writer::new(file),
+                sparse: None,
+                pipe_size: PipeSize::default(),
+            },
             pending,
-            sparse: None,
+            blocks: Blocks::default(),
             is_terminal,
             refuses_nul,
         })
@@ -55,7 +69,7 @@ impl Output {
 
     /// From now on, runs of zeros become holes, if this is a file that can have them.
     pub fn leave_holes(&mut self) {
-        self.sparse = Sparse::new(self.writer.file());
+        self.destination.sparse = Sparse::new(self.destination.writer.file());
     }
 
     /// Whether it is a regular file of its own, and not written in place.
@@ -75,15 +89,18 @@ impl Output {
         }
     }
 
-    /// Ends the writing. Unless the output was written in place, its renaming is left to do.
+    /// Ends the writing, after a flush. Unless the output was written in place, its renaming is
+    /// left to do.
     pub fn complete(self) -> Option<Complete> {
-        Some(self.pending?.complete(self.name, self.writer.into_file()))
+        assert!(self.blocks.is_empty(), "the output was not flushed");
+        Some(self.pending?.complete(self.name, self.destination.writer.into_file()))
     }
 
     /// Completes the outputs. All are closed without an error before the first is renamed.
     pub fn commit(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
         let mut files = Vec::new();
-        for output in outputs {
+        for mut output in outputs {
+            output.flush()?;
             files.extend(output.complete().map(Complete::close).transpose()?);
         }
         for file in files {
@@ -92,6 +109,11 @@ impl Output {
             }
         }
         Ok(())
+    }
+
+    fn named(&self, error: io::Error) -> io::Error {
+        system::end_if_reader_left(&error);
+        io::Error::new(error.kind(), format!("{}: {error}", self.name))
     }
 }
 
@@ -139,14 +161,27 @@ impl Write for Output {
         if self.refuses_nul && bytes.contains(&0) {
             return Err(io::Error::other(format!("{}: {BINARY}", self.name)));
         }
-        let written = match &mut self.sparse {
-            Some(sparse) => sparse.write(self.writer.file(), bytes),
-            None => self.writer.write(bytes),
+        let written = if self.is_file() {
+            self.blocks.write(bytes, &mut self.destination)
+        } else {
+            self.destination.write(bytes)
         };
-        written.map_err(|error| {
-            system::end_if_reader_left(&error);
-            io::Error::new(error.kind(), format!("{}: {error}", self.name))
-        })
+        written.map_err(|error| self.named(error))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.blocks.flush(&mut self.destination).map_err(|error| self.named(error))
+    }
+}
+
+impl Write for Destination {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = match &mut self.sparse {
+            Some(sparse) => sparse.write(self.writer.file(), bytes)?,
+            None => self.writer.write(bytes)?,
+        };
+        self.pipe_size.note(self.writer.file(), written);
+        Ok(written)
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -12,15 +12,15 @@ use crate::simd::Simd;
 const BYTES_AT_A_TIME: usize = 16 << 10;
 
 /// An output that is given packed bits, and writes them in its own form.
-pub(in crate::course) struct Sink<'a> {
+pub(in crate::course) struct Sink<'a, W: ?Sized> {
     form: BitForm,
-    output: &'a mut dyn Write,
+    output: &'a mut W,
     /// Scratch space for bits in another form than they were given in.
     converted: Vec<u8>,
 }
 
-impl<'a> Sink<'a> {
-    pub fn new(form: BitForm, output: &'a mut dyn Write) -> Self {
+impl<'a, W: Write + ?Sized> Sink<'a, W> {
+    pub fn new(form: BitForm, output: &'a mut W) -> Self {
         Self { form, output, converted: Vec::new() }
     }
 

@@ -18,7 +18,7 @@ use crate::error::Result;
 pub(super) fn judge(original: &[u8], file: &[u8], asked: &Options) -> Result<Finding> {
     if asked.nul_eof {
         // This refuses an original that holds the marker, as encoding does.
-        input::count(original, asked)?;
+        crate::course::count(original, asked)?;
     }
     let as_asked = Original::new(match asked.newline {
         Newline::Keep => Cow::Borrowed(original),

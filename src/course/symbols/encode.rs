@@ -34,7 +34,7 @@ impl SymbolCode {
         output.flush().map_err(Error::write)
     }
 
-    fn write_codes(&self, original: &Original<'_>, mut sink: Sink<'_>) -> Result<()> {
+    fn write_codes(&self, original: &Original<'_>, mut sink: Sink<'_, impl Write>) -> Result<()> {
         let numbers = self.numbers();
         let codes = CodeTable::new(&self.tree);
         let mut cursor = BitCursor::default();

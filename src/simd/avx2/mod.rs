@@ -6,6 +6,7 @@ mod bitmap;
 mod count;
 mod digits;
 mod planes;
+mod write;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
@@ -13,6 +14,7 @@ pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
 pub(super) use digits::{pack_digits, reverse_bits, to_digits};
 pub(super) use planes::{join_planes, prefix_sums, split_planes};
+pub(super) use write::{HAS_VECTOR_JOINER, join_codes};
 
 pub(super) fn is_available() -> bool {
     is_x86_feature_detected!("avx2")

@@ -21,6 +21,7 @@ pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::{count_with_vectors, skip_others};
 pub(super) use write::write_codes;
 
+pub(super) const HAS_VECTOR_COUNTER: bool = true;
 pub(super) const HAS_VECTOR_WRITER: bool = true;
 
 pub(super) fn is_available() -> bool {

@@ -2,6 +2,8 @@
 
 use crate::simd::count::ByteSet;
 
+pub const HAS_VECTOR_COUNTER: bool = false;
+
 pub fn count_with_vectors(_data: &[u8]) -> Option<[u32; 256]> {
     None
 }

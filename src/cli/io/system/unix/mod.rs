@@ -18,4 +18,6 @@ pub use file_system::{can_leave_holes, open_files_cap, sync_file_system};
 pub use files::{close, name_from_bytes, status, status_at, sync};
 pub use memory::{group_memory_cap, process_memory_cap};
 pub use signals::{catch_fatal_signals, end_if_reader_left, exit_at_once, set_up};
-pub use streams::{Writer, interrupt_read, open_descriptor, read_stream, standard_stream};
+pub use streams::{
+    Writer, interrupt_read, open_descriptor, read_stream, standard_stream, widen_pipe,
+};

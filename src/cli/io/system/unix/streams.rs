@@ -129,6 +129,20 @@ pub fn read_stream(
 /// There is nothing to do: [`read_stream`] looks at its flag by itself.
 pub fn interrupt_read(_: &File) {}
 
+/// Lets a pipe hold 1 MiB. With the usual 64 KiB, both ends fall asleep several times for each
+/// chunk. Other kinds of file refuse, as does a user's quota, and then nothing changes.
+#[cfg(target_os = "linux")]
+pub fn widen_pipe(file: &File) {
+    const WIDE: usize = 1 << 20;
+    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE) {
+        let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE);
+    }
+}
+
+/// Only Linux can change the size of a pipe.
+#[cfg(not(target_os = "linux"))]
+pub fn widen_pipe(_: &File) {}
+
 /// Returns whether the file is ready for `event`, or has ended or failed.
 fn wait(file: &File, event: PollFlags, timeout: Option<&Timespec>) -> io::Result<bool> {
     match poll(&mut [PollFd::new(file, event)], timeout) {

@@ -16,7 +16,9 @@ pub use entry::Entry;
 pub use files::{
     can_leave_holes, close, name_from_bytes, remove_file, status, status_at, sync, sync_file_system,
 };
-pub use streams::{Writer, interrupt_read, open_descriptor, read_stream, standard_stream};
+pub use streams::{
+    Writer, interrupt_read, open_descriptor, read_stream, standard_stream, widen_pipe,
+};
 
 /// Caps are not looked up here. The allocator still makes a clean exit if memory runs out.
 pub fn process_memory_cap() -> Option<u64> {

@@ -53,6 +53,9 @@ pub fn interrupt_read(file: &File) {
     unsafe { CancelIoEx(file.as_raw_handle(), std::ptr::null()) };
 }
 
+/// A pipe keeps the size that it was made with.
+pub fn widen_pipe(_: &File) {}
+
 pub struct Writer {
     file: File,
     console: Option<Console>,
