@@ -54,6 +54,8 @@ enum Position {
 enum Cause {
     #[error("{0}")]
     Text(Box<str>),
+    #[error("{0}")]
+    Truncated(&'static str),
     #[error(transparent)]
     Io(io::Error),
 }
@@ -77,6 +79,25 @@ impl Error {
         self.position.map(|(Position::Byte(offset) | Position::Entry(offset))| offset)
     }
 
+    /// Whether a `.huff` archive ended too early, so that more of it might still come. The
+    /// [`kind`](Self::kind) is then `InvalidData`, as for damage. A block whose length was damaged
+    /// so that it reaches past the end looks the same.
+    ///
+    /// ```
+    /// let options = huff::Options::default();
+    /// let mut archive = huff::compress_to_vec(b"go go gophers", &options);
+    /// assert!(huff::decompress_to_vec(&archive[..20], &options).unwrap_err().is_truncated());
+    /// archive[20] ^= 1;
+    /// assert!(!huff::decompress_to_vec(&archive, &options).unwrap_err().is_truncated());
+    ///
+    /// // A `Decoder` wraps this error in an `io::Error`.
+    /// let error = std::io::read_to_string(huff::Decoder::new(&archive[..9], &options)).unwrap_err();
+    /// assert!(error.downcast::<huff::Error>().is_ok_and(|error| error.is_truncated()));
+    /// ```
+    pub fn is_truncated(&self) -> bool {
+        matches!(self.cause, Cause::Truncated(_))
+    }
+
     // Marking this cold keeps the code that builds errors out of the hot loops that check for them.
     #[cold]
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<Box<str>>) -> Self {
@@ -85,6 +106,10 @@ impl Error {
 
     pub(crate) fn invalid(cause: impl Into<Box<str>>) -> Self {
         Self::new(ErrorKind::InvalidData, cause)
+    }
+
+    pub(crate) fn truncated(cause: &'static str) -> Self {
+        Self { kind: ErrorKind::InvalidData, cause: Cause::Truncated(cause), position: None }
     }
 
     pub(crate) fn read(cause: io::Error) -> Self {
@@ -121,7 +146,7 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         match &self.cause {
-            Cause::Text(_) => None,
+            Cause::Text(_) | Cause::Truncated(_) => None,
             Cause::Io(cause) => Some(cause),
         }
     }
@@ -134,7 +159,7 @@ impl From<Error> for io::Error {
             Cause::Text(_) if error.kind == ErrorKind::InvalidOptions => {
                 io::ErrorKind::InvalidInput
             }
-            Cause::Text(_) => io::ErrorKind::InvalidData,
+            Cause::Text(_) | Cause::Truncated(_) => io::ErrorKind::InvalidData,
         };
         Self::new(kind, error)
     }

@@ -3,8 +3,11 @@
 //! | To | Use |
 //! |---|---|
 //! | compress a stream, on any number of threads | [`compress`], [`decompress`], [`decompress_range`] |
-//! | compress a slice | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
-//! | wrap a writer or a reader | [`Encoder`], [`Decoder`] |
+//! | compress a slice to a `Vec` | [`compress_to_vec`], [`decompress_to_vec`] |
+//! | compress a slice into another | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
+//! | wrap a writer or a reader, also one that is not `Send`, such as `stdin().lock()` | [`Encoder`], [`Decoder`] |
+//! | read here and there in a large archive | [`Decoder`], which has `Seek` |
+//! | save what is left of a damaged archive | [`salvage`] |
 //! | look into a `.huff` archive | [`archive`] |
 //! | write, read or check a university course's format | [`course`] |
 //! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`] |
@@ -52,7 +55,8 @@ pub use code_table::CodeTable;
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
 pub use native::{
-    Decoder, Encoder, Options, archive, compress, compress_into, decompress, decompress_into,
-    decompress_range, max_compressed_len,
+    AutoFinishEncoder, Decoder, Encoder, Options, archive, compress, compress_into,
+    compress_to_vec, decompress, decompress_into, decompress_range, decompress_to_vec,
+    max_compressed_len, salvage,
 };
 pub use tree::{Leaves, Node, Ties, Tree, Visit};

@@ -7,7 +7,7 @@ use anyhow::Result;
 use huff::archive::{self, Summary};
 use serde_json::{Value, json};
 
-use super::io::{self, Input};
+use super::io::{self, Input, Skim};
 use super::{message, unpack};
 
 #[derive(Default)]
@@ -25,8 +25,8 @@ impl Listing {
         let mut input = Input::open(path)?;
         io::protect_from_stdout(&input)?;
         unpack::sniff(&mut input)?;
-        let summary =
-            archive::list(&mut input).map_err(|error| message::explain(&input.name, error))?;
+        let summary = archive::list(Skim::new(&mut input));
+        let summary = summary.map_err(|error| message::explain(&input.name, error))?;
         self.archives.push(Archive { path: path.to_path_buf(), summary });
         Ok(())
     }

@@ -9,6 +9,7 @@ pub mod message;
 
 mod code_file;
 mod original;
+mod salvage;
 mod symbol;
 mod table;
 mod unpack;

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use huff::archive::MAGIC;
 use huff::course::{self, Preamble};
 
-use super::io::{Input, threads_within_memory};
+use super::io::{Input, Skim, threads_within_memory};
 use super::message;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -80,7 +80,7 @@ pub fn archive(
         .max_output(max_output.unwrap_or(u64::MAX));
     let output = input.cancelled_by(output);
     let done = match range {
-        Some(range) => huff::decompress_range(&mut *input, output, range, &options),
+        Some(range) => huff::decompress_range(Skim::new(input), output, range, &options),
         None => huff::decompress(&mut *input, output, &options),
     };
     done.map_err(|error| message::explain(&input.name, error))?;

@@ -56,7 +56,7 @@ impl Summary {
 ///
 /// Reading fails, or the archive is cut, too new, or damaged between its blocks.
 pub fn list(input: impl Read + Seek) -> Result<Summary> {
-    let mut frames = FrameReader::new(BufReader::new(input));
+    let mut frames = FrameReader::new(BufReader::with_capacity(batch::SKIPPING_READ_AHEAD, input));
     let mut original_len = 0;
     let mut blocks = 0;
     while let Some(header) = frames.next_header()? {

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::block::BlockDecoder;
 use super::frame::{FrameReader, Header};
+use super::index::{Counted, Index};
 use super::options::Options;
 use crate::buffer;
 use crate::error::{Error, Result};
@@ -15,36 +16,60 @@ use crate::simd::Simd;
 
 /// Enough for a header and small blocks. Larger bodies bypass the buffer.
 const READ_AHEAD: usize = 2 << 10;
+/// The same where most bodies are skipped. A short read seldom needs a second page from the disk.
+pub(super) const SKIPPING_READ_AHEAD: usize = 256;
 /// Bounds the headers that a batch of tiny blocks keeps.
 const MAX_BLOCKS: usize = 1024;
 
 /// Reads the blocks of an archive that overlap a range of the original.
 pub(super) struct BatchReader<R> {
-    frames: FrameReader<BufReader<R>>,
+    frames: FrameReader<BufReader<Counted<R>>>,
     /// Moves past a block's body. It is a field because only some inputs can seek.
-    skip: fn(&mut BufReader<R>, usize) -> io::Result<()>,
+    skip: fn(&mut BufReader<Counted<R>>, usize) -> io::Result<()>,
     range: Range<u64>,
     /// Where the next block starts in the original.
     position: u64,
     /// That block's header, if the input failed within its body.
     unfinished: Option<Header>,
     max_output: u64,
+    /// Made by the first seek.
+    index: Option<Index>,
 }
 
 impl<R: Read> BatchReader<R> {
     pub fn new(input: R, options: &Options) -> Self {
+        Self::reading_ahead(READ_AHEAD, input, options)
+    }
+
+    /// Reads the first frame, and no byte after it.
+    pub fn single_frame(input: R, options: &Options) -> Self {
+        let mut reader = Self::reading_ahead(0, input, options);
+        reader.frames.is_single_frame = true;
+        reader
+    }
+
+    fn reading_ahead(len: usize, input: R, options: &Options) -> Self {
         Self {
-            frames: FrameReader::new(BufReader::with_capacity(READ_AHEAD, input)),
+            frames: FrameReader::new(BufReader::with_capacity(len, Counted::new(input))),
             skip: read_past,
             range: 0..u64::MAX,
             position: 0,
             unfinished: None,
             max_output: options.max_output,
+            index: None,
         }
     }
 
+    pub fn get_ref(&self) -> &R {
+        &self.frames.input.get_ref().inner
+    }
+
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.frames.input.get_mut().inner
+    }
+
     pub fn into_inner(self) -> R {
-        self.frames.input.into_inner()
+        self.frames.input.into_inner().inner
     }
 
     /// Reads blocks until they hold `goal` bytes of output. Returns whether more may follow.
@@ -98,8 +123,24 @@ impl<R: Read> BatchReader<R> {
 }
 
 impl<R: Read + Seek> BatchReader<R> {
-    pub fn within(self, range: Range<u64>) -> Self {
-        Self { range: range.start..range.end.max(range.start), skip: seek_past, ..self }
+    pub fn within(range: Range<u64>, input: R, options: &Options) -> Self {
+        let reader = Self::reading_ahead(SKIPPING_READ_AHEAD, input, options);
+        Self { range: range.start..range.end.max(range.start), skip: seek_past, ..reader }
+    }
+
+    /// Goes on at byte `target` of the original. Returns where its block starts, or the original's
+    /// length if it has no such byte.
+    pub fn seek(&mut self, target: u64) -> Result<u64> {
+        let index = match &mut self.index {
+            Some(index) => index,
+            None => {
+                self.index.insert(Index::new(self.frames.input.get_mut()).map_err(Error::read)?)
+            }
+        };
+        self.position = index.find(&mut self.frames, target)?;
+        self.range.start = target;
+        self.unfinished = None;
+        Ok(self.position)
     }
 }
 
@@ -131,7 +172,7 @@ pub(super) struct Batch {
 }
 
 impl Batch {
-    fn clear(&mut self) {
+    pub fn clear(&mut self) {
         self.headers.clear();
         self.bodies_len = 0;
         self.size = 0;

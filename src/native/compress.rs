@@ -26,6 +26,18 @@ pub fn max_compressed_len(len: usize) -> usize {
 /// # Ok::<(), huff::Error>(())
 /// ```
 ///
+/// Other threads may do the reading and writing, so both ends must be `Send`. `stdin()` and
+/// `stdout()` are, but their locks are not. For those, use an [`Encoder`](crate::Encoder):
+///
+/// ```no_run
+/// use std::io;
+///
+/// let mut encoder = huff::Encoder::new(io::stdout().lock(), &huff::Options::default());
+/// io::copy(&mut io::stdin().lock(), &mut encoder)?;
+/// encoder.try_finish()?;
+/// # Ok::<(), io::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// Reading or writing fails.
@@ -49,6 +61,22 @@ pub fn compress(
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())
+}
+
+/// Compresses a slice as one frame.
+///
+/// ```
+/// let text = b"abracadabra ".repeat(100);
+/// let options = huff::Options::default();
+/// let archive = huff::compress_to_vec(&text, &options);
+/// assert_eq!(huff::decompress_to_vec(&archive, &options)?, text);
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[must_use]
+pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
+    let mut archive = Vec::new();
+    compress(input, &mut archive, options).expect("neither a slice nor a `Vec` fails");
+    archive
 }
 
 /// Compresses a slice into another as one frame, and returns its length. The rest of `output` may

@@ -20,6 +20,9 @@ const BATCH: usize = SMALL_CHUNK;
 
 /// Decompresses one or more joined frames, and returns the number of bytes written.
 ///
+/// Both ends must be `Send`. For one that is not, such as `stdin().lock()`, use a
+/// [`Decoder`](crate::Decoder).
+///
 /// # Errors
 ///
 /// Reading or writing fails, the archive is damaged or too new, or the output would pass the
@@ -55,7 +58,7 @@ pub fn decompress_range(
     range: Range<u64>,
     options: &Options,
 ) -> Result<u64> {
-    decode_batches(BatchReader::new(input, options).within(range), output, options)
+    decode_batches(BatchReader::within(range, input, options), output, options)
 }
 
 fn decode_batches(
@@ -76,6 +79,25 @@ fn decode_batches(
     )?;
     output.flush().map_err(Error::write)?;
     Ok(written)
+}
+
+/// Decompresses one or more joined frames from a slice. A small archive can stand for gigabytes,
+/// so set [`Options::max_output`] for one that you do not trust.
+///
+/// ```
+/// let options = huff::Options::default().max_output(1000);
+/// let archive = huff::compress_to_vec(&[0; 1001], &options);
+/// let error = huff::decompress_to_vec(&archive, &options).unwrap_err();
+/// assert_eq!(error.kind(), huff::ErrorKind::OutputLimit);
+/// ```
+///
+/// # Errors
+///
+/// The archive is damaged or too new, or the original is over the limit.
+pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
+    let mut original = Vec::new();
+    decompress(input, &mut original, options)?;
+    Ok(original)
 }
 
 /// Decompresses one or more joined frames from a slice into another, and returns the original's

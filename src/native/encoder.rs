@@ -9,7 +9,8 @@ use super::options::Options;
 use crate::error::{Error, Result};
 
 /// Compresses what is written to it. Call [`finish`](Self::finish): without it the archive is cut
-/// short, which every reader reports.
+/// short, which every reader reports. [`try_finish`](Self::try_finish) finishes an encoder that is
+/// borrowed, and [`auto_finish`](Self::auto_finish) one that will be dropped.
 ///
 /// It writes the same bytes as [`compress`](crate::compress), unless [`flush`](Write::flush)
 /// ends a block early.
@@ -42,6 +43,51 @@ impl<W: Write> Encoder<W> {
     pub fn new(output: W, options: &Options) -> Self {
         let frame = FrameWriter::new(output);
         Self { frame, job: Job::default(), has_unsent_blocks: false, options: *options }
+    }
+
+    /// The writer. It lacks what was written since the last [`flush`](Write::flush).
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+    /// encoder.write_all(b"first message")?;
+    /// encoder.flush()?;
+    /// assert!(encoder.get_ref().starts_with(&huff::archive::MAGIC));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_ref(&self) -> &W {
+        self.frame.get_ref()
+    }
+
+    /// The writer. Writing to it in the middle of the frame damages the archive.
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+    /// encoder.write_all(b"first message")?;
+    /// encoder.flush()?;
+    /// let packet = std::mem::take(encoder.get_mut());
+    /// assert!(!packet.is_empty());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn get_mut(&mut self) -> &mut W {
+        self.frame.get_mut()
+    }
+
+    /// Makes an encoder that finishes when it is dropped, for code that takes any writer.
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// let options = huff::Options::default();
+    /// let mut archive = Vec::new();
+    /// let mut log: Box<dyn Write> = Box::new(huff::Encoder::new(&mut archive, &options).auto_finish());
+    /// log.write_all(b"started")?;
+    /// drop(log);
+    /// assert_eq!(huff::decompress_to_vec(&archive, &options)?, b"started");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn auto_finish(self) -> AutoFinishEncoder<W> {
+        AutoFinishEncoder { encoder: self }
     }
 
     /// Writes the rest and the end marker, flushes, and gives the writer back.
@@ -120,5 +166,32 @@ impl<W: Write> Write for Encoder<W> {
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+/// An [`Encoder`] that finishes when it is dropped. [`Encoder::auto_finish`] makes one.
+///
+/// An error at that point is lost. During a panic it does not finish, so that an incomplete
+/// original cannot pass for a whole one. In both cases readers report the archive as cut short.
+#[derive(Debug)]
+pub struct AutoFinishEncoder<W: Write> {
+    encoder: Encoder<W>,
+}
+
+impl<W: Write> Write for AutoFinishEncoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.encoder.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.encoder.flush()
+    }
+}
+
+impl<W: Write> Drop for AutoFinishEncoder<W> {
+    fn drop(&mut self) {
+        if !std::thread::panicking() {
+            let _ = self.encoder.try_finish();
+        }
     }
 }

@@ -163,8 +163,13 @@ fn run_examples(page: &str) -> usize {
 
 #[test]
 fn the_docs_examples_print_what_they_say() {
-    for page in ["README.md", "docs/coursework.md", "docs/commands.md", "docs/ties-and-symbols.md"]
-    {
+    for page in [
+        "README.md",
+        "docs/coursework.md",
+        "docs/commands.md",
+        "docs/ties-and-symbols.md",
+        "docs/data.md",
+    ] {
         assert!(run_examples(page) >= 5, "{page}");
     }
 }

@@ -17,7 +17,9 @@ mod golden;
 mod matches;
 mod native;
 mod planes;
+mod salvage;
 mod stalls;
+mod wrappers;
 
 use std::io::{self, Read, Seek, SeekFrom};
 

@@ -13,8 +13,8 @@ use crate::cli::io::{
     Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, ThreadArgs,
     buffered, threads_within_memory,
 };
-use crate::cli::message;
 use crate::cli::unpack::{self, Kind};
+use crate::cli::{message, salvage};
 
 /// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
 const MEMORY_FOR_BYTES: u64 = 8;
@@ -30,6 +30,8 @@ pub(super) struct Job<'a> {
     output: Option<Output>,
     /// About the input's contents.
     warnings: Vec<String>,
+    /// Whether `--salvage` has found damage.
+    is_damaged: bool,
     /// What happened to the input while it was read.
     change: Option<Change>,
     written: u64,
@@ -42,6 +44,7 @@ enum Task {
     Compress { level: u32 },
     EncodeHuf,
     Decompress,
+    Salvage,
     DecodeCourseFile,
     PassThrough,
 }
@@ -61,6 +64,7 @@ impl<'a> Job<'a> {
             input: Input::open(path)?,
             output: None,
             warnings: Vec::new(),
+            is_damaged: false,
             change: None,
             written: 0,
             seconds: 0.0,
@@ -105,6 +109,10 @@ impl<'a> Job<'a> {
             "{}: refusing to read an archive from a terminal; name a file",
             self.input.name
         );
+        // The first bytes may be the damage, so they say nothing.
+        if self.args.salvage {
+            return Ok(Task::Salvage);
+        }
         if self.args.passes_through() && !unpack::is_archive(&mut self.input)? {
             if self.input.path.as_deref().is_some_and(is_named_as_archive) {
                 let name = &self.input.name;
@@ -164,7 +172,7 @@ impl<'a> Job<'a> {
         self.transfer(threads)
     }
 
-    /// Does the coding. It prints nothing, so several jobs can do this at once.
+    /// Does the coding. It prints nothing but lost ranges, so several jobs can do this at once.
     pub fn transfer(&mut self, wanted_threads: usize) -> Result<()> {
         let start = Instant::now();
         let args = self.args;
@@ -178,6 +186,7 @@ impl<'a> Job<'a> {
                 let range = args.range.clone();
                 unpack::archive(input, &mut counter, threads, range, args.max_output)?;
             }
+            Task::Salvage => self.is_damaged = salvage::run(input, &mut counter, args.max_output)?,
             Task::DecodeCourseFile => {
                 let options = course::Options::default();
                 let warnings = unpack::course(input, &mut counter, options, args.max_output)?;
@@ -216,6 +225,7 @@ impl<'a> Job<'a> {
         if self.args.verbose {
             self.report_sizes();
         }
+        ensure!(!self.is_damaged, "{}: damaged; any loss is listed above", self.input.name);
         Ok(())
     }
 

@@ -30,7 +30,7 @@ pub use foreign::{explain_option, translate_levels};
 Examples:
   huff compress -2 book.txt;  pg_dump shop | huff > shop.sql.huff")]
 #[command(mut_arg("range", |arg| arg.hide(true)), mut_arg("max_output", |arg| arg.hide(true)))]
-#[command(mut_arg("json", |arg| arg.hide(true)))]
+#[command(mut_arg("json", |arg| arg.hide(true)), mut_arg("salvage", |arg| arg.hide(true)))]
 pub struct Compress {
     #[command(flatten)]
     level: Level,
@@ -117,6 +117,9 @@ struct Shared {
     /// Only these bytes of the original: START..END
     #[arg(long, value_parser = args::range, conflicts_with_all = ["list", "rm"])]
     range: Option<Range<u64>>,
+    /// Go on past damage, with zeros for what is lost
+    #[arg(long, conflicts_with_all = ["list", "range", "rm"])]
+    salvage: bool,
     /// Refuse a longer output, such as 20G
     #[arg(long, value_name = "SIZE", value_parser = args::size)]
     max_output: Option<u64>,
@@ -155,6 +158,9 @@ impl Compress {
         }
         if shared.range.is_some() || shared.max_output.is_some() {
             return Err(Usage::error("--range and --max-output are for decompressing"));
+        }
+        if shared.salvage {
+            return Err(Usage::error("--salvage is for decompressing"));
         }
         match self.format.as_deref() {
             Some("huf") if self.level.0.is_some_and(|level| level > 1) => {

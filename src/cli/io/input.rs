@@ -13,7 +13,7 @@ use super::paths;
 use super::pipe_size::PipeSize;
 use super::source::{CancelsInput, Source};
 use super::spool::Spool;
-use super::system::{self, Access, FileId, FileKind, Purpose};
+use super::system::{self, Access, FileId, FileKind, Purpose, ReadAhead};
 use crate::cli::message;
 
 const IS_DIRECTORY: &str = "is a directory; use `huff compress -r`, or `tar -I huff`";
@@ -134,6 +134,10 @@ impl Input {
     pub fn known_len(&self) -> Option<u64> {
         let len = self.source.status.len.saturating_sub(self.start);
         (self.is_regular() && len > 0).then_some(len)
+    }
+
+    pub(super) fn set_read_ahead(&self, read_ahead: ReadAhead) {
+        system::set_read_ahead(&self.source.file, read_ahead);
     }
 
     /// The bytes that were given out. One that was read twice counts twice.

@@ -61,8 +61,12 @@ impl BlockKind {
 
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
     pub(super) fn of(header: &Header) -> Result<Self> {
-        let kind = Self::ALL.into_iter().find(|&kind| kind as u8 == header.kind);
+        let kind = Self::numbered(header.kind);
         kind.ok_or_else(|| frame::too_new("block kind", header.kind).at(header.offset))
+    }
+
+    pub(super) fn numbered(number: u8) -> Option<Self> {
+        Self::ALL.into_iter().find(|&kind| kind as u8 == number)
     }
 }
 

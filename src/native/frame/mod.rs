@@ -5,7 +5,7 @@
 mod reader;
 mod writer;
 
-pub(super) use reader::FrameReader;
+pub(super) use reader::{Bookmark, FrameReader};
 pub(super) use writer::FrameWriter;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -31,7 +31,7 @@ pub(super) struct Header {
     /// The bytes that the block decodes to.
     pub size: usize,
     pub body_len: usize,
-    checksum: u32,
+    pub checksum: u32,
     /// The bytes that the frame's earlier blocks decode to. It is not stored, but the checksum
     /// covers it, so a block that has moved is noticed.
     position: u64,
@@ -40,7 +40,7 @@ pub(super) struct Header {
 }
 
 impl Header {
-    fn parse(bytes: &[u8; HEADER_LEN], position: u64, offset: u64) -> Self {
+    pub fn parse(bytes: &[u8; HEADER_LEN], position: u64, offset: u64) -> Self {
         let [kind, s0, s1, s2, b0, b1, b2, checksum @ ..] = *bytes;
         let size = u32::from_le_bytes([s0, s1, s2, 0]) as usize;
         let body_len = u32::from_le_bytes([b0, b1, b2, 0]) as usize;
@@ -55,6 +55,20 @@ impl Header {
         bytes[7..].copy_from_slice(&header.checksum_of(body).to_le_bytes());
     }
 
+    pub fn has_possible_sizes(&self) -> bool {
+        (1..=MAX_BLOCK).contains(&self.size) && self.body_len <= self.size
+    }
+
+    /// Where the block ends in the archive.
+    pub fn end(&self) -> u64 {
+        self.offset + (HEADER_LEN + self.body_len) as u64
+    }
+
+    /// The same block at another position.
+    pub fn at(self, position: u64) -> Self {
+        Self { position, ..self }
+    }
+
     /// The stored bytes before the checksum.
     fn fields(&self) -> [u8; 7] {
         let [s0, s1, s2, _] = (self.size as u32).to_le_bytes();
@@ -62,7 +76,7 @@ impl Header {
         [self.kind, s0, s1, s2, b0, b1, b2]
     }
 
-    fn checksum_of(&self, body: &[u8]) -> u32 {
+    pub fn checksum_of(&self, body: &[u8]) -> u32 {
         let mut crc = crc32fast::Hasher::new();
         crc.update(&self.position.to_le_bytes());
         crc.update(&self.fields());
@@ -84,14 +98,14 @@ impl Header {
 }
 
 /// What a frame's end marker says about the blocks so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Totals {
     size: u64,
     checksums: crc32fast::Hasher,
 }
 
 impl Totals {
-    fn add(&mut self, header: &Header) {
+    pub fn add(&mut self, header: &Header) {
         self.size += header.size as u64;
         self.checksums.update(&header.checksum.to_le_bytes());
     }
@@ -120,8 +134,14 @@ impl Totals {
     }
 }
 
+/// The sum of the blocks' sizes, as an end marker has it.
+pub(super) fn stated_size(marker: &[u8; END_LEN]) -> u64 {
+    let [_, size @ .., _, _, _, _] = *marker;
+    u64::from_le_bytes(size)
+}
+
 fn cut_short(offset: u64) -> Error {
-    Error::invalid("the archive is cut short").at(offset)
+    Error::truncated("the archive is cut short").at(offset)
 }
 
 pub(super) fn too_new(what: &str, number: u8) -> Error {

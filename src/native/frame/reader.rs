@@ -5,9 +5,7 @@
 
 use std::io::Read;
 
-use super::{
-    END, END_LEN, HEADER_LEN, Header, MAGIC, MAX_BLOCK, SIGNATURE, Totals, cut_short, too_new,
-};
+use super::{END, END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE, Totals, cut_short, too_new};
 use crate::error::{Error, Result};
 use crate::streams;
 
@@ -25,10 +23,22 @@ pub(in crate::native) struct FrameReader<R> {
     body_len: usize,
     totals: Totals,
     frames: u64,
+    /// Whether to stop after the first end marker, and read no byte beyond it.
+    pub is_single_frame: bool,
 }
 
-#[derive(Clone, Copy)]
+/// What a reader knows between two blocks, so that it can come back there.
+#[derive(Clone, Default)]
+pub(in crate::native) struct Bookmark {
+    expecting: Expecting,
+    pub offset: u64,
+    totals: Totals,
+    frames: u64,
+}
+
+#[derive(Clone, Copy, Default)]
 enum Expecting {
+    #[default]
     Signature,
     /// A block's header, or the end marker.
     Block,
@@ -47,6 +57,7 @@ impl<R: Read> FrameReader<R> {
             body_len: 0,
             totals: Totals::default(),
             frames: 0,
+            is_single_frame: false,
         }
     }
 
@@ -60,10 +71,26 @@ impl<R: Read> FrameReader<R> {
         self.frames
     }
 
+    /// Marks the end of the latest block.
+    pub fn bookmark(&self) -> Bookmark {
+        let totals = self.totals.clone();
+        Bookmark { expecting: self.expecting, offset: self.offset, totals, frames: self.frames }
+    }
+
+    /// Goes on from a bookmark. The caller has moved the input there.
+    pub fn return_to(&mut self, bookmark: Bookmark) {
+        self.expecting = bookmark.expecting;
+        self.offset = bookmark.offset;
+        self.totals = bookmark.totals;
+        self.frames = bookmark.frames;
+        self.field_len = 0;
+    }
+
     /// The next block's header, or `None` at a proper end of the input.
     pub fn next_header(&mut self) -> Result<Option<Header>> {
         loop {
             match self.expecting {
+                Expecting::Signature if self.is_single_frame && self.frames > 0 => return Ok(None),
                 Expecting::Signature => {
                     self.read_field(SIGNATURE.len())?;
                     if self.field_len == 0 && self.frames > 0 {
@@ -117,7 +144,7 @@ impl<R: Read> FrameReader<R> {
     fn accept_signature(&mut self) -> Result<Expecting> {
         let found = &self.field[..self.field_len];
         if found.is_empty() {
-            return Err(self.refuse("the input is empty, and so not a .huff archive"));
+            return Err(Error::truncated("the input is empty, and so not a .huff archive").at(0));
         }
         if !MAGIC.starts_with(&found[..found.len().min(MAGIC.len())]) {
             if self.frames == 0 {
@@ -142,7 +169,7 @@ impl<R: Read> FrameReader<R> {
     fn accept_header(&mut self) -> Result<Header> {
         let [bytes @ .., _, _] = &self.field;
         let header = Header::parse(bytes, self.totals.size, self.offset);
-        if !(1..=MAX_BLOCK).contains(&header.size) || header.body_len > header.size {
+        if !header.has_possible_sizes() {
             return Err(self.refuse("the block header is damaged: impossible size"));
         }
         self.totals.add(&header);

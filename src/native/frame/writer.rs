@@ -42,6 +42,14 @@ impl<W: Write> FrameWriter<W> {
         self.written
     }
 
+    pub fn get_ref(&self) -> &W {
+        &self.output
+    }
+
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.output
+    }
+
     pub fn into_inner(self) -> W {
         self.output
     }

@@ -51,3 +51,10 @@ pub enum Purpose {
     Reading,
     Writing,
 }
+
+/// Whether the system fetches more of a file than was asked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ReadAhead {
+    On,
+    Off,
+}

@@ -10,7 +10,7 @@ use std::path::Path;
 
 use rustix::io::Errno;
 
-use crate::cli::io::system::{FileId, FileKind, Status};
+use crate::cli::io::system::{FileId, FileKind, ReadAhead, Status};
 
 pub fn status(file: &File) -> io::Result<Status> {
     Ok(from_metadata(&file.metadata()?))
@@ -75,4 +75,17 @@ pub fn close(file: File) -> io::Result<()> {
 /// A file's name from a part of [`OsStr::as_encoded_bytes`].
 pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
     Some(OsStr::from_bytes(bytes))
+}
+
+/// This is only advice, so a refusal, as by a pipe, does no harm. Only Linux is given it.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn set_read_ahead(file: &File, read_ahead: ReadAhead) {
+    #[cfg(target_os = "linux")]
+    {
+        let advice = match read_ahead {
+            ReadAhead::On => rustix::fs::Advice::Normal,
+            ReadAhead::Off => rustix::fs::Advice::Random,
+        };
+        let _ = rustix::fs::fadvise(file, 0, None, advice);
+    }
 }

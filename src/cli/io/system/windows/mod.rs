@@ -32,3 +32,6 @@ pub fn group_memory_cap() -> Option<u64> {
 pub fn open_files_cap() -> Option<u64> {
     None
 }
+
+/// Windows takes such advice only when a file is opened.
+pub fn set_read_ahead(_: &std::fs::File, _: super::ReadAhead) {}

@@ -1,0 +1,79 @@
+//! Following blocks from one to the next, where the position is known.
+
+use std::io::Read;
+
+use super::residue;
+use super::window::Window;
+use crate::native::frame::{END_LEN, Header, MAX_BLOCK, Totals, stated_size};
+
+/// How many damaged blocks in a row are stepped over by their headers, and how many bytes.
+const MOST_DAMAGED_BLOCKS: usize = 16;
+const MOST_DAMAGED_BYTES: u64 = MAX_BLOCK as u64;
+
+/// A point between two blocks.
+#[derive(Clone, Copy)]
+pub struct Point {
+    /// In the archive.
+    pub offset: u64,
+    /// In the frame's original.
+    pub position: u64,
+}
+
+impl Point {
+    /// The point after the block that starts here.
+    pub fn after(self, header: &Header) -> Self {
+        Self { offset: header.end(), position: self.position + header.size as u64 }
+    }
+}
+
+/// What lies at a point.
+pub enum Link {
+    /// A block that passes its checksum.
+    Block(Header),
+    /// An end marker that states this position as the frame's size.
+    End,
+    /// Damaged blocks, whose headers lead to one of the above.
+    Damaged {
+        next: Point,
+    },
+    Broken,
+}
+
+pub fn link_at(window: &mut Window<impl Read>, start: Point) -> Link {
+    if let Some(link) = sound_link_at(window, start) {
+        return link;
+    }
+    let mut next = start;
+    for _ in 0..MOST_DAMAGED_BLOCKS {
+        let Some(header) = window.header(next.offset) else {
+            break;
+        };
+        next = next.after(&header);
+        if sound_link_at(window, next).is_some() {
+            return Link::Damaged { next };
+        }
+        if next.offset - start.offset > MOST_DAMAGED_BYTES {
+            break;
+        }
+    }
+    Link::Broken
+}
+
+fn sound_link_at(window: &mut Window<impl Read>, point: Point) -> Option<Link> {
+    if let Some(header) = window.header(point.offset)
+        && window.residue(&header) == Some(residue::of_position(point.position))
+    {
+        return Some(Link::Block(header));
+    }
+    let marker = window.marker(point.offset)?;
+    let is_end = match point.position {
+        // A sector of zeros states this size too.
+        0 => marker == Totals::default().end_marker(),
+        size => stated_size(&marker) == size,
+    };
+    // With another first byte, it may be a header that is overwritten with zeros after its size.
+    let end = point.offset + END_LEN as u64;
+    let is_marker =
+        is_end && (marker[0] == 0 || window.has_signature(end) || window.byte(end).is_none());
+    is_marker.then_some(Link::End)
+}

@@ -1,0 +1,300 @@
+//! Getting what can still be had out of a damaged archive.
+//!
+//! It follows the [`chain`] of blocks as a decoder does. Where that breaks, a [`search`] finds the
+//! next sound block, and the block's checksum tells its position: see [`residue`] and [`locate`].
+
+mod chain;
+mod locate;
+mod output;
+mod residue;
+mod search;
+mod window;
+
+use std::io::{Read, Write};
+use std::ops::Range;
+
+use super::block::BlockDecoder;
+use super::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE, Totals};
+use super::options::Options;
+use crate::buffer;
+use crate::error::Result;
+use crate::simd::Simd;
+use chain::{Link, Point};
+use locate::is_usual;
+use output::Output;
+use search::{Find, Search};
+use window::Window;
+
+/// Decompresses what is left of a damaged archive, and returns whether it found any damage.
+///
+/// Each block that passes its checksum is written at its true offset, with zeros for what is lost
+/// between them. `on_lost` is called with each such range of the original, in order.
+///
+/// If it is unknown how much is lost, as when the archive is cut, one last range ends at
+/// `u64::MAX`, and may overlap the others. What the output has within that range passed its
+/// checksums, but may be at a wrong offset: later frames are there, if one has lost its end.
+///
+/// It reads `input` once, on the caller's thread, in linear time and bounded memory. It writes at
+/// most 2 GiB of zeros, and 16 more for each byte of the archive; blocks that would need more count
+/// as lost. [`Options::max_output`] takes the place of that limit.
+///
+/// ```
+/// let original = b"0123456789".repeat(200_000);
+/// let options = huff::Options::default();
+/// let mut archive = huff::compress_to_vec(&original, &options);
+/// archive[..4096].fill(0);
+///
+/// let mut saved = Vec::new();
+/// let mut lost = Vec::new();
+/// let is_damaged = huff::salvage(&archive[..], &mut saved, &options, |range| lost.push(range))?;
+/// assert!(is_damaged && lost.len() == 1);
+/// let end = lost[0].end as usize;
+/// assert!(end < 600_000 && saved[end..] == original[end..]);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Reading or writing fails, or the output would pass `max_output`. Damage is no error.
+pub fn salvage(
+    input: impl Read,
+    output: impl Write,
+    options: &Options,
+    on_lost: impl FnMut(Range<u64>),
+) -> Result<bool> {
+    let mut salvager = Salvager {
+        window: Window::new(input),
+        output: Output::new(output, on_lost, options.max_output),
+        offset: 0,
+        frame: Frame::starting_at(0),
+        is_damaged: false,
+        bodies_searched: 0,
+        simd: options.simd,
+        decoder: BlockDecoder::default(),
+        decoded: Vec::new(),
+    };
+    let outcome = salvager.run();
+    let finished = salvager.output.finish();
+    salvager.window.failure.map_or(outcome.and(finished), Err)?;
+    Ok(salvager.is_damaged)
+}
+
+struct Salvager<R, W, F> {
+    window: Window<R>,
+    output: Output<W, F>,
+    /// How much of the archive is dealt with.
+    offset: u64,
+    frame: Frame,
+    is_damaged: bool,
+    /// See [`Search`].
+    bodies_searched: u64,
+    simd: Simd,
+    decoder: BlockDecoder,
+    decoded: Vec<u8>,
+}
+
+struct Frame {
+    /// Where it starts in the output.
+    start: u64,
+    /// For checking the end marker, as long as no block's checksum is lost.
+    totals: Option<Totals>,
+}
+
+impl Frame {
+    fn starting_at(start: u64) -> Self {
+        Self { start, totals: Some(Totals::default()) }
+    }
+
+    fn add(&mut self, header: &Header) {
+        if let Some(totals) = &mut self.totals {
+            totals.add(header);
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Expecting {
+    Signature,
+    Block,
+    Nothing,
+}
+
+impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
+    fn run(&mut self) -> Result<()> {
+        let mut expecting = Expecting::Signature;
+        loop {
+            self.window.release(self.offset);
+            expecting = match expecting {
+                Expecting::Signature => self.start_frame()?,
+                Expecting::Block => self.take_link()?,
+                Expecting::Nothing => return Ok(()),
+            };
+        }
+    }
+
+    fn point(&self) -> Point {
+        Point { offset: self.offset, position: self.output.len() - self.frame.start }
+    }
+
+    fn start_frame(&mut self) -> Result<Expecting> {
+        self.frame = Frame::starting_at(self.output.len());
+        let first = Point { offset: self.offset + SIGNATURE.len() as u64, position: 0 };
+        if !self.window.has_signature(self.offset) {
+            if matches!(chain::link_at(&mut self.window, first), Link::Broken) {
+                return self.resume(Expecting::Signature);
+            }
+            self.is_damaged = true;
+        }
+        self.offset = first.offset;
+        Ok(Expecting::Block)
+    }
+
+    fn take_link(&mut self) -> Result<Expecting> {
+        let point = self.point();
+        match chain::link_at(&mut self.window, point) {
+            Link::Block(header) => self.take_block(&header)?,
+            Link::End => return Ok(self.end_frame()),
+            Link::Damaged { next } => {
+                self.frame.totals = None;
+                self.skip_to(next)?;
+            }
+            Link::Broken if self.is_at_marker_with_wrong_size() => return Ok(self.end_frame()),
+            Link::Broken => return self.resume(Expecting::Block),
+        }
+        Ok(Expecting::Block)
+    }
+
+    fn take_block(&mut self, header: &Header) -> Result<()> {
+        self.frame.add(header);
+        self.offset = header.end();
+        let body = self.window.get(header.offset + HEADER_LEN as u64, header.body_len);
+        let body = body.expect("the block has passed its checksum");
+        let decoded = buffer::scratch(&mut self.decoded, header.size);
+        if self.decoder.decode(self.simd, header, body, decoded).is_ok() {
+            return self.output.write(decoded);
+        }
+        self.is_damaged = true;
+        self.output.lose(header.size as u64)
+    }
+
+    fn expected_marker(&self) -> Option<[u8; END_LEN]> {
+        self.frame.totals.as_ref().map(Totals::end_marker)
+    }
+
+    fn is_at_marker_with_wrong_size(&mut self) -> bool {
+        let markers = self.window.marker(self.offset).zip(self.expected_marker());
+        markers.is_some_and(|(found, expected)| checksum(&found) == checksum(&expected))
+    }
+
+    fn end_frame(&mut self) -> Expecting {
+        if let Some(found) = self.window.marker(self.offset)
+            && let Some(expected) = self.expected_marker()
+            && found != expected
+        {
+            self.is_damaged = true;
+            // A flipped bit or a lost sector leaves some of the checksum, or zeros. If nothing of
+            // it fits, the marker is sound, and some of the blocks are another frame's.
+            let mut pairs = checksum(&found).iter().zip(checksum(&expected));
+            if checksum(&found) != [0; 4] && pairs.all(|(found, expected)| found != expected) {
+                self.output.doubt_from(self.frame.start);
+            }
+        }
+        self.offset += END_LEN as u64;
+        Expecting::Signature
+    }
+
+    /// Goes on at a later point of the same frame.
+    fn skip_to(&mut self, next: Point) -> Result<()> {
+        self.is_damaged = true;
+        self.offset = next.offset;
+        self.output.lose(next.position - self.point().position)
+    }
+
+    /// Gives up a frame whose end is lost, and with it the true offset of all that follows. The
+    /// best guess is that the damaged block was its last.
+    fn abandon_frame(&mut self, damaged: Option<Header>) -> Result<()> {
+        self.is_damaged = true;
+        self.output.doubt_from(self.output.len());
+        self.output.lose(damaged.map_or(0, |header| header.size as u64))?;
+        self.frame = Frame { start: self.output.len(), totals: None };
+        Ok(())
+    }
+
+    /// Searches for where the archive goes on, after it did not have what was `expected`.
+    fn resume(&mut self, expected: Expecting) -> Result<Expecting> {
+        let damage = self.point();
+        let damaged = self.window.plausible_header(damage.offset);
+        let allowance = self.output.allowance();
+        match Search::new(&mut self.window, damage, allowance, &mut self.bodies_searched).run() {
+            Find::Block(next) => self.resume_at_block(damaged, next)?,
+            Find::End(next) => self.resume_at_marker(next)?,
+            Find::Signature { offset } => {
+                self.abandon_frame(damaged)?;
+                self.offset = offset;
+                return Ok(Expecting::Signature);
+            }
+            Find::Nothing { was_padding } => {
+                let is_after_frame = expected == Expecting::Signature && damage.offset > 0;
+                if !(is_after_frame && was_padding) {
+                    self.abandon_frame(None)?;
+                }
+                return Ok(Expecting::Nothing);
+            }
+        }
+        Ok(Expecting::Block)
+    }
+
+    fn resume_at_block(&mut self, damaged: Option<Header>, next: Point) -> Result<()> {
+        let damage = self.point();
+        if let Some(repeated) = damaged
+            && next.offset == damage.offset
+            && next.position < damage.position
+        {
+            return self.skip_to(Point { offset: repeated.end(), ..damage });
+        }
+        if is_in_new_frame(damage, damaged, next) {
+            self.abandon_frame(damaged)?;
+        } else if next.position > damage.position {
+            match damaged.filter(|header| damage.after(header).position == next.position) {
+                // Bytes were inserted, or a frame's end is lost. The end marker will tell.
+                Some(header) if next.offset > header.end() => self.frame.add(&header),
+                _ => self.frame.totals = None,
+            }
+        }
+        self.skip_to(next)
+    }
+
+    fn resume_at_marker(&mut self, next: Point) -> Result<()> {
+        let damage = self.point();
+        if next.position > damage.position {
+            // Nothing checks this size. It is in doubt if the marker is the only sign of damage,
+            // or if the zeros of a lost sector may reach into it.
+            let is_in_doubt = match next.offset - damage.offset {
+                0 => self.frame.totals.is_none(),
+                _ => self.window.get(next.offset - 1, 3) == Some(&[0; 3]),
+            };
+            if is_in_doubt && self.window.has_signature(next.offset + END_LEN as u64) {
+                self.output.doubt_from(self.output.len());
+            }
+            self.frame.totals = None;
+        }
+        self.skip_to(next)
+    }
+}
+
+/// Whether the end of a frame and the start of another were lost between `damage` and `next`.
+fn is_in_new_frame(damage: Point, damaged: Option<Header>, next: Point) -> bool {
+    let known = match damaged {
+        // The next block follows at once, so the size in this header may be the damage.
+        Some(header) if next.offset <= header.end() => return next.position < damage.position,
+        Some(header) => damage.after(&header),
+        None => damage,
+    };
+    // Unless an encoder was flushed, only a frame's last block ends at an unusual position.
+    let had_ended = !is_usual(known.position) && is_usual(next.position);
+    next.position < known.position || had_ended
+}
+
+fn checksum(marker: &[u8; END_LEN]) -> &[u8] {
+    &marker[END_LEN - 4..]
+}

@@ -1,0 +1,283 @@
+//! Salvage gives the sound blocks at their true offsets, and no wrong byte outside the lost ranges.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use huff::{ErrorKind, Options};
+
+use crate::reference::build::{self, three};
+use crate::reference::crc32;
+use crate::samples::{self, Rng};
+use crate::{compress, trickle};
+
+const SECTOR: usize = 4096;
+const CHUNK: usize = 512 << 10;
+
+struct Salvaged {
+    bytes: Vec<u8>,
+    lost: Vec<Range<u64>>,
+    is_damaged: bool,
+}
+
+/// Salvages from a reader like a pipe, and checks all that holds after any damage.
+#[track_caller]
+fn salvage(archive: &[u8], original: &[u8]) -> Salvaged {
+    let mut bytes = Vec::new();
+    let mut lost = Vec::new();
+    let input = trickle(archive, 50_000);
+    let is_damaged =
+        huff::salvage(input, &mut bytes, &Options::default(), |range| lost.push(range)).unwrap();
+
+    let open = lost.last().filter(|range| range.end == u64::MAX);
+    assert!(open.is_some() || bytes.len() == original.len(), "{lost:?}");
+    let mut expected = original.to_vec();
+    expected.resize(bytes.len(), 0);
+    for range in lost.iter().filter(|range| range.end < u64::MAX) {
+        expected[range.start as usize..range.end as usize].fill(0);
+    }
+    let certain = open.map_or(bytes.len(), |range| range.start as usize);
+    assert!(certain <= original.len() && bytes[..certain] == expected[..certain], "{lost:?}");
+    assert!(is_damaged || lost.is_empty());
+    Salvaged { bytes, lost, is_damaged }
+}
+
+/// Damages `range` in one of four ways, and returns the bytes that this harms.
+fn damage(archive: &mut Vec<u8>, range: Range<usize>, way: usize, rng: &mut Rng) -> Range<usize> {
+    let range = range.start..range.end.min(archive.len());
+    let garbage: Vec<u8> = range.clone().map(|_| rng.below(256) as u8).collect();
+    match way {
+        0 => archive[range.clone()].fill(0),
+        1 => archive[range.clone()].copy_from_slice(&garbage),
+        2 => drop(archive.drain(range.clone())),
+        _ => {
+            archive.splice(range.start..range.start, garbage);
+            return range.start..range.start;
+        }
+    }
+    range
+}
+
+/// Fails if a block of the one frame in `archive` is lost though no harm touched it.
+#[track_caller]
+fn assert_unharmed_blocks_saved(archive: &[u8], harmed: &[Range<usize>], lost: &[Range<u64>]) {
+    let mut position = 0;
+    for (block, span) in build::blocks(archive) {
+        let is_harmed = harmed.iter().any(|harm| harm.start < span.end && span.start < harm.end);
+        let is_lost = lost.iter().any(|range| range.contains(&position));
+        assert!(is_harmed || !is_lost, "block at {span:?}, harmed {harmed:?}, lost {lost:?}");
+        position += block.size as u64;
+    }
+}
+
+fn flushed(original: &[u8], block_len: usize) -> Vec<u8> {
+    let mut encoder = huff::Encoder::new(Vec::new(), &Options::default());
+    for block in original.chunks(block_len) {
+        encoder.write_all(block).unwrap();
+        encoder.flush().unwrap();
+    }
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn a_sound_archive_is_no_damage() {
+    let original = samples::mixed(200_000);
+    let frames = [compress(&original[..1000], 2), compress(b"", 1), compress(&original[1000..], 1)];
+    for padding in [0, 3, 10_240] {
+        assert!(!salvage(&[frames.concat(), vec![0; padding]].concat(), &original).is_damaged);
+    }
+}
+
+#[test]
+fn a_lost_sector_costs_only_its_blocks_of_any_kind() {
+    let part = 4 << 20;
+    let original = [
+        samples::prose(part),
+        samples::noise(part),
+        vec![7; part],
+        samples::log(part),
+        samples::weights(part / 2, 2),
+        samples::skewed(part / 3),
+    ]
+    .concat();
+    let mut kinds = std::collections::BTreeSet::new();
+    let mut rng = Rng(10);
+    for level in [1, 2] {
+        let archive = compress(&original, level);
+        let blocks = build::blocks(&archive);
+        kinds.extend(blocks.iter().map(|(block, _)| block.kind));
+        for case in 0..48 {
+            // Most sectors have no header, and those are the easy ones.
+            let header = blocks[rng.below(blocks.len())].1.start;
+            let start =
+                if case % 3 == 0 { rng.below(archive.len()) } else { header } / SECTOR * SECTOR;
+            let mut damaged = archive.clone();
+            let harmed = damage(&mut damaged, start..start + SECTOR, case % 4, &mut rng);
+            let salvaged = salvage(&damaged, &original);
+            assert!(salvaged.is_damaged);
+            assert_unharmed_blocks_saved(&archive, &[harmed], &salvaged.lost);
+        }
+    }
+    assert_eq!(kinds.len(), 6);
+}
+
+#[test]
+fn many_lost_sectors_and_a_cut_end_cost_only_their_blocks() {
+    let original = [samples::prose(700_000), samples::mixed(300_000)].concat();
+    let archive = flushed(&original, 32 << 10);
+    let mut rng = Rng(11);
+    for case in 0..300 {
+        let mut damaged = archive.clone();
+        let mut harmed = Vec::new();
+        if case % 5 == 0 {
+            damaged.truncate(archive.len() - rng.below(100_000));
+            harmed.push(damaged.len()..archive.len());
+        }
+        // From the end, so that the offsets hold.
+        for start in (0..damaged.len()).step_by(SECTOR).rev() {
+            if rng.below(25) == 0 {
+                harmed.push(damage(&mut damaged, start..start + SECTOR, case % 2, &mut rng));
+            }
+        }
+        assert_unharmed_blocks_saved(&archive, &harmed, &salvage(&damaged, &original).lost);
+    }
+}
+
+#[test]
+fn any_damage_to_small_joined_frames_releases_no_wrong_byte() {
+    let original = samples::mixed(500);
+    let archive = [flushed(&original[..900], 100), flushed(&original[900..], 150)].concat();
+    let first_frame = flushed(&original[..900], 100).len();
+    let mut rng = Rng(12);
+    for start in 0..archive.len() {
+        for bit in 0..8 {
+            let mut damaged = archive.clone();
+            damaged[start] ^= 1 << bit;
+            let salvaged = salvage(&damaged, &original);
+            let lost: u64 = salvaged.lost.iter().map(|range| range.end - range.start).sum();
+            assert!(salvaged.is_damaged && lost <= 150, "{start} {bit} {:?}", salvaged.lost);
+        }
+        if start != first_frame {
+            assert!(salvage(&archive[..start], &original).is_damaged);
+        }
+        for way in 0..4 {
+            let mut damaged = archive.clone();
+            damage(&mut damaged, start..start + 40, way, &mut rng);
+            salvage(&damaged, &original);
+        }
+    }
+}
+
+#[test]
+fn frames_after_a_lost_end_marker_are_given_but_not_vouched_for() {
+    let second = samples::skewed(3 * CHUNK);
+    let mut rng = Rng(13);
+    for first_len in [100_000, CHUNK, CHUNK + 100_000, 2 * CHUNK, 5 * CHUNK] {
+        let first = samples::prose(first_len);
+        let frames = [compress(&first, 1), compress(&second, 1)];
+        for way in 0..3 {
+            let mut damaged = frames.concat();
+            damage(&mut damaged, frames[0].len() - 2000..frames[0].len() + 2000, way, &mut rng);
+            let salvaged = salvage(&damaged, &[&first[..], &second].concat());
+            assert!(salvaged.bytes.ends_with(&second[CHUNK..]));
+        }
+    }
+}
+
+#[test]
+fn an_archive_within_an_archive_is_not_taken_for_the_outer_one() {
+    let content = [samples::noise(300_000), samples::prose(2 << 20)].concat();
+    let small = compress(&samples::prose(3000), 1);
+    let mut rng = Rng(14);
+    for inner in [
+        compress(&content, 1),
+        flushed(&content, 16 << 10),
+        flushed(&samples::noise(3 * CHUNK), 16 << 10),
+        [small, samples::noise(999), vec![0; 20]].concat().repeat(400),
+    ] {
+        // Only raw blocks, which is the worst case.
+        let raw = |body: &[u8]| build::Block { kind: 1, size: body.len(), body: body.to_vec() };
+        let archive = build::frame(&inner.chunks(CHUNK).map(raw).collect::<Vec<_>>());
+        for (_, span) in build::blocks(&archive) {
+            for (way, start) in
+                (0..4).flat_map(|way| [(way, span.start), (way, span.start + span.len() / 50)])
+            {
+                for len in [3, SECTOR] {
+                    let mut damaged = archive.clone();
+                    let harmed = damage(&mut damaged, start..start + len, way, &mut rng);
+                    assert_unharmed_blocks_saved(
+                        &archive,
+                        &[harmed],
+                        &salvage(&damaged, &inner).lost,
+                    );
+                }
+            }
+            let cut = salvage(&archive[..span.end - 1], &inner);
+            assert_eq!(cut.bytes.len() % CHUNK, 0);
+        }
+    }
+}
+
+#[test]
+fn repeated_blocks_are_dropped_and_foreign_ones_are_doubted() {
+    let original = samples::noise(4 * CHUNK);
+    let archive = compress(&original, 1);
+    let second = build::blocks(&archive)[1].1.clone();
+    let repeated = [&archive[..second.end], &archive[second.start..]].concat();
+    assert_eq!(salvage(&repeated, &original).lost, []);
+
+    let other = compress(&samples::noise(4 * CHUNK + 1)[1..], 1);
+    let mut spliced = archive.clone();
+    spliced[second.clone()].copy_from_slice(&other[second]);
+    assert_eq!(salvage(&spliced, &original).lost.last(), Some(&(0..u64::MAX)));
+}
+
+/// Two runs of 16 KiB from `position` on, and an end marker.
+fn runs_at(position: u64) -> Vec<u8> {
+    let fields = [&[2][..], &three(16 << 10), &three(1)].concat();
+    let mut bytes = Vec::new();
+    for position in [position, position + (16 << 10)] {
+        let checksum = crc32(&[&position.to_le_bytes(), &fields[..], b"x"].concat());
+        bytes.extend([&fields[..], &checksum.to_le_bytes(), b"x"].concat());
+    }
+    [&bytes[..], &[0], &(position + (32 << 10)).to_le_bytes(), b"1234"].concat()
+}
+
+fn lost_ranges(archive: &[u8], options: &Options) -> Result<Vec<Range<u64>>, huff::Error> {
+    let mut lost = Vec::new();
+    huff::salvage(archive, io::sink(), options, |range| lost.push(range)).map(|_| lost)
+}
+
+#[test]
+fn a_far_position_is_believed_only_within_the_limits() {
+    let options = Options::default();
+    let garbage = samples::noise(100_000);
+    for position in [1 << 30, 1 << 40, 1 << 62] {
+        assert_eq!(
+            lost_ranges(&runs_at(position), &options).unwrap().first(),
+            Some(&(0..u64::MAX))
+        );
+    }
+    for position in [3 << 30, (9 << 30) + (48 << 10), 21 << 30] {
+        let archive = [garbage.clone(), runs_at(position)].concat();
+        assert_eq!(lost_ranges(&archive, &options).unwrap().first(), Some(&(0..u64::MAX)));
+        let lost = lost_ranges(&archive, &options.max_output(1 << 40)).unwrap();
+        assert_eq!(lost.last(), Some(&(0..position)));
+        let error = lost_ranges(&archive, &options.max_output(1 << 20)).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::OutputLimit);
+    }
+}
+
+#[test]
+fn plausible_headers_take_linear_time() {
+    let long_header = [&[3][..], &three(4 << 20), &three(3_000_008), b"sum!"].concat();
+    let short_chain = [&runs_at(0)[..24], &long_header].concat();
+    let signed = [b"\x89HUF\x01", &long_header[..]].concat();
+    for pattern in [&long_header[..], &[1], &[3, 3, 32], &short_chain, &signed, &[0, 0, 0, 1]] {
+        let input = pattern.repeat((5 << 20) / pattern.len());
+        let start = Instant::now();
+        let is_damaged = huff::salvage(&input[..], io::sink(), &Options::default(), drop).unwrap();
+        // Checksumming each body would take hours.
+        assert!(is_damaged && start.elapsed() < Duration::from_secs(60));
+    }
+}
