@@ -127,7 +127,9 @@ impl Counts {
 
     /// Sets one count. The caller keeps the sum within `u64`.
     pub(crate) fn set(&mut self, byte: u8, count: u64) {
-        self.order.retain(|&other| other != byte);
+        if self.get(byte) > 0 {
+            self.order.retain(|&other| other != byte);
+        }
         if count > 0 {
             self.order.push(byte);
         }

@@ -83,12 +83,12 @@ struct Field {
 
 /// The numbers of a line that holds only digits and blanks from `start` on.
 fn fields(line: &[u8], start: usize) -> Result<Vec<Field>> {
-    let mut fields = Vec::new();
+    let mut fields = Vec::with_capacity(line.len().div_ceil(2));
     let mut offset = start as u64;
     for digits in line[start..].split(|byte| !byte.is_ascii_digit()) {
         // Two blanks in a row have an empty piece between them.
         if !digits.is_empty() {
-            let Ok(value) = String::from_utf8_lossy(digits).parse() else {
+            let Some(value) = decimal(digits) else {
                 let cause = "a number in the count line overflows 64 bits";
                 return Err(Error::invalid(cause).at(offset));
             };
@@ -97,6 +97,15 @@ fn fields(line: &[u8], start: usize) -> Result<Vec<Field>> {
         offset += digits.len() as u64 + 1;
     }
     Ok(fields)
+}
+
+/// The value of some digits, unless it overflows.
+fn decimal(digits: &[u8]) -> Option<u64> {
+    let mut value: u64 = 0;
+    for digit in digits {
+        value = value.checked_mul(10)?.checked_add(u64::from(digit - b'0'))?;
+    }
+    Some(value)
 }
 
 fn pair_up(fields: &[Field]) -> Result<Counts> {

@@ -6,7 +6,6 @@
 use std::io;
 use std::ops::Range;
 
-use crate::simd::Decoded;
 use crate::tree::Node;
 
 /// Why decoding stopped short.
@@ -34,6 +33,12 @@ pub(crate) struct Arrival {
     pub end: usize,
 }
 
+/// A decoded byte, and the position of the bit after its code.
+pub(crate) struct Decoded {
+    pub symbol: u8,
+    pub end: usize,
+}
+
 impl Walk<'_> {
     /// Follows the bits from `start` down to a leaf; `None` if `end` comes first.
     #[inline]
@@ -53,6 +58,7 @@ impl Walk<'_> {
     }
 
     /// The byte whose code starts at `start`, and where it ends; `None` if `end` cuts it.
+    #[inline]
     pub fn symbol(self, start: usize, end: usize) -> Result<Option<Decoded>, Stop> {
         let Some(Arrival { symbol, end: position }) = self.leaf(start, end) else {
             return Ok(None);
@@ -60,10 +66,5 @@ impl Walk<'_> {
         let symbol = symbol.ok_or(Stop::UnusedCode(start))?;
         let symbol = u8::try_from(symbol).map_err(|_| Stop::EndSymbol(start..position))?;
         Ok(Some(Decoded { symbol, end: position }))
-    }
-
-    /// The same, where the caller knows that even the longest code would end within the bits.
-    pub fn whole_symbol(self, start: usize) -> Result<Decoded, Stop> {
-        self.symbol(start, usize::MAX)?.ok_or(Stop::UnusedCode(start))
     }
 }

@@ -10,7 +10,7 @@ use huff::{Counts, Ties};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
 use super::code_file;
-use super::io::{Content, Input, Output, Policy, ProgressArgs, buffered};
+use super::io::{Content, Input, Output, Policy, ProgressArgs, ThreadArgs, buffered};
 use super::message::{self, Usage};
 use super::table::{self, Table, TableArgs};
 use super::unpack::{self, Kind};
@@ -47,6 +47,8 @@ pub struct Args {
     /// Replace a read-only file; write binary to a terminal
     #[arg(short, long)]
     force: bool,
+    #[command(flatten)]
+    threads: ThreadArgs,
     #[command(flatten)]
     progress: ProgressArgs,
 }
@@ -89,9 +91,15 @@ impl Args {
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
         let warnings = match kind {
-            Kind::Archive => unpack::archive(&mut input, &mut output, 0, None, self.max_output)?,
+            Kind::Archive => unpack::archive(
+                &mut input,
+                &mut output,
+                self.threads.threads,
+                None,
+                self.max_output,
+            )?,
             Kind::Course | Kind::Blank => {
-                unpack::course(&mut input, &mut output, options, self.max_output)?
+                unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?
             }
         };
         drop(progress);

@@ -5,9 +5,9 @@ use std::ops::Range;
 
 use anyhow::{Result, bail};
 use huff::archive::MAGIC;
-use huff::course::{self, Preamble};
+use huff::course::{self, Preamble, Threads};
 
-use super::io::{Input, Skim, threads_within_memory};
+use super::io::{Input, Skim, ThreadArgs, threads_within_memory};
 use super::message;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -90,26 +90,30 @@ pub fn archive(
 /// Returns the warnings to show.
 pub fn course(
     input: &mut Input,
-    output: impl Write,
+    output: impl Write + Send,
+    threads: ThreadArgs,
     options: course::Options,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
-    course_from(&name, input.rewindable(), output, options, max_output)
+    let threads = threads.for_course(input);
+    let output = input.cancelled_by(output);
+    course_from(&name, input.rewindable(), output, threads, options, max_output)
 }
 
 /// Like [`course`], for an input that is rewindable already.
 pub fn course_from(
     name: &str,
-    input: impl Read + Seek,
-    output: impl Write,
+    input: impl Read + Seek + Send,
+    output: impl Write + Send,
+    threads: Threads,
     mut options: course::Options,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     if let Some(limit) = max_output {
         options = options.max_output(limit);
     }
-    let decoded = course::decode(input, output, &options);
+    let decoded = threads.decode(input, output, &options);
     let report = decoded.map_err(|error| message::explain(name, error))?;
     Ok(warnings(name, &report))
 }

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Read, Seek, Write};
 
+use super::body::{ManyThreads, OneThread, Output};
 use super::detect::{self, Detected};
 use super::end::{self, End};
 use super::file::File;
@@ -10,6 +11,7 @@ use super::format::Format;
 use super::options::{Options, refuse};
 use super::preamble::Preamble;
 use super::report::Report;
+use super::threads::Threads;
 use crate::error::{Error, Result};
 use crate::tree::{Ties, Tree};
 
@@ -22,9 +24,39 @@ use crate::tree::{Ties, Tree};
 ///
 /// Reading or writing fails, the file is malformed, it carries no code and the options give none,
 /// or the output would pass the limit. Some faults show only after output has been written.
-pub fn decode(
-    input: impl Read + Seek,
-    mut output: impl Write,
+pub fn decode(input: impl Read + Seek, output: impl Write, options: &Options) -> Result<Report> {
+    decode_to(input, OneThread(output), options)
+}
+
+impl Threads {
+    /// Like [`decode`], with the same output and the same errors. Each thread takes under 2 MiB.
+    ///
+    /// ```
+    /// use huff::course::{Options, Threads};
+    /// use std::io::Cursor;
+    ///
+    /// let mut decoded = Vec::new();
+    /// Threads::new(2).decode(Cursor::new("97 3 98 1\n1110"), &mut decoded, &Options::default())?;
+    /// assert_eq!(decoded, b"aaab");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`].
+    pub fn decode(
+        self,
+        input: impl Read + Seek + Send,
+        output: impl Write + Send,
+        options: &Options,
+    ) -> Result<Report> {
+        decode_to(input, ManyThreads { stream: output, threads: self.count }, options)
+    }
+}
+
+fn decode_to<R: Read + Seek>(
+    input: R,
+    mut output: impl Output<R>,
     options: &Options,
 ) -> Result<Report> {
     options.validate_tree()?;
@@ -39,18 +71,18 @@ pub fn decode(
         }
         _ => decode_file(&mut file, &head, options, &mut output)?,
     };
-    output.flush().map_err(Error::write)?;
+    output.stream().flush().map_err(Error::write)?;
     Ok(report)
 }
 
 /// Decodes a file whose head fits the `rival` format as well as the one that is guessed. The guess
 /// stands if the whole file decodes under it, because that is how every release has read it.
-fn decode_either(
-    file: &mut File<impl Read + Seek>,
+fn decode_either<R: Read + Seek>(
+    file: &mut File<R>,
     head: &[u8],
     options: &Options,
     rival: Format,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     let as_rival = options.clone().format(rival);
     if !is_decodable(file, head, &as_rival) {
@@ -70,14 +102,15 @@ fn decode_either(
 
 /// A limit on the output has no say in what format a file is.
 fn is_decodable(file: &mut File<impl Read + Seek>, head: &[u8], options: &Options) -> bool {
-    decode_file(file, head, &options.clone().max_output(u64::MAX), &mut io::sink()).is_ok()
+    decode_file(file, head, &options.clone().max_output(u64::MAX), &mut OneThread(io::sink()))
+        .is_ok()
 }
 
-fn decode_file(
-    file: &mut File<impl Read + Seek>,
+fn decode_file<R: Read + Seek>(
+    file: &mut File<R>,
     head: &[u8],
     options: &Options,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     let detected = detect::for_decoding(head, options)?;
     let report = decode_body(file, &detected, options, output)
@@ -85,11 +118,11 @@ fn decode_file(
     Ok(Report { preamble: detected.preamble, ..report })
 }
 
-fn decode_body(
-    file: &mut File<impl Read + Seek>,
+fn decode_body<R: Read + Seek>(
+    file: &mut File<R>,
     detected: &Detected,
     options: &Options,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     // Only counts can tell one reading from another. Without them the likeliest one stands.
     let reading = detected.readings[0];

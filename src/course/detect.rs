@@ -13,7 +13,6 @@ use super::options::Options;
 use super::preamble::{Preamble, PreambleKind, count_line, duke, purdue, ut};
 use crate::error::{Error, ErrorKind, Result};
 use crate::header::{BYTE_ORDER_MARK, MAX_LINE};
-use crate::streams;
 
 /// A head is this long, or else the whole file. The longest preamble fits in it.
 pub(super) const HEAD_LEN: usize = MAX_LINE + 1;
@@ -46,9 +45,9 @@ impl Preamble {
 }
 
 pub(super) fn read_head(input: &mut impl Read) -> Result<Vec<u8>> {
-    let mut head = vec![0; HEAD_LEN];
-    let len = streams::fill(input, &mut head)?;
-    head.truncate(len);
+    // Filling so large a buffer with zeros first would take longer than decoding a small file.
+    let mut head = Vec::with_capacity(HEAD_LEN);
+    input.take(HEAD_LEN as u64).read_to_end(&mut head).map_err(Error::read)?;
     Ok(head)
 }
 

@@ -31,8 +31,10 @@ macro_rules! dispatch {
 
 mod bitmap;
 mod count;
+mod digest;
 mod digits;
 mod level;
+mod lookup_table;
 mod planes;
 mod read;
 mod shuffles;
@@ -50,9 +52,11 @@ mod portable;
 pub(crate) mod tests;
 
 pub(crate) use bitmap::{Side, VECTOR, padded};
+pub(crate) use digest::Digest;
 pub(crate) use level::Simd;
+pub(crate) use lookup_table::{LookupTable, TableCode};
 pub(crate) use planes::{load_number, store_number};
-pub(crate) use read::{Decoded, LANES, Lane, LookupTable};
+pub(crate) use read::{LANES, Lane};
 pub(crate) use write::{
     BLOCK_STEPS, CodePlanes, Fit, JoinedStep, MAX_PUT, PairCode, PairTable, STEP, WriterState,
 };

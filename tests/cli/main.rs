@@ -13,6 +13,7 @@ mod check;
 mod compress;
 mod course;
 mod course_formats;
+mod decode_threads;
 mod drop_in;
 mod fetching;
 mod inspect;

@@ -12,6 +12,7 @@ mod code;
 mod course;
 mod course_formats;
 mod damage;
+mod decode_threads;
 mod encode_threads;
 mod golden;
 mod matches;

@@ -179,6 +179,7 @@ impl<'a> Job<'a> {
         let threads = self.threads_within_memory(wanted_threads);
         let input = &mut self.input;
         let mut counter = Counter { output: self.output.as_mut(), written: 0 };
+        let course_threads = ThreadArgs { threads };
         match self.task {
             Task::Compress { level } => compress(input, &mut counter, level, threads)?,
             Task::EncodeHuf => encode_huf(input, &mut counter, threads)?,
@@ -189,11 +190,17 @@ impl<'a> Job<'a> {
             Task::Salvage => self.is_damaged = salvage::run(input, &mut counter, args.max_output)?,
             Task::DecodeCourseFile => {
                 let options = course::Options::default();
-                let warnings = unpack::course(input, &mut counter, options, args.max_output)?;
+                let warnings =
+                    unpack::course(input, &mut counter, course_threads, options, args.max_output)?;
                 self.warnings.extend(warnings);
             }
             Task::PassThrough => {
-                let warnings = pass_through::decode_or_copy(input, &mut counter, args.max_output)?;
+                let warnings = pass_through::decode_or_copy(
+                    input,
+                    &mut counter,
+                    course_threads,
+                    args.max_output,
+                )?;
                 self.warnings.extend(warnings);
             }
         }

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 use huff::ErrorKind;
 use huff::course::{self, Preamble};
 
-use crate::cli::io::{Input, buffered};
+use crate::cli::io::{Input, ThreadArgs, buffered};
 use crate::cli::{message, unpack};
 
 /// As far as [`Preamble::read`] looks.
@@ -16,7 +16,8 @@ const HEAD_LEN: usize = (64 << 10) + 1;
 /// the warnings to show.
 pub fn decode_or_copy(
     input: &mut Input,
-    output: impl Write,
+    output: impl Write + Send,
+    threads: ThreadArgs,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
@@ -30,12 +31,14 @@ pub fn decode_or_copy(
 
     // A table of numbers starts as a course file does. Only the rest can tell, and nothing may be
     // written before that is known.
+    let threads = threads.for_course(input);
     let mut input = input.rewindable();
     let start = input.stream_position().context(name.clone())?;
     let is_course_file = is_course_file(&name, &mut input)?;
     input.seek(SeekFrom::Start(start)).context(name.clone())?;
     if is_course_file {
-        return unpack::course_from(&name, input, output, course::Options::default(), max_output);
+        let options = course::Options::default();
+        return unpack::course_from(&name, input, output, threads, options, max_output);
     }
     copy(&name, input, output, max_output)?;
     Ok(Vec::new())

@@ -3,10 +3,14 @@
 //! The bit reader and the bit writer know only bits that are packed from the top of each byte down,
 //! so the other forms are converted on the way.
 
+mod decode;
+mod output;
 mod read;
 mod write;
 
-pub(super) use read::{Decoded, Limits, ends_in_white_space};
+pub(super) use decode::{Decoded, Limits};
+pub(super) use output::{ManyThreads, OneThread, Output};
+pub(super) use read::ends_in_white_space;
 pub(super) use write::Sink;
 
 /// How bits are written.

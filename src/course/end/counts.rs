@@ -5,12 +5,12 @@
 //! other is cut or too long. That shows before any output. What the bits then decode to must have
 //! the same counts, which is all the checksum that these formats have.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek};
 
 use super::{End, nul, run};
 use crate::code::Code;
 use crate::code_table::CodeTable;
-use crate::course::body::{self, BitForm, Body, Limits};
+use crate::course::body::{self, BitForm, Body, Limits, Output};
 use crate::course::detect::{Detected, Reading};
 use crate::course::file::File;
 use crate::course::options::Options;
@@ -23,21 +23,20 @@ use crate::tree::Tree;
 /// overflow, and their body is still found to be cut.
 const MAX_BITS: u128 = 1 << 62;
 
-pub(in crate::course) fn decode(
-    file: &mut File<impl Read + Seek>,
+pub(in crate::course) fn decode<R: Read + Seek>(
+    file: &mut File<R>,
     detected: &Detected,
     counts: &Counts,
     tree: &Tree,
     options: &Options,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
-    let codes = CodeTable::new(tree);
     let end = options.layout(detected.readings[0].format).end;
-    let expected = Expected::new(counts, &codes, end)?;
+    let expected = Expected::new(counts, tree, end)?;
     let is_run = expected.counts.iter().count() == 1;
     run::check_size(expected.counts.total(), is_run, options.max_output)?;
     if end == End::Counts && options.tree.is_none() {
-        nul::refuse_unasked(file, detected, counts, &codes)?;
+        nul::refuse_unasked(file, detected, counts, tree)?;
     }
 
     let Some(fit) = expected.find_fit(file, &detected.readings)? else {
@@ -52,10 +51,10 @@ pub(in crate::course) fn decode(
     }
 
     if fit.bits == 0 {
-        run::write(&expected.counts, output)?;
+        run::write(&expected.counts, output.stream())?;
     } else {
         let limits = Limits { bits: fit.bits, symbols: expected.counts.total() };
-        let decoded = body.decode(file, tree, limits, output)?;
+        let decoded = body.decode(file, tree, limits, Some(&expected.counts), output)?;
         compare(&expected.counts, &decoded.counts)?;
     }
     Ok(Report::new(fit.reading.format, expected.counts, fit.bits))
@@ -97,7 +96,7 @@ pub(super) struct Fit {
 }
 
 impl Expected {
-    pub fn new(stored: &Counts, codes: &CodeTable, end: End) -> Result<Self> {
+    pub fn new(stored: &Counts, tree: &Tree, end: End) -> Result<Self> {
         let is_empty = stored.total() == 0;
         let mut counts = stored.clone();
         let mut marker = Code::EMPTY;
@@ -107,9 +106,9 @@ impl Expected {
                 return Err(Error::invalid("the counts do not hold one NUL as an end marker"));
             }
             counts.set(symbol, 0);
-            marker = codes.get(symbol).copied().unwrap_or(Code::EMPTY);
+            marker = CodeTable::new(tree).get(symbol).copied().unwrap_or(Code::EMPTY);
         }
-        let Some(bits) = codes.bits(&counts) else {
+        let Some(bits) = bits_of_codes(tree, &counts) else {
             return Err(Error::invalid("the table lacks a counted byte"));
         };
         Ok(Self {
@@ -185,6 +184,21 @@ impl Expected {
         };
         Ok(Error::invalid(cause).at(body.start + found.min(needed)))
     }
+}
+
+/// The same as [`CodeTable::bits`]. Spelling out the codes would take a tenth of a small file's time.
+fn bits_of_codes(tree: &Tree, counts: &Counts) -> Option<u128> {
+    let depths = tree.depths();
+    let mut lengths = [None; 256];
+    for (index, symbol) in tree.leaves() {
+        if let Some(length) = lengths.get_mut(symbol) {
+            *length = Some(depths[index].min(length.unwrap_or(u8::MAX)));
+        }
+    }
+    counts
+        .iter()
+        .map(|(byte, count)| Some(u128::from(count) * u128::from(lengths[usize::from(byte)]?)))
+        .sum()
 }
 
 /// Whether the file ends `len` bytes after `start`.

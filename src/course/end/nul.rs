@@ -7,12 +7,12 @@ use std::io::{Read, Seek};
 
 use super::End;
 use super::counts::Expected;
-use crate::code_table::CodeTable;
 use crate::course::body::BitForm;
 use crate::course::detect::Detected;
 use crate::course::file::File;
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
+use crate::tree::Tree;
 
 pub(super) const MARKER: u8 = 0;
 
@@ -33,12 +33,12 @@ pub(super) fn refuse_unasked(
     file: &mut File<impl Read + Seek>,
     detected: &Detected,
     counts: &Counts,
-    codes: &CodeTable,
+    tree: &Tree,
 ) -> Result<()> {
     if counts.get(MARKER) != 1 {
         return Ok(());
     }
-    let expected = Expected::new(counts, codes, End::Nul)?;
+    let expected = Expected::new(counts, tree, End::Nul)?;
     let Some(fit) = expected.find_fit(file, &detected.readings)? else {
         return Ok(());
     };

@@ -1,9 +1,9 @@
 //! Decoding packed bits that end with the file, but for as many bits of padding as its first byte
 //! says.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek};
 
-use crate::course::body::Limits;
+use crate::course::body::{Limits, Output};
 use crate::course::detect::Reading;
 use crate::course::file::File;
 use crate::course::options::require_two_symbols;
@@ -22,12 +22,12 @@ pub(in crate::course) fn after(bits: u128) -> u8 {
     (bits.next_multiple_of(8) - bits) as u8
 }
 
-pub(in crate::course) fn decode(
-    file: &mut File<impl Read + Seek>,
+pub(in crate::course) fn decode<R: Read + Seek>(
+    file: &mut File<R>,
     reading: Reading,
     table: &Tree,
     max_output: Option<u64>,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let max_output = max_output.unwrap_or(u64::MAX);
@@ -41,7 +41,7 @@ pub(in crate::course) fn decode(
     }
 
     require_two_symbols(table)?;
-    let decoded = body.decode(file, table, Limits { bits, symbols: max_output }, output)?;
+    let decoded = body.decode(file, table, Limits { bits, symbols: max_output }, None, output)?;
     if decoded.bits_used < bits {
         return Err(super::bits_left(body, &decoded, max_output));
     }

@@ -1,9 +1,9 @@
 //! Decoding packed bits until there are as many symbols as the preamble says.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek};
 
 use super::{run, tail_warning};
-use crate::course::body::{Body, Limits};
+use crate::course::body::{Body, Limits, Output};
 use crate::course::detect::Reading;
 use crate::course::file::File;
 use crate::course::preamble::Preamble;
@@ -11,12 +11,12 @@ use crate::course::report::Report;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 
-pub(in crate::course) fn decode(
-    file: &mut File<impl Read + Seek>,
+pub(in crate::course) fn decode<R: Read + Seek>(
+    file: &mut File<R>,
     reading: Reading,
     preamble: &Preamble,
     max_output: Option<u64>,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let size = preamble.size();
@@ -29,14 +29,15 @@ pub(in crate::course) fn decode(
     let mut report = Report::new(format, Counts::none(), 0);
     if let [lone_leaf] = tree.nodes() {
         report.counts.set(lone_leaf.symbol().unwrap_or_default() as u8, size);
-        run::write(&report.counts, output)?;
+        run::write(&report.counts, output.stream())?;
     } else if size > 0 {
         // Each symbol takes a bit or more, which shows most wrong sizes before any output.
         let bytes = file.length_from(body.start, size / 8)?;
         if let Some(bytes) = bytes.filter(|bytes| 8 * bytes < size) {
             return Err(cut(body, size, bytes));
         }
-        let decoded = body.decode(file, tree, Limits { bits: u64::MAX, symbols: size }, output)?;
+        let decoded =
+            body.decode(file, tree, Limits { bits: u64::MAX, symbols: size }, None, output)?;
         if decoded.counts.total() < size {
             return Err(cut(body, size, decoded.bits_read.div_ceil(8)));
         }

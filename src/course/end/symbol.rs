@@ -1,9 +1,9 @@
 //! Decoding packed bits up to the code of the end symbol, which is a leaf beside those of the bytes.
 
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read, Seek};
 
 use super::{counts, run, tail_warning};
-use crate::course::body::{Body, Decoded, Limits};
+use crate::course::body::{Body, Decoded, Limits, OneThread, Output};
 use crate::course::detect::Reading;
 use crate::course::file::File;
 use crate::course::report::Report;
@@ -12,13 +12,13 @@ use crate::freq::Counts;
 use crate::tree::Tree;
 
 /// The output must have the `stored` counts, if there are any.
-pub(in crate::course) fn decode(
-    file: &mut File<impl Read + Seek>,
+pub(in crate::course) fn decode<R: Read + Seek>(
+    file: &mut File<R>,
     reading: Reading,
     tree: &Tree,
     stored: Option<&Counts>,
     max_output: Option<u64>,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     super::require_end_symbol(tree)?;
@@ -28,7 +28,7 @@ pub(in crate::course) fn decode(
     }
     // If the end symbol is the only leaf, the original is empty, and so is the code.
     if tree.nodes().len() > 1 {
-        let decoded = up_to_end(file, body, tree, max_output.unwrap_or(u64::MAX), output)?;
+        let decoded = up_to_end(file, body, tree, stored, max_output.unwrap_or(u64::MAX), output)?;
         report.counts = decoded.counts;
         report.bits = decoded.bits_used;
     }
@@ -39,19 +39,26 @@ pub(in crate::course) fn decode(
     Ok(report)
 }
 
-fn up_to_end(
-    file: &mut File<impl Read + Seek>,
+fn up_to_end<R: Read + Seek>(
+    file: &mut File<R>,
     body: Body,
     tree: &Tree,
+    stored: Option<&Counts>,
     max_output: u64,
-    output: &mut impl Write,
+    output: &mut impl Output<R>,
 ) -> Result<Decoded> {
     let limits = Limits { bits: u64::MAX, symbols: max_output };
-    let mut decoded = body.decode(file, tree, limits, output)?;
+    let mut decoded = body.decode(file, tree, limits, stored, output)?;
     // An output of just the limit's length is fine, if the end symbol comes next.
     if !decoded.has_end_symbol && decoded.counts.total() == max_output {
         let one_more = Limits { symbols: 1, ..limits };
-        let next = body.after(decoded.bits_used).decode(file, tree, one_more, &mut io::sink())?;
+        let next = body.after(decoded.bits_used).decode(
+            file,
+            tree,
+            one_more,
+            None,
+            &mut OneThread(io::sink()),
+        )?;
         if next.counts.total() > 0 {
             return Err(Error::over_limit(max_output));
         }

@@ -4,16 +4,20 @@ use std::arch::x86_64::*;
 
 mod bitmap;
 mod count;
+mod digest;
 mod digits;
 mod planes;
+mod read;
 mod write;
 
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::skip_others;
+pub(super) use digest::digest;
 pub(super) use digits::{pack_digits, reverse_bits, to_digits};
 pub(super) use planes::{join_planes, prefix_sums, split_planes};
+pub(super) use read::join_symbols;
 pub(super) use write::{HAS_VECTOR_JOINER, join_codes};
 
 pub(super) fn is_available() -> bool {

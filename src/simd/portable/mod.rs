@@ -3,6 +3,7 @@
 
 mod bitmap;
 mod count;
+mod digest;
 mod digits;
 mod gaps;
 mod planes;
@@ -11,6 +12,7 @@ mod write;
 
 pub(super) use bitmap::*;
 pub(super) use count::*;
+pub(super) use digest::*;
 pub(super) use digits::*;
 pub(super) use planes::*;
 pub(super) use read::*;

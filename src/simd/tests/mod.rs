@@ -3,6 +3,7 @@
 
 pub(crate) mod guarded;
 mod planes;
+mod read;
 
 use std::io::Write;
 use std::sync::Once;
@@ -233,43 +234,5 @@ fn reverse_bits() {
         case.simd.reverse_bits(&mut bytes);
         let backwards: String = bytes.iter().rev().map(|byte| format!("{byte:08b}")).collect();
         assert!(spelled.chars().eq(backwards.chars().rev()));
-    });
-}
-
-/// Decodes with the code in which symbol `k` is `k` ones and a zero.
-fn decode_unary(bits: &[u8], start: usize, end: usize) -> Option<Decoded> {
-    let zero = (start..end).find(|&at| !top_first(bits, at))?;
-    Some(Decoded { symbol: (zero - start) as u8, end: zero + 1 })
-}
-
-#[test]
-fn read_codes() {
-    for_each_case(|case| {
-        for capacity in [case.n, 8 * case.n] {
-            let bits = case.random(case.n);
-            let mut out = case.random(capacity);
-            let mut lanes = [Lane { position: 3, end: usize::MAX, written: 0 }];
-            let mut table = LookupTable::new(|bits, end| decode_unary(bits, 0, end));
-            let stuck = case.simd.read_codes(&mut table, &bits, &mut lanes, &mut out);
-            let [lane] = lanes;
-
-            let mut counts = [0; 256];
-            table.take_counts(&mut counts);
-            assert_eq!(counts, naive_count(&out[..lane.written]).map(i64::from));
-            let mut position = 3;
-            for &symbol in &out[..lane.written] {
-                let expected = decode_unary(&bits, position, 8 * case.n).unwrap();
-                assert_eq!(symbol, expected.symbol);
-                position = expected.end;
-            }
-            assert_eq!(lane.position, position);
-            if stuck.is_some() {
-                assert_eq!(decode_unary(&bits, position, position + read::TABLE_BITS), None);
-            } else {
-                let nears_input_end = position + 64 + 4 * read::TABLE_BITS > 8 * case.n;
-                let nears_output_end = lane.written + 16 > capacity;
-                assert!(nears_input_end || nears_output_end);
-            }
-        }
     });
 }
