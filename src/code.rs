@@ -27,7 +27,7 @@ impl Code {
     }
 
     /// The bits, from the root down.
-    pub fn bits(&self) -> impl Iterator<Item = bool> + '_ {
+    pub fn bits(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
         (0..self.len()).map(|index| self.words[index / WORD_BITS] & mask(index) != 0)
     }
 

@@ -55,9 +55,14 @@ pub enum Ties {
     Fifo,
     /// The latest merged tree, or else the leaf that entered first, as in a sorted list.
     MergedFirst,
+    /// The one that entered last, be it a leaf or a merged tree.
+    NewestFirst,
+    /// The one whose leftmost symbol is the smallest, as with `(count, symbols)` tuples.
+    Leftmost,
 }
 
-/// The order in which the leaves enter the heap. It matters to every rule but [`Ties::Ascii`].
+/// The order in which the leaves enter the heap. It matters to every rule but [`Ties::Ascii`] and
+/// [`Ties::Leftmost`].
 ///
 /// ```
 /// use huff::{CodeTable, Counts, Leaves, Ties, Tree};
@@ -100,6 +105,8 @@ impl Ties {
         Self::Heapify,
         Self::Fifo,
         Self::MergedFirst,
+        Self::NewestFirst,
+        Self::Leftmost,
     ];
 
     /// The rule's name, as `--ties` takes it.
@@ -112,6 +119,8 @@ impl Ties {
             Self::Heapify => "heapify",
             Self::Fifo => "fifo",
             Self::MergedFirst => "merged-first",
+            Self::NewestFirst => "newest-first",
+            Self::Leftmost => "leftmost",
         }
     }
 
@@ -124,7 +133,9 @@ impl Ties {
             | Self::Heapq
             | Self::Heapify
             | Self::Fifo
-            | Self::MergedFirst => Leaves::Ascending,
+            | Self::MergedFirst
+            | Self::NewestFirst
+            | Self::Leftmost => Leaves::Ascending,
         }
     }
 
@@ -140,15 +151,16 @@ impl Ties {
         self.uses_order_of_leaves() && matches!(leaves, Leaves::FirstSeen)
     }
 
-    /// Only [`Self::Ascii`] ranks a tree by its symbols, and not by when it came.
+    /// Two rules rank a tree by its symbols, and not by when it came.
     const fn uses_order_of_leaves(self) -> bool {
-        !matches!(self, Self::Ascii)
+        !matches!(self, Self::Ascii | Self::Leftmost)
     }
 
     /// `index` is the node's number. Nodes are numbered as they are made, so it tells their age.
     fn rank_of_leaf(self, symbol: u32, index: u32) -> u32 {
         match self {
-            Self::Ascii => symbol,
+            Self::Ascii | Self::Leftmost => symbol,
+            Self::NewestFirst => u32::MAX - index,
             Self::Fifo => index,
             Self::MergedFirst => MIDDLE_RANK + index,
             Self::FirstSeen | Self::Java | Self::Heapq | Self::Heapify => 0,
@@ -158,6 +170,8 @@ impl Ties {
     fn rank_of_merge(self, left_rank: u32, right_rank: u32, index: u32) -> u32 {
         match self {
             Self::Ascii => left_rank.min(right_rank),
+            Self::Leftmost => left_rank,
+            Self::NewestFirst => u32::MAX - index,
             Self::Fifo => index,
             Self::MergedFirst => MIDDLE_RANK - index,
             Self::FirstSeen | Self::Java | Self::Heapq | Self::Heapify => 0,
@@ -170,7 +184,9 @@ impl Ties {
             Self::Java => Sinking::UntilEqual,
             Self::Heapq | Self::Heapify => Sinking::BottomUp,
             // No two trees have the same rank, so any moves give the same tree.
-            Self::Ascii | Self::Fifo | Self::MergedFirst => Sinking::PastEqual,
+            Self::Ascii | Self::Fifo | Self::MergedFirst | Self::NewestFirst | Self::Leftmost => {
+                Sinking::PastEqual
+            }
         }
     }
 

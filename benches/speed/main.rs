@@ -3,6 +3,7 @@
 
 mod arrays;
 mod chart;
+mod class;
 mod levels;
 mod measure;
 mod memory;
@@ -13,7 +14,7 @@ mod shell;
 
 use std::process::Command;
 
-const SECTIONS: [(&str, fn()); 8] = [
+const SECTIONS: [(&str, fn()); 9] = [
     ("huff", || at_each_simd_level("huff")),
     ("packed", || at_each_simd_level("packed")),
     ("arrays", arrays::run),
@@ -21,6 +22,7 @@ const SECTIONS: [(&str, fn()); 8] = [
     ("process", process::one_core),
     ("threads", process::two_cores),
     ("files", process::files),
+    ("class", class::run),
     ("scale", scale::run),
 ];
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use huff::course::symbols::Alphabet;
-use huff::course::{self, Format, Newline};
+use huff::course::{self, Format, Newline, Verdict};
 use huff::{Counts, Leaves, Ties, Tree};
 
 use super::message::Usage;
@@ -57,6 +57,11 @@ pub fn formats_with_bits() -> Choices<Format> {
     let mut choices = formats();
     choices.values.retain(|format| format.has_bits());
     choices
+}
+
+pub fn passing_verdicts() -> Choices<Verdict> {
+    let values = vec![Verdict::Identical, Verdict::SameCode, Verdict::Optimal];
+    Choices { values, name: Verdict::name }
 }
 
 fn tie_rules() -> Choices<Ties> {

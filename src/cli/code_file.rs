@@ -35,7 +35,11 @@ pub fn is_one(head: &[u8]) -> bool {
 pub fn read(mut file: Input) -> Result<Table> {
     let text = file.read_all(MAX_LEN, "a .code file")?;
     let code = CodeFile::parse(&text).map_err(|error| message::explain(&file.name, error))?;
-    Ok(Table { tree: code.tree().clone(), format: Some(code.format()), file: Some(file) })
+    Ok(Table {
+        format: Some(code.format()),
+        file: Some(file),
+        ..Table::of_codes(code.tree().clone())
+    })
 }
 
 /// The table beside an input, if the format that was named has one. With no format named, the input

@@ -28,7 +28,7 @@ pub fn report(error: &anyhow::Error) -> ExitCode {
 }
 
 /// An error and its causes, from the outermost in, with colons between them.
-fn describe(error: &anyhow::Error) -> String {
+pub fn describe(error: &anyhow::Error) -> String {
     let mut parts = Vec::new();
     for cause in error.chain() {
         parts.push(cause.to_string());
@@ -100,7 +100,7 @@ fn is_control(character: char) -> bool {
 }
 
 /// Text that is safe on a terminal.
-fn escape(text: &str) -> String {
+pub fn escape(text: &str) -> String {
     let mut escaped = String::new();
     for character in text.chars() {
         if is_control(character) {

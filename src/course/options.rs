@@ -115,6 +115,12 @@ impl Options {
         layout.preamble.storable(tree, layout.end)
     }
 
+    /// For checking: the code that the writer had to use. The tree of a format with a code file is
+    /// the writer's own.
+    pub(super) fn agreed_tree(&self) -> Option<&Tree> {
+        self.tree.as_ref().filter(|_| !self.format.is_some_and(Format::has_code_file))
+    }
+
     /// The order of leaves that goes with a layout's tie rule.
     pub(super) fn leaves_for(&self, ties: Ties) -> Leaves {
         self.leaves.unwrap_or(ties.default_leaves())

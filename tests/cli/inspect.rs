@@ -71,6 +71,18 @@ fn every_view_of_any_bytes_is_plain_text() {
 }
 
 #[test]
+fn a_small_tree_is_drawn_from_the_top_down() {
+    let svg = Folder::new().ok("huff inspect --text 'aaabbbb<<' --tree svg");
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let [root, b, sign, a] = ["9", "b", "<", "a"].map(|label| {
+        let text = document.descendants().find(|node| node.text() == Some(label)).unwrap();
+        ["x", "y"].map(|axis| text.attribute(axis).unwrap().parse::<u32>().unwrap())
+    });
+    assert!([b, root, sign, a].is_sorted_by_key(|[x, _]| x));
+    assert!(root[1] < b[1] && b[1] < a[1] && a[1] == sign[1]);
+}
+
+#[test]
 fn pictures_show_each_of_256_leaves() {
     let folder = Folder::new().with("all", (0..=255).collect::<Vec<u8>>());
     let svg = folder.ok("huff inspect all --tree svg");

@@ -16,6 +16,7 @@ mod course_formats;
 mod decode_threads;
 mod drop_in;
 mod fetching;
+mod grading;
 mod inspect;
 mod limits;
 mod manual;

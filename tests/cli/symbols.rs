@@ -203,9 +203,13 @@ fn check_has_every_verdict_for_characters() {
 fn check_infers_a_code_of_up_to_1024_symbols() {
     for (symbols, verdict) in [(1024, "optimal"), (1025, "undecided")] {
         let folder = Folder::new().with("in", String::from_iter(('\u{4e00}'..).take(symbols)));
-        folder.ok("huff encode in --symbols chars | tr 01 10 >mirrored");
+        // No rule gives the code in which only the 501st and the last symbol have changed places.
+        let mut swapped = Vec::from_iter(('\u{4e00}'..).take(symbols));
+        swapped.swap(500, symbols - 1);
+        folder.write("swapped", String::from_iter(swapped));
+        folder.ok("huff encode swapped --symbols chars >unknown");
         folder.ok("huff encode in java --symbols chars --ties java");
-        let report = folder.json("huff check in mirrored --symbols chars --json || true");
+        let report = folder.json("huff check in unknown --symbols chars --json || true");
         assert_eq!(report["verdict"], verdict);
         assert!(folder.ok("huff check in java --symbols chars").contains("--ties java."));
     }

@@ -46,7 +46,7 @@ fn pythons_rules_agree_with_heapq() {
     let text = samples(|byte| {
         char::from_u32(u32::from(byte).pow(2) * 17).unwrap_or('x').to_string().into()
     });
-    for rule in ["heapq", "heapify", "fifo", "merged-first"] {
+    for rule in ["heapq", "heapify", "fifo", "merged-first", "newest-first", "leftmost"] {
         for order in ORDERS {
             let program = format!("python3 {:?} {rule} {order}", peer("ties.py"));
             let options = format!("--ties {rule} --leaves {order}");

@@ -89,7 +89,8 @@ fn a_symbol_with_two_leaves_costs_the_bits_that_the_file_spends() {
 
 #[test]
 fn bad_options_are_errors() {
-    let table = Options::default().tree(Tree::new(&Counts::of(b"ab"), Ties::Ascii));
+    let table =
+        Options::default().tree(Tree::new(&Counts::of(b"ab"), Ties::Ascii)).format(Format::Text);
     let contradiction = Options::default().format(Format::Huf).nul_eof(true);
     for options in [table, contradiction] {
         let error = course::check(b"ab", b"01", &options).unwrap_err();

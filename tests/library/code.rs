@@ -129,7 +129,20 @@ fn a_fault_in_a_list_is_at_an_entry() {
 #[test]
 fn each_tie_rule_has_a_name_of_its_own() {
     let names: Vec<&str> = Ties::ALL.iter().map(|rule| rule.name()).collect();
-    assert_eq!(names, ["ascii", "first-seen", "java", "heapq", "heapify", "fifo", "merged-first"]);
+    assert_eq!(
+        names,
+        [
+            "ascii",
+            "first-seen",
+            "java",
+            "heapq",
+            "heapify",
+            "fifo",
+            "merged-first",
+            "newest-first",
+            "leftmost"
+        ]
+    );
     assert_eq!(Ties::ALL[0], Ties::default());
 }
 

@@ -16,6 +16,7 @@ mod decode_threads;
 mod encode_threads;
 mod golden;
 mod matches;
+mod mistakes;
 mod native;
 mod planes;
 mod salvage;

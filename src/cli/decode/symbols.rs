@@ -7,7 +7,7 @@ use super::Args;
 use crate::cli::io::{Content, Input, Output, Policy};
 use crate::cli::message::{self, Usage};
 use crate::cli::original::read_for_symbols;
-use crate::cli::table::SymbolTable;
+use crate::cli::table::{SymbolTable, Unit};
 
 impl Args {
     pub(super) fn decode_symbols(&self, alphabet: Alphabet) -> Result<()> {
@@ -16,7 +16,7 @@ impl Args {
             options = options.max_output(bytes);
         }
         alphabet.validate(&options).map_err(|error| message::explain("", error))?;
-        let SymbolTable { code, file } = self.symbol_code(alphabet)?;
+        let SymbolTable { code, file, .. } = self.symbol_code(alphabet)?;
         let mut input = Input::open(&self.input)?;
         let inputs = [&input, &file];
         let policy = Policy::course(&inputs, Content::Unknown, self.force);
@@ -43,6 +43,6 @@ impl Args {
         let mut file = Input::open(path)?;
         let code = SymbolCode::new(&read_for_symbols(&mut file)?, alphabet, &self.code.options())
             .map_err(|error| message::explain(&file.name, error))?;
-        Ok(SymbolTable { code, file })
+        Ok(SymbolTable { code, unit: Unit::default(), file })
     }
 }

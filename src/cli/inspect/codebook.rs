@@ -5,6 +5,7 @@ use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
 use huff::{Counts, Node, Tree};
 
 use crate::cli::symbol;
+use crate::cli::table::Unit;
 
 /// The most leaves in a picture or a list of steps.
 const MAX_DRAWN: usize = 4096;
@@ -25,6 +26,10 @@ pub struct Codebook {
     pub has_merges: bool,
     /// The bytes that it takes to store the code.
     pub header_len: usize,
+    /// What a count of 1 stands for. Only a table's own weights can be fractions.
+    pub unit: Unit,
+    /// Whether the counts are those of some data, which then has a size.
+    pub has_data: bool,
 }
 
 impl Codebook {
@@ -36,6 +41,8 @@ impl Codebook {
             counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
             alphabet: None,
             header_len: 0,
+            unit: Unit::default(),
+            has_data: true,
         };
         if tree.nodes().iter().any(|node| node.symbol() == Some(END_SYMBOL)) {
             codebook.counts.push(1);
@@ -53,7 +60,22 @@ impl Codebook {
                 counts[symbol] = node.count();
             }
         }
-        Self { tree, symbols, counts, alphabet: Some(alphabet), has_merges, header_len: 0 }
+        Self {
+            tree,
+            symbols,
+            counts,
+            alphabet: Some(alphabet),
+            has_merges,
+            header_len: 0,
+            unit: Unit::default(),
+            has_data: true,
+        }
+    }
+
+    /// The counts are a table's own weights. Whole ones can be taken for the counts of some data.
+    pub fn with_weights_in(self, unit: Unit) -> Self {
+        let has_weights = self.counts.iter().take(self.symbols.len()).any(|&count| count > 0);
+        Self { unit, has_data: has_weights && unit.is_whole(), ..self }
     }
 
     pub fn bytes(&self, symbol: usize) -> &[u8] {

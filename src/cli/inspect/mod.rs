@@ -3,6 +3,7 @@
 mod archive;
 mod codebook;
 mod encoded;
+mod exercise;
 mod ngrams;
 mod report;
 mod steps;
@@ -31,18 +32,19 @@ use ngrams::Comparison;
 #[command(after_help = "\
 Examples:
   huff inspect --text AAABBACCCD --steps
+  huff inspect --table probabilities.csv --steps
   huff inspect --tree svg in.txt > tree.svg")]
-#[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING>")]
+#[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING | --table T>")]
 #[command(mut_arg("ngram", |arg| arg.help("Symbols are N bytes, 1 to 8; 1,2,3 compares sizes")))]
 pub struct Args {
     /// The original; - is standard input
-    #[arg(required_unless_present = "text")]
+    #[arg(required_unless_present_any = ["text", "table"])]
     input: Option<PathBuf>,
     /// Use this text as the input
     #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
     text: Option<OsString>,
     /// The input is a course file or a .huff archive
-    #[arg(long, conflicts_with_all = ["improve", "ngram", "symbols"])]
+    #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols"])]
     encoded: bool,
     /// With --encoded: overrule the guess
     #[arg(long, requires = "encoded", hide_possible_values = true)]
@@ -52,7 +54,7 @@ pub struct Args {
     #[arg(long, value_name = "KIND", group = "view", hide_possible_values = true)]
     tree: Option<Picture>,
     /// Show each merge, with the queue
-    #[arg(long, group = "view", conflicts_with = "table")]
+    #[arg(long, group = "view")]
     steps: bool,
     /// Write JSON
     #[arg(long, group = "view")]
@@ -83,8 +85,18 @@ impl Args {
         if self.symbols.ngram.len() > 1 {
             return self.compare_sizes();
         }
+        let has_input = self.input.is_some() || self.text.is_some();
+        if has_input && self.steps && self.table.table.is_some() {
+            return Err(Usage::error(
+                "a table's --steps are those of its own weights, so give no input",
+            ));
+        }
         // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
-        if let Some(alphabet) = self.symbols.alphabet()?.filter(|&it| it != Alphabet::Groups(1)) {
+        let alphabet = self.symbols.alphabet()?.filter(|&it| it != Alphabet::Groups(1));
+        if !has_input {
+            return self.show_table(alphabet);
+        }
+        if let Some(alphabet) = alphabet {
             return self.show_symbols(alphabet);
         }
         let mut table = self.table.load(self.code)?;
@@ -140,6 +152,24 @@ impl Args {
             Some(table) => Codebook::of_bytes(&counts, table.tree.clone()),
         };
         self.show(&codebook, out)
+    }
+
+    fn show_table(&self, alphabet: Option<Alphabet>) -> Result<()> {
+        if self.table.improve {
+            return Err(Usage::error("--improve fits a table to an input, so it needs one"));
+        }
+        let no_table = || Usage::error("give an input, --text or --table");
+        let codebook = if let Some(alphabet) = alphabet {
+            let table = self.table.load_symbols(alphabet, self.code)?.ok_or_else(no_table)?;
+            protect_from_stdout(&table.file)?;
+            exercise::of_symbols(table, alphabet)?
+        } else {
+            let table = self.table.load(self.code)?.ok_or_else(no_table)?;
+            table.file.iter().try_for_each(protect_from_stdout)?;
+            exercise::of_bytes(&table, self.code)
+        };
+        let codebook = if codebook.has_data { codebook.with_count_line() } else { codebook };
+        print(&[], |out| self.show(&codebook, out))
     }
 
     fn show_symbols(&self, alphabet: Alphabet) -> Result<()> {

@@ -9,7 +9,7 @@ use huff::{Code, CodeTable, Tree};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::codebook::Codebook;
+use super::codebook::{Codebook, Totals};
 use crate::cli::message::{self, percent};
 use crate::cli::symbol;
 
@@ -49,6 +49,10 @@ fn number_heading(codebook: &Codebook) -> &'static str {
     }
 }
 
+fn count_heading(codebook: &Codebook) -> &'static str {
+    if codebook.unit.is_whole() { "count" } else { "weight" }
+}
+
 /// In preorder: 1 for an inner node, 0 for a leaf.
 fn shape(tree: &Tree) -> impl Iterator<Item = u8> {
     tree.preorder().map(|visit| u8::from(visit.node().children().is_some()))
@@ -59,20 +63,13 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let totals = codebook.totals();
     let mut entries = entries(codebook, &codes);
     entries.sort_by_key(|entry| (Reverse(codebook.counts[entry.symbol]), entry.code.len()));
-    let headings = ["<symbol", number_heading(codebook), "count", "share", "<code", "length"];
+    let headings =
+        ["<symbol", number_heading(codebook), count_heading(codebook), "share", "<code", "length"];
     let rows = || entries.iter().map(|entry| text_row(codebook, entry, totals.symbols));
     write_columns(headings, rows, out)?;
 
-    let bits_before = 8 * u128::from(totals.bytes);
-    writeln!(out, "\nbits before  {bits_before} ({} bytes)", totals.bytes)?;
-    writeln!(out, "bits after   {}", totals.bits)?;
-    writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
-    writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
-
-    let header_len = codebook.header_len;
-    let bare = percent(totals.bits, bits_before);
-    let whole = percent(totals.bits.div_ceil(8) + header_len as u128, totals.bytes);
-    writeln!(out, "ratio        {bare} without the header, {whole} with it ({header_len} bytes)")?;
+    writeln!(out)?;
+    write_totals(codebook, &totals, out)?;
 
     let tree = &codebook.tree;
     let shape: String = shape(tree).map(|bit| char::from(b'0' + bit)).collect();
@@ -82,12 +79,35 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out, "{}", line.trim_end())?)
 }
 
+fn write_totals(codebook: &Codebook, totals: &Totals, out: &mut dyn Write) -> Result<()> {
+    let bits_before = 8 * u128::from(totals.bytes);
+    if codebook.has_data {
+        writeln!(out, "bits before  {bits_before} ({} bytes)", totals.bytes)?;
+        writeln!(out, "bits after   {}", totals.bits)?;
+    }
+    // A table that has only codes has no figures at all.
+    if codebook.has_data || !codebook.unit.is_whole() {
+        writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
+        writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
+    }
+    if codebook.has_data {
+        let header_len = codebook.header_len;
+        let bare = percent(totals.bits, bits_before);
+        let whole = percent(totals.bits.div_ceil(8) + header_len as u128, totals.bytes);
+        writeln!(
+            out,
+            "ratio        {bare} without the header, {whole} with it ({header_len} bytes)"
+        )?;
+    }
+    Ok(())
+}
+
 fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64) -> [String; 6] {
     let count = codebook.counts[symbol];
     [
         codebook.spell(symbol),
         numbers(codebook, symbol),
-        count.to_string(),
+        codebook.unit.show(count),
         percent(count, total),
         if code.is_empty() { "(empty)".into() } else { code.to_string() },
         code.len().to_string(),
@@ -98,8 +118,8 @@ fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64
 pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let totals = codebook.totals();
     writeln!(out, "{{")?;
-    writeln!(out, r#"  "bytes": {},"#, totals.bytes)?;
-    writeln!(out, r#"  "bits": {},"#, totals.bits)?;
+    writeln!(out, r#"  "bytes": {},"#, size(codebook, totals.bytes))?;
+    writeln!(out, r#"  "bits": {},"#, size(codebook, totals.bits))?;
     writeln!(out, r#"  "average_bits": {},"#, json!(totals.average_bits()))?;
     writeln!(out, r#"  "entropy": {},"#, json!(totals.entropy))?;
     writeln!(out, r#"  "header_bytes": {},"#, codebook.header_len)?;
@@ -121,8 +141,15 @@ pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out, "\n  }}\n}}")?)
 }
 
+/// Probabilities give no size.
+fn size(codebook: &Codebook, figure: impl ToString) -> String {
+    if codebook.has_data { figure.to_string() } else { "null".into() }
+}
+
 fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value {
     let count = codebook.counts[symbol];
+    let count =
+        if codebook.unit.is_whole() { json!(count) } else { json!(codebook.unit.value(count)) };
     let code = code.to_string();
     let number = json_symbol(codebook, symbol);
     match codebook.character(symbol) {
@@ -150,7 +177,7 @@ pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     writer.write_record([
         "symbol",
         number_heading(codebook),
-        "count",
+        count_heading(codebook),
         "share",
         "code",
         "length",
@@ -162,7 +189,7 @@ pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
         writer.write_record([
             if is_special(&spelled) { as_text(&spelled) } else { spelled },
             if has_groups { as_text(&numbers) } else { numbers },
-            count.to_string(),
+            codebook.unit.show(count),
             format!("{:.6}", count as f64 / total as f64),
             as_text(&code.to_string()),
             code.len().to_string(),

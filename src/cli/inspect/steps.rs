@@ -12,6 +12,7 @@ use huff::Node;
 use super::codebook::Codebook;
 use super::report::write_columns;
 use crate::cli::symbol::spell_subtree;
+use crate::cli::table::Unit;
 
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;
@@ -27,6 +28,7 @@ pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 struct Steps<'a> {
     nodes: &'a [Node],
     leaves: usize,
+    unit: Unit,
     /// By node: the symbols below it.
     names: Vec<String>,
     /// The index of every node, in the order in which they leave the queue.
@@ -41,6 +43,7 @@ impl<'a> Steps<'a> {
         Self {
             nodes,
             leaves: codebook.leaves(),
+            unit: codebook.unit,
             names: (0..nodes.len()).map(name).collect(),
             leaving: nodes.iter().filter_map(Node::children).flatten().chain(root).collect(),
         }
@@ -56,7 +59,7 @@ impl<'a> Steps<'a> {
         let Some([left, right]) = newest.children() else {
             return "(start)".into();
         };
-        format!("{} + {} = {}", self.label(left), self.label(right), newest.count())
+        format!("{} + {} = {}", self.label(left), self.label(right), self.unit.show(newest.count()))
     }
 
     /// The queue holds the nodes that have been made and have not left. Each merge takes out two.
@@ -72,6 +75,6 @@ impl<'a> Steps<'a> {
     }
 
     fn label(&self, index: usize) -> String {
-        format!("{}:{}", self.names[index], self.nodes[index].count())
+        format!("{}:{}", self.names[index], self.unit.show(self.nodes[index].count()))
     }
 }

@@ -33,7 +33,7 @@ pub fn ascii(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
             Some(symbol) => format!(" {symbol}  {path}"),
             None => String::new(),
         };
-        writeln!(out, "({}){}", visit.node().count(), label.trim_end())?;
+        writeln!(out, "({}){}", codebook.unit.show(visit.node().count()), label.trim_end())?;
     }
     Ok(())
 }
@@ -45,7 +45,7 @@ pub fn dot(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     writeln!(out, r#"  node [fontname="monospace"];"#)?;
     for visit in codebook.tree.preorder() {
         let index = visit.index();
-        let count = visit.node().count();
+        let count = codebook.unit.show(visit.node().count());
         if let Some(symbol) = codebook.leaf_label(visit.node()) {
             let label = format!(r"{}\n{count}\n{}", escape_for_dot(&symbol), visit.path());
             writeln!(out, r#"  n{index} [shape=box, label="{label}"];"#)?;

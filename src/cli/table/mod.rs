@@ -3,6 +3,7 @@
 mod count_line;
 mod csv;
 mod text;
+mod weights;
 
 use std::path::PathBuf;
 
@@ -15,6 +16,7 @@ use super::args::CodeArgs;
 use super::code_file;
 use super::io::Input;
 use super::message::Usage;
+pub use weights::Unit;
 
 /// The weights of the built-in table. `derive-english` made them, and they never change.
 const ENGLISH: &str = include_str!("english.txt");
@@ -35,15 +37,35 @@ pub struct TableArgs {
 
 pub struct Table {
     pub tree: Tree,
+    /// `None` if it gives only codes.
+    pub weights: Option<Weights>,
     /// `None` for the built-in table.
     pub file: Option<Input>,
     /// The format that a `.code` file belongs to.
     pub format: Option<Format>,
 }
 
+pub struct Weights {
+    pub counts: Counts,
+    pub unit: Unit,
+}
+
+impl Table {
+    pub fn of_codes(tree: Tree) -> Self {
+        Self { tree, weights: None, file: None, format: None }
+    }
+
+    fn of_weights(counts: Counts, unit: Unit, code: CodeArgs) -> Self {
+        let tree = code.tree(&counts);
+        Self { weights: Some(Weights { counts, unit }), ..Self::of_codes(tree) }
+    }
+}
+
 /// A code for characters or groups.
 pub struct SymbolTable {
     pub code: SymbolCode,
+    /// Of the weights in its tree.
+    pub unit: Unit,
     pub file: Input,
 }
 
@@ -54,16 +76,15 @@ impl TableArgs {
             return Ok(None);
         };
         if path.as_os_str() == "english" {
-            let tree = code.tree(&ENGLISH.parse()?);
-            return Ok(Some(Table { tree, file: None, format: None }));
+            return Ok(Some(Table::of_weights(ENGLISH.parse()?, Unit::default(), code)));
         }
         let mut file = Input::open(path)?;
         if code_file::is_one(file.peek(MAX_LEN)?) {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.
-        let tree = parse_table(file.peek(MAX_LEN + 1)?, code).context(file.name.clone())?;
-        Ok(Some(Table { tree, file: Some(file), format: None }))
+        let table = parse_table(file.peek(MAX_LEN + 1)?, code).context(file.name.clone())?;
+        Ok(Some(Table { file: Some(file), ..table }))
     }
 
     /// Like [`Self::load`], for symbols that are not bytes. Only a CSV can name them.
@@ -79,22 +100,31 @@ impl TableArgs {
         }
         let mut file = Input::open(path)?;
         let bytes = file.read_all(MAX_SYMBOL_TABLE, "a table of characters or groups")?;
-        let code = parse_symbol_table(bytes, alphabet, code).context(file.name.clone())?;
-        Ok(Some(SymbolTable { code, file }))
+        let (code, unit) = parse_symbol_table(bytes, alphabet, code).context(file.name.clone())?;
+        Ok(Some(SymbolTable { code, unit, file }))
     }
 }
 
-fn parse_symbol_table(bytes: Vec<u8>, alphabet: Alphabet, code: CodeArgs) -> Result<SymbolCode> {
+fn parse_symbol_table(
+    bytes: Vec<u8>,
+    alphabet: Alphabet,
+    code: CodeArgs,
+) -> Result<(SymbolCode, Unit)> {
     let text = text::decode(&bytes)?.context("a table of characters or groups is a CSV file")?;
     drop(bytes);
     csv::parse_symbols(text, alphabet, &code.options())
 }
 
-fn parse_table(head: &[u8], code: CodeArgs) -> Result<Tree> {
-    let tree = match text::decode(head)? {
-        None => Preamble::read(head)?.tree().clone(),
+fn parse_table(head: &[u8], code: CodeArgs) -> Result<Table> {
+    let table = match text::decode(head)? {
+        None => {
+            let preamble = Preamble::read(head)?;
+            let weights =
+                preamble.counts().cloned().map(|counts| Weights { counts, unit: Unit::default() });
+            Table { weights, ..Table::of_codes(preamble.tree().clone()) }
+        }
         Some(text) => match Form::of(&text) {
-            Form::Counts => code.tree(&count_line::parse(&text)?),
+            Form::Counts => Table::of_weights(count_line::parse(&text)?, Unit::default(), code),
             Form::Csv | Form::Columns if head.len() > MAX_LEN => {
                 bail!("a CSV table is over the limit of 1 MiB")
             }
@@ -102,8 +132,8 @@ fn parse_table(head: &[u8], code: CodeArgs) -> Result<Tree> {
             Form::Columns => csv::parse(&blanks_to_tabs(&text), code)?,
         },
     };
-    ensure!(!tree.nodes().is_empty(), "the table has no symbols");
-    Ok(tree)
+    ensure!(!table.tree.nodes().is_empty(), "the table has no symbols");
+    Ok(table)
 }
 
 /// How a table that is text is read.

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, Cursor, Write};
 
+use super::rule::Rule;
 use super::{Finding, Verdict};
 use crate::code::Code;
 use crate::code_table::CodeTable;
@@ -76,6 +77,11 @@ impl<'a> Case<'a> {
         }
     }
 
+    /// The rule that gave the tree. `None` for an agreed code.
+    pub fn rule(&self) -> Option<Rule> {
+        self.options.tree.is_none().then(|| Rule::asked(&self.options, self.layout.ties))
+    }
+
     /// Whether huff writes exactly this file.
     pub fn is_written_as(&self, file: &[u8]) -> bool {
         let mut comparison = Comparison::with(file);
@@ -84,7 +90,7 @@ impl<'a> Case<'a> {
     }
 
     pub fn finding(&self, verdict: Verdict, bits: usize, notes: Vec<String>) -> Finding {
-        Finding { verdict, bits: bits as u64, optimal_bits: self.optimal_bits as u64, notes }
+        Finding::new(verdict, bits, self.optimal_bits, notes)
     }
 }
 

@@ -1,6 +1,8 @@
 //! What the bits of a file should code, whether its symbols are bytes or not. Here a symbol is only
 //! a number, as it is in a tree.
 
+use super::rule::Rule;
+use super::search::Effort;
 use super::{Finding, Verdict};
 use crate::freq::Counts;
 use crate::spelling;
@@ -17,13 +19,16 @@ pub(super) struct Coded<'a, S> {
     /// Of `symbols`.
     pub histogram: Histogram,
     pub tree: &'a Tree,
+    /// The rule that gave the tree. `None` for an agreed code, which allows no other.
+    pub rule: Option<Rule>,
     pub optimal_bits: usize,
+    pub effort: Effort,
     pub names: &'a dyn Names,
 }
 
 impl<S> Coded<'_, S> {
     pub fn finding(&self, verdict: Verdict, bits: usize, notes: Vec<String>) -> Finding {
-        Finding { verdict, bits: bits as u64, optimal_bits: self.optimal_bits as u64, notes }
+        Finding::new(verdict, bits, self.optimal_bits, notes)
     }
 }
 

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use super::bits::Codes;
 use super::case::{Case, Original};
+use super::search::Effort;
 use super::submission::{self, Submission};
 use super::{Finding, Verdict, verdict};
 use crate::course::end::nul;
@@ -15,9 +16,14 @@ use crate::course::options::{Newline, Options};
 use crate::course::preamble::PreambleKind;
 use crate::error::Result;
 
-pub(super) fn judge(original: &[u8], file: &[u8], asked: &Options) -> Result<Finding> {
-    if asked.nul_eof {
-        // This refuses an original that holds the marker, as encoding does.
+pub(super) fn judge(
+    original: &[u8],
+    file: &[u8],
+    asked: &Options,
+    effort: Effort,
+) -> Result<Finding> {
+    if asked.nul_eof || asked.agreed_tree().is_some() {
+        // As encoding does, this refuses an original with the marker, or with a byte that has no code.
         crate::course::count(original, asked)?;
     }
     let as_asked = Original::new(match asked.newline {
@@ -40,22 +46,25 @@ pub(super) fn judge(original: &[u8], file: &[u8], asked: &Options) -> Result<Fin
     }
     attempts.retain(Attempt::is_worth_trying);
 
-    Ok(best_finding(&attempts).unwrap_or_else(|| {
+    Ok(best_finding(&attempts, effort).unwrap_or_else(|| {
         let notes = Vec::from_iter(submissions.fault);
         Case::new(&as_asked, asked.clone(), false).finding(Verdict::Wrong, 0, notes)
     }))
 }
 
 /// `None` if no reading says anything about the file.
-fn best_finding(attempts: &[Attempt<'_>]) -> Option<Finding> {
+fn best_finding(attempts: &[Attempt<'_>], effort: Effort) -> Option<Finding> {
     // This comes first, because an earlier reading can pass huff's own file as another dialect.
-    if let Some(Attempt { case, .. }) = attempts.iter().find(|attempt| attempt.is_identical()) {
+    if let Some(Attempt { case, submission, .. }) =
+        attempts.iter().find(|attempt| attempt.is_identical())
+    {
         let notes = vec!["These are the bytes that huff writes.".into()];
-        return Some(case.finding(Verdict::Identical, case.optimal_bits, notes));
+        let finding = case.finding(Verdict::Identical, case.optimal_bits, notes);
+        return Some(Finding { format: Some(submission.format), rule: case.rule(), ..finding });
     }
     let mut failures = Vec::new();
     for attempt in attempts {
-        let finding = attempt.judge();
+        let finding = Finding { format: Some(attempt.submission.format), ..attempt.judge(effort) };
         if finding.verdict <= Verdict::Optimal {
             return Some(finding);
         }
@@ -94,6 +103,8 @@ impl<'a> Attempt<'a> {
             }
         }
 
+        options.tree = asked.agreed_tree().cloned();
+
         let mut departures = Vec::new();
         if options.nul_eof && !asked.nul_eof {
             departures.push("it has a NUL end marker, as --nul-eof writes");
@@ -126,12 +137,21 @@ impl<'a> Attempt<'a> {
         self.submission.stored_counts().is_some_and(|stored| *stored != self.case.counts)
     }
 
-    fn judge(&self) -> Finding {
+    fn judge(&self, effort: Effort) -> Finding {
         if let Some(finding) = verdict::on_preamble(&self.case, self.submission) {
             return finding;
         }
-        let mut finding = verdict::on_bits(&self.case, self.submission);
+        let mut finding = verdict::on_bits(&self.case, self.submission, effort);
         let mut dialect = self.departures.clone();
+        // Only stored counts keep huff from building the tree that was asked for.
+        if self.submission.stored_counts().is_some()
+            && finding.verdict == Verdict::Optimal
+            && finding.rule == Some(self.submission.asked_rule)
+        {
+            finding.verdict = Verdict::SameCode;
+            finding.notes = vec!["The code is that of the tie rule that was asked for.".into()];
+            dialect.push("to huff decode, its counts stand for the format's own tie rule");
+        }
         // What huff itself writes after those departures, such as a trailing space, needs no word.
         if dialect.is_empty() || !self.case.is_written_as(self.submission.file) {
             dialect.extend(&self.submission.dialect);

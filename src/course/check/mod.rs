@@ -2,23 +2,29 @@
 //!
 //! `submission` lists the ways to read the file, with the parser that decoding uses. `case` is what
 //! huff would write under one such reading, `verdict` compares the two, and `judge` keeps the best
-//! result. Where the bits follow no known code, `search` infers one. `symbols` does the same for
-//! characters and groups of bytes, on what `coded` makes alike for all symbols.
+//! result. Where the bits follow no `rule`, `mistakes` tries the classic ones, and then `search`
+//! infers a code; `diagnose` has that order. `symbols` does the same for characters and groups of
+//! bytes, on what `coded` makes alike for all symbols.
 
 mod bits;
 mod case;
 mod coded;
+mod diagnose;
 mod dialect;
 mod difference;
 mod judge;
+mod mistakes;
+mod rule;
 mod search;
 mod submission;
 pub(super) mod symbols;
 mod verdict;
 
 use super::format::Format;
-use super::options::{Options, refuse};
+use super::options::Options;
 use crate::error::Result;
+use crate::tree::{Leaves, Ties};
+use rule::Rule;
 
 /// How good a file is. A better verdict compares as less than a worse one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -59,9 +65,27 @@ pub struct Finding {
     bits: u64,
     optimal_bits: u64,
     notes: Vec<String>,
+    causes: Vec<&'static str>,
+    format: Option<Format>,
+    rule: Option<Rule>,
+    /// Whether the decoder passed over something, such as bytes after the last code.
+    has_spare_bytes: bool,
 }
 
 impl Finding {
+    fn new(verdict: Verdict, bits: usize, optimal_bits: usize, notes: Vec<String>) -> Self {
+        Self {
+            verdict,
+            bits: bits as u64,
+            optimal_bits: optimal_bits as u64,
+            notes,
+            causes: Vec::new(),
+            format: None,
+            rule: None,
+            has_spare_bytes: false,
+        }
+    }
+
     /// How good the file is.
     pub fn verdict(&self) -> Verdict {
         self.verdict
@@ -72,14 +96,48 @@ impl Finding {
         self.bits
     }
 
-    /// The bits that a Huffman code spends on them.
+    /// The bits that a Huffman code spends on them, or else the agreed code.
     pub fn optimal_bits(&self) -> u64 {
         self.optimal_bits
     }
 
-    /// Sentences for the file's author, in printable ASCII. Their wording may change.
+    /// Sentences for the file's author, in printable ASCII. Their wording may change. They start
+    /// with the advice for each of the [causes](Self::causes).
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The one or two classic mistakes that account for the file exactly, with the main one first.
+    ///
+    /// ```
+    /// use huff::course::{self, Format, Options};
+    /// use huff::{Leaves, Ties};
+    ///
+    /// let file = b"97 3 98 4 99 2\n11111100000101";
+    /// let finding = course::check(b"aaabbbbcc", file, &Options::default())?;
+    /// assert_eq!(finding.causes(), ["reversed-codes"]);
+    /// assert_eq!(finding.format(), Some(Format::Text));
+    /// assert_eq!((finding.ties(), finding.leaves()), (Some(Ties::Ascii), Some(Leaves::Ascending)));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn causes(&self) -> &[&'static str] {
+        &self.causes
+    }
+
+    /// The format that the file was read in. `None` if it could be read in none.
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    /// A tie rule that gives the file's tree, apart from any mistakes. Where several do, it is the
+    /// one that was asked for, or else the first.
+    pub fn ties(&self) -> Option<Ties> {
+        self.rule.map(|rule| rule.ties)
+    }
+
+    /// The order of leaves that goes with [`Self::ties`].
+    pub fn leaves(&self) -> Option<Leaves> {
+        self.rule.map(|rule| rule.leaves)
     }
 }
 
@@ -88,6 +146,7 @@ impl Finding {
 /// The options' tie rule, line ends and end marker say which bytes count as
 /// [identical](Verdict::Identical). If they name a format, a file in another one is wrong.
 /// For a format with a [code file](super::CodeFile), their tree is the writer's own, from that file.
+/// For any other, their tree is an agreed code, which the file has to follow.
 /// Inferring an unknown code can take a few seconds.
 ///
 /// ```
@@ -103,14 +162,15 @@ impl Finding {
 ///
 /// # Errors
 ///
-/// The options contradict each other or give a tree for another format, or the original holds their
-/// end marker. A bad file is no error: it gets a verdict.
+/// The options contradict each other, or the original holds their end marker or a byte that their
+/// agreed code lacks. A bad file is no error: it gets a verdict.
 pub fn check(original: &[u8], encoded: &[u8], options: &Options) -> Result<Finding> {
-    if options.tree.is_some() && !options.format.is_some_and(Format::has_code_file) {
-        return refuse("a file is checked against a Huffman code, and not against a stored table");
-    }
     if options.format.is_some() {
         options.validate()?;
+    } else if options.tree.is_some() {
+        options.clone().format(Format::Bits).validate()?;
     }
-    judge::judge(original, encoded, options)
+    diagnose::diagnose(original, None, encoded, options, |original, encoded, effort| {
+        judge::judge(original, encoded, options, effort)
+    })
 }

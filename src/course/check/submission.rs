@@ -8,6 +8,7 @@ use std::io::Cursor;
 
 use super::bits::Bits;
 use super::dialect;
+use super::rule::Rule;
 use crate::course::body::{BitForm, Body, is_digit};
 use crate::course::detect::{self, Detected, HEAD_LEN};
 use crate::course::end::{End, padding};
@@ -20,6 +21,10 @@ use crate::freq::Counts;
 use crate::spelling;
 use crate::tree::Tree;
 
+const UNKNOWN_FORMAT: &str = "The file is in no known format.";
+/// Text that is not mostly bits for so many bytes, such as `101:3,98:4`, was not meant as bits.
+const TELLING_LEN: usize = 16;
+
 /// The file, read in one way.
 pub(super) struct Submission<'a> {
     pub file: &'a [u8],
@@ -28,6 +33,8 @@ pub(super) struct Submission<'a> {
     pub preamble: Option<Preamble>,
     /// The code of a format that has it in another file, if that was given.
     pub table: Option<&'a Tree>,
+    /// The tie rule that the options ask for in this format.
+    pub asked_rule: Rule,
     pub bits: Bits<'a>,
     /// Whether it takes for packed bits what looks like something else, or like nothing. Any bytes
     /// can be read so, and such a reading counts only if it makes the file right.
@@ -67,21 +74,18 @@ pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options) -> Submissions<'a> {
     let kind = demanded.map_or(guessed, |format| format.layout().preamble);
 
     let mut list = Vec::new();
-    let error = add_readings(&mut list, file, kind, demanded).err();
+    let error = add_readings(&mut list, file, kind, asked).err();
     if let Some(rival) = detect::rival_format(head).filter(|_| demanded.is_none()) {
-        add_readings(&mut list, file, rival.layout().preamble, None).ok();
+        add_readings(&mut list, file, rival.layout().preamble, asked).ok();
     }
     // A blank file is bare bits as well as an empty count line, and packed bits can start with
     // anything. That they are not ASCII bits is no fault of a file that has a preamble.
     if demanded.is_none() && kind != PreambleKind::Absent {
-        add_readings(&mut list, file, PreambleKind::Absent, None).ok();
+        add_readings(&mut list, file, PreambleKind::Absent, asked).ok();
     }
     // Nothing in such a file shows its format, but the original can.
     if demanded.is_none() {
-        add_readings(&mut list, file, PreambleKind::TreeAndSize, None).ok();
-    }
-    for submission in &mut list {
-        submission.table = asked.tree.as_ref();
+        add_readings(&mut list, file, PreambleKind::TreeAndSize, asked).ok();
     }
     list.sort_by_key(|submission| submission.is_far_fetched);
 
@@ -89,6 +93,12 @@ pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options) -> Submissions<'a> {
         Some(error) => malformed(&error),
         None if is_other_format(kind, guessed) => {
             "The file is in another format than the one that was asked for.".into()
+        }
+        // Many files start with the two bytes that this guess goes by.
+        None if demanded.is_none() && kind == PreambleKind::HufNodes => {
+            format!(
+                "{UNKNOWN_FORMAT} If it is meant as huf, --format huf says what is wrong with it."
+            )
         }
         None => error_sentence(error, file, kind),
     });
@@ -102,7 +112,7 @@ fn is_other_format(demanded: PreambleKind, guessed: PreambleKind) -> bool {
     demanded != guessed && !is_never_guessed
 }
 
-fn head_of(file: &[u8]) -> &[u8] {
+pub(super) fn head_of(file: &[u8]) -> &[u8] {
     &file[..file.len().min(HEAD_LEN)]
 }
 
@@ -117,8 +127,9 @@ fn add_readings<'a>(
     list: &mut Vec<Submission<'a>>,
     file: &'a [u8],
     kind: PreambleKind,
-    demanded: Option<Format>,
+    asked: &'a Options,
 ) -> Result<(), Unreadable> {
+    let demanded = asked.format;
     let Detected { preamble, readings } =
         detect::with_preamble(head_of(file), kind, demanded).map_err(Unreadable::Preamble)?;
     let mut has_likely_reading = false;
@@ -146,12 +157,14 @@ fn add_readings<'a>(
             BitForm::Packed => first_error.is_none() || !is_mostly_digits(body),
         };
         has_likely_reading |= is_likely;
+        let format = demanded.unwrap_or(reading.format);
         list.push(Submission {
             file,
-            format: demanded.unwrap_or(reading.format),
+            format,
             dialect: dialect::of_text(file, kind, preamble.as_ref(), reading.body, bits.len),
             preamble: preamble.clone(),
-            table: None,
+            table: asked.tree.as_ref().filter(|_| format.has_code_file()),
+            asked_rule: Rule::asked(asked, format.ties()),
             bits,
             is_far_fetched: !is_likely,
         });
@@ -183,9 +196,13 @@ fn error_sentence(unreadable: Unreadable, file: &[u8], kind: PreambleKind) -> St
         Unreadable::Preamble(error) => return malformed(&error),
         Unreadable::AsciiBits(error) => error,
     };
-    let starts_with_bit = detect::without_byte_order_mark(file).first().is_some_and(is_digit);
-    if kind == PreambleKind::Absent && !starts_with_bit {
-        return "The file starts with no count line, no huf tree and no bits.".into();
+    let text = detect::without_byte_order_mark(file);
+    let start = &text[..text.len().min(TELLING_LEN)];
+    let starts_with_bits = start.first().is_some_and(is_digit) && is_mostly_digits(start);
+    if kind == PreambleKind::Absent && !starts_with_bits {
+        return format!(
+            "{UNKNOWN_FORMAT} It starts with no count line, no tree and no bits; `huff formats` lists what it could be."
+        );
     }
     let Some(offset) = error.offset() else {
         return malformed(&error);

@@ -1,13 +1,15 @@
 //! Judging bits whose symbols are characters, or groups of bytes.
 
 use super::coded::{Coded, Histogram, Names};
+use super::rule::Rule;
+use super::search::Effort;
 use super::submission::{self, Submission};
-use super::{Finding, Verdict, verdict};
+use super::{Finding, Verdict, diagnose, verdict};
 use crate::course::format::Format;
 use crate::course::options::{Newline, Options};
 use crate::course::symbols::{Alphabet, Numbered, Original};
 use crate::error::{Error, Result};
-use crate::tree::{Leaves, Ties, Tree};
+use crate::tree::Tree;
 
 /// A wrong file costs a tree for each tie rule. Unicode has fewer characters than this.
 const MAX_SYMBOLS: usize = 1_200_000;
@@ -33,13 +35,30 @@ pub fn check(
     alphabet: Alphabet,
     options: &Options,
 ) -> Result<Finding> {
+    let asked = options.clone().format(Format::Bits);
+    diagnose::diagnose(original, Some(alphabet), encoded, &asked, |original, encoded, effort| {
+        judge(original, encoded, alphabet, options, effort)
+    })
+}
+
+fn judge(
+    original: &[u8],
+    encoded: &[u8],
+    alphabet: Alphabet,
+    options: &Options,
+    effort: Effort,
+) -> Result<Finding> {
     let as_bits = Options::default().format(Format::Bits);
     let submissions = submission::read(encoded, &as_bits);
     let as_asked = Case::new(original, alphabet, options)?;
     let Some(submission) = submissions.list.first() else {
-        return Ok(as_asked.coded().finding(Verdict::Wrong, 0, Vec::from_iter(submissions.fault)));
+        return Ok(as_asked.coded(effort).finding(
+            Verdict::Wrong,
+            0,
+            Vec::from_iter(submissions.fault),
+        ));
     };
-    let mut finding = as_asked.judge(submission);
+    let mut finding = as_asked.judge(submission, effort);
     drop(as_asked);
     if finding.verdict == Verdict::SameCode && finding.bits == encoded.len() as u64 {
         finding.verdict = Verdict::Identical;
@@ -50,7 +69,7 @@ pub fn check(
     let could_be_translated = options.newline == Newline::Keep && original.contains(&b'\r');
     if finding.verdict > Verdict::Optimal && could_be_translated {
         let translated = Case::new(original, alphabet, &options.clone().newline(Newline::Lf))?;
-        let other = translated.judge(submission);
+        let other = translated.judge(submission, effort);
         if other.verdict < finding.verdict {
             finding = other;
             let note =
@@ -59,7 +78,7 @@ pub fn check(
         }
     }
     finding.notes.extend(submission.dialect.iter().map(|name| format!("Dialect: {name}.")));
-    Ok(finding)
+    Ok(Finding { format: Some(Format::Bits), ..finding })
 }
 
 /// What huff would write for an original.
@@ -67,8 +86,7 @@ struct Case<'a> {
     alphabet: Alphabet,
     original: Original<'a>,
     numbered: Numbered,
-    ties: Ties,
-    leaves: Leaves,
+    rule: Rule,
     tree: Tree,
 }
 
@@ -80,27 +98,28 @@ impl<'a> Case<'a> {
             let cause = format!("over the limit of {MAX_SYMBOLS} different groups to check");
             return Err(Error::invalid(cause));
         }
-        let ties = options.ties.unwrap_or_default();
-        let leaves = options.leaves_for(ties);
-        let tree = numbered.tree(ties, leaves);
-        Ok(Self { alphabet, original, numbered, ties, leaves, tree })
+        let rule = Rule::asked(options, Format::Bits.ties());
+        let tree = numbered.tree(rule.ties, rule.leaves);
+        Ok(Self { alphabet, original, numbered, rule, tree })
     }
 
-    fn coded(&self) -> Coded<'_, u32> {
+    fn coded(&self, effort: Effort) -> Coded<'_, u32> {
         let Numbered { sequence, counts, first_seen, .. } = &self.numbered;
         Coded {
             symbols: sequence,
             histogram: Histogram { counts: counts.clone(), first_seen: first_seen.clone() },
             tree: &self.tree,
+            rule: Some(self.rule),
+            effort,
             optimal_bits: self.tree.bits() as usize,
             names: self,
         }
     }
 
-    fn judge(&self, submission: &Submission<'_>) -> Finding {
-        let other_trees = verdict::other_tie_rules(self.ties, self.leaves)
-            .map(|rule| (rule, self.numbered.tree(rule.ties, rule.leaves)));
-        verdict::on_unknown_code(&self.coded(), &submission.bits, other_trees)
+    fn judge(&self, submission: &Submission<'_>, effort: Effort) -> Finding {
+        let other_trees =
+            self.rule.others().map(|rule| (rule, self.numbered.tree(rule.ties, rule.leaves)));
+        verdict::on_unknown_code(&self.coded(effort), &submission.bits, other_trees)
     }
 }
 

@@ -5,7 +5,8 @@ use std::io::Cursor;
 use super::bits::{Bits, Codes, Mismatch};
 use super::case::{Case, Comparison};
 use super::coded::{ByteNames, Coded, Histogram, Number};
-use super::search::{self, Outcome};
+use super::rule::{self, Rule};
+use super::search::{self, Effort, Outcome};
 use super::submission::{self, Submission};
 use super::{Finding, Verdict, difference};
 use crate::course::decode;
@@ -13,16 +14,21 @@ use crate::course::end::End;
 use crate::course::format::Layout;
 use crate::course::options::Options;
 use crate::error::Result;
-use crate::tree::{END_SYMBOL, Leaves, Ties, Tree};
+use crate::tree::{END_SYMBOL, Tree};
 
 /// A wrong guess at the code can get a few symbols further than huff's code by luck, but not this
 /// many.
 const BEYOND_LUCK: usize = 32;
 
+const NOT_THE_TABLE: &str = "The bits do not follow the table.";
+
 /// The finding on a preamble that does not describe the original.
 pub(super) fn on_preamble(case: &Case<'_>, submission: &Submission<'_>) -> Option<Finding> {
     let preamble = submission.preamble.as_ref()?;
     let note = match preamble.counts() {
+        Some(_) if case.rule().is_none() => {
+            "The file stores counts, which stand for their own code and not for the table's.".into()
+        }
         Some(stored) if *stored != case.counts => {
             difference::counts(&case.counts, stored, case.layout.preamble)
         }
@@ -38,18 +44,18 @@ pub(super) fn on_preamble(case: &Case<'_>, submission: &Submission<'_>) -> Optio
     Some(case.finding(Verdict::Wrong, submission.bits.len, vec![note]))
 }
 
-pub(super) fn on_bits(case: &Case<'_>, submission: &Submission<'_>) -> Finding {
+pub(super) fn on_bits(case: &Case<'_>, submission: &Submission<'_>, effort: Effort) -> Finding {
     let bytes = case.symbols();
     let mut histogram = Histogram::of_bytes(&case.coded_counts);
     if !case.tree.has_end_symbol() {
-        return on_symbols(case, submission, &bytes, histogram);
+        return on_symbols(case, submission, &bytes, histogram, effort);
     }
     // The end symbol is one more symbol after the last, and needs a wider number than a byte.
     let symbols: Vec<u16> =
         bytes.iter().map(|&byte| byte.into()).chain([END_SYMBOL as u16]).collect();
     histogram.counts.push(1);
     histogram.first_seen.push(END_SYMBOL);
-    on_symbols(case, submission, &symbols, histogram)
+    on_symbols(case, submission, &symbols, histogram, effort)
 }
 
 fn on_symbols(
@@ -57,16 +63,20 @@ fn on_symbols(
     submission: &Submission<'_>,
     symbols: &[impl Number],
     histogram: Histogram,
+    effort: Effort,
 ) -> Finding {
     let coded = Coded {
         symbols,
         histogram,
         tree: &case.tree,
+        rule: case.rule(),
+        effort,
         optimal_bits: case.optimal_bits,
         names: &ByteNames,
     };
+    let other_trees = other_trees(case, submission);
     if let Some(tree) = submission.stored_tree() {
-        return by_stored_tree(case, &coded, submission, tree);
+        return by_stored_tree(case, &coded, submission, tree, other_trees);
     }
     // Any bytes may follow an end symbol, and the decoder has the words for that.
     if case.layout.end == End::Symbol
@@ -74,12 +84,24 @@ fn on_symbols(
     {
         return finding;
     }
-    let ties = case.layout.ties;
-    let other_trees = other_tie_rules(ties, case.options.leaves_for(ties)).map(|rule| {
+    on_unknown_code(&coded, &submission.bits, other_trees)
+}
+
+/// The trees of the other tie rules, each built when it is needed. Stored counts overrule the rule
+/// that was asked for, and that one then comes first.
+fn other_trees<'a>(
+    case: &'a Case<'_>,
+    submission: &Submission<'_>,
+) -> Box<dyn Iterator<Item = (Rule, Tree)> + 'a> {
+    let Some(own) = case.rule() else {
+        return Box::new(rule::trees_of_table(&case.tree));
+    };
+    let mut rules: Vec<Rule> = own.others().collect();
+    rules.sort_by_key(|&rule| rule != submission.asked_rule);
+    Box::new(rules.into_iter().map(|rule| {
         let layout = Layout { ties: rule.ties, ..case.layout };
         (rule, Options::default().leaves(rule.leaves).tree_to_write(layout, &case.counts))
-    });
-    on_unknown_code(&coded, &submission.bits, other_trees)
+    }))
 }
 
 /// The verdict on bits that come with no tree. It tries huff's, then the others, then the search.
@@ -95,23 +117,6 @@ pub(super) fn on_unknown_code(
     }
     by_other_tie_rules(coded, bits, other_trees)
         .unwrap_or_else(|| by_search(coded, bits, &ours, followed))
-}
-
-/// A tie rule with an order of leaves.
-#[derive(Clone, Copy)]
-pub(super) struct Rule {
-    pub ties: Ties,
-    pub leaves: Leaves,
-}
-
-/// Every rule but this one. Those that need no `--leaves` come first.
-pub(super) fn other_tie_rules(own_ties: Ties, own_leaves: Leaves) -> impl Iterator<Item = Rule> {
-    let mut rules = Vec::new();
-    for &ties in Ties::ALL {
-        rules.extend(Leaves::ALL.iter().map(|&leaves| Rule { ties, leaves }));
-    }
-    rules.sort_by_key(|rule| rule.leaves != rule.ties.default_leaves());
-    rules.into_iter().filter(move |rule| rule.ties != own_ties || rule.leaves != own_leaves)
 }
 
 /// Where the codes end, if all are there and only padding follows them.
@@ -135,6 +140,7 @@ fn by_decoding(
         return Ok(None);
     }
     let mut finding = on_valid_code(coded, theirs, report.bits as usize);
+    finding.has_spare_bytes = !report.warnings.is_empty();
     finding.notes.extend(report.warnings.iter().map(|warning| format!("Dialect: {warning}.")));
     Ok(Some(finding))
 }
@@ -144,10 +150,20 @@ fn by_stored_tree(
     coded: &Coded<'_, impl Number>,
     submission: &Submission<'_>,
     tree: &Tree,
+    mut other_trees: impl Iterator<Item = (Rule, Tree)>,
 ) -> Finding {
     let theirs = Codes::of(tree);
     let error = match by_decoding(case, coded, submission, &theirs) {
-        Ok(Some(finding)) => return finding,
+        Ok(Some(finding)) if finding.verdict == Verdict::SameCode => return finding,
+        Ok(Some(finding)) => {
+            return match other_trees.find(|(_, tree)| is_same_code(coded, tree, &theirs)) {
+                // A symbol with two leaves can make a known code cost more than it should.
+                Some((rule, _)) if finding.verdict != Verdict::Suboptimal => {
+                    with_rule(finding, coded, rule)
+                }
+                _ => finding,
+            };
+        }
         Ok(None) => None,
         Err(error) => Some(error),
     };
@@ -166,19 +182,25 @@ fn by_other_tie_rules(
     bits: &Bits<'_>,
     trees: impl Iterator<Item = (Rule, Tree)>,
 ) -> Option<Finding> {
-    for (Rule { ties, leaves }, tree) in trees {
+    for (rule, tree) in trees {
         let theirs = Codes::of(&tree);
         if let Some(end) = clean_end(bits, bits.follow(coded.symbols, &theirs)) {
-            let mut options = format!("--ties {}", ties.name());
-            if leaves != ties.default_leaves() {
-                options += &format!(" --leaves {}", leaves.name());
-            }
-            let mut finding = on_valid_code(coded, &theirs, end);
-            finding.notes.push(format!("It is the tree of {options}."));
-            return Some(finding);
+            return Some(with_rule(on_valid_code(coded, &theirs, end), coded, rule));
         }
     }
     None
+}
+
+/// Adds that the file's tree, which is not huff's, follows a known rule.
+fn with_rule(mut finding: Finding, coded: &Coded<'_, impl Number>, rule: Rule) -> Finding {
+    if coded.rule.is_none() {
+        // Two Huffman codes of a table's weights can differ in length on some other text.
+        finding.verdict = Verdict::Optimal;
+        finding.notes[0] = "The tree is another Huffman tree of the table's weights.".into();
+    }
+    finding.notes.extend(rule.notes());
+    finding.rule = Some(rule);
+    finding
 }
 
 /// The verdict on bits that follow no known code. `followed` is how far ours got.
@@ -188,6 +210,14 @@ fn by_search(
     ours: &Codes,
     followed: Result<usize, Mismatch>,
 ) -> Finding {
+    if coded.rule.is_none() {
+        let first_difference = difference::mismatch(coded, bits, followed, "the table");
+        return coded.finding(
+            Verdict::Wrong,
+            bits.len,
+            vec![NOT_THE_TABLE.into(), first_difference],
+        );
+    }
     let mut first_difference = difference::mismatch(coded, bits, followed, "huff's code");
     if let Some(fault) = fault_of_length(coded, bits, followed.is_ok()) {
         return coded.finding(Verdict::Wrong, bits.len, vec![fault, first_difference]);
@@ -239,15 +269,21 @@ fn fault_of_length(
     }
 }
 
+/// Whether each symbol that occurs has the same code in both.
+fn is_same_code(coded: &Coded<'_, impl Number>, tree: &Tree, theirs: &Codes) -> bool {
+    let codes = Codes::of(tree);
+    coded.histogram.first_seen.iter().all(|&symbol| codes.get(symbol) == theirs.get(symbol))
+}
+
 /// The verdict on a prefix code that gives the file's `bits`.
 fn on_valid_code(coded: &Coded<'_, impl Number>, theirs: &Codes, bits: usize) -> Finding {
-    let ours = Codes::of(coded.tree);
-    let is_same_code =
-        coded.histogram.first_seen.iter().all(|&symbol| ours.get(symbol) == theirs.get(symbol));
     let excess = bits.saturating_sub(coded.optimal_bits);
-    if excess == 0 && is_same_code {
+    if excess == 0 && is_same_code(coded, coded.tree, theirs) {
         let notes = vec!["The code is the same as huff's.".into()];
-        return coded.finding(Verdict::SameCode, bits, notes);
+        return Finding { rule: coded.rule, ..coded.finding(Verdict::SameCode, bits, notes) };
+    }
+    if coded.rule.is_none() {
+        return coded.finding(Verdict::Wrong, bits, vec![NOT_THE_TABLE.into()]);
     }
     let mut finding = if excess == 0 {
         let summary = "The tree is not huff's, but it is just as short. \

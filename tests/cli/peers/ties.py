@@ -57,11 +57,30 @@ def by_sorted_list(leaves):
     return trees[0]
 
 
+def by_negated_counter(leaves):
+    counter = itertools.count(0, -1)
+    heap = sorted((leaf.weight, next(counter), leaf) for leaf in leaves)
+    while len(heap) > 1:
+        parent = merged(heapq.heappop(heap)[2], heapq.heappop(heap)[2])
+        heapq.heappush(heap, (parent.weight, next(counter), parent))
+    return heap[0][2]
+
+
+def by_symbol_lists(leaves):
+    heap = sorted((leaf.weight, [leaf.symbol], leaf) for leaf in leaves)
+    while len(heap) > 1:
+        left, right = heapq.heappop(heap), heapq.heappop(heap)
+        heapq.heappush(heap, (left[0] + right[0], left[1] + right[1], merged(left[2], right[2])))
+    return heap[0][2]
+
+
 RULES = {
     "heapq": by_heappush,
     "heapify": by_heapify,
     "fifo": by_counter,
     "merged-first": by_sorted_list,
+    "newest-first": by_negated_counter,
+    "leftmost": by_symbol_lists,
 }
 
 

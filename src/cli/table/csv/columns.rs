@@ -7,6 +7,7 @@ use anyhow::{Result, bail, ensure};
 use super::rows::{Row, Rows};
 use crate::cli::symbol;
 use crate::cli::table::text::{is_bits, is_number};
+use crate::cli::table::weights::is_weight;
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
@@ -15,6 +16,9 @@ const SYMBOL: &[&str] = &["symbol", "char", "character", "letter"];
 const BYTE: &[&str] = &["byte", "ascii"];
 const CODE_POINT: &[&str] = &["code point", "code_point", "codepoint"];
 const COUNT: &[&str] = &["count", "frequency", "freq", "weight"];
+/// These give the weights only where no column of counts does.
+const PROBABILITY: &[&str] =
+    &["probability", "probabilities", "prob", "p", "percent", "percentage", "%"];
 const CODE: &[&str] = &["code", "codeword"];
 
 const ADVICE: &str = "add a row of headings: symbol or byte, and count or code";
@@ -36,7 +40,7 @@ impl Columns {
             symbol: columns_named(SYMBOL, row).next(),
             byte: columns_named(BYTE, row).next(),
             code_point: columns_named(CODE_POINT, row).next(),
-            count: columns_named(COUNT, row).next(),
+            count: columns_named(COUNT, row).chain(columns_named(PROBABILITY, row)).next(),
             code: columns_named(CODE, row).next(),
         };
         let has_symbols = columns.symbol.or(columns.byte).or(columns.code_point).is_some();
@@ -106,7 +110,7 @@ impl Layout {
         let mut pairs = Vec::new();
         while let Some(row) = rows.next()? {
             let is_title = pairs.is_empty() && is_title(row);
-            let is_pair = row.filled_from(0) <= 2 && is_number(row.bare(1));
+            let is_pair = row.filled_from(0) <= 2 && is_weight(row.bare(1));
             if !is_title && !is_pair && pairs.len() < 2 {
                 return Ok(None);
             }

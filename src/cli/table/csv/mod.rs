@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Counts, Tree};
 
 use super::text::excerpt;
+use super::{Table, Unit, Weights};
 use crate::cli::args::CodeArgs;
 use crate::cli::symbol;
 use columns::{Columns, Layout};
@@ -31,9 +32,10 @@ struct Entry<S> {
 struct Entries<S> {
     list: Vec<Entry<S>>,
     has_count_column: bool,
+    unit: Unit,
 }
 
-pub fn parse(text: &str, code: CodeArgs) -> Result<Tree> {
+pub fn parse(text: &str, code: CodeArgs) -> Result<Table> {
     // A byte may not be repeated, so there are at most 256 entries.
     let mut row_of_byte = [None; 256];
     let entries = Entries::read(text.into(), |row, columns| {
@@ -43,12 +45,15 @@ pub fn parse(text: &str, code: CodeArgs) -> Result<Tree> {
         }
         Ok(byte)
     })?;
-    let tree = if entries.gives_codes() {
-        Tree::from_codes(&entries.codes())
-    } else {
-        Counts::from_pairs(entries.counts()?).map(|counts| code.tree(&counts))
-    };
-    tree.map_err(|error| entries.with_row(&error))
+    if !entries.gives_codes() {
+        let counts = Counts::from_pairs(entries.counts()?).map_err(|it| entries.with_row(&it))?;
+        return Ok(Table::of_weights(counts, entries.unit, code));
+    }
+    let tree = Tree::from_codes(&entries.codes()).map_err(|error| entries.with_row(&error))?;
+    // Beside codes, weights are only for show, so a fault in them is none of the table.
+    let counts = entries.counts().ok().and_then(|pairs| Counts::from_pairs(pairs).ok());
+    let weights = counts.map(|counts| Weights { counts, unit: entries.unit });
+    Ok(Table { weights, ..Table::of_codes(tree) })
 }
 
 impl<S: Copy> Entries<S> {
@@ -80,7 +85,8 @@ impl<S: Copy> Entries<S> {
             });
         }
         ensure!(!list.is_empty(), "the table has no symbols");
-        Ok(Self { list, has_count_column: columns.count.is_some() })
+        let unit = Unit::of_column(list.iter().map(|entry| &*entry.count));
+        Ok(Self { list, has_count_column: columns.count.is_some(), unit })
     }
 
     /// Codes say more than counts do, unless there are none, as for a lone symbol.
@@ -95,8 +101,10 @@ impl<S: Copy> Entries<S> {
     fn counts(&self) -> Result<Vec<(S, u64)>> {
         let mut pairs = Vec::new();
         for entry in &self.list {
-            let count = parse_count(&entry.count).with_context(|| format!("row {}", entry.row))?;
-            pairs.push((entry.symbol, count));
+            let cell = &entry.count;
+            let count =
+                if self.unit.is_whole() { parse_count(cell) } else { self.unit.count(cell) };
+            pairs.push((entry.symbol, count.with_context(|| format!("row {}", entry.row))?));
         }
         Ok(pairs)
     }

@@ -11,6 +11,7 @@ use super::rows::Row;
 use super::{Entries, parse_byte, parse_count};
 use crate::cli::message;
 use crate::cli::symbol;
+use crate::cli::table::Unit;
 use crate::cli::table::text::{excerpt, lines};
 
 /// The CSV reader takes several times a row's length in memory.
@@ -18,7 +19,11 @@ const MAX_LINE: usize = 1 << 20;
 /// This bounds the memory that a table of very short rows takes.
 const MAX_ROWS: usize = 2_000_000;
 
-pub fn parse_symbols(text: String, alphabet: Alphabet, options: &Options) -> Result<SymbolCode> {
+pub fn parse_symbols(
+    text: String,
+    alphabet: Alphabet,
+    options: &Options,
+) -> Result<(SymbolCode, Unit)> {
     if let Some(line) = lines(&text).find(|line| line.text.len() > MAX_LINE) {
         bail!("row {}: over the limit of 1 MiB for a row", line.number);
     }
@@ -36,7 +41,8 @@ pub fn parse_symbols(text: String, alphabet: Alphabet, options: &Options) -> Res
     } else {
         SymbolCode::from_counts(&entries.counts()?, alphabet, options)
     };
-    code.map_err(|error| match error.offset() {
+    let unit = if entries.gives_codes() { Unit::default() } else { entries.unit };
+    code.map(|code| (code, unit)).map_err(|error| match error.offset() {
         Some(_) => entries.with_row(&error),
         None => message::explain("", error),
     })

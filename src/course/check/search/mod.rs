@@ -33,6 +33,23 @@ use shape::Shape;
 /// take seconds of work for a hang.
 pub(super) const MAX_STEPS: u64 = if cfg!(fuzzing) { 100_000 } else { 1_000_000_000 };
 
+/// How long the search goes on.
+#[derive(Clone, Copy)]
+pub(super) enum Effort {
+    /// A few milliseconds, and enough to follow a likely code to the end of the file.
+    Brief,
+    Full,
+}
+
+impl Effort {
+    fn max_steps(self, bits: usize) -> u64 {
+        match self {
+            Self::Brief => MAX_STEPS.min(1_000_000 + 4 * bits as u64),
+            Self::Full => MAX_STEPS,
+        }
+    }
+}
+
 /// The most different symbols to search a code for. Each takes a call on the stack.
 pub(super) const MAX_SYMBOLS: usize = 1024;
 
@@ -60,7 +77,7 @@ pub(super) enum Outcome {
 pub(super) fn infer(coded: &Coded<'_, impl Number>, bits: &Bits<'_>, ours: &Codes) -> Outcome {
     let counts = &coded.histogram;
     let optimal_bits = coded.optimal_bits;
-    let mut search = Search::new(coded.symbols, counts, bits);
+    let mut search = Search::new(coded.symbols, counts, bits, coded.effort);
     let huffman = shape::huffman(counts, ours);
     let ends = bits.earliest_end()..=bits.len;
     let mut end = None;
@@ -86,6 +103,7 @@ struct Search<'a, S> {
     /// The codes of the guess in hand.
     codes: Codes,
     steps: u64,
+    max_steps: u64,
     furthest: Option<Mismatch>,
 }
 
@@ -136,14 +154,15 @@ impl Guess {
 }
 
 impl<'a, S: Number> Search<'a, S> {
-    fn new(symbols: &'a [S], counts: &'a Histogram, bits: &'a Bits<'a>) -> Self {
+    fn new(symbols: &'a [S], counts: &'a Histogram, bits: &'a Bits<'a>, effort: Effort) -> Self {
         let codes = Codes::none(counts.counts.len());
         let bound = LowerBound::new(counts);
-        Self { symbols, counts, bits, bound, codes, steps: 0, furthest: None }
+        let max_steps = effort.max_steps(bits.len);
+        Self { symbols, counts, bits, bound, codes, steps: 0, max_steps, furthest: None }
     }
 
     fn is_out_of_steps(&self) -> bool {
-        self.steps > MAX_STEPS
+        self.steps > self.max_steps
     }
 
     /// Looks for a code that ends within `ends`, near each shape in turn, and returns its end.

@@ -1,0 +1,62 @@
+//! What became of one file, in the terms that every report uses.
+
+use std::path::Path;
+
+use huff::course::{Finding, Format, Verdict};
+use huff::{Leaves, Ties};
+
+use crate::cli::message;
+
+pub enum Outcome {
+    Judged(Finding),
+    /// The file, or its `.code` file, is absent or cannot be read.
+    Missing(anyhow::Error),
+}
+
+pub struct Grade<'a> {
+    pub path: &'a Path,
+    pub outcome: Outcome,
+    pub passes: bool,
+}
+
+impl<'a> Grade<'a> {
+    pub fn new(path: &'a Path, outcome: Outcome, lowest_accepted: Verdict) -> Self {
+        let passes = matches!(&outcome, Outcome::Judged(it) if it.verdict() <= lowest_accepted);
+        Self { path, outcome, passes }
+    }
+
+    pub fn finding(&self) -> Option<&Finding> {
+        match &self.outcome {
+            Outcome::Judged(finding) => Some(finding),
+            Outcome::Missing(_) => None,
+        }
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        self.finding().map_or("missing", |finding| finding.verdict().name())
+    }
+
+    pub fn causes(&self) -> &[&'static str] {
+        self.finding().map_or(&[], Finding::causes)
+    }
+
+    pub fn format(&self) -> Option<&'static str> {
+        self.finding()?.format().map(Format::name)
+    }
+
+    pub fn ties(&self) -> Option<&'static str> {
+        self.finding()?.ties().map(Ties::name)
+    }
+
+    pub fn leaves(&self) -> Option<&'static str> {
+        self.finding()?.leaves().map(Leaves::name)
+    }
+
+    /// For people, and safe on a terminal.
+    pub fn message(&self) -> String {
+        match &self.outcome {
+            Outcome::Judged(finding) => finding.notes().join(" "),
+            Outcome::Missing(error) => message::escape(&message::describe(error)),
+        }
+    }
+}

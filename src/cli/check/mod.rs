@@ -1,0 +1,174 @@
+//! `huff check`: judges the files that other programs wrote, and says what to fix.
+
+mod grade;
+mod report;
+mod sheet;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use huff::Counts;
+use huff::course::symbols::Alphabet;
+use huff::course::{self, Format, Verdict};
+
+use super::args::{self, AlphabetArgs, CodeArgs};
+use super::code_file;
+use super::io::{self, Input};
+use super::message::{self, Usage};
+use super::table::{Table, TableArgs};
+use grade::{Grade, Outcome};
+
+/// In MiB. The original and one encoded file are held in memory.
+const MAX_ORIGINAL: u64 = 32;
+const MAX_ENCODED: u64 = 240;
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Verdicts, best first: identical, same-code, optimal; then suboptimal,
+undecided, wrong and missing, which always fail. Exits 1 if any file fails.
+
+Examples:
+  huff check in.txt out.txt
+  huff check --accept same-code --csv in.txt submissions/*/out.txt")]
+pub struct Args {
+    /// The file that was encoded
+    original: PathBuf,
+    /// The other programs' outputs, in any course format
+    #[arg(required = true)]
+    encoded: Vec<PathBuf>,
+    #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
+    #[arg(help = "Demand this format; `huff formats` lists them")]
+    format: Option<Format>,
+    #[command(flatten)]
+    table: TableArgs,
+    #[command(flatten)]
+    code: CodeArgs,
+    #[command(flatten)]
+    symbols: AlphabetArgs,
+    #[arg(long, value_name = "VERDICT", value_parser = args::passing_verdicts().parser())]
+    #[arg(help = "The lowest verdict that passes\n[identical, same-code, optimal (default)]")]
+    #[arg(hide_possible_values = true)]
+    accept: Option<Verdict>,
+    /// The same as --accept identical
+    #[arg(long, conflicts_with = "accept")]
+    strict: bool,
+    /// Write JSON: an object for one file, a list for more
+    #[arg(long)]
+    json: bool,
+    /// Write a sheet for a grade book
+    #[arg(long, conflicts_with = "json")]
+    csv: bool,
+}
+
+/// What every file is held against.
+struct Assignment {
+    name: String,
+    original: Vec<u8>,
+    alphabet: Option<Alphabet>,
+    table: Option<Table>,
+}
+
+/// A file to judge.
+struct Submission {
+    bytes: Vec<u8>,
+    /// From the `.code` file beside it.
+    table: Option<Table>,
+}
+
+impl Args {
+    pub fn run(self) -> Result<ExitCode> {
+        args::one_stdin(
+            [&self.original].into_iter().chain(&self.encoded).chain(&self.table.table),
+        )?;
+        let assignment = self.assignment()?;
+        let mut grades = Vec::new();
+        for path in &self.encoded {
+            let outcome = self.judge(path, &assignment)?;
+            grades.push(Grade::new(path, outcome, self.lowest_accepted()));
+        }
+
+        // With one file, this is also an error like any other input's.
+        if let [Grade { outcome: Outcome::Missing(error), .. }] = &grades[..] {
+            message::report(error);
+        }
+        io::print(&[], |out| match &grades[..] {
+            _ if self.csv => sheet::write(&grades, out),
+            _ if self.json => report::json(&grades, out),
+            [grade] => report::one_file(grade, out),
+            _ => report::class(&grades, out),
+        })?;
+        let all_pass = grades.iter().all(|grade| grade.passes);
+        Ok(if all_pass { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    }
+
+    fn lowest_accepted(&self) -> Verdict {
+        if self.strict { Verdict::Identical } else { self.accept.unwrap_or(Verdict::Optimal) }
+    }
+
+    fn assignment(&self) -> Result<Assignment> {
+        let alphabet = self.symbols.alphabet()?;
+        if alphabet.is_some() && self.table.table.is_some() {
+            return Err(Usage::error("check takes --table only for a code of bytes"));
+        }
+        let mut input = Input::open(&self.original)?;
+        io::protect_from_stdout(&input)?;
+        let original = input.read_all(MAX_ORIGINAL, "an original to check")?;
+
+        let mut table = self.table.load(self.code)?;
+        if let Some(table) = &mut table {
+            table.file.iter().try_for_each(io::protect_from_stdout)?;
+            if self.table.improve {
+                let counts = Counts::of(&self.code.newline.apply(original.clone()));
+                table.tree = table.tree.improved(&counts);
+            }
+        }
+        Ok(Assignment { name: input.name, original, alphabet, table })
+    }
+
+    /// An error here is the grader's and stops the class. A file that cannot be read does not.
+    fn judge(&self, path: &Path, assignment: &Assignment) -> Result<Outcome> {
+        let mut input = match open(path) {
+            Ok(input) => input,
+            Err(error) => return Ok(Outcome::Missing(error)),
+        };
+        io::protect_from_stdout(&input)?;
+        let submission = match self.read(&mut input, assignment) {
+            Ok(submission) => submission,
+            Err(error) => return Ok(Outcome::Missing(error)),
+        };
+        submission
+            .table
+            .iter()
+            .flat_map(|table| &table.file)
+            .try_for_each(io::protect_from_stdout)?;
+
+        let table = assignment.table.as_ref().or(submission.table.as_ref());
+        let mut options = self.code.options_for(self.format.or(table.and_then(|it| it.format)));
+        if let Some(table) = table {
+            options = options.tree(table.tree.clone());
+        }
+        let Assignment { name, original, .. } = assignment;
+        let checked = match assignment.alphabet {
+            None => course::check(original, &submission.bytes, &options),
+            Some(alphabet) => {
+                course::symbols::check(original, &submission.bytes, alphabet, &options)
+            }
+        };
+        checked.map(Outcome::Judged).map_err(|error| message::explain(name, error))
+    }
+
+    fn read(&self, input: &mut Input, assignment: &Assignment) -> Result<Submission> {
+        let bytes = input.read_all(MAX_ENCODED, "an encoded file to check")?;
+        let may_have_twin = assignment.table.is_none() && assignment.alphabet.is_none();
+        let table = if may_have_twin { code_file::beside(input, self.format)? } else { None };
+        Ok(Submission { bytes, table })
+    }
+}
+
+fn open(path: &Path) -> Result<Input> {
+    if path.is_dir() && path.as_os_str() != "-" {
+        bail!("{}: is a directory; name the files in it, as with DIRECTORY/*", message::name(path));
+    }
+    Input::open(path)
+}

@@ -1,0 +1,149 @@
+//! `huff check` on a whole class, and `huff inspect` on the table of an exercise.
+
+use serde_json::json;
+
+use crate::folder::Folder;
+
+fn class() -> Folder {
+    Folder::new()
+        .with("in", "aaabbbbcc")
+        .with("same", "97 3 98 4 99 2\n11111100001010")
+        .with("crlf", "97 3 98 4 99 2\r\n11111100001010")
+        .with("mirror", "97 3 98 4 99 2\n00000011110101")
+        .with("reverse", "97 3 98 4 99 2\n11111100000101")
+}
+
+#[test]
+fn a_class_gets_a_line_for_each_file_and_a_summary() {
+    let expected = "\
+same     pass  identical
+absent   FAIL  missing     input file not found
+.        FAIL  missing     is a directory; name the files in it, as with DIRECTORY/*
+reverse  FAIL  wrong       reversed-codes
+mirror   pass  optimal     mirrored
+
+5 files: 2 passed, 3 failed
+verdicts: 1 identical, 1 optimal, 1 wrong, 2 missing
+causes: 1 mirrored, 1 reversed-codes
+";
+    class().run("huff check in same absent . reverse mirror").code(1).stdout(expected).stderr("");
+    class().ok("huff check in same crlf mirror");
+}
+
+#[test]
+fn json_is_a_list_for_a_class_and_an_object_for_one_file() {
+    let folder = class();
+    let list = folder.json("huff check --json in reverse absent same || true");
+    assert_eq!(list[0], folder.json("huff check --json in reverse || true"));
+    assert_eq!(list[1], folder.json("huff check --json in absent 2>/dev/null || true"));
+    for (index, expected) in [
+        json!(["reverse", "wrong", ["reversed-codes"], "text", "ascii", false]),
+        json!(["absent", "missing", [], null, null, false]),
+        json!(["same", "identical", [], "text", "ascii", true]),
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        let keys = ["file", "verdict", "causes", "format", "ties", "passes"];
+        assert_eq!(json!(keys.map(|key| &list[index][key])), expected);
+    }
+    folder.fails("huff check in absent", "absent: input file not found");
+}
+
+#[test]
+fn names_stay_text_in_a_sheet() {
+    let names = "=1+1 007 mar-1 TRUE ann.txt 'a,b' 'x;=y' $'\\e[1m'";
+    let sheet = class().ok(&format!("huff check --csv in {names} || true"));
+    let cells: Vec<_> =
+        sheet.lines().skip(1).map(|row| row.split(",missing").next().unwrap()).collect();
+    let expected =
+        ["'=1+1", "'007", "'mar-1", "'TRUE", "ann.txt", "\"a,b\"", "x;'=y", r"'\u{1b}[1m"];
+    assert_eq!(cells, expected);
+    assert!(!sheet.contains(",=") && !sheet.contains('\x1b'));
+}
+
+#[test]
+fn a_report_never_goes_into_a_submission() {
+    let folder = class();
+    folder.run("huff check in crlf same >>same").failure();
+    folder.ok("huff check --strict in same");
+}
+
+#[test]
+fn accept_sets_the_lowest_verdict_that_passes() {
+    let folder = class();
+    for (lowest, passing) in [("identical", 1), ("same-code", 2), ("optimal", 3)] {
+        for (index, file) in ["same", "crlf", "mirror", "reverse"].iter().enumerate() {
+            folder
+                .run(&format!("huff check --accept {lowest} in {file}"))
+                .code(i32::from(index >= passing));
+        }
+    }
+    folder.ends(2, "huff check --accept wrong in same", "possible values");
+}
+
+#[test]
+fn the_named_rule_makes_a_file_with_a_count_line_pass() {
+    let folder = Folder::new().with("in", "go go gophers");
+    folder
+        .ok("{ huff encode in --format header; huff encode in --format bits --ties java; } >java");
+    folder.run("huff check --accept same-code in java").code(1);
+    folder.ok("huff check --accept same-code --ties java in java");
+}
+
+#[test]
+fn a_file_has_to_follow_an_agreed_table() {
+    let folder = Folder::new().with("in", "abcdab").with("t", "a,0.1\nb,0.2\nc,0.3\nd,0.4\n");
+    for (file, verdict, causes) in [
+        ("huff encode in --table t", "identical", json!([])),
+        ("huff encode in --table t --format huf", "identical", json!([])),
+        ("huff encode in --table t; echo", "same-code", json!([])),
+        ("huff encode in --table t --ties fifo", "optimal", json!([])),
+        ("huff encode in --table t | tr 01 10", "optimal", json!(["mirrored"])),
+        ("huff encode in --table t; huff encode in --table t", "wrong", json!(["written-twice"])),
+        ("huff encode in --format bits", "wrong", json!([])),
+        ("huff encode in --format huf", "wrong", json!([])),
+        ("huff encode in", "wrong", json!([])),
+    ] {
+        let report = folder.json(&format!("huff check --json --table t in <({file}) || true"));
+        assert_eq!(
+            json!([report["verdict"], report["causes"]]),
+            json!([verdict, causes]),
+            "{file}"
+        );
+    }
+    folder.fails("huff check --table t <(echo z) in", "122");
+}
+
+#[test]
+fn a_table_is_shown_with_its_own_weights() {
+    let steps = |table: &str| Folder::new().with("t", table).ok("huff inspect --table t --steps");
+    // As floats, 0.1 + 0.2 would be heavier than 0.3.
+    assert!(steps("a,0.1\nb,.2\nc,0.3\nd,0.40").contains("{a b}:0.30 + c:0.30 = 0.60"));
+    assert!(steps("symbol;probability\na;12,5 %\nb;87,5 %").contains("a:12.5% + b:87.5% = 100.0%"));
+    assert!(steps("letter,freq\ne,12.702\nz,0.074").contains("z:0.074 + e:12.702 = 12.776"));
+    assert!(steps("a,45%\nb,5.5E-01").contains("a:0.45 + b:0.55 = 1.00"));
+    assert!(steps("97 3 98 4").contains("a:3 + b:4 = 7"));
+
+    let folder = Folder::new().with("t", "a,45%\nb,30%\nc,25%").with("codes", "a,0\nb,10");
+    let shown = folder.json("huff inspect --table t --json");
+    assert_eq!((&shown["average_bits"], &shown["bits"]), (&json!(1.55), &json!(null)));
+    assert_eq!(shown["symbols"][0]["count"], 0.45);
+    for view in ["", "--steps", "--tree ascii", "--tree dot", "--tree svg"] {
+        let shown = folder.ok(&format!("huff inspect --table t {view}"));
+        assert!(shown.contains("45%"), "{shown}");
+        assert_eq!(
+            folder.ok(&format!("huff inspect --table t --csv | huff inspect --table - {view}")),
+            shown
+        );
+    }
+    assert!(
+        folder
+            .ok("huff inspect --table <(printf 'é,0.5\nü,0.5') --symbols chars --steps")
+            .contains("é:0.5")
+    );
+    folder.ok("huff inspect --table codes --tree ascii");
+    folder.fails("huff inspect --table codes --steps", "no record of its merges");
+    folder.fails("huff inspect --table <(printf 'symbol,p\na,0.5\nb,-0.5')", "row 3");
+    folder.ends(2, "huff inspect --table t --text abc --steps", "give no input");
+}
