@@ -80,11 +80,11 @@ fn a_failed_sync_keeps_the_inputs_that_it_concerns() {
     folder.fails(&format!("{strace} -e inject=fsync:error=EIO huff -r --rm d"), "Input/output");
     folder.ok("diff -r d old");
 
-    // The third sync is that of the third file. After the 120 files come the folders.
+    // With one thread, the third sync is that of the third file. The folders come after all 120.
     for (when, message, kept) in
         [(3, "d/10/2.huff: Input/output", "1\n"), (122, "d/11/9: kept", "10\n")]
     {
-        let script = format!("{strace} -e inject=fsync:error=EIO:when={when} huff -r --rm d");
+        let script = format!("{strace} -e inject=fsync:error=EIO:when={when} huff -T1 -r --rm d");
         folder.run(&script).code(1).stderr(contains(message));
         assert_eq!(
             folder.ok("find d -type f ! -name '*.huff' | wc -l; rm -r d; cp -r old d"),

@@ -4,15 +4,13 @@
 //! than a sync takes. So the files of a batch are coded side by side, and synced together. Any other
 //! file is a batch of its own.
 //!
-//! Only the coding runs on several threads. Files are created, renamed, removed and reported by the
-//! main thread, in the order given. So the result is that of doing them one by one, and no thread
-//! can create a temporary file while a signal's handler is removing them.
+//! Only the main thread creates, renames, removes and reports files, in the order given, and no
+//! other runs meanwhile. So the result is that of doing them one by one, and no thread can
+//! create a temporary file while a signal's handler is removing them.
 
 use std::mem;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::Mutex;
-use std::thread;
 
 use anyhow::Result;
 
@@ -159,12 +157,18 @@ impl<'a> Batch<'a> {
                 None => self.report(job.conclude(None)),
             }
         }
+        let threads = io::threads_for_waiting(self.threads);
         let is_synced = self.args.rm || self.args.synchronous;
-        let durability = if is_synced { Durability::Synced } else { Durability::Cached };
+        let durability =
+            if is_synced { Durability::Synced { threads } } else { Durability::Cached };
         let sources: Vec<&Input> = with_file.iter().map(Job::input).collect();
         let outcomes = io::commit_together(files, &sources, durability, &mut self.protected);
-        for (job, outcome) in with_file.into_iter().zip(outcomes) {
+        for (job, outcome) in with_file.iter().zip(outcomes) {
             self.report(outcome.and_then(|outcome| job.conclude(Some(outcome))));
+        }
+        if self.args.rm {
+            // A removed file's space is freed when it is closed, and that can wait for the disk too.
+            io::side_by_side(with_file.into_iter(), threads, drop);
         }
     }
 
@@ -175,7 +179,6 @@ impl<'a> Batch<'a> {
     }
 }
 
-/// Each thread takes the next file when it is done with its last.
 fn code_side_by_side(members: &mut [Member<'_>], wanted: usize) {
     let jobs = members.iter().map(|member| &member.job);
     let Some(largest) = jobs.max_by_key(|job| job.input().known_len()) else {
@@ -185,20 +188,5 @@ fn code_side_by_side(members: &mut [Member<'_>], wanted: usize) {
         0 => io::cores(),
         fitting => fitting,
     };
-    let threads = threads.min(members.len());
-    let queue = Mutex::new(members.iter_mut());
-    thread::scope(|scope| {
-        for _ in 1..threads {
-            // If no thread can be had, the others do its share.
-            let _ = thread::Builder::new().spawn_scoped(scope, || work_through(&queue));
-        }
-        work_through(&queue);
-    });
-}
-
-fn work_through(queue: &Mutex<std::slice::IterMut<'_, Member<'_>>>) {
-    // The lock is let go inside `and_then`, before the work begins.
-    while let Some(member) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-        member.coded = member.job.transfer(1);
-    }
+    io::side_by_side(members.iter_mut(), threads, |member| member.coded = member.job.transfer(1));
 }

@@ -218,7 +218,7 @@ impl<'a> Job<'a> {
 
     /// Removes the input for `--rm`, and says what there is to say. `outcome` is that of the file
     /// from [`Self::complete_output`].
-    pub fn conclude(self, outcome: Option<Outcome>) -> Result<()> {
+    pub fn conclude(&self, outcome: Option<Outcome>) -> Result<()> {
         self.warn(&self.warnings);
         if let Some(outcome) = outcome {
             self.warn(&outcome.warnings);

@@ -11,7 +11,7 @@ use std::io;
 use anyhow::Result;
 
 use super::pending::{Closed, Complete, Outcome, Renamed};
-use super::{Input, Protected, system};
+use super::{Input, Protected, side_by_side, system};
 
 /// Syncing a whole file system also waits for what other programs have written to it. That is worth
 /// it only in place of this many single syncs.
@@ -21,8 +21,8 @@ const WORTH_SYNCING_ALL: usize = 8;
 pub enum Durability {
     /// The system writes the file out when it likes.
     Cached,
-    /// The file and its name are on the disk before huff goes on.
-    Synced,
+    /// The file and its name are on the disk before huff goes on. This many threads may wait for it.
+    Synced { threads: usize },
 }
 
 /// Returns what became of each file, in the same order. Each was made from its namesake in
@@ -35,20 +35,20 @@ pub fn commit_together(
 ) -> Vec<Result<Outcome>> {
     let closed = match durability {
         Durability::Cached => files.into_iter().map(Complete::close).collect(),
-        Durability::Synced => sync_and_close(files),
+        Durability::Synced { threads } => sync_and_close(files, threads),
     };
     let mut renamed = Vec::new();
     for (file, source) in closed.into_iter().zip(sources) {
         renamed.push(file.and_then(|file| rename(file, source, protected)));
     }
-    if durability == Durability::Synced {
-        sync_folders(renamed.iter_mut().flatten().collect());
+    if let Durability::Synced { threads } = durability {
+        sync_folders(renamed.iter_mut().flatten().collect(), threads);
     }
     renamed.into_iter().map(|file| Ok(file?.outcome)).collect()
 }
 
-fn sync_and_close(files: Vec<Complete>) -> Vec<Result<Closed>> {
-    let synced = sync_all(&files.iter().map(Complete::file).collect::<Vec<_>>());
+fn sync_and_close(files: Vec<Complete>, threads: usize) -> Vec<Result<Closed>> {
+    let synced = sync_all(&files.iter().map(Complete::file).collect::<Vec<_>>(), threads);
     files.into_iter().zip(synced).map(|(file, synced)| file.close_after_sync(synced)).collect()
 }
 
@@ -61,7 +61,7 @@ fn rename(file: Closed, source: &Input, protected: &mut Protected) -> Result<Ren
 }
 
 /// Syncs each folder once, however many of the files are in it.
-fn sync_folders(files: Vec<&mut Renamed>) {
+fn sync_folders(files: Vec<&mut Renamed>, threads: usize) {
     let mut folders = Vec::new();
     let mut files_in: Vec<Vec<&mut Renamed>> = Vec::new();
     let mut index_of = HashMap::new();
@@ -82,7 +82,7 @@ fn sync_folders(files: Vec<&mut Renamed>) {
         }
     }
 
-    let synced = sync_all(&folders.iter().collect::<Vec<_>>());
+    let synced = sync_all(&folders.iter().collect::<Vec<_>>(), threads);
     for (synced, files) in synced.into_iter().zip(files_in) {
         // A file system that has no sync for folders offers nothing more to wait for.
         if let Err(error) = synced {
@@ -94,18 +94,22 @@ fn sync_folders(files: Vec<&mut Renamed>) {
 }
 
 /// Does what [`system::sync`] on each file would. Where a whole file system cannot be synced, or
-/// that fails, its files are synced one by one, which also tells which of them is at fault.
-fn sync_all(files: &[&File]) -> Vec<io::Result<bool>> {
+/// that fails, each of its files is synced, which also tells which of them is at fault.
+fn sync_all(files: &[&File], threads: usize) -> Vec<io::Result<bool>> {
     let devices: Vec<Option<u64>> = files.iter().map(|file| device(file)).collect();
     let mut is_device_synced = HashMap::new();
-    let mut results = Vec::new();
-    for (file, device) in files.iter().zip(&devices) {
+    let mut results: Vec<io::Result<bool>> = files.iter().map(|_| Ok(true)).collect();
+    let mut left = Vec::new();
+    for ((file, device), result) in files.iter().zip(&devices).zip(&mut results) {
         let is_synced = *is_device_synced.entry(device).or_insert_with(|| {
             let count = devices.iter().filter(|other| *other == device).count();
             device.is_some() && count >= WORTH_SYNCING_ALL && system::sync_file_system(file)
         });
-        results.push(if is_synced { Ok(true) } else { system::sync(file) });
+        if !is_synced {
+            left.push((file, result));
+        }
     }
+    side_by_side(left.into_iter(), threads, |(file, result)| *result = system::sync(file));
     results
 }
 
