@@ -11,22 +11,18 @@ use clap::{CommandFactory, Parser};
 
 use cli::invocation::{self, Invocation};
 use cli::io::system;
+use cli::manual::help;
 use cli::message;
 use cli::{check, compress, decode, encode, formats, inspect, manual};
-
-/// Without headings, so that the longest help fits 24 lines.
-const SUBCOMMAND_HELP: &str =
-    "{about}\n{usage-heading} {usage}\n{positionals}\n{options}{after-help}";
 
 /// A fast Huffman compressor, with the byte-exact formats of university courses
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, args_override_self = true, defer = true)]
-#[command(mut_subcommands = |command| command.help_template(SUBCOMMAND_HELP))]
 #[command(after_help = "\
-Without a subcommand, huff takes the options of compress, and is a filter.
+Without a subcommand, huff takes the options and the files of compress.
 
 Examples:
-  huff compress data.csv            Write data.csv.huff
+  huff data.csv                     Write data.csv.huff; -d gives it back
   huff encode in.txt out.txt        Write out.txt and out_compressed.txt
   huff inspect --text AAABBACCCD    Show the code
   tar -I huff -cf backup.tar.huff dir")]
@@ -73,6 +69,10 @@ fn run() -> Result<ExitCode> {
     {
         args.check_files_exist()?;
     }
+    if matches!(command, Command::Encode(_) | Command::Decode(_)) {
+        // It is the default of their `-T`, and a default cannot report an error.
+        cli::environment::threads()?;
+    }
     match command {
         Command::Compress(args) => return args.run(),
         Command::Decompress(args) => return args.run(),
@@ -108,13 +108,36 @@ fn answer_for_clap(error: &clap::Error, invocation: &Invocation) -> Result<ExitC
     if !error.use_stderr() {
         cli::io::print(&[], |_| Ok(()))?;
     }
-    let answered = message::from_clap(error);
+    let answered = match subcommand_to_explain(error, invocation) {
+        Some(subcommand) => show_help_of(subcommand, invocation),
+        None => message::from_clap(error),
+    };
     if let Err(failure) = &answered
         && let Some(failure) = failure.downcast_ref()
     {
         system::end_if_reader_left(failure);
     }
     answered
+}
+
+/// The subcommand whose help was asked for, if any.
+fn subcommand_to_explain(error: &clap::Error, invocation: &Invocation) -> Option<clap::Command> {
+    if error.kind() != clap::error::ErrorKind::DisplayHelp {
+        return None;
+    }
+    let name = invocation.words[1..].iter().find(|word| *word != "help")?;
+    let mut command = Command::command();
+    command.build();
+    command.find_subcommand(name).cloned()
+}
+
+fn show_help_of(subcommand: clap::Command, invocation: &Invocation) -> Result<ExitCode> {
+    if invocation.asks_for_full_help() {
+        help::under_headings(&help::full(subcommand)).print_long_help()?;
+    } else {
+        help::short(subcommand).print_help()?;
+    }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn is_subcommand(word: &OsStr) -> bool {

@@ -11,10 +11,11 @@ mod peers;
 mod process;
 mod scale;
 mod shell;
+mod small_files;
 
 use std::process::Command;
 
-const SECTIONS: [(&str, fn()); 9] = [
+const SECTIONS: [(&str, fn()); 10] = [
     ("huff", || at_each_simd_level("huff")),
     ("packed", || at_each_simd_level("packed")),
     ("arrays", arrays::run),
@@ -23,6 +24,7 @@ const SECTIONS: [(&str, fn()); 9] = [
     ("threads", process::two_cores),
     ("files", process::files),
     ("class", class::run),
+    ("small-files", small_files::run),
     ("scale", scale::run),
 ];
 

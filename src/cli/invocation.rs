@@ -50,6 +50,12 @@ impl Invocation {
         Ok(invocation)
     }
 
+    /// Whether it says `--help` or `huff help`, as opposed to `-h`.
+    pub fn asks_for_full_help(&self) -> bool {
+        self.words.get(1).is_some_and(|word| word == "help")
+            || self.words.iter().any(|word| word == "--help")
+    }
+
     pub fn takes_gzips_options(&self) -> bool {
         self.words.get(1).is_some_and(|word| word == "compress" || word == "decompress")
     }

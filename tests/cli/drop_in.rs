@@ -108,6 +108,7 @@ fn the_environment_sets_defaults() {
         let name = variable.split('=').next().unwrap();
         folder.ends(2, &format!("{variable} huff in"), name);
     }
+    folder.ends(2, "HUFF_THREADS=all huff encode in out", "HUFF_THREADS");
 }
 
 #[test]

@@ -17,12 +17,29 @@ const SUBCOMMANDS: [&str; 9] = [
 #[test]
 fn each_help_fits_a_screen_and_ends_with_examples() {
     for subcommand in SUBCOMMANDS {
-        let help = Folder::new().ok(&format!("huff {subcommand} --help"));
-        assert!(help.lines().count() <= 36 && help.lines().all(|line| line.len() <= 80), "{help}");
-        assert!(
-            help.split_once("\nExamples:\n").unwrap().1.lines().all(|line| line.contains("huff "))
-        );
+        let short = Folder::new().ok(&format!("huff {subcommand} -h"));
+        let full = Folder::new().ok(&format!("huff {subcommand} --help"));
+        assert!(short.lines().count() <= 24, "{short}");
+        for help in [short, full] {
+            assert!(help.lines().all(|line| line.len() <= 80), "{help}");
+            let (_, examples) = help.split_once("\nExamples:\n").unwrap();
+            assert!(examples.lines().all(|line| line.contains("huff ")), "{help}");
+        }
     }
+}
+
+#[test]
+fn the_full_help_has_headings_and_explains_every_value() {
+    let folder = Folder::new();
+    for subcommand in ["compress", "encode", "decode", "inspect", "check"] {
+        let help = folder.ok(&format!("huff {subcommand} --help"));
+        assert_eq!(help, folder.ok(&format!("huff help {subcommand}")));
+        assert!(help.contains("\nFormat:\n") && help.contains("\nOutput:\n"), "{help}");
+        let values: Vec<&str> = help.lines().filter(|line| line.trim().starts_with("- ")).collect();
+        assert!(values.len() >= 2 && values.iter().all(|line| line.contains(": ")), "{help}");
+        assert!(!help.contains("[possible values"), "{help}");
+    }
+    assert!(folder.ok("huff -d --help").contains("--synchronous"));
 }
 
 #[test]

@@ -49,8 +49,9 @@ struct Member<'a> {
 impl<'a> Batch<'a> {
     pub fn new(args: &'a Shared, direction: Direction, protected: Protected) -> Result<Self> {
         let fitting = system::open_files_cap().unwrap_or(u64::MAX) / DESCRIPTORS_PER_FILE;
-        // A bar follows one file.
-        let max_files = if args.progress.is_demanded() { 1 } else { fitting.min(MAX_FILES) };
+        // A bar, and the list of what is lost, are printed while one file is coded.
+        let prints_meanwhile = args.progress.is_demanded() || args.salvage;
+        let max_files = if prints_meanwhile { 1 } else { fitting.min(MAX_FILES) };
         Ok(Self {
             args,
             direction,

@@ -28,9 +28,10 @@ pub use foreign::{explain_option, translate_levels};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  huff compress -2 book.txt;  pg_dump shop | huff > shop.sql.huff")]
+  huff compress -2 book.txt               Write book.txt.huff")]
 #[command(mut_arg("range", |arg| arg.hide(true)), mut_arg("max_output", |arg| arg.hide(true)))]
 #[command(mut_arg("json", |arg| arg.hide(true)), mut_arg("salvage", |arg| arg.hide(true)))]
+#[command(mut_arg("no_sparse", |arg| arg.hide(true)))]
 pub struct Compress {
     #[command(flatten)]
     level: Level,

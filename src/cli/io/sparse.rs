@@ -34,7 +34,7 @@ impl Sparse {
         // A seek alone does not make a file longer, so a hole with no data after it needs the length
         // set. If that is refused, the zeros are written.
         let is_hole =
-            run.is_zeros && (!is_last || file.set_len(self.offset + run.len as u64).is_ok());
+            run.is_zeros && run.len >= BLOCK_LEN && (!is_last || extend(file, run.len).is_ok());
         let done = if is_hole {
             file.seek(SeekFrom::Current(run.len as i64))?;
             run.len
@@ -44,6 +44,13 @@ impl Sparse {
         self.offset += done as u64;
         Ok(done)
     }
+}
+
+/// Makes the file end `len` bytes after its position. That is asked for anew, because standard error
+/// may be the same file, and have moved it.
+fn extend(mut file: &File, len: usize) -> io::Result<()> {
+    let position = file.stream_position()?;
+    file.set_len(position + len as u64)
 }
 
 /// Blocks that follow each other, and either all hold only zeros or all hold some data.

@@ -5,6 +5,7 @@ use std::thread;
 use huff::course::Threads;
 
 use super::{Input, system};
+use crate::cli::environment;
 
 const MIB: u64 = 1 << 20;
 /// The program, its libraries, and the buffers that no thread owns.
@@ -24,7 +25,8 @@ const WORTH_THREADS: u64 = 4 * MIB;
 #[derive(clap::Args, Clone, Copy)]
 pub struct ThreadArgs {
     /// Use N threads [default: one for each core, up to 8]
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+    #[arg(short = 'T', long, value_name = "N", hide_default_value = true)]
+    #[arg(default_value_t = environment::threads().unwrap_or(0))]
     pub threads: usize,
 }
 

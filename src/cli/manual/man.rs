@@ -5,6 +5,7 @@
 use anyhow::Result;
 use clap::Command;
 
+use super::help;
 use crate::cli::io;
 
 /// The day of the release. It is not the day of the run, so that packages can be built reproducibly.
@@ -16,6 +17,7 @@ const LAST_SECTIONS: &str = "\
 .SH \"EXIT STATUS\"
 0 is success, 1 a failure, and 2 wrong usage.
 .SH ENVIRONMENT
+HUFF_LEVEL and HUFF_THREADS set the level and the number of threads where no option does.
 HUFF_SIMD caps the instruction set: portable, avx2, avx512 or neon.
 ";
 
@@ -49,20 +51,21 @@ fn first_sections(command: &Command) -> Result<String> {
 }
 
 fn section_of(subcommand: &Command) -> Result<String> {
-    // The help hides some options to fit a screen, and a page has no such limit.
-    let man = clap_mangen::Man::new(subcommand.clone().mut_args(|arg| arg.hide(false)));
+    let subcommand = help::full(subcommand.clone());
+    let man = clap_mangen::Man::new(subcommand.clone());
     let mut roff = Vec::new();
     man.render_synopsis_section(&mut roff)?;
     man.render_description_section(&mut roff)?;
     man.render_options_section(&mut roff)?;
 
     let mut section = format!(".SH \"HUFF {}\"\n", subcommand.get_name().to_uppercase());
-    for line in String::from_utf8(roff)?.lines() {
+    // An empty line breaks the line by itself.
+    for line in String::from_utf8(roff)?.replace(".br\n\n.br\n", "\n").lines() {
         // The sections of its own page become paragraphs of this one.
         section += if line.starts_with(".SH") { ".PP" } else { line };
         section.push('\n');
     }
-    Ok(section + &examples(subcommand))
+    Ok(section + &examples(&subcommand))
 }
 
 /// The end of a command's help, with its lines and spaces kept.
