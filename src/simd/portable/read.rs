@@ -45,17 +45,17 @@ pub unsafe fn look_up<const N: usize>(
         if !lookup.is_multiple_of(LOOKUPS) {
             continue;
         }
+        if noted.iter().any(|noted| from_memory(&noted.as_flattened()[lookup - 1]).is_empty()) {
+            break;
+        }
         for (window, position) in windows.iter_mut().zip(&mut positions) {
             *position = from_memory(position) + window.trailing_zeros() as usize;
             // SAFETY: the caller's promise.
             *window = unsafe { window_at(bits, *position) };
         }
-        if noted.iter().any(|noted| from_memory(&noted.as_flattened()[lookup - 1]).is_empty()) {
-            break;
-        }
     }
-    for (lane, position) in lanes.iter_mut().zip(positions) {
-        lane.position = position;
+    for ((lane, position), window) in lanes.iter_mut().zip(&positions).zip(windows) {
+        lane.position = from_memory(position) + window.trailing_zeros() as usize;
     }
     lookup / LOOKUPS
 }
