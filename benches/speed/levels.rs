@@ -80,8 +80,8 @@ fn level_3() {
         let gzip_size = shell.round_trip("gzip -9 -c", "gzip -dc", "out");
         let gzip_rate = shell.rate("gzip -6 -c in");
         let zstd_size = shell.round_trip("zstd -19 -c", "zstd -dc", "out");
-        let encode_peak = shell.peak_memory("huff -T1 -9 <in >out");
-        let decode_peak = shell.peak_memory("huff -T1 -d <out | cmp - in");
+        let encode_peak = shell.run_once("huff -T1 -9 <in >out").peak_memory;
+        let decode_peak = shell.run_once("huff -T1 -d <out | cmp - in").peak_memory;
         let nine_size = 100.0 * shell.len("out") / shell.len("in");
         let speed_ratio = three.encode / gzip_rate;
         row(

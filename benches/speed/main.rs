@@ -15,16 +15,18 @@ mod small_files;
 
 use std::process::Command;
 
-const SECTIONS: [(&str, fn()); 10] = [
+const SECTIONS: &[(&str, fn())] = &[
     ("huff", || at_each_simd_level("huff")),
     ("packed", || at_each_simd_level("packed")),
     ("arrays", arrays::run),
     ("levels", levels::run),
     ("process", process::one_core),
+    ("formats", process::course_formats),
     ("threads", process::two_cores),
     ("files", process::files),
     ("class", class::run),
     ("small-files", small_files::run),
+    ("start", process::start_up),
     ("scale", scale::run),
 ];
 
@@ -40,12 +42,12 @@ fn main() {
         return;
     }
     let wanted: Vec<&String> = args.iter().filter(|arg| !arg.starts_with('-')).collect();
-    let names = SECTIONS.map(|(name, _)| name);
+    let names: Vec<&str> = SECTIONS.iter().map(|&(name, _)| name).collect();
     assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the sections are {names:?}");
     measure::fetch("get-corpus", &measure::corpus());
 
     println!("CPU: {}", measure::cpu());
-    for (name, run) in SECTIONS {
+    for &(name, run) in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
             run();
         }

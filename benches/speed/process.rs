@@ -1,5 +1,7 @@
 //! Whole processes on cached files, against `pigz -H -p1`, `cat` and gzip.
 
+use huff::course::Format;
+
 use crate::measure::{self, Figures, PROSE, row, table};
 use crate::shell::Shell;
 
@@ -71,6 +73,29 @@ pub fn one_core() {
     print(&Tool::pigz(), pigz, pigz);
 }
 
+/// Each course format with packed bits, against `packed`.
+pub fn course_formats() {
+    let shell = Shell::new();
+    shell.tile(&prose(), 120_000_000);
+    table(
+        "The course formats on one core, on 120 MB of prose, against `packed`",
+        "Format | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio",
+    );
+    let mut packed = None;
+    for format in Format::ALL.iter().filter(|format| format.is_binary()) {
+        let name = format.name();
+        let encode = format!("huff encode --format {name}");
+        let mut decode = format!("huff decode --format {name}");
+        if format.has_code_file() {
+            shell.run(&format!("{encode} in {name}.short"));
+            decode += &format!(" --table {name}.code");
+        }
+        let ours = Tool::new(name, &encode, &decode).figures(&shell);
+        let ratio = ours.against(*packed.get_or_insert(ours));
+        row(name, [ours.encode, ours.decode, ratio.encode, ratio.decode], [0, 0, 2, 2]);
+    }
+}
+
 /// A new thread can stay on its parent's core for some milliseconds, so this needs a large file.
 pub fn two_cores() {
     let shell = Shell::new();
@@ -90,7 +115,7 @@ fn two_against_one(shell: &Shell, name: &str, pack: &str, unpack: &str) {
     row(name, [two.encode, two.decode, ratio.encode, ratio.decode], [0, 0, 2, 2]);
 }
 
-/// Writing to files, and starting up.
+/// Writing to files.
 pub fn files() {
     let shell = Shell::new();
     shell.tile(&prose(), 100_000_000);
@@ -108,12 +133,25 @@ pub fn files() {
             [command, cat].map(|script| shell.rate_afresh("out out_compressed", script));
         row(&format!("`{command}`"), [ours, ours / theirs], [0, 2]);
     }
+}
 
-    shell.tile(&prose(), 1000);
-    shell.run("huff -f in; gzip -k in");
-    table("A file of 1 KB, against gzip", "Command | Milliseconds | Speed ratio");
-    for (ours, theirs) in [("huff -fk in", "gzip -fk in"), ("huff -dc in.huff", "gzip -dc in.gz")] {
-        let seconds = shell.time(ours);
-        row(&format!("`{ours}`"), [1000.0 * seconds, shell.time(theirs) / seconds], [2, 2]);
+/// The plain build and the static one: on a tiny file, where starting is all, and on a large one.
+pub fn start_up() {
+    let shell = Shell::new();
+    let project = env!("CARGO_MANIFEST_DIR");
+    shell.run(&format!("'{project}/packaging/build-tarballs' $(uname -m)"));
+    shell.run(&format!("tar -xzf '{project}/target/dist'/*.tar.gz --strip-components 1"));
+    table(
+        "The plain build and the static one, on one core",
+        "Build | 1 KB against gzip: compress | Decompress | 240 MB: compress MB/s | Decompress MB/s",
+    );
+    for (name, huff) in [("plain", "huff"), ("static", "bin/huff")] {
+        let tool = Tool::new(name, &format!("{huff} -c"), &format!("{huff} -dc"));
+        shell.tile(&prose(), 1000);
+        let gzip = shell.figures("gzip -c", "gzip -dc");
+        let tiny = shell.figures(&tool.pack, &tool.unpack).against(gzip);
+        shell.tile(&prose(), 240_000_000);
+        let large = tool.figures(&shell);
+        row(name, [tiny.encode, tiny.decode, large.encode, large.decode], [2, 2, 0, 0]);
     }
 }

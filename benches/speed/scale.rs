@@ -17,7 +17,7 @@ pub fn run() {
         ("decode", ".packed"),
     ] {
         let [small, large] = ["in", "in10"].map(|input| format!("huff {command} {input}{suffix}"));
-        let peak = |command: &str| shell.peak_memory(&format!("{command} >/dev/null"));
+        let peak = |command: &str| shell.run_once(&format!("{command} >/dev/null")).peak_memory;
         row(
             command,
             [shell.time(&small), shell.time(&large), peak(&small), peak(&large)],
@@ -29,6 +29,38 @@ pub fn run() {
     println!("\n5,120 MB went through `huff | huff -d` unchanged.");
 
     refusals(&shell);
+    drop(shell);
+    other_kinds();
+}
+
+/// The same for planes, matches and n-grams. The slow levels get less data.
+fn other_kinds() {
+    table(
+        "Scale of the other kinds of block, on two threads",
+        "Data | MB | Compress seconds | At ten times | Peak MiB | At ten times | Decompress seconds \
+         | At ten times | Peak MiB | At ten times",
+    );
+    for (file, level, megabytes) in [
+        ("arrays/smollm2.bf16", 1, 128),
+        ("source.tar", 2, 64),
+        ("gcide.txt", 2, 16),
+        ("source.tar", 9, 8),
+    ] {
+        let data = measure::load(file);
+        let [small, large] = [megabytes, 10 * megabytes].map(|megabytes| {
+            let shell = Shell::new();
+            shell.tile(&data, megabytes * 1_000_000);
+            let compress = shell.run_once(&format!("huff -{level} -T2 -c in >out"));
+            shell.run("huff -dc out | cmp - in");
+            [compress, shell.run_once("huff -T2 -dc out >/dev/null")]
+        });
+        let mut figures = vec![megabytes as f64];
+        for (small, large) in small.iter().zip(&large) {
+            figures.extend([small.seconds, large.seconds, small.peak_memory, large.peak_memory]);
+        }
+        let figures = figures.try_into().expect("one for each column");
+        row(&format!("{file}, -{level}"), figures, [0, 2, 2, 0, 0, 3, 3, 0, 0]);
+    }
 }
 
 fn refusals(shell: &Shell) {

@@ -2,10 +2,18 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Instant;
 
 use crate::measure::Figures;
 
 pub struct Shell(tempfile::TempDir);
+
+/// What one run of a command took.
+pub struct Usage {
+    pub seconds: f64,
+    /// In MiB.
+    pub peak_memory: f64,
+}
 
 impl Shell {
     pub fn new() -> Self {
@@ -71,10 +79,11 @@ impl Shell {
         self.len("in") / 1e6 / self.time(command)
     }
 
-    /// Runs a command once, and returns its peak memory in MiB.
-    pub fn peak_memory(&self, command: &str) -> f64 {
+    pub fn run_once(&self, command: &str) -> Usage {
+        let start = Instant::now();
         let kibibytes = self.run(&format!("/usr/bin/time -qo peak -f %M {command}; cat peak"));
-        kibibytes.trim().parse::<f64>().expect("a size") / 1024.0
+        let kibibytes: f64 = kibibytes.trim().parse().expect("a size");
+        Usage { seconds: start.elapsed().as_secs_f64(), peak_memory: kibibytes / 1024.0 }
     }
 
     /// Packs the file `in` to the file `name`, verifies the round trip, and returns the size in
