@@ -16,6 +16,10 @@
 use std::hint::select_unpredictable;
 
 use super::pair::{Pair, PairHash, Slot};
+use crate::simd;
+
+/// The table is larger than the fastest caches, so each slot is fetched so many tokens ahead.
+const AHEAD: usize = 24;
 
 #[derive(Default)]
 pub(super) struct Counter {
@@ -43,7 +47,10 @@ impl Counter {
 
         let slots = self.slots.as_mut_slice();
         let symbols = self.symbol_counts.as_mut_slice();
-        for neighbours in tokens.windows(2) {
+        for (position, neighbours) in tokens.windows(2).enumerate() {
+            if let Some(&[first, second]) = tokens.get(position + AHEAD..position + AHEAD + 2) {
+                simd::prefetch(&slots[hash.index(Pair::new(first, second))]);
+            }
             symbols[neighbours[0] as usize] += 1;
             let pair = Pair::new(neighbours[0], neighbours[1]);
             let slot = &mut slots[hash.index(pair)];
