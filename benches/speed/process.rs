@@ -105,6 +105,7 @@ pub fn two_cores() {
         "Command | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio",
     );
     two_against_one(&shell, "compress", "compress -c", "decompress -c");
+    two_against_one(&shell, "packed", "encode --format packed", "decode");
 }
 
 fn two_against_one(shell: &Shell, name: &str, pack: &str, unpack: &str) {
