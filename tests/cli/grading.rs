@@ -70,6 +70,22 @@ fn a_report_never_goes_into_a_submission() {
 }
 
 #[test]
+fn a_code_file_that_does_not_suit_the_options_fails_only_its_own_submission() {
+    let folder = class();
+    folder.ok("huff encode --format uw-eof in eof.short; huff encode --format uw-pad in pad.short");
+    folder.ok("huff encode --format packed --nul-eof in nul");
+    for (options, right) in [("--format uw-pad", "pad.short"), ("--nul-eof", "nul")] {
+        let list =
+            folder.json(&format!("huff check --json {options} in eof.short {right} || true"));
+        assert_eq!(
+            json!([list[0]["passes"], list[1]["passes"]]),
+            json!([false, true]),
+            "{options}"
+        );
+    }
+}
+
+#[test]
 fn accept_sets_the_lowest_verdict_that_passes() {
     let folder = class();
     for (lowest, passing) in [("identical", 1), ("same-code", 2), ("optimal", 3)] {

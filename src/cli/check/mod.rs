@@ -160,7 +160,9 @@ impl Args {
 
     fn read(&self, input: &mut Input, assignment: &Assignment) -> Result<Submission> {
         let bytes = input.read_all(MAX_ENCODED, "an encoded file to check")?;
-        let may_have_twin = assignment.table.is_none() && assignment.alphabet.is_none();
+        // A `.code` file goes with none of these, and one student's must not stop the class.
+        let may_have_twin =
+            assignment.table.is_none() && assignment.alphabet.is_none() && !self.code.nul_eof;
         let table = if may_have_twin { code_file::beside(input, self.format)? } else { None };
         Ok(Submission { bytes, table })
     }

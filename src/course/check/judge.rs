@@ -52,6 +52,18 @@ pub(super) fn judge(
     }))
 }
 
+/// The finding on a file whose code file has a symbol that the asked format cannot have.
+pub(super) fn unsuitable_code_file(original: &[u8], asked: &Options) -> Result<Finding> {
+    let options = Options { tree: None, ..asked.clone() };
+    options.validate()?;
+    let note = format!(
+        "The .code file has a symbol over 255, which the {} format does not allow.",
+        options.format_to_write().name()
+    );
+    let original = Original::new(Cow::Owned(options.newline.apply(original.to_vec())));
+    Ok(Case::new(&original, options, true).finding(Verdict::Wrong, 0, vec![note]))
+}
+
 /// `None` if no reading says anything about the file.
 fn best_finding(attempts: &[Attempt<'_>], effort: Effort) -> Option<Finding> {
     // This comes first, because an earlier reading can pass huff's own file as another dialect.

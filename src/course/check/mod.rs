@@ -165,6 +165,10 @@ impl Finding {
 /// The options contradict each other, or the original holds their end marker or a byte that their
 /// agreed code lacks. A bad file is no error: it gets a verdict.
 pub fn check(original: &[u8], encoded: &[u8], options: &Options) -> Result<Finding> {
+    // A code file is the writer's work, so a tree that does not suit the format is a bad file.
+    if options.format.is_some_and(Format::has_code_file) && options.validate_tree().is_err() {
+        return judge::unsuitable_code_file(original, options);
+    }
     if options.format.is_some() {
         options.validate()?;
     } else if options.tree.is_some() {
