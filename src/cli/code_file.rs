@@ -4,6 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use huff::ErrorKind;
 use huff::archive::MAGIC;
 use huff::course::{self, CodeFile, Format};
 
@@ -66,7 +67,9 @@ fn carries_its_code(path: &Path) -> Result<bool> {
     if input.peek(MAGIC.len())?.starts_with(&MAGIC) {
         return Ok(true);
     }
-    let options = course::Options::default().max_output(u64::MAX);
-    let decoded = course::decode(input.rewindable(), io::sink(), &options);
-    Ok(decoded.is_ok_and(|report| report.counts().total() > 0 && report.warnings().is_empty()))
+    Ok(match course::decode(input.rewindable(), io::sink(), &course::Options::default()) {
+        Ok(report) => report.counts().total() > 0 && report.warnings().is_empty(),
+        // The file claims a run of one symbol that is too long to try.
+        Err(error) => error.kind() == ErrorKind::OutputLimit,
+    })
 }

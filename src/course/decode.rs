@@ -12,7 +12,7 @@ use super::options::{Options, refuse};
 use super::preamble::Preamble;
 use super::report::Report;
 use super::threads::Threads;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::tree::{Ties, Tree};
 
 /// Decodes a course file in any known dialect, from the input's current position on.
@@ -100,10 +100,14 @@ fn decode_either<R: Read + Seek>(
     Ok(report)
 }
 
-/// A limit on the output has no say in what format a file is.
+/// A limit on the output has no say in what format a file is. The default limit on a run of one
+/// symbol stays, because such a run could take years to try, and has no bits that could be wrong.
 fn is_decodable(file: &mut File<impl Read + Seek>, head: &[u8], options: &Options) -> bool {
-    decode_file(file, head, &options.clone().max_output(u64::MAX), &mut OneThread(io::sink()))
-        .is_ok()
+    let options = Options { max_output: None, ..options.clone() };
+    match decode_file(file, head, &options, &mut OneThread(io::sink())) {
+        Ok(_) => true,
+        Err(error) => error.kind() == ErrorKind::OutputLimit,
+    }
 }
 
 fn decode_file<R: Read + Seek>(

@@ -59,6 +59,8 @@ fn the_code_file_comes_from_the_table_or_from_beside_the_input() {
     // A twin that was left over does not take over a file that carries its code.
     folder.ok("huff encode --format packed in b.short; huff decode b.short | cmp - in");
     folder.fails("huff encode --format uw-pad b.code b.short", "b.code");
+    folder.write("b.short", "97 9000000000000000000\n");
+    folder.fails("huff decode b.short out", "--max-output");
 }
 
 #[test]

@@ -196,6 +196,18 @@ fn the_limit_on_the_output_is_exact() {
 }
 
 #[test]
+fn an_endless_run_is_not_tried_to_tell_its_format() {
+    // With this length in its first field, the file also starts with a valid `huf` tree.
+    let len: u64 = 0x1_0001;
+    let mut run = encode(b"a", Format::Purdue).file;
+    run[..8].copy_from_slice(&len.to_le_bytes());
+    run[16..24].copy_from_slice(&u64::MAX.to_le_bytes());
+    run.resize(len as usize, 0);
+    let error = decode(&run, &Options::default().max_output(100)).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::OutputLimit);
+}
+
+#[test]
 fn a_tie_rule_overrules_the_format_unless_it_stores_counts() {
     let data = b"the quick brown fox jumps over the lazy dog";
     for format in FORMATS {
