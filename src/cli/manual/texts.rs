@@ -6,14 +6,15 @@ pub struct Heading {
     pub options: &'static [&'static str],
 }
 
-pub const HEADINGS: [Heading; 9] = [
+pub const HEADINGS: [Heading; 10] = [
     Heading {
         title: "What to do",
         options: &["decompress", "compress", "test", "list", "salvage"],
     },
     Heading { title: "Levels", options: &["1", "2", "3", "4", "9"] },
     Heading { title: "Input", options: &["text", "encoded", "recursive", "keep", "rm"] },
-    Heading { title: "Format", options: &["format", "newline", "nul_eof", "strict"] },
+    Heading { title: "Format", options: &["format", "newline", "nul_eof"] },
+    Heading { title: "Grading", options: &["accept", "strict"] },
     Heading {
         title: "The code",
         options: &[
@@ -85,6 +86,7 @@ pub fn details(subcommand: &str, option: &str) -> Option<&'static str> {
         "leaves" => "The order in which the leaves enter the heap [default: the rule's]",
         "newline" => "The original's line ends [default: keep]",
         "symbols" => "What a symbol is [default: bytes]",
+        "accept" => "The lowest verdict that passes [default: optimal]",
         "tree" => "Draw the tree",
         "progress" => "Always show a progress bar, and not only for long work at a terminal",
         "help" => "Print this help; -h prints a short one",
@@ -116,12 +118,17 @@ pub fn meaning(option: &str, value: &str) -> Option<&'static str> {
         ("ties", "heapify") => "As heapq, after Python's heapify of all leaves",
         ("ties", "fifo") => "The one that entered the queue first",
         ("ties", "merged-first") => "The latest merged tree, or else the earliest leaf",
+        ("ties", "newest-first") => "The one that entered the queue last",
+        ("ties", "leftmost") => "The tree whose leftmost symbol is the smallest",
         ("leaves", "ascending") => "By the symbols' values",
         ("leaves", "first-seen") => "As they first appear in the data or the table",
         ("newline", "keep") => "Code them as they are",
         ("newline", "lf") => "Turn CRLF and CR into LF, as Python's text mode does",
         ("symbols", "bytes") => "Each byte",
         ("symbols", "chars") => "Each Unicode character of a UTF-8 text",
+        ("accept", "identical") => "Only the bytes that huff writes",
+        ("accept", "same-code") => "Also huff's code in another dialect",
+        ("accept", "optimal") => "Also any other tree that is just as short",
         ("tree", "ascii") => "As text, for a terminal",
         ("tree", "dot") => "For Graphviz",
         ("tree", "svg") => "As a picture, for a browser or a slide",
