@@ -29,6 +29,8 @@ fn a_csv_as_people_type_and_save_it() {
         b"sep=;\nchar;code\n'a';1\n'b';01\n',';'001\n' ';=\"000\"\n",
         b"a,6\rb,2\r\\x2c,1\rSPACE,1\r",
         b"sep=;\nWeek 3;\na;6\nb;2\n,;1\nspace;1\n",
+        b"symbols;probabilities\na;0.6\nb;0.2\n,;0.1\nspace;0.1\n",
+        b"symbols;frequencies\na;6\nb;2\n,;1\nspace;1\n",
         b"97;1\n98;01\n44;001\n32;000\n",
         &utf16,
     ] {

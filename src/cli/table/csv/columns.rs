@@ -15,7 +15,7 @@ const DELIMITERS: [u8; 4] = *b",;\t|";
 const SYMBOL: &[&str] = &["symbol", "char", "character", "letter"];
 const BYTE: &[&str] = &["byte", "ascii"];
 const CODE_POINT: &[&str] = &["code point", "code_point", "codepoint"];
-const COUNT: &[&str] = &["count", "frequency", "freq", "weight"];
+const COUNT: &[&str] = &["count", "frequency", "frequencies", "freq", "weight"];
 /// These give the weights only where no column of counts does.
 const PROBABILITY: &[&str] =
     &["probability", "probabilities", "prob", "p", "percent", "percentage", "%"];
@@ -54,7 +54,9 @@ fn columns_named(words: &[&str], row: &Row) -> impl Iterator<Item = usize> {
     (0..row.width()).filter(move |&column| {
         let heading = row.bare(column);
         let singular = heading.strip_suffix(['s', 'S']).unwrap_or(heading);
-        words.iter().any(|word| word.eq_ignore_ascii_case(singular))
+        words
+            .iter()
+            .any(|word| word.eq_ignore_ascii_case(heading) || word.eq_ignore_ascii_case(singular))
     })
 }
 
