@@ -163,3 +163,9 @@ fn a_table_is_shown_with_its_own_weights() {
     folder.fails("huff inspect --table <(printf 'symbol,p\na,0.5\nb,-0.5')", "row 3");
     folder.ends(2, "huff inspect --table t --text abc --steps", "give no input");
 }
+
+#[test]
+fn the_size_of_a_table_of_groups_may_pass_64_bits() {
+    let folder = Folder::new().with("t", "symbol,count\nab,10000000000000000000\ncd,2\n");
+    assert!(folder.ok("huff inspect --table t --ngram 2").contains("(20000000000000000004 bytes)"));
+}

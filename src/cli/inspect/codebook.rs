@@ -139,7 +139,7 @@ impl Codebook {
         let mut bytes = 0;
         let mut entropy = 0.0;
         for (symbol, &count) in self.counts.iter().enumerate() {
-            bytes += self.bytes(symbol).len() as u64 * count;
+            bytes += self.bytes(symbol).len() as u128 * u128::from(count);
             if count > 0 {
                 let probability = count as f64 / symbols as f64;
                 entropy += probability * (symbols as f64 / count as f64).log2();
@@ -160,7 +160,8 @@ fn field_len(number: u64) -> usize {
 }
 
 pub struct Totals {
-    pub bytes: u64,
+    /// With a table's own weights for groups, this can pass 2^64.
+    pub bytes: u128,
     pub symbols: u64,
     pub bits: u128,
     /// In bits for each symbol.

@@ -65,7 +65,7 @@ impl Trial {
         Ok(Self {
             size,
             symbols: codebook.symbols.len(),
-            bytes: totals.bytes,
+            bytes: totals.bytes as u64,
             bits: totals.bits as u64,
             table_len: codebook.header_len as u64,
             seconds: start.elapsed().as_secs_f64(),

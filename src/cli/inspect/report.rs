@@ -80,7 +80,7 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 }
 
 fn write_totals(codebook: &Codebook, totals: &Totals, out: &mut dyn Write) -> Result<()> {
-    let bits_before = 8 * u128::from(totals.bytes);
+    let bits_before = 8 * totals.bytes;
     if codebook.has_data {
         writeln!(out, "bits before  {bits_before} ({} bytes)", totals.bytes)?;
         writeln!(out, "bits after   {}", totals.bits)?;
