@@ -188,3 +188,9 @@ fn logrotate_compresses_old_logs() {
         huff -2 <first | cmp - log.2.huff; huff -9 <first | cmp - log.1.huff
         huff -dcf log.2.huff log.1.huff log | cmp - <(cat first first)"#);
 }
+
+#[test]
+fn a_suffix_that_looks_like_a_level_is_kept() {
+    let folder = Folder::new().with("in", "text");
+    folder.ok("huff -kS -2024 in; huff -dcS -2024 in-2024 | cmp - in");
+}

@@ -18,8 +18,15 @@ pub fn translate_levels(words: &mut [OsString]) {
             *word = translated.into();
         }
         // Of all values, only a suffix may start with a dash, as in `-S -19`.
-        is_suffix = word == "-S" || word == "--suffix";
+        is_suffix = !is_suffix && word.to_str().is_some_and(is_followed_by_suffix);
     }
+}
+
+/// Whether the next word is the value of `-S`, which may be the last of several letters.
+fn is_followed_by_suffix(word: &str) -> bool {
+    let is_short = word.starts_with('-') && !word.starts_with("--");
+    let from_value_on = word.trim_start_matches(|letter| !LETTERS_WITH_VALUE.contains(&letter));
+    word == "--suffix" || (is_short && from_value_on == "S")
 }
 
 /// For example, `-c19T12` becomes `-c9T12`, and `--fast=3` becomes `--fast`.
