@@ -94,7 +94,7 @@ fn show_help() -> Result<ExitCode> {
         return Ok(ExitCode::SUCCESS);
     }
     // Data was piped in, and has not been compressed.
-    Ok(ExitCode::from(2))
+    Ok(ExitCode::from(message::WRONG_USAGE))
 }
 
 /// Shows a usage error, or the help or the version that was asked for.

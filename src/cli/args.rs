@@ -1,6 +1,7 @@
 //! Options that several subcommands share.
 
 use std::ops::Range;
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -8,6 +9,7 @@ use huff::course::symbols::Alphabet;
 use huff::course::{self, Format, Newline, Verdict};
 use huff::{Counts, Leaves, Ties, Tree};
 
+use super::io::is_standard_stream;
 use super::message::Usage;
 
 /// The values that an option takes, each by its name.
@@ -168,8 +170,8 @@ pub fn range(text: &str) -> Result<Range<u64>, String> {
 }
 
 /// Standard input can be read only once.
-pub fn one_stdin<'a>(paths: impl IntoIterator<Item = &'a std::path::PathBuf>) -> Result<()> {
-    match paths.into_iter().filter(|path| path.as_os_str() == "-").count() {
+pub fn one_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()> {
+    match paths.into_iter().filter(|path| is_standard_stream(path)).count() {
         0 | 1 => Ok(()),
         _ => Err(Usage::error("only one of the inputs can be standard input")),
     }

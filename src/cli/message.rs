@@ -8,7 +8,8 @@ use std::process::ExitCode;
 use anyhow::{Result, anyhow};
 use huff::ErrorKind;
 
-const WRONG_USAGE: u8 = 2;
+/// The exit status for options that are unknown, or do not go together.
+pub const WRONG_USAGE: u8 = 2;
 
 /// Options that do not go together.
 #[derive(Debug, thiserror::Error)]

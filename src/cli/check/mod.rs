@@ -169,7 +169,7 @@ impl Args {
 }
 
 fn open(path: &Path) -> Result<Input> {
-    if path.is_dir() && path.as_os_str() != "-" {
+    if path.is_dir() && !io::is_standard_stream(path) {
         bail!("{}: is a directory; name the files in it, as with DIRECTORY/*", message::name(path));
     }
     Input::open(path)

@@ -4,7 +4,7 @@ use std::path::{self, Path, PathBuf};
 
 use anyhow::{Result, bail, ensure};
 
-use crate::cli::io::system;
+use crate::cli::io::{is_standard_stream, system};
 use crate::cli::message;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,7 +60,7 @@ pub fn parse_suffix(text: &str) -> Result<String, &'static str> {
 fn original_path(input: &Path, custom: Option<&str>) -> Result<PathBuf> {
     if let Some(stem) = archive_suffix(input, custom).and_then(|it| without_suffix(input, it)) {
         // A bare `-` would be taken for standard output.
-        Ok(if stem.as_os_str() == "-" { "./-".into() } else { stem })
+        Ok(if is_standard_stream(&stem) { "./-".into() } else { stem })
     } else if has_suffix(input, ".huf") {
         Ok(with_suffix(input, ".orig"))
     } else {

@@ -143,7 +143,8 @@ struct Shared {
 impl Compress {
     /// For `huff FILE...`, where a word that is no file may be a slip of any kind.
     pub fn check_files_exist(&self) -> Result<()> {
-        match self.shared.files.iter().find(|path| path.as_os_str() != "-" && !path.exists()) {
+        match self.shared.files.iter().find(|path| !io::is_standard_stream(path) && !path.exists())
+        {
             Some(missing) => Err(Usage::error(format!(
                 "{}: input file not found; without a subcommand, every file must exist",
                 message::name(missing)

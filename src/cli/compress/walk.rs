@@ -36,7 +36,7 @@ impl Inputs {
     pub fn find(paths: &[PathBuf], recursive: bool, suits: impl Fn(&Path) -> bool) -> Self {
         let mut inputs = Self { files: Vec::new(), protected: Protected::default() };
         for path in paths {
-            if recursive && path.as_os_str() != "-" && path.is_dir() {
+            if recursive && !io::is_standard_stream(path) && path.is_dir() {
                 inputs.add_folder(path, &suits);
             } else {
                 inputs.add_file(path.clone(), false);
@@ -47,7 +47,7 @@ impl Inputs {
 
     fn add_file(&mut self, path: PathBuf, is_from_folder: bool) {
         let is_repeat = self.protected.add_input(&path);
-        let metadata = path.symlink_metadata().ok().filter(|_| path.as_os_str() != "-");
+        let metadata = path.symlink_metadata().ok().filter(|_| !io::is_standard_stream(&path));
         let len = metadata.filter(Metadata::is_file).map(|metadata| metadata.len());
         self.files.push(Ok(Found { path, len, is_repeat, is_from_folder }));
     }

@@ -22,6 +22,7 @@ pub use buffered::buffered;
 pub use commit::{Durability, commit_together};
 pub use input::{Change, Input, ReadSeek};
 pub use output::{Output, print, protect_from_stdout};
+pub use paths::is_standard_stream;
 pub use pending::{Complete, Outcome};
 pub use policy::{Content, Policy, Protected, Replace};
 pub use progress::{Progress, ProgressArgs};

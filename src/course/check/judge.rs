@@ -70,7 +70,7 @@ fn best_finding(attempts: &[Attempt<'_>], effort: Effort) -> Option<Finding> {
     if let Some(Attempt { case, submission, .. }) =
         attempts.iter().find(|attempt| attempt.is_identical())
     {
-        let notes = vec!["These are the bytes that huff writes.".into()];
+        let notes = vec![verdict::IDENTICAL.into()];
         let finding = case.finding(Verdict::Identical, case.optimal_bits, notes);
         return Some(Finding { format: Some(submission.format), rule: case.rule(), ..finding });
     }

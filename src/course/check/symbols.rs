@@ -62,7 +62,7 @@ fn judge(
     drop(as_asked);
     if finding.verdict == Verdict::SameCode && finding.bits == encoded.len() as u64 {
         finding.verdict = Verdict::Identical;
-        finding.notes = vec!["These are the bytes that huff writes.".into()];
+        finding.notes = vec![verdict::IDENTICAL.into()];
     }
 
     // Python's text mode translates line ends, so the writer gets the benefit of that doubt.

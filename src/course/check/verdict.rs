@@ -20,6 +20,7 @@ use crate::tree::{END_SYMBOL, Tree};
 /// many.
 const BEYOND_LUCK: usize = 32;
 
+pub(super) const IDENTICAL: &str = "These are the bytes that huff writes.";
 const NOT_THE_TABLE: &str = "The bits do not follow the table.";
 
 /// The finding on a preamble that does not describe the original.

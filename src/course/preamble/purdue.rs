@@ -7,7 +7,7 @@ use super::preorder::{self, Symbols};
 use crate::error::{Error, Result};
 use crate::tree::Tree;
 
-const SIZES_LEN: usize = 3 * size_of::<u64>();
+pub(in crate::course) const SIZES_LEN: usize = 3 * size_of::<u64>();
 /// 256 leaves of 9 bits, and 255 inner nodes of 1.
 const MAX_TREE_LEN: u64 = 320;
 

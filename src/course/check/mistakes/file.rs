@@ -9,13 +9,11 @@ use crate::course::detect::{self, Detected, Reading};
 use crate::course::end::{End, nul, padding};
 use crate::course::format::Format;
 use crate::course::options::Options;
-use crate::course::preamble::{Preamble, PreambleKind};
+use crate::course::preamble::{Preamble, PreambleKind, purdue};
 use crate::tree::END_SYMBOL;
 
 /// Fewer bare packed bytes than this would match some hypothesis by chance.
 const MIN_BARE_BYTES: usize = 4;
-/// The three sizes that start a `purdue` file. They are not written as bits, but its tree is.
-const PURDUE_SIZES_LEN: usize = 24;
 
 /// What the file may have been before a mistake: in all its bytes, or only after its preamble.
 pub(super) fn undone(
@@ -43,7 +41,8 @@ fn start_of_bits(file: &[u8], asked: &Options) -> Option<usize> {
     if layout.is_some_and(|layout| layout.end == End::Padding) {
         Some(padding::COUNT_LEN)
     } else if kind == PreambleKind::Purdue {
-        Some(PURDUE_SIZES_LEN)
+        // Its tree is written as bits too, and only the sizes before that are not.
+        Some(purdue::SIZES_LEN)
     } else if kind == PreambleKind::CountLine {
         // A line of characters does not parse.
         memchr::memchr(b'\n', head).map(|newline| newline + 1)
