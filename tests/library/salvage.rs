@@ -232,6 +232,27 @@ fn repeated_blocks_are_dropped_and_foreign_ones_are_doubted() {
     assert_eq!(salvage(&spliced, &original).lost.last(), Some(&(0..u64::MAX)));
 }
 
+#[test]
+fn many_repeated_blocks_take_linear_time() {
+    let original = samples::noise(100_000);
+    let run = |&byte: &u8| build::Block { kind: 2, size: 1, body: vec![byte] };
+    let archive = build::frame(&original.iter().map(run).collect::<Vec<_>>());
+    let blocks = 5..archive.len() - 13;
+    for has_damaged_repeats in [false, true] {
+        let mut repeats = archive[blocks.clone()].to_vec();
+        if has_damaged_repeats {
+            // A block takes 12 bytes, so this is the body of every fifth.
+            repeats.iter_mut().skip(4 * 12 - 1).step_by(5 * 12).for_each(|byte| *byte ^= 1);
+        }
+        let damaged = [&archive[..blocks.end], &repeats, &archive[blocks.end..]].concat();
+        let start = Instant::now();
+        let salvaged = salvage(&damaged, &original);
+        // Following the rest of the repeats from each of them would take many minutes.
+        assert!(start.elapsed() < Duration::from_secs(60));
+        assert!(salvaged.is_damaged && salvaged.lost.is_empty());
+    }
+}
+
 /// Two runs of 16 KiB from `position` on, and an end marker.
 fn runs_at(position: u64) -> Vec<u8> {
     let fields = [&[2][..], &three(16 << 10), &three(1)].concat();

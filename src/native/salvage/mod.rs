@@ -250,7 +250,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
             && next.offset == damage.offset
             && next.position < damage.position
         {
-            return self.skip_to(Point { offset: repeated.end(), ..damage });
+            return self.skip_repeats(next.after(&repeated));
         }
         if is_in_new_frame(damage, damaged, next) {
             self.abandon_frame(damaged)?;
@@ -262,6 +262,23 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
             }
         }
         self.skip_to(next)
+    }
+
+    /// Skips the blocks from `repeat` on whose positions the output has passed already.
+    ///
+    /// The search has just followed their chain. If only one were skipped, the next search would
+    /// follow it all again, and the time would be quadratic.
+    fn skip_repeats(&mut self, mut repeat: Point) -> Result<()> {
+        let position = self.point().position;
+        while repeat.position < position {
+            self.window.release(repeat.offset);
+            repeat = match chain::link_at(&mut self.window, repeat) {
+                Link::Block(header) => repeat.after(&header),
+                Link::Damaged { next } => next,
+                Link::End | Link::Broken => break,
+            };
+        }
+        self.skip_to(Point { offset: repeat.offset, position })
     }
 
     fn resume_at_marker(&mut self, next: Point) -> Result<()> {
