@@ -155,7 +155,9 @@ impl Tree {
         // Children come before their parent, so their sums are ready when it needs them.
         for index in 0..self.nodes.len() {
             if let Some([left, right]) = self.nodes[index].children() {
-                self.nodes[index].count = self.nodes[left].count + self.nodes[right].count;
+                // The end symbol's 1 comes on top of counts that may sum to `u64::MAX` already.
+                let sum = self.nodes[left].count.saturating_add(self.nodes[right].count);
+                self.nodes[index].count = sum;
             }
         }
         self

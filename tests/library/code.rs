@@ -159,3 +159,10 @@ fn the_source_of_a_failed_write_is_the_writers_error() {
     assert_eq!(error.to_string(), source.to_string());
     assert!("97".parse::<Counts>().unwrap_err().source().is_none());
 }
+
+#[test]
+fn the_end_symbol_does_not_overflow_the_largest_counts() {
+    let counts = Counts::from_pairs([(0, u64::MAX)]).unwrap();
+    let tree = Tree::from_weights(&[1; 257], Ties::Ascii).with_counts(&counts);
+    assert_eq!(tree.nodes().last().unwrap().count(), u64::MAX);
+}

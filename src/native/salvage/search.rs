@@ -192,7 +192,8 @@ impl<'a, R: Read> Search<'a, R> {
             return false;
         }
         let skipped = next.offset - self.damage.offset;
-        let follows_one_raw_block = skipped == HEADER_LEN as u64 + position - self.damage.position;
+        let gap = position - self.damage.position;
+        let follows_one_raw_block = skipped.checked_sub(HEADER_LEN as u64) == Some(gap);
         if position < end.position || follows_one_raw_block {
             return true;
         }
