@@ -34,7 +34,6 @@ pub(crate) const END_SYMBOL: u32 = 256;
 ///
 /// let rule = Ties::ALL.iter().find(|rule| rule.name() == "first-seen").unwrap();
 /// assert_eq!(*rule, Ties::FirstSeen);
-/// assert!(rule.uses_order_of_appearance());
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -70,6 +69,7 @@ pub enum Ties {
 /// let tree = Tree::with_leaves(&Counts::of(b"ba"), Ties::Fifo, Leaves::FirstSeen);
 /// assert_eq!(CodeTable::new(&tree).get(b'b').unwrap().to_string(), "0");
 /// assert_eq!(Ties::Fifo.default_leaves(), Leaves::Ascending);
+/// assert!(Leaves::ALL.iter().any(|order| order.name() == "first-seen"));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -142,7 +142,7 @@ impl Ties {
     /// Whether the tree, with the rule's default order of leaves, depends on the order in which the
     /// symbols first appear in the data. If it does not, the symbols' values and counts are enough
     /// to build it again.
-    pub const fn uses_order_of_appearance(self) -> bool {
+    pub(crate) const fn uses_order_of_appearance(self) -> bool {
         self.uses_order_of_appearance_with(self.default_leaves())
     }
 
@@ -153,7 +153,16 @@ impl Ties {
 
     /// Two rules rank a tree by its symbols, and not by when it came.
     const fn uses_order_of_leaves(self) -> bool {
-        !matches!(self, Self::Ascii | Self::Leftmost)
+        match self {
+            Self::Ascii | Self::Leftmost => false,
+            Self::FirstSeen
+            | Self::Java
+            | Self::Heapq
+            | Self::Heapify
+            | Self::Fifo
+            | Self::MergedFirst
+            | Self::NewestFirst => true,
+        }
     }
 
     /// `index` is the node's number. Nodes are numbered as they are made, so it tells their age.
@@ -306,7 +315,7 @@ impl Tree {
         Self::with_leaves(counts, ties, ties.default_leaves())
     }
 
-    /// Like [`Self::new`], with the leaves in the given order.
+    /// Like [`Self::new`], with the leaves in the given order. [`Leaves`] has an example.
     pub fn with_leaves(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
         Self::build(ties.entering(counts, leaves).into_iter(), ties)
     }
