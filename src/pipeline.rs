@@ -151,7 +151,7 @@ impl<R, F, W> Drop for FailOnPanic<'_, R, F, W> {
     }
 }
 
-/// A panic has set `failed` already, so a poisoned lock says nothing new.
+/// [`FailOnPanic`] stops the work after a panic, so a poisoned lock needs no handling of its own.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

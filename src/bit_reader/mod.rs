@@ -66,7 +66,7 @@ impl<'a> Decoder<'a> {
 /// The part of decoding that goes in order.
 pub(crate) struct BitReader<'a> {
     decoder: &'a Decoder<'a>,
-    /// Of all that was written.
+    /// The tally of all symbols that were written.
     tally: Tally,
     /// How many more symbols are wanted.
     wanted: u64,
@@ -86,7 +86,7 @@ impl<'a> BitReader<'a> {
     /// Writes the symbols whose codes lie wholly in a `range` of the bits, and returns the position
     /// after them. At the end symbol it stops, and has written all that came before.
     ///
-    /// The `draft` is of the same range, but that it may start up to one code later.
+    /// The `draft` is of the same range, except that it may start up to one code later.
     pub fn read(
         &mut self,
         bits: &[u8],

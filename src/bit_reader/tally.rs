@@ -15,10 +15,12 @@ pub(crate) enum Tally {
 }
 
 impl Tally {
+    /// The counts of no symbols.
     pub fn no_counts() -> Self {
         Self::Counts(Box::new([0; 256]))
     }
 
+    /// The digest of no symbols.
     pub fn no_digest() -> Self {
         Self::Digest(Digest::default())
     }

@@ -10,7 +10,7 @@ use super::frame::{Bookmark, FrameReader};
 use crate::error::{Error, Result};
 use crate::streams;
 
-/// The least bytes of the archive between two entries.
+/// Two entries are at least so many bytes of the archive apart, which bounds the index's memory.
 const SPACING: u64 = 256 << 10;
 
 /// A point between two blocks.

@@ -34,7 +34,7 @@ impl Symbol {
 }
 
 /// What one column of a block costs. A column is a list of bytes with a code of its own, such as
-/// one plane of an array.
+/// one plane of an array. [`Block::columns`](crate::archive::Block::columns) has an example.
 #[derive(Clone, Debug)]
 pub struct ColumnCost {
     pub(super) name: String,

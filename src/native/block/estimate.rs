@@ -2,7 +2,7 @@
 
 use super::log2::{BIT, log2};
 
-/// `count` positions under `limit`, one from each of `count` equal stretches.
+/// `count` positions under `limit`, one from each of `count` equal stretches. `count` is not 0.
 ///
 /// Where in its stretch each lies is irregular. With a fixed stride, records or pages of that size
 /// would show the same field every time, and the sample would say nothing of the rest.

@@ -33,9 +33,8 @@ pub enum Link {
     /// An end marker that states this position as the frame's size.
     End,
     /// Damaged blocks, whose headers lead to one of the above.
-    Damaged {
-        next: Point,
-    },
+    Damaged { next: Point },
+    /// None of these, so only a search can tell how the archive goes on.
     Broken,
 }
 

@@ -27,6 +27,7 @@ const MOST_LONE_STORED: usize = 64;
 /// How far ahead an unusual position may be, beside what the skipped bytes explain. Any further,
 /// it is more likely the wrong one of those that the residue allows.
 const UNUSUAL_REACH: u64 = 64 << 20;
+/// How many bytes of the original each skipped byte may explain.
 const USUAL_EXPANSION: u64 = 16;
 
 pub fn is_usual(position: u64) -> bool {
@@ -57,7 +58,8 @@ impl Locator {
         Self { offset, position, high_residues, stored_seen: 0 }
     }
 
-    /// The block's position, if the block is sound. One before the damage is in another frame.
+    /// The block's position, if the block is sound. A position before that of the damage means that
+    /// the block is a repeat, or is in another frame.
     pub fn locate(&mut self, window: &mut Window<impl Read>, header: &Header) -> Option<u64> {
         let residue = window.residue(header)?;
         let confirmed = match witness_after(window, header) {
@@ -78,6 +80,7 @@ impl Locator {
         positions.filter(|&position| position >= self.position)
     }
 
+    /// The position that has this residue and explains the next block's too. A usual one wins.
     fn confirm(&self, header: &Header, residue: u32, next_residue: u32) -> Option<u64> {
         let in_new_frame = u64::from(residue);
         let skipped = header.offset - self.offset;

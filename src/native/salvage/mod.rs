@@ -2,6 +2,9 @@
 //!
 //! It follows the [`chain`] of blocks as a decoder does. Where that breaks, a [`search`] finds the
 //! next sound block, and the block's checksum tells its position: see [`residue`] and [`locate`].
+//!
+//! Two kinds of number must be kept apart: an *offset* counts the bytes of the archive, and a
+//! *position* those of a frame's original.
 
 mod chain;
 mod locate;
@@ -34,9 +37,11 @@ use window::Window;
 /// `u64::MAX`, and may overlap the others. What the output has within that range passed its
 /// checksums, but may be at a wrong offset: later frames are there, if one has lost its end.
 ///
-/// It reads `input` once, on the caller's thread, in linear time and bounded memory. It writes at
-/// most 2 GiB of zeros, and 16 more for each byte of the archive; blocks that would need more count
-/// as lost. [`Options::max_output`] takes the place of that limit.
+/// It reads `input` once, on the caller's thread, in linear time and bounded memory. A block that is
+/// found after a gap counts as lost if the zeros would then pass 2 GiB, and 16 more for each byte
+/// of the archive. [`Options::max_output`] takes the place of that limit. A damaged block whose
+/// header still tells its size always gets its zeros. So a small archive can stand for gigabytes,
+/// as a sound one can: set `max_output` for one that you do not trust.
 ///
 /// ```
 /// let original = b"0123456789".repeat(200_000);
@@ -86,7 +91,7 @@ struct Salvager<R, W, F> {
     offset: u64,
     frame: Frame,
     is_damaged: bool,
-    /// See [`Search`].
+    /// Every [`Search`] goes on with this offset, so it is kept here.
     bodies_searched: u64,
     simd: Simd,
     decoder: BlockDecoder,
@@ -181,6 +186,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         self.frame.totals.as_ref().map(Totals::end_marker)
     }
 
+    /// Whether the frame's end marker is here, known by its checksum though the rest is damaged.
     fn is_at_marker_with_wrong_size(&mut self) -> bool {
         let markers = self.window.marker(self.offset).zip(self.expected_marker());
         markers.is_some_and(|(found, expected)| checksum(&found) == checksum(&expected))
@@ -244,6 +250,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         Ok(Expecting::Block)
     }
 
+    /// Goes on at a sound block. `damaged` is the header at the damage, if that looks whole.
     fn resume_at_block(&mut self, damaged: Option<Header>, next: Point) -> Result<()> {
         let damage = self.point();
         if let Some(repeated) = damaged
@@ -281,6 +288,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         self.skip_to(Point { offset: repeat.offset, position })
     }
 
+    /// Goes on at an end marker, whose stated size tells how much is lost.
     fn resume_at_marker(&mut self, next: Point) -> Result<()> {
         let damage = self.point();
         if next.position > damage.position {

@@ -15,8 +15,8 @@ const LEAST_ZEROS: u64 = 64 << 20;
 const USUAL_ZEROS: u64 = 2 << 30;
 const USUAL_ZEROS_PER_BYTE: u64 = 16;
 
-/// How many more zeros may be written. Anyone can make a checksum fit a far position, so without
-/// this a few bytes could fill a disk.
+/// How many more zeros may lead up to a find of the search. Anyone can make a checksum fit a far
+/// position, so without this a few bytes could fill a disk.
 #[derive(Clone, Copy)]
 pub struct Allowance {
     zeros_written: u64,

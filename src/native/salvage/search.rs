@@ -103,7 +103,8 @@ impl<'a, R: Read> Search<'a, R> {
         self.allowance.covers(gap, header.end()).then_some((Find::Block(point), point))
     }
 
-    /// Its checksum covers the lost blocks, so it is known only by its shape and by what follows.
+    /// An end marker's checksum covers the lost blocks, so the marker is known only by its shape
+    /// and by what follows it.
     fn end_marker_at(&mut self, offset: u64) -> Option<Point> {
         let marker = self.window.marker(offset)?;
         let size = stated_size(&marker);

@@ -49,7 +49,9 @@ impl Decode for Decoder {
         let mut extra_bits = ColumnCost::raw("offset bits", body.len());
         while !body.is_empty() {
             self.columns.costs = Some(Vec::new());
-            let section = self.read_section(simd, &mut body, &mut 1).map(drop);
+            // The offsets do not matter here, so each section may start from the first.
+            let mut offset = FIRST_OFFSET;
+            let section = self.read_section(simd, &mut body, &mut offset).map(drop);
             let costs = self.columns.costs.take().unwrap_or_default();
             section?;
             // What is neither a count nor a column is extra bits.
