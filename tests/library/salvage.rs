@@ -232,16 +232,31 @@ fn repeated_blocks_are_dropped_and_foreign_ones_are_doubted() {
     assert_eq!(salvage(&spliced, &original).lost.last(), Some(&(0..u64::MAX)));
 }
 
+/// A frame with a block of 12 bytes for each byte of `original`.
+fn block_for_each_byte(original: &[u8]) -> Vec<u8> {
+    let run = |&byte: &u8| build::Block { kind: 2, size: 1, body: vec![byte] };
+    build::frame(&original.iter().map(run).collect::<Vec<_>>())
+}
+
+#[test]
+fn a_flushed_block_is_not_taken_for_a_far_one() {
+    let original = samples::noise(2000);
+    let mut archive = block_for_each_byte(&original);
+    // The checksums of blocks 926 and 927 also fit a multiple of 16 KiB, gigabytes further on.
+    archive[5 + 925 * 12..][..12].fill(0);
+    let lost = salvage(&archive, &original).lost;
+    assert_eq!(lost, [Range { start: 925, end: 926 }]);
+}
+
 #[test]
 fn many_repeated_blocks_take_linear_time() {
     let original = samples::noise(100_000);
-    let run = |&byte: &u8| build::Block { kind: 2, size: 1, body: vec![byte] };
-    let archive = build::frame(&original.iter().map(run).collect::<Vec<_>>());
+    let archive = block_for_each_byte(&original);
     let blocks = 5..archive.len() - 13;
     for has_damaged_repeats in [false, true] {
         let mut repeats = archive[blocks.clone()].to_vec();
         if has_damaged_repeats {
-            // A block takes 12 bytes, so this is the body of every fifth.
+            // This is the body of every fifth block.
             repeats.iter_mut().skip(4 * 12 - 1).step_by(5 * 12).for_each(|byte| *byte ^= 1);
         }
         let damaged = [&archive[..blocks.end], &repeats, &archive[blocks.end..]].concat();

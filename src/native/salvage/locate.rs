@@ -80,12 +80,17 @@ impl Locator {
         positions.filter(|&position| position >= self.position)
     }
 
-    /// The position that has this residue and explains the next block's too. A usual one wins.
+    /// The position that has this residue and explains the next block's too.
+    ///
+    /// A usual position wins, however far it is. But after a flush, positions are seldom usual, so
+    /// a far one is more likely chance, and then counts only if none within reach fits.
     fn confirm(&self, header: &Header, residue: u32, next_residue: u32) -> Option<u64> {
         let in_new_frame = u64::from(residue);
         let skipped = header.offset - self.offset;
         let reach = self.position + UNUSUAL_REACH + skipped.saturating_mul(USUAL_EXPANSION);
+        let seems_flushed = !is_usual(self.position) || !is_usual(header.size as u64);
         let mut unusual = None;
+        let mut far = None;
         for position in self.positions_ahead(residue).chain([in_new_frame]) {
             // A witness agrees with about half of the wrong high halves, but only one position in
             // 16,384 is a usual one by chance.
@@ -93,13 +98,16 @@ impl Locator {
             if is_worth_trying
                 && residue::of_position(position + header.size as u64) == next_residue
             {
-                if is_usual(position) {
+                if !is_usual(position) {
+                    unusual = Some(position);
+                } else if seems_flushed && position > reach {
+                    far = far.or(Some(position));
+                } else {
                     return Some(position);
                 }
-                unusual = Some(position);
             }
         }
-        unusual
+        unusual.or(far)
     }
 
     fn locate_alone(&mut self, header: &Header, residue: u32) -> Option<u64> {
