@@ -45,6 +45,18 @@ impl Options {
     }
 
     /// The order in which the leaves enter the heap, in place of the tie rule's own.
+    ///
+    /// ```
+    /// use huff::course::{self, Format, Options};
+    /// use huff::{Leaves, Ties};
+    ///
+    /// // The two leaves tie, and `b` gets bit 0 because it entered first.
+    /// let options = Options::default().format(Format::Bits).ties(Ties::Fifo);
+    /// let mut bits = Vec::new();
+    /// course::encode(std::io::Cursor::new("ba"), &mut bits, &options.leaves(Leaves::FirstSeen))?;
+    /// assert_eq!(bits, b"01");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
     pub fn leaves(self, leaves: Leaves) -> Self {
         Self { leaves: Some(leaves), ..self }
     }
@@ -70,8 +82,8 @@ impl Options {
         Self { counts: Some(counts), ..self }
     }
 
-    /// Uses a code that was agreed in advance, with any format that does not store counts. It has
-    /// the symbol 256 just if the format has an end symbol.
+    /// Uses a code that was agreed in advance, with any format that does not store counts. It must
+    /// have the symbol 256 if the format has an end symbol, and must not have it otherwise.
     pub fn tree(self, tree: Tree) -> Self {
         Self { tree: Some(tree), ..self }
     }

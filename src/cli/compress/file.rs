@@ -85,7 +85,7 @@ impl<'a> Job<'a> {
         self.output.as_ref().is_some_and(|output| !output.is_file())
     }
 
-    /// `wanted`, or as many threads as there is memory for at work like this.
+    /// `wanted`, or fewer if a cap on memory leaves too little for so many threads in this direction.
     pub fn threads_within_memory(&self, wanted: usize) -> usize {
         let memory = match self.direction {
             Direction::Compress { level: 1 } | Direction::Huf => MEMORY_FOR_BYTES,

@@ -25,8 +25,8 @@ pub enum Durability {
     Synced { threads: usize },
 }
 
-/// Returns what became of each file, in the same order. Each was made from its namesake in
-/// `sources`, and joins the `protected` files.
+/// Returns what became of each file, in the same order. Each was made from the input at the same
+/// index in `sources`, and joins the `protected` files.
 pub fn commit_together(
     files: Vec<Complete>,
     sources: &[&Input],
@@ -84,7 +84,7 @@ fn sync_folders(files: Vec<&mut Renamed>, threads: usize) {
 
     let synced = sync_all(&folders.iter().collect::<Vec<_>>(), threads);
     for (synced, files) in synced.into_iter().zip(files_in) {
-        // A file system that has no sync for folders offers nothing more to wait for.
+        // `Ok(false)` is no failure: without a sync for folders, there is nothing more to wait for.
         if let Err(error) = synced {
             for file in files {
                 file.note_folder_not_synced(&error);

@@ -150,7 +150,8 @@ impl Input {
         self.furthest - self.start
     }
 
-    /// The first `len` bytes, or all if there are fewer. They are still read afterwards.
+    /// The first `len` bytes, or all if there are fewer. It gives more if an earlier call asked for
+    /// more. They are still read afterwards.
     pub fn peek(&mut self, len: usize) -> Result<&[u8]> {
         let missing = len.saturating_sub(self.ahead.len()) as u64;
         let mut more = self.source.as_ref().take(missing);
@@ -158,7 +159,7 @@ impl Input {
         Ok(&self.ahead)
     }
 
-    /// All of it, up to a limit, which a message calls the most that `what` takes.
+    /// Reads all of it, and fails if that is over `mebibytes`. The message calls the input `what`.
     pub fn read_all(&mut self, mebibytes: u64, what: &str) -> Result<Vec<u8>> {
         let limit = mebibytes << 20;
         let over_limit = format!("{}: over the limit of {mebibytes} MiB for {what}", self.name);

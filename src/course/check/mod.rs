@@ -1,10 +1,17 @@
 //! Judging a file that another program wrote, and saying what to fix.
 //!
-//! `submission` lists the ways to read the file, with the parser that decoding uses. `case` is what
-//! huff would write under one such reading, `verdict` compares the two, and `judge` keeps the best
-//! result. Where the bits follow no `rule`, `mistakes` tries the classic ones, and then `search`
-//! infers a code; `diagnose` has that order. `symbols` does the same for characters and groups of
-//! bytes, on what `coded` makes alike for all symbols.
+//! `diagnose` has the order of the work, so start reading there.
+//!
+//! 1. `submission` lists the ways to read the file, with the parser that decoding uses.
+//! 2. `case` is what huff would write under one such reading.
+//! 3. `verdict` compares the two. If the bits do not follow huff's code, it tries the code of each
+//!    tie rule in `rule`, and then has `search` infer one.
+//! 4. `judge` keeps the best verdict of all readings.
+//! 5. `mistakes` looks for classic mistakes that account for the file. That is much quicker than a
+//!    full search, so the search is only brief until they have been tried.
+//!
+//! `symbols` takes the place of `case` and `judge` for characters and groups of bytes. In `coded` a
+//! symbol is only a number, so that the other steps serve every kind of symbol.
 
 mod bits;
 mod case;

@@ -69,8 +69,9 @@ impl Explanation {
         grave.count() == MAX_MISTAKES && !self.has_asked_tree
     }
 
-    /// The simplest explanation has the lowest. An unknown tree weighs more than one mistake, so
-    /// that a stored tree is called mirrored if it is.
+    /// The explanation with the lowest complexity is reported. An unknown tree weighs more than one
+    /// mistake, so that a stored tree is called mirrored if it is. Another known tie rule weighs
+    /// less than a mistake, so it only decides between explanations that are otherwise equal.
     fn complexity(&self) -> usize {
         4 * self.rows.len()
             + 5 * usize::from(self.has_unknown_tree)
