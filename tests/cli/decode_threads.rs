@@ -15,7 +15,7 @@ fn the_outcome_is_the_same_on_any_threads_and_level() {
     folder.fails("huff decode -T1 damaged out", "other counts");
     folder.ok("huff decode -T1 damaged >first 2>message || true");
 
-    for level in ["portable", "avx2", "best"] {
+    for level in ["portable", "avx2", "avx512"] {
         for threads in ["", "-T1", "-T3"] {
             let decode = format!("HUFF_SIMD={level} huff decode {threads}");
             folder.ok(&format!("{decode} packed | cmp - in"));

@@ -9,7 +9,8 @@ use clap::{Arg, Command};
 use super::texts::{self, HEADINGS};
 
 /// Options that `-h` leaves out, beside those that are marked as hidden.
-const RARE: [&str; 7] = ["help", "version", "progress", "keep", "leaves", "nul_eof", "improve"];
+const RARE: [&str; 8] =
+    ["help", "version", "progress", "keep", "leaves", "nul_eof", "improve", "strict"];
 /// The entry of `-4` speaks for these too.
 const UNLISTED: [&str; 4] = ["5", "6", "7", "8"];
 
