@@ -10,7 +10,8 @@ pub struct Code {
     /// The first bit is the top bit of the first word. Bits past `len` are 0, so that equal codes
     /// have equal words.
     words: [u64; 4],
-    len: u8,
+    /// A whole word, because the padding after a single byte would make each copy of a code slower.
+    len: usize,
 }
 
 impl Code {
@@ -18,7 +19,7 @@ impl Code {
 
     /// The number of bits.
     pub fn len(&self) -> usize {
-        usize::from(self.len)
+        self.len
     }
 
     /// Whether this is the code of a tree's only leaf.

@@ -374,7 +374,8 @@ impl Tree {
     /// assert!(tree.preorder().all(|visit| tree.nodes()[visit.index()] == visit.node()));
     /// ```
     pub fn preorder(&self) -> impl Iterator<Item = Visit> + '_ {
-        let mut stack = Vec::new();
+        // This holds the waiting nodes of most trees, so the stack seldom has to grow.
+        let mut stack = Vec::with_capacity(16);
         if let Some(root) = self.nodes.len().checked_sub(1) {
             stack.push(self.visit(root, Code::EMPTY));
         }
