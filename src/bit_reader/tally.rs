@@ -16,12 +16,12 @@ pub(crate) enum Tally {
 
 impl Tally {
     /// The counts of no symbols.
-    pub fn no_counts() -> Self {
+    pub fn empty_counts() -> Self {
         Self::Counts(Box::new([0; 256]))
     }
 
     /// The digest of no symbols.
-    pub fn no_digest() -> Self {
+    pub fn empty_digest() -> Self {
         Self::Digest(Digest::default())
     }
 

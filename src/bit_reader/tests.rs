@@ -64,7 +64,7 @@ fn the_lanes_give_what_the_walk_gives() {
             let most = if rng.u8(..4) == 0 { rng.u64(..end as u64 / 2) } else { u64::MAX };
 
             // Without a draft, the reader only walks.
-            let plain = Decoder::new(&tree, Tally::no_counts(), Simd::detect());
+            let plain = Decoder::new(&tree, Tally::empty_counts(), Simd::detect());
             let mut expected = Vec::new();
             let walked = BitReader::new(&plain, most).read(
                 &bits,
@@ -74,7 +74,7 @@ fn the_lanes_give_what_the_walk_gives() {
             );
 
             for simd in levels_to_test() {
-                for blank in [Tally::no_counts(), Tally::no_digest()] {
+                for blank in [Tally::empty_counts(), Tally::empty_digest()] {
                     let decoder = Decoder::new(&tree, blank, simd);
                     let mut draft = Draft::default();
                     let start = rng.usize(..256);

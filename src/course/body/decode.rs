@@ -43,7 +43,7 @@ impl Body {
         expected: Option<&Counts>,
         output: &mut impl Output<R>,
     ) -> Result<Decoded> {
-        let blank = if expected.is_some() { Tally::no_digest() } else { Tally::no_counts() };
+        let blank = if expected.is_some() { Tally::empty_digest() } else { Tally::empty_counts() };
         let decoder = Decoder::new(tree, blank, Simd::detect());
         let mut source = Source::new(self, file, limits.bits.saturating_add(self.skipped))?;
         let mut writer = SymbolWriter::new(self, &decoder, limits.symbols);
