@@ -102,7 +102,8 @@ pub fn two_cores() {
     shell.tile(&prose(), 750_000_000);
     table(
         "Two threads against one, on 750 MB of prose",
-        "Command | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio",
+        "Command | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio | Two processes: encode \
+         | Decode",
     );
     two_against_one(&shell, "compress", "compress -c", "decompress -c");
     two_against_one(&shell, "packed", "encode --format packed", "decode");
@@ -113,7 +114,21 @@ fn two_against_one(shell: &Shell, name: &str, pack: &str, unpack: &str) {
         shell.figures(&format!("huff {pack} -T{threads}"), &format!("huff {unpack} -T{threads}"))
     });
     let ratio = two.against(one);
-    row(name, [two.encode, two.decode, ratio.encode, ratio.decode], [0, 0, 2, 2]);
+    let [encode_apart, decode_apart] = [
+        two_processes(shell, &format!("huff {pack} -T1 in")) / one.encode,
+        two_processes(shell, &format!("huff {unpack} -T1 out")) / one.decode,
+    ];
+    row(
+        name,
+        [two.encode, two.decode, ratio.encode, ratio.decode, encode_apart, decode_apart],
+        [0, 0, 2, 2, 2, 2],
+    );
+}
+
+/// The joint rate of two copies of a command. Virtual cores can slow each other down, and this shows
+/// by how much.
+fn two_processes(shell: &Shell, command: &str) -> f64 {
+    2.0 * shell.rate(&format!("sh -c \"{command} & {command} && wait $!\""))
 }
 
 /// Writing to files.
