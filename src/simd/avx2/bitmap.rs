@@ -6,7 +6,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{load, load_half, load_twice, splat, store};
+use super::{load, load_half, load_twice, prefetch_ahead_of, splat, store};
 use crate::simd::portable;
 use crate::simd::shuffles::{
     FIELDS, FieldPattern, MERGE, REVERSE, SPLIT_FIRST, SPLIT_SECOND, SQUEEZE,
@@ -164,6 +164,7 @@ pub unsafe fn merge<const LEFT: bool, const RIGHT: bool>(
     let mut next_left = left.as_ptr();
     let mut next_right = right.as_ptr();
     for (word, out) in words.iter().zip(out) {
+        prefetch_ahead_of(out);
         for (&bits, out) in word.as_chunks().0.iter().zip(out.as_chunks_mut().0) {
             let bits = u32::from_le_bytes(bits);
             // Each half of the vector is a merge of its own. The second starts where the first ends.

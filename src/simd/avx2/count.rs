@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{load, load_twice, splat};
+use super::{load, load_twice, prefetch_ahead_of, splat};
 use crate::simd::count::ByteSet;
 use crate::simd::portable;
 
@@ -11,10 +11,11 @@ use crate::simd::portable;
 pub fn skip_others(set: &ByteSet, data: &[u8]) -> usize {
     let columns = [load_twice(&set.columns[0]), load_twice(&set.columns[1])];
     // Members are rare, so two vectors share one branch.
-    let pairs = data.as_chunks::<32>().0.as_chunks().0;
-    for (index, [first, second]) in pairs.iter().enumerate() {
-        let first = members(columns, load(first));
-        let second = members(columns, load(second));
+    let pairs = data.as_chunks::<32>().0.as_chunks::<2>().0;
+    for (index, pair) in pairs.iter().enumerate() {
+        prefetch_ahead_of(pair);
+        let first = members(columns, load(&pair[0]));
+        let second = members(columns, load(&pair[1]));
         if zero_bytes(_mm256_or_si256(first, second)) != u32::MAX {
             let others = (u64::from(zero_bytes(second)) << 32) | u64::from(zero_bytes(first));
             return 64 * index + others.trailing_ones() as usize;

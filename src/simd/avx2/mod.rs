@@ -2,6 +2,8 @@
 
 use std::arch::x86_64::*;
 
+use crate::buffer::CACHE_LINE;
+
 mod bitmap;
 mod count;
 mod digest;
@@ -67,4 +69,18 @@ fn load_twice(bytes: &[u8; 16]) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn splat(byte: u8) -> __m256i {
     _mm256_set1_epi8(byte as i8)
+}
+
+/// For a loop that goes through memory in order, and has reached `item`: asks for the bytes that a
+/// later step will read or write. Large data is not in the cache, and the CPU does not by itself
+/// fetch so far ahead.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn prefetch_ahead_of<T>(item: &T) {
+    const BYTES_AHEAD: usize = 2 << 10;
+    // The address may lie past the data. That is harmless, since a prefetch never faults.
+    let later = std::ptr::from_ref(item).cast::<i8>().wrapping_add(BYTES_AHEAD);
+    for line in 0..size_of::<T>() / CACHE_LINE {
+        _mm_prefetch::<_MM_HINT_T0>(later.wrapping_add(line * CACHE_LINE));
+    }
 }

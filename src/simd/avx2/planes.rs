@@ -14,7 +14,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{load, load_half, store};
+use super::{load, load_half, prefetch_ahead_of, store};
 use crate::simd::{portable, shuffles};
 
 /// The elements in one step.
@@ -54,6 +54,7 @@ pub fn split_planes<const WIDTH: usize>(
     let (steps, tail) = elements.as_chunks::<STEP>();
     let mut planes = planes.map(|plane| plane.split_at_mut(STEP * steps.len()));
     for (index, step) in steps.iter().enumerate() {
+        prefetch_ahead_of(step);
         let (halves, _) = step.as_flattened().as_chunks::<16>();
         let mut vectors = [_mm256_setzero_si256(); WIDTH];
         for (number, vector) in vectors.iter_mut().enumerate() {
@@ -98,6 +99,7 @@ pub fn join_planes<const WIDTH: usize>(
     let (steps, tail) = elements.as_chunks_mut::<STEP>();
     let planes = planes.map(|plane| plane.split_at(STEP * steps.len()));
     for (index, step) in steps.iter_mut().enumerate() {
+        prefetch_ahead_of(step);
         let mut vectors = [_mm256_setzero_si256(); WIDTH];
         for (vector, (plane, _)) in vectors.iter_mut().zip(planes) {
             *vector = load(&plane.as_chunks().0[index]);
