@@ -78,6 +78,11 @@ impl<'a> BitReader<'a> {
         Self { decoder, tally: decoder.blank.clone(), wanted: most }
     }
 
+    /// How many more symbols are wanted.
+    pub fn wanted(&self) -> u64 {
+        self.wanted
+    }
+
     /// Whether all the wanted symbols were written.
     pub fn is_done(&self) -> bool {
         self.wanted == 0

@@ -12,6 +12,8 @@ pub(crate) enum Tally {
     Counts(Box<[u64; 256]>),
     /// Far cheaper, and enough to tell whether they have the counts that are expected.
     Digest(Digest),
+    /// For a decoder whose counts nobody asks for.
+    Nothing,
 }
 
 impl Tally {
@@ -36,6 +38,7 @@ impl Tally {
                 }
             }
             Self::Digest(digest) => *digest += Simd::detect().digest(symbols),
+            Self::Nothing => {}
         }
     }
 
@@ -46,6 +49,7 @@ impl Tally {
                 symbols.iter().for_each(|&symbol| counts[usize::from(symbol)] -= 1);
             }
             Self::Digest(digest) => *digest -= Simd::detect().digest(symbols),
+            Self::Nothing => {}
         }
     }
 
@@ -56,13 +60,14 @@ impl Tally {
                 counts.iter_mut().zip(more.iter()).for_each(|(count, more)| *count += more);
             }
             (Self::Digest(digest), Self::Digest(more)) => *digest += *more,
-            (Self::Counts(_), Self::Digest(_)) | (Self::Digest(_), Self::Counts(_)) => {
+            (Self::Nothing, Self::Nothing) => {}
+            (Self::Counts(_) | Self::Digest(_) | Self::Nothing, _) => {
                 unreachable!("a decoder makes tallies of one kind")
             }
         }
     }
 
-    /// Whether the symbols have these counts.
+    /// Whether the symbols are known to have these counts.
     pub fn agrees_with(&self, expected: &Counts) -> bool {
         match self {
             Self::Counts(_) => self.counts().as_ref() == Some(expected),
@@ -73,10 +78,11 @@ impl Tally {
                 }
                 *digest == wanted
             }
+            Self::Nothing => false,
         }
     }
 
-    /// `None` for a digest.
+    /// `None` unless it is of the kind that counts.
     pub fn counts(&self) -> Option<Counts> {
         let Self::Counts(found) = self else {
             return None;

@@ -114,11 +114,11 @@ pub fn course_from(
         options = options.max_output(limit);
     }
     let decoded = threads.decode(input, output, &options);
-    let report = decoded.map_err(|error| message::explain(name, error))?;
-    Ok(warnings(name, &report))
+    let oddities = decoded.map_err(|error| message::explain(name, error))?;
+    Ok(warnings(name, &oddities))
 }
 
 /// The lines to show for the oddities of the course file `name`.
-pub fn warnings(name: &str, report: &course::Report) -> Vec<String> {
-    report.warnings().iter().map(|warning| format!("{name}: warning: {warning}")).collect()
+pub fn warnings(name: &str, oddities: &[String]) -> Vec<String> {
+    oddities.iter().map(|oddity| format!("{name}: warning: {oddity}")).collect()
 }

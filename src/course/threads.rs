@@ -2,7 +2,7 @@
 
 /// A number of threads to code a course file on.
 ///
-/// Its methods do what the functions of the same names do, and give the same bytes. They stand
+/// Its methods do what the functions of the same names do, and write the same bytes. They stand
 /// apart because each thread reads and writes for itself, so the streams must be [`Send`].
 #[derive(Clone, Copy, Debug)]
 #[must_use]

@@ -32,7 +32,7 @@ fn decode(file: &[u8], options: &Options) -> (Vec<u8>, Result<Report, Error>) {
         let mut again = Vec::new();
         let other = Threads::new(count).decode(Cursor::new(file), &mut again, options);
         assert!(again == output, "{count} threads");
-        assert_eq!(format!("{other:?}"), format!("{result:?}"));
+        assert_eq!(format!("{other:?}"), format!("{:?}", result.as_ref().map(Report::warnings)));
     }
     (output, result)
 }

@@ -38,7 +38,7 @@ pub fn stored_code(
 
     // A stored tree has no counts. They are in the bits.
     let report = course::decode(file, io::sink(), &options).map_err(explain)?;
-    for warning in unpack::warnings(&name, &report) {
+    for warning in unpack::warnings(&name, report.warnings()) {
         message::note(&warning);
     }
     let (tree, header_len) = match (report.preamble(), table) {

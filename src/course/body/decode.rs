@@ -21,7 +21,9 @@ pub(in crate::course) struct Limits {
 
 /// How far decoding got.
 pub(in crate::course) struct Decoded {
-    /// The counts of the symbols that were written.
+    /// How many symbols were written.
+    pub symbols: u64,
+    /// Their counts. These are empty if none were expected, and the output does not want them.
     pub counts: Counts,
     /// The bits that they took, with those of any end symbol.
     pub bits_used: u64,
@@ -43,7 +45,11 @@ impl Body {
         expected: Option<&Counts>,
         output: &mut impl Output<R>,
     ) -> Result<Decoded> {
-        let blank = if expected.is_some() { Tally::empty_digest() } else { Tally::empty_counts() };
+        let blank = match expected {
+            Some(_) => Tally::empty_digest(),
+            None if output.wants_counts() => Tally::empty_counts(),
+            None => Tally::Nothing,
+        };
         let decoder = Decoder::new(tree, blank, Simd::detect());
         let mut source = Source::new(self, file, limits.bits.saturating_add(self.skipped))?;
         let mut writer = SymbolWriter::new(self, &decoder, limits.symbols);
@@ -53,13 +59,16 @@ impl Body {
             result?;
         }
 
+        let symbols = limits.symbols - writer.reader.wanted();
         let tally = writer.reader.into_tally();
         let counts = match (tally.counts(), expected) {
             (Some(counts), _) => counts,
             (None, Some(expected)) if tally.agrees_with(expected) => expected.clone(),
-            (None, _) => self.count_again(file, tree, limits, &tally)?,
+            (None, Some(_)) => self.count_again(file, tree, limits, &tally)?,
+            (None, None) => Counts::none(),
         };
         Ok(Decoded {
+            symbols,
             counts,
             bits_used: writer.reached.saturating_sub(self.skipped),
             bits_read: writer.bits_read.saturating_sub(self.skipped),

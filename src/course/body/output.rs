@@ -14,6 +14,9 @@ use crate::pipeline;
 pub(in crate::course) trait Output<R> {
     fn stream(&mut self) -> &mut impl Write;
 
+    /// Whether its caller gets the counts of the symbols. To count them takes a third of the time.
+    fn wants_counts(&self) -> bool;
+
     /// Reads, drafts and writes windows until the `writer` wants no more.
     fn decode_windows(
         &mut self,
@@ -27,6 +30,10 @@ pub(in crate::course) struct OneThread<W>(pub W);
 impl<R: Read + Seek, W: Write> Output<R> for OneThread<W> {
     fn stream(&mut self) -> &mut impl Write {
         &mut self.0
+    }
+
+    fn wants_counts(&self) -> bool {
+        true
     }
 
     fn decode_windows(
@@ -54,6 +61,10 @@ pub(in crate::course) struct ManyThreads<W> {
 impl<R: Read + Seek + Send, W: Write + Send> Output<R> for ManyThreads<W> {
     fn stream(&mut self) -> &mut impl Write {
         &mut self.stream
+    }
+
+    fn wants_counts(&self) -> bool {
+        false
     }
 
     fn decode_windows(

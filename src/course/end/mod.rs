@@ -92,7 +92,7 @@ fn tail_warning(
 
 /// The error for bits that are left over, where every bit should be a part of a code.
 fn bits_left(body: Body, decoded: &Decoded, max_output: u64) -> Error {
-    if decoded.counts.total() == max_output {
+    if decoded.symbols == max_output {
         return Error::over_limit(max_output);
     }
     let cause = "the bits end in the middle of a code: they are cut, or follow another table";

@@ -38,7 +38,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
         }
         let decoded =
             body.decode(file, tree, Limits { bits: u64::MAX, symbols: size }, None, output)?;
-        if decoded.counts.total() < size {
+        if decoded.symbols < size {
             return Err(cut(body, size, decoded.bits_read.div_ceil(8)));
         }
         report.counts = decoded.counts;

@@ -50,7 +50,7 @@ fn up_to_end<R: Read + Seek>(
     let limits = Limits { bits: u64::MAX, symbols: max_output };
     let mut decoded = body.decode(file, tree, limits, stored, output)?;
     // An output of just the limit's length is fine, if the end symbol comes next.
-    if !decoded.has_end_symbol && decoded.counts.total() == max_output {
+    if !decoded.has_end_symbol && decoded.symbols == max_output {
         let one_more = Limits { symbols: 1, ..limits };
         let next = body.after(decoded.bits_used).decode(
             file,
@@ -59,7 +59,7 @@ fn up_to_end<R: Read + Seek>(
             None,
             &mut OneThread(io::sink()),
         )?;
-        if next.counts.total() > 0 {
+        if next.symbols > 0 {
             return Err(Error::over_limit(max_output));
         }
         decoded.bits_used += next.bits_used;
