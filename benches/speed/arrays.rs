@@ -48,8 +48,11 @@ fn models() {
     const DECIMALS: [usize; 9] = [2, 0, 0, 2, 0, 0, 4, 2, 2];
     let mut means = Means::default();
     for (name, kind) in MODELS {
-        let [ours] = memory::compare([Coder::Huff(1)], &load(name));
-        let zipnn = python_peer("zipnn", kind, name);
+        let data = load(name);
+        let both: [&dyn Fn() -> Figures; 2] =
+            [&|| memory::compare([Coder::Huff(1)], &data)[0], &|| python_peer("zipnn", kind, name)];
+        let best = measure::best_in_turns(&both, |figures| figures().cells());
+        let [ours, zipnn] = [best[0], best[1]].map(Figures::from_cells);
         let ratio = ours.against(zipnn);
         let cells = [
             ours.size,

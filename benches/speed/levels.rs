@@ -76,22 +76,24 @@ fn level_3() {
     for name in EVERYDAY.into_iter().chain(PROSE) {
         let data = measure::load(name);
         shell.tile(&data, data.len());
-        let [three] = memory::compare([Coder::Huff(3)], &data);
+        let [size, encode, decode, gzip_rate] = measure::best_in_turns(&[&data], |data| {
+            let [three] = memory::compare([Coder::Huff(3)], data);
+            [three.size, three.encode, three.decode, shell.rate("gzip -6 -c in")]
+        })[0];
         let gzip_size = shell.round_trip("gzip -9 -c", "gzip -dc", "out");
-        let gzip_rate = shell.rate("gzip -6 -c in");
         let zstd_size = shell.round_trip("zstd -19 -c", "zstd -dc", "out");
         let encode_peak = shell.run_once("huff -T1 -9 <in >out").peak_memory;
         let decode_peak = shell.run_once("huff -T1 -d <out | cmp - in").peak_memory;
         let nine_size = 100.0 * shell.len("out") / shell.len("in");
-        let speed_ratio = three.encode / gzip_rate;
+        let speed_ratio = encode / gzip_rate;
         row(
             name,
             [
-                three.size,
+                size,
                 gzip_size,
-                three.encode,
+                encode,
                 speed_ratio,
-                three.decode,
+                decode,
                 nine_size,
                 zstd_size,
                 encode_peak,

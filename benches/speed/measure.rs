@@ -56,6 +56,10 @@ impl Figures {
         }
     }
 
+    pub fn from_cells([size, encode, decode]: [f64; 3]) -> Self {
+        Self { size, encode, decode }
+    }
+
     pub fn cells(self) -> [f64; 3] {
         [self.size, self.encode, self.decode]
     }
@@ -81,6 +85,23 @@ pub fn rates<const N: usize>(bytes: usize, mut run_job: impl FnMut(usize)) -> [f
         }
     }
     best.map(|best| bytes as f64 / 1e6 / best.as_secs_f64())
+}
+
+/// The best figures of each of some jobs that are timed apart. They take three turns, because a busy
+/// neighbour can slow one of them for seconds.
+pub fn best_in_turns<Job, const N: usize>(
+    jobs: &[Job],
+    mut measure: impl FnMut(&Job) -> [f64; N],
+) -> Vec<[f64; N]> {
+    let mut best = vec![[0.0; N]; jobs.len()];
+    for _ in 0..3 {
+        for (job, best) in jobs.iter().zip(&mut best) {
+            for (best, figure) in best.iter_mut().zip(measure(job)) {
+                *best = figure.max(*best);
+            }
+        }
+    }
+    best
 }
 
 pub const MEAN: &str = "geometric mean";

@@ -17,10 +17,6 @@ impl Tool {
         Self { name: name.into(), pack: pack.into(), unpack: unpack.into() }
     }
 
-    fn pigz() -> Self {
-        Self::new("pigz -H -p1", "pigz -H -p1 -c", "pigz -p1 -dc")
-    }
-
     /// huff with these arguments, at each vector level of this CPU, or else the portable one.
     fn huff(name: &str, pack: &str, unpack: &str) -> impl Iterator<Item = Self> {
         let mut levels = measure::simd_levels();
@@ -31,24 +27,25 @@ impl Tool {
             unpack: format!("env HUFF_SIMD={level} huff {unpack}"),
         })
     }
-
-    /// On one core: pigz would use a second one to read and write.
-    fn figures(&self, shell: &Shell) -> Figures {
-        let [pack, unpack] =
-            [&self.pack, &self.unpack].map(|command| format!("taskset -c 0 {command}"));
-        shell.figures(&pack, &unpack)
-    }
 }
 
-const COLUMNS: &str = "Command | Encode MB/s | Decode MB/s | Size, % | Encode ratio | Decode ratio";
+/// Goes before a command. Without it, pigz would use a second core to read and write.
+const ON_ONE_CORE: &str = "taskset -c 0";
 
-fn print(tool: &Tool, ours: Figures, pigz: Figures) {
-    let ratio = ours.against(pigz);
-    row(
-        &tool.name,
-        [ours.encode, ours.decode, ours.size, ratio.encode, ratio.decode],
-        [0, 0, 1, 1, 1],
-    );
+/// The figures of each tool on the file `in`. Each round trip is verified, and leaves a file `outN`.
+fn compare(shell: &Shell, launcher: &str, tools: &[Tool]) -> Vec<Figures> {
+    let mut sizes = Vec::new();
+    let mut commands = Vec::new();
+    for (number, Tool { pack, unpack, .. }) in tools.iter().enumerate() {
+        sizes.push(shell.round_trip(pack, unpack, &format!("out{number}")));
+        commands
+            .push([format!("{launcher} {pack} in"), format!("{launcher} {unpack} out{number}")]);
+    }
+    // Writing back the new files must not run beside what is timed.
+    shell.run("sync");
+    let rates = measure::best_in_turns(&commands, |both| both.each_ref().map(|it| shell.rate(it)));
+    let figures = sizes.into_iter().zip(rates);
+    figures.map(|(size, [encode, decode])| Figures { size, encode, decode }).collect()
 }
 
 fn prose() -> Vec<u8> {
@@ -59,21 +56,27 @@ pub fn one_core() {
     let shell = Shell::new();
     shell.tile(&prose(), 240_000_000);
     shell.run("huff encode --format header in header");
-    table("Whole processes on one core, on 240 MB of prose", COLUMNS);
-    let pigz = Tool::pigz().figures(&shell);
+    table(
+        "Whole processes on one core, on 240 MB of prose",
+        "Command | Encode MB/s | Decode MB/s | Size, % | Encode ratio | Decode ratio",
+    );
     let mut tools: Vec<Tool> = Tool::huff("compress", "-c", "-dc").collect();
     tools.extend(Tool::huff("packed", "encode --format packed", "decode"));
     tools.extend(Tool::huff("text", "encode --format text", "decode"));
     tools.extend(Tool::huff("bits", "encode --format bits", "decode --header header"));
     tools.push(Tool::new("lz4 -1", "lz4 -1 -c", "lz4 -dc"));
     tools.push(Tool::new("zstd -1", "zstd -1 --single-thread -c", "zstd -dc"));
-    for tool in &tools {
-        print(tool, tool.figures(&shell), pigz);
+    tools.push(Tool::new("pigz -H -p1", "pigz -H -p1 -c", "pigz -p1 -dc"));
+    let figures = compare(&shell, ON_ONE_CORE, &tools);
+    let pigz = figures[tools.len() - 1];
+    for (tool, ours) in tools.iter().zip(figures) {
+        let ratio = ours.against(pigz);
+        let cells = [ours.encode, ours.decode, ours.size, ratio.encode, ratio.decode];
+        row(&tool.name, cells, [0, 0, 1, 1, 1]);
     }
-    print(&Tool::pigz(), pigz, pigz);
 }
 
-/// Each course format with packed bits, against `packed`.
+/// Each course format with packed bits, against `packed`, which is the first of them.
 pub fn course_formats() {
     let shell = Shell::new();
     shell.tile(&prose(), 120_000_000);
@@ -81,7 +84,7 @@ pub fn course_formats() {
         "The course formats on one core, on 120 MB of prose, against `packed`",
         "Format | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio",
     );
-    let mut packed = None;
+    let mut tools = Vec::new();
     for format in Format::ALL.iter().filter(|format| format.is_binary()) {
         let name = format.name();
         let encode = format!("huff encode --format {name}");
@@ -90,9 +93,12 @@ pub fn course_formats() {
             shell.run(&format!("{encode} in {name}.short"));
             decode += &format!(" --table {name}.code");
         }
-        let ours = Tool::new(name, &encode, &decode).figures(&shell);
-        let ratio = ours.against(*packed.get_or_insert(ours));
-        row(name, [ours.encode, ours.decode, ratio.encode, ratio.decode], [0, 0, 2, 2]);
+        tools.push(Tool::new(name, &encode, &decode));
+    }
+    let figures = compare(&shell, ON_ONE_CORE, &tools);
+    for (tool, ours) in tools.iter().zip(&figures) {
+        let ratio = ours.against(figures[0]);
+        row(&tool.name, [ours.encode, ours.decode, ratio.encode, ratio.decode], [0, 0, 2, 2]);
     }
 }
 
@@ -100,35 +106,27 @@ pub fn course_formats() {
 pub fn two_cores() {
     let shell = Shell::new();
     shell.tile(&prose(), 750_000_000);
+    shell.run("huff in; huff encode --format packed in in.packed; sync");
+    shell.run("huff -T2 -dc in.huff | cmp - in; huff decode -T2 in.packed | cmp - in");
     table(
         "Two threads against one, on 750 MB of prose",
-        "Command | Encode MB/s | Decode MB/s | Encode ratio | Decode ratio | Two processes: encode \
-         | Decode",
+        "Command | MB/s on one thread | On two | Ratio | Ratio of two separate processes",
     );
-    two_against_one(&shell, "compress", "compress -c", "decompress -c");
-    two_against_one(&shell, "packed", "encode --format packed", "decode");
-}
-
-fn two_against_one(shell: &Shell, name: &str, pack: &str, unpack: &str) {
-    let [one, two] = [1, 2].map(|threads| {
-        shell.figures(&format!("huff {pack} -T{threads}"), &format!("huff {unpack} -T{threads}"))
-    });
-    let ratio = two.against(one);
-    let [encode_apart, decode_apart] = [
-        two_processes(shell, &format!("huff {pack} -T1 in")) / one.encode,
-        two_processes(shell, &format!("huff {unpack} -T1 out")) / one.decode,
+    let commands = [
+        "compress -c in",
+        "decompress -c in.huff",
+        "encode --format packed in",
+        "decode in.packed",
     ];
-    row(
-        name,
-        [two.encode, two.decode, ratio.encode, ratio.decode, encode_apart, decode_apart],
-        [0, 0, 2, 2, 2, 2],
-    );
-}
-
-/// The joint rate of two copies of a command. Virtual cores can slow each other down, and this shows
-/// by how much.
-fn two_processes(shell: &Shell, command: &str) -> f64 {
-    2.0 * shell.rate(&format!("sh -c \"{command} & {command} && wait $!\""))
+    let rates = measure::best_in_turns(&commands, |command| {
+        let alone = format!("huff {command} -T1");
+        // Virtual cores can slow each other down. Two copies of the command show by how much.
+        let apart = 2.0 * shell.rate(&format!("sh -c \"{alone} & {alone} && wait $!\""));
+        [shell.rate(&alone), shell.rate(&format!("huff {command} -T2")), apart]
+    });
+    for (command, [one, two, apart]) in commands.iter().zip(rates) {
+        row(&format!("`huff {command}`"), [one, two, two / one, apart / one], [0, 0, 2, 2]);
+    }
 }
 
 /// Writing to files.
@@ -140,14 +138,16 @@ pub fn files() {
         "Writing files, against `cat` of the same bytes",
         "Command | MB/s of the original | Speed ratio",
     );
-    for (command, cat) in [
-        ("huff encode in out", "cat text >out; cat text_compressed >out_compressed"),
-        ("huff compress in -o out", "cat in.huff >out"),
-        ("huff decompress in.huff -o out", "cat in >out"),
-    ] {
-        let [ours, theirs] =
-            [command, cat].map(|script| shell.rate_afresh("out out_compressed", script));
-        row(&format!("`{command}`"), [ours, ours / theirs], [0, 2]);
+    let pairs = [
+        ["huff encode in out", "cat text >out; cat text_compressed >out_compressed"],
+        ["huff compress in -o out", "cat in.huff >out"],
+        ["huff decompress in.huff -o out", "cat in >out"],
+    ];
+    let rates = measure::best_in_turns(&pairs, |pair| {
+        pair.map(|script| shell.rate_afresh("out out_compressed", script))
+    });
+    for ([command, _], [ours, cat]) in pairs.iter().zip(rates) {
+        row(&format!("`{command}`"), [ours, ours / cat], [0, 2]);
     }
 }
 
@@ -161,13 +161,17 @@ pub fn start_up() {
         "The plain build and the static one, on one core",
         "Build | 1 KB against gzip: compress | Decompress | 240 MB: compress MB/s | Decompress MB/s",
     );
-    for (name, huff) in [("plain", "huff"), ("static", "bin/huff")] {
-        let tool = Tool::new(name, &format!("{huff} -c"), &format!("{huff} -dc"));
-        shell.tile(&prose(), 1000);
-        let gzip = shell.figures("gzip -c", "gzip -dc");
-        let tiny = shell.figures(&tool.pack, &tool.unpack).against(gzip);
-        shell.tile(&prose(), 240_000_000);
-        let large = tool.figures(&shell);
-        row(name, [tiny.encode, tiny.decode, large.encode, large.decode], [2, 2, 0, 0]);
+    let tools = [
+        Tool::new("plain", "huff -c", "huff -dc"),
+        Tool::new("static", "bin/huff -c", "bin/huff -dc"),
+        Tool::new("gzip", "gzip -c", "gzip -dc"),
+    ];
+    shell.tile(&prose(), 1000);
+    let tiny = compare(&shell, "", &tools);
+    shell.tile(&prose(), 240_000_000);
+    for (index, large) in compare(&shell, ON_ONE_CORE, &tools[..2]).into_iter().enumerate() {
+        let ratio = tiny[index].against(tiny[2]);
+        let cells = [ratio.encode, ratio.decode, large.encode, large.decode];
+        row(&tools[index].name, cells, [2, 2, 0, 0]);
     }
 }
