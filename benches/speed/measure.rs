@@ -87,18 +87,22 @@ pub fn rates<const N: usize>(bytes: usize, mut run_job: impl FnMut(usize)) -> [f
     best.map(|best| bytes as f64 / 1e6 / best.as_secs_f64())
 }
 
-/// The best figures of each of some jobs that are timed apart. They take three turns, because a busy
-/// neighbour can slow one of them for seconds.
+/// The best figures of each of some jobs that are timed apart. A busy neighbour can slow one of them
+/// for seconds, so they take turns: three, and as many more as fit in ten seconds for each job.
 pub fn best_in_turns<Job, const N: usize>(
     jobs: &[Job],
     mut measure: impl FnMut(&Job) -> [f64; N],
 ) -> Vec<[f64; N]> {
     let mut best = vec![[0.0; N]; jobs.len()];
-    for _ in 0..3 {
+    let start = Instant::now();
+    for turn in 1.. {
         for (job, best) in jobs.iter().zip(&mut best) {
             for (best, figure) in best.iter_mut().zip(measure(job)) {
                 *best = figure.max(*best);
             }
+        }
+        if turn >= 3 && start.elapsed().as_secs() >= 10 * jobs.len() as u64 {
+            break;
         }
     }
     best

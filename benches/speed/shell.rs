@@ -50,15 +50,16 @@ impl Shell {
         String::from_utf8_lossy(&output.stdout).into()
     }
 
-    /// The best time of a command in seconds, by hyperfine: of 3 runs or more, and as many as fit
-    /// in about half a second. Its output goes to `/dev/null`.
+    /// The best time of a command in seconds, of three turns. Its output goes to `/dev/null`.
     pub fn time(&self, command: &str) -> f64 {
-        self.time_with("", command)
+        (0..3).map(|_| self.time_of_one_turn("", command)).fold(f64::INFINITY, f64::min)
     }
 
-    fn time_with(&self, options: &str, command: &str) -> f64 {
+    /// By hyperfine: one run, or the best of as many as fit in about a tenth of a second.
+    fn time_of_one_turn(&self, options: &str, command: &str) -> f64 {
         let first = self.best_of(1.0, options, command);
-        first.min(self.best_of((0.5 / first).clamp(2.0, 300.0), options, command))
+        let more_runs = (0.1 / first).floor().min(100.0);
+        if more_runs < 1.0 { first } else { first.min(self.best_of(more_runs, options, command)) }
     }
 
     fn best_of(&self, runs: f64, options: &str, command: &str) -> f64 {
@@ -71,12 +72,13 @@ impl Shell {
     /// Like [`Self::rate`], for a script that writes these files. They are removed before each run.
     pub fn rate_afresh(&self, outputs: &str, script: &str) -> f64 {
         let options = format!("--prepare 'rm -rf {outputs}'");
-        self.len("in") / 1e6 / self.time_with(&options, &format!("sh -c \"{script}\""))
+        self.len("in") / 1e6 / self.time_of_one_turn(&options, &format!("sh -c \"{script}\""))
     }
 
-    /// The rate in MB/s at which a command handles the file `in`, or what was made of it.
+    /// The rate in MB/s at which a command handles the file `in`, or what was made of it. It is
+    /// that of one turn, for [`best_in_turns`](crate::measure::best_in_turns).
     pub fn rate(&self, command: &str) -> f64 {
-        self.len("in") / 1e6 / self.time(command)
+        self.len("in") / 1e6 / self.time_of_one_turn("", command)
     }
 
     pub fn run_once(&self, command: &str) -> Usage {
@@ -98,10 +100,11 @@ impl Shell {
         let size = self.round_trip(pack, unpack, "out");
         // Writing back the new file must not run beside what is timed.
         self.run("sync");
+        let megabytes = self.len("in") / 1e6;
         Figures {
             size,
-            encode: self.rate(&format!("{pack} in")),
-            decode: self.rate(&format!("{unpack} out")),
+            encode: megabytes / self.time(&format!("{pack} in")),
+            decode: megabytes / self.time(&format!("{unpack} out")),
         }
     }
 }
