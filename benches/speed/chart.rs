@@ -76,6 +76,8 @@ impl Panel {
 
     fn draw_curve(&self, curve: &Curve, colour: &str, svg: &mut String) -> std::fmt::Result {
         let mut line = String::new();
+        // The curves of huff and zstd lie close together, so their labels go on opposite sides.
+        let label_drop = if curve.tool == "huff" { -5.0 } else { 13.0 };
         let mut labelled: Vec<[f64; 2]> = Vec::new();
         for point in curve.points.iter().filter(|point| point.figures.size <= SIZES[1]) {
             let x = self.x((self.speed)(&point.figures));
@@ -87,7 +89,7 @@ impl Panel {
                     svg,
                     r#"<text x="{:.0}" y="{:.0}" fill="{colour}">{}</text>"#,
                     x + 6.0,
-                    y + 10.0,
+                    y + label_drop,
                     point.level
                 )?;
                 labelled.push([x, y]);

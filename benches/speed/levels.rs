@@ -130,39 +130,47 @@ fn ladder() {
         "Coder | Size, % | Encode MB/s | Decode MB/s",
     );
     let files = ["source.tar", "programs.tar", "tests.log"].map(measure::load);
-    let shell = Shell::new();
-    let mut curves = Vec::new();
-    for (tool, levels) in [
-        ("huff", &[1, 2, 3, 4, 5, 7, 9][..]),
-        ("zstd", &[1, 3, 7, 12, 19]),
-        ("gzip", &[1, 6, 9]),
-        ("lz4", &[1, 9]),
-    ] {
-        let mut points = Vec::new();
-        for &level in levels {
-            let mut means = Means::default();
-            for data in &files {
-                means.add(figures_of(tool, level, data, &shell).cells());
-            }
-            let [size, encode, decode] = means.get();
-            row(&format!("{tool} -{level}"), [size, encode, decode], [1, 1, 0]);
-            points.push(Point { level, figures: Figures { size, encode, decode } });
+    let [huff, zstd] = curves_in_memory(&files);
+    let gzip = curve_of_process("gzip", &[1, 6, 9], &files);
+    let lz4 = curve_of_process("lz4", &[1, 9], &files);
+    let curves = [huff, zstd, gzip, lz4];
+    for Curve { tool, points } in &curves {
+        for Point { level, figures } in points {
+            row(&format!("{tool} -{level}"), figures.cells(), [1, 1, 0]);
         }
-        curves.push(Curve { tool, points });
     }
     chart::save("levels.svg", &chart::size_against_speed(&measure::cpu(), &curves));
 }
 
-/// huff and zstd are linked in. The others run as processes.
-fn figures_of(tool: &str, level: u32, data: &[u8], shell: &Shell) -> Figures {
-    let coder = match tool {
-        "huff" => Coder::Huff(level),
-        "zstd" => Coder::Zstd(level),
-        _ => {
-            shell.tile(data, data.len());
-            return shell.figures(&format!("{tool} -{level} -c"), &format!("{tool} -dc"));
+/// huff and zstd are linked in. Each level of huff takes turns with one of zstd.
+fn curves_in_memory(files: &[Vec<u8>]) -> [Curve; 2] {
+    let mut curves = ["huff", "zstd"].map(|tool| Curve { tool, points: Vec::new() });
+    for levels in [[1, 1], [2, 3], [3, 7], [4, 12], [6, 16], [9, 19]] {
+        let coders = [Coder::Huff(levels[0]), Coder::Zstd(levels[1])];
+        let by_file: Vec<_> = files.iter().map(|data| memory::compare(coders, data)).collect();
+        for (index, curve) in curves.iter_mut().enumerate() {
+            let figures = mean(by_file.iter().map(|both| both[index]));
+            curve.points.push(Point { level: levels[index], figures });
         }
-    };
-    let [figures] = memory::compare([coder], data);
-    figures
+    }
+    curves
+}
+
+fn curve_of_process(tool: &'static str, levels: &[u32], files: &[Vec<u8>]) -> Curve {
+    let shell = Shell::new();
+    let mut points = Vec::new();
+    for &level in levels {
+        let figures = mean(files.iter().map(|data| {
+            shell.tile(data, data.len());
+            shell.figures(&format!("{tool} -{level} -c"), &format!("{tool} -dc"))
+        }));
+        points.push(Point { level, figures });
+    }
+    Curve { tool, points }
+}
+
+fn mean(all: impl Iterator<Item = Figures>) -> Figures {
+    let mut means = Means::default();
+    all.for_each(|figures| means.add(figures.cells()));
+    Figures::from_cells(means.get())
 }
