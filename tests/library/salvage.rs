@@ -313,7 +313,7 @@ fn plausible_headers_take_linear_time() {
         let input = pattern.repeat((5 << 20) / pattern.len());
         let start = Instant::now();
         let is_damaged = huff::salvage(&input[..], io::sink(), &Options::default(), drop).unwrap();
-        // Checksumming each body would take hours.
-        assert!(is_damaged && start.elapsed() < Duration::from_secs(60));
+        // Checksumming each body would take hours. The bound leaves time for an emulator.
+        assert!(is_damaged && start.elapsed() < Duration::from_secs(600));
     }
 }

@@ -78,9 +78,8 @@ fn splat(byte: u8) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn prefetch_ahead_of<T>(item: &T) {
     const BYTES_AHEAD: usize = 2 << 10;
-    // The address may lie past the data. That is harmless, since a prefetch never faults.
-    let later = std::ptr::from_ref(item).cast::<i8>().wrapping_add(BYTES_AHEAD);
+    let later = std::ptr::from_ref(item).cast::<u8>().wrapping_add(BYTES_AHEAD);
     for line in 0..size_of::<T>() / CACHE_LINE {
-        _mm_prefetch::<_MM_HINT_T0>(later.wrapping_add(line * CACHE_LINE));
+        super::prefetch(later.wrapping_add(line * CACHE_LINE));
     }
 }

@@ -97,7 +97,7 @@ fn runs_of(segment: &[u8]) -> [&[u8; RUN + FAR]; RUNS] {
 
 fn prefetch_runs(segment: &[u8]) {
     for run in runs_of(segment) {
-        run.iter().step_by(CACHE_LINE).for_each(simd::prefetch);
+        run.iter().step_by(CACHE_LINE).for_each(|byte| simd::prefetch(byte));
     }
 }
 
