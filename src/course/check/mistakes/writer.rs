@@ -41,7 +41,17 @@ impl Writer {
         codes: &Codes,
         frame: &Frame<'_>,
     ) -> Option<usize> {
-        let written = symbols.map(|symbol| self.code(codes, symbol));
+        let mut symbols = symbols.peekable();
+        let written = std::iter::from_fn(|| {
+            let symbol = symbols.next()?;
+            let code = self.code(codes, symbol);
+            // A lone leaf's code is empty, so no hypothesis fails early on it, and its repeats add
+            // nothing.
+            if code.is_some_and(|code| code.is_empty()) {
+                while symbols.next_if_eq(&symbol).is_some() {}
+            }
+            Some(code)
+        });
         let bits = match frame.form {
             BitForm::Ascii => self.compare_ascii(written, frame.body),
             BitForm::Packed => self.compare_packed(written, frame, |byte| byte),
