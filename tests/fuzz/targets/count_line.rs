@@ -4,7 +4,7 @@
 use std::io::Cursor;
 
 use huff::Counts;
-use huff::course::{self, Options, Preamble};
+use huff::course::{self, Format, Options, Preamble};
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let claimed = Preamble::read(file).ok().and_then(|preamble| preamble.counts().cloned());
@@ -13,8 +13,10 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     }
     for nul_eof in [false, true] {
         let (mut out, options) = (Vec::new(), Options::default().nul_eof(nul_eof).max_output(1 << 16));
-        if let (Ok(_), Some(counts)) = (course::decode(Cursor::new(file), &mut out, &options), &claimed) {
-            out.extend((nul_eof && counts.total() > 0).then_some(0));
+        if let (Ok(report), Some(counts)) = (course::decode(Cursor::new(file), &mut out, &options), &claimed) {
+            // Other formats store counts too, but have no dialect with a NUL.
+            let has_marker = nul_eof && matches!(report.format(), Format::Text | Format::Packed);
+            out.extend((has_marker && counts.total() > 0).then_some(0));
             assert_eq!(&Counts::of(&out), counts);
         }
     }
