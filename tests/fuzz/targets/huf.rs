@@ -18,10 +18,18 @@ fn walk(preamble: &Preamble, file: &[u8]) -> Option<Vec<u8>> {
     (0..preamble.size()).map(symbol).collect()
 }
 
+/// Other formats store a tree too. This one has a count of nodes, 4 bytes for each, and a size.
+fn is_huf(preamble: &Preamble, file: &[u8]) -> bool {
+    let [nodes, 0 | 1, ..] = *file else {
+        return false;
+    };
+    preamble.counts().is_none() && preamble.bits_start() == 1 + 4 * usize::from(nodes) + 4
+}
+
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let mut out = Vec::new();
     let decoded = course::decode(Cursor::new(file), &mut out, &Options::default().format(Format::Huf));
-    if let Some(preamble) = Preamble::read(file).ok().filter(|preamble| preamble.counts().is_none()) {
+    if let Some(preamble) = Preamble::read(file).ok().filter(|preamble| is_huf(preamble, file)) {
         assert_eq!(decoded.ok().map(|_| out), walk(&preamble, file));
     }
 });
