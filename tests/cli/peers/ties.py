@@ -41,8 +41,8 @@ def by_heapify(leaves):
     return merge_heap(leaves)
 
 
-def by_counter(leaves):
-    counter = itertools.count()
+def by_counter(leaves, step=1):
+    counter = itertools.count(0, step)
     heap = sorted((leaf.weight, next(counter), leaf) for leaf in leaves)
     while len(heap) > 1:
         parent = merged(heapq.heappop(heap)[2], heapq.heappop(heap)[2])
@@ -58,12 +58,7 @@ def by_sorted_list(leaves):
 
 
 def by_negated_counter(leaves):
-    counter = itertools.count(0, -1)
-    heap = sorted((leaf.weight, next(counter), leaf) for leaf in leaves)
-    while len(heap) > 1:
-        parent = merged(heapq.heappop(heap)[2], heapq.heappop(heap)[2])
-        heapq.heappush(heap, (parent.weight, next(counter), parent))
-    return heap[0][2]
+    return by_counter(leaves, step=-1)
 
 
 def by_symbol_lists(leaves):
