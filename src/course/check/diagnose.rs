@@ -57,9 +57,8 @@ fn with_explanation(mut finding: Finding, explanation: &Explanation) -> Finding 
         }
     }
     if let Some(rule) = explanation.rule.filter(|_| !explanation.has_asked_tree) {
-        let [whose, options] = rule.notes();
-        notes.retain(|note| *note != whose && *note != options);
-        notes.extend([whose, options.replacen("It is", "Apart from that, it is", 1)]);
+        notes.retain(|note| !rule.notes().contains(note));
+        notes.extend(rule.notes_after_advice());
     }
     Finding {
         notes,

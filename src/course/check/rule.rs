@@ -43,6 +43,15 @@ impl Rule {
 
     /// Tells the writer whose rule this is, and which options give it.
     pub fn notes(self) -> [String; 2] {
+        [self.whose_note(), format!("It is the tree of {}.", self.options())]
+    }
+
+    /// The same, to follow the advice on a mistake.
+    pub fn notes_after_advice(self) -> [String; 2] {
+        [self.whose_note(), format!("Apart from that, it is the tree of {}.", self.options())]
+    }
+
+    fn whose_note(self) -> String {
         let whose = match self.ties {
             Ties::Ascii => "a queue that takes the smallest symbol first",
             Ties::FirstSeen => "a textbook heap that is filled as the symbols appear",
@@ -54,11 +63,15 @@ impl Rule {
             Ties::NewestFirst => "a queue that takes the newest tree first",
             Ties::Leftmost => "Python's lists or strings of symbols, compared after the weight",
         };
+        format!("Its ties fall as in {whose}.")
+    }
+
+    fn options(self) -> String {
         let mut options = format!("--ties {}", self.ties.name());
         if self.leaves != self.ties.default_leaves() {
             options += &format!(" --leaves {}", self.leaves.name());
         }
-        [format!("Its ties fall as in {whose}."), format!("It is the tree of {options}.")]
+        options
     }
 }
 
