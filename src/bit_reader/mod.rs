@@ -83,11 +83,6 @@ impl<'a> BitReader<'a> {
         self.wanted
     }
 
-    /// Whether all the wanted symbols were written.
-    pub fn is_done(&self) -> bool {
-        self.wanted == 0
-    }
-
     /// Writes the symbols whose codes lie wholly in a `range` of the bits, and returns the position
     /// after them. At the end symbol it stops, and has written all that came before.
     ///

@@ -91,13 +91,11 @@ impl Args {
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
         let warnings = match kind {
-            Kind::Archive => unpack::archive(
-                &mut input,
-                &mut output,
-                self.threads.threads,
-                None,
-                self.max_output,
-            )?,
+            Kind::Archive => {
+                let threads = self.threads.threads;
+                unpack::archive(&mut input, &mut output, threads, None, self.max_output)?;
+                Vec::new()
+            }
             Kind::Course | Kind::Blank => {
                 unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?
             }

@@ -66,15 +66,14 @@ pub fn is_archive(input: &mut Input) -> Result<bool> {
     Ok(head.starts_with(&MAGIC) || !head.is_empty() && MAGIC.starts_with(head))
 }
 
-/// Decompresses on up to `threads` threads. Like [`course`], it returns warnings; an archive never
-/// has any.
+/// Decompresses on up to `threads` threads.
 pub fn archive(
     input: &mut Input,
     output: impl Write + Send,
     threads: usize,
     range: Option<Range<u64>>,
     max_output: Option<u64>,
-) -> Result<Vec<String>> {
+) -> Result<()> {
     let options = huff::Options::default()
         .threads(threads_within_memory(threads, MEMORY_PER_THREAD, input))
         .max_output(max_output.unwrap_or(u64::MAX));
@@ -84,7 +83,7 @@ pub fn archive(
         None => huff::decompress(&mut *input, output, &options),
     };
     done.map_err(|error| message::explain(&input.name, error))?;
-    Ok(Vec::new())
+    Ok(())
 }
 
 /// Returns the warnings to show.

@@ -161,7 +161,7 @@ impl<'a> SymbolWriter<'a> {
             }
         }
         self.bits_read = window.end;
-        self.has_ended = window.is_last || self.has_end_symbol || self.reader.is_done();
+        self.has_ended = window.is_last || self.has_end_symbol || self.reader.wanted() == 0;
         Ok(!self.has_ended)
     }
 }

@@ -14,7 +14,7 @@ use crate::pipeline;
 pub(in crate::course) trait Output<R> {
     fn stream(&mut self) -> &mut impl Write;
 
-    /// Whether its caller gets the counts of the symbols. To count them takes a third of the time.
+    /// Whether its caller gets the counts of the symbols, which take nearly half of the time.
     fn wants_counts(&self) -> bool;
 
     /// Reads, drafts and writes windows until the `writer` wants no more.
