@@ -30,6 +30,7 @@ macro_rules! dispatch {
 }
 
 mod bitmap;
+mod compare;
 mod count;
 mod digest;
 mod digits;
@@ -52,6 +53,7 @@ mod portable;
 pub(crate) mod tests;
 
 pub(crate) use bitmap::{Side, VECTOR, padded};
+pub(crate) use compare::COMPARED;
 pub(crate) use digest::Digest;
 pub(crate) use level::Simd;
 pub(crate) use lookup_table::{LookupTable, TableCode};
@@ -71,6 +73,14 @@ impl Simd {
     pub fn with_features<T>(self, work: impl FnOnce() -> T) -> T {
         // SAFETY: `self` proves that the CPU has the level.
         unsafe { dispatch!(self, with_features(work)) }
+    }
+
+    /// Like [`Self::with_features`], for a plain loop that the compiler turns into vectors by itself.
+    /// With AVX2 those are twice as wide. Floats give the same results, as no operation is reordered.
+    #[inline(always)]
+    pub fn with_vectors<T>(self, work: impl FnOnce() -> T) -> T {
+        // SAFETY: `self` proves that the CPU has the level.
+        unsafe { dispatch!(self, with_vectors(work)) }
     }
 }
 

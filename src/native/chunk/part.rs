@@ -38,7 +38,7 @@ impl<'a> Part<'a> {
         let mut part = Self { data, blocks: Vec::new(), may_repeat: false };
         let mut planned = 0;
         let mut failed_trials = 0;
-        for (Range { start, end }, pattern) in planes::find_patterns(data) {
+        for (Range { start, end }, pattern) in planes::find_patterns(simd, data) {
             let array = &data[start..end];
             if let Some(plan) = planes::Plan::by_trial(simd, &planes::Effort::QUICK, pattern, array)
             {

@@ -5,6 +5,7 @@ use std::arch::x86_64::*;
 use crate::buffer::CACHE_LINE;
 
 mod bitmap;
+mod compare;
 mod count;
 mod digest;
 mod digits;
@@ -15,6 +16,7 @@ mod write;
 // A name that is imported or defined here hides the one that the glob brings.
 pub(super) use super::portable::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
+pub(super) use compare::{count_equal, sum_of_gaps};
 pub(super) use count::skip_others;
 pub(super) use digest::digest;
 pub(super) use digits::{pack_digits, reverse_bits, to_digits};
@@ -34,6 +36,11 @@ pub(super) fn is_available() -> bool {
 /// table look-ups, and are meant to stay in scalar registers.
 #[target_feature(enable = "bmi1,bmi2,movbe,popcnt")]
 pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[target_feature(enable = "avx2")]
+pub(super) fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
@@ -76,7 +83,7 @@ fn splat(byte: u8) -> __m256i {
 /// fetch so far ahead.
 #[inline]
 #[target_feature(enable = "avx2")]
-fn prefetch_ahead_of<T>(item: &T) {
+pub(super) fn prefetch_ahead_of<T>(item: &T) {
     const BYTES_AHEAD: usize = 2 << 10;
     let later = std::ptr::from_ref(item).cast::<u8>().wrapping_add(BYTES_AHEAD);
     for line in 0..size_of::<T>() / CACHE_LINE {

@@ -18,7 +18,7 @@
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-use super::{load, splat, store, vector};
+use super::{load, prefetch_ahead_of, splat, store, vector};
 use crate::simd::count::ByteSet;
 use crate::simd::portable;
 
@@ -165,7 +165,8 @@ with_avx512! {
         };
         let mask = |bytes: __m512i| _mm512_test_epi8_mask(bytes, bytes);
         let pairs = data.as_chunks::<64>().0.as_chunks().0;
-        for (index, [first, second]) in pairs.iter().enumerate() {
+        for (index, pair @ [first, second]) in pairs.iter().enumerate() {
+            prefetch_ahead_of(pair);
             let (first, second) = (members(first), members(second));
             if mask(_mm512_or_si512(first, second)) != 0 {
                 let found = u128::from(mask(second)) << 64 | u128::from(mask(first));

@@ -2,6 +2,7 @@
 //! their tails here.
 
 mod bitmap;
+mod compare;
 mod count;
 mod digest;
 mod digits;
@@ -11,6 +12,7 @@ mod read;
 mod write;
 
 pub(super) use bitmap::*;
+pub(super) use compare::*;
 pub(super) use count::*;
 pub(super) use digest::*;
 pub(super) use digits::*;
@@ -20,5 +22,10 @@ pub(super) use write::*;
 
 #[inline(always)]
 pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
+#[inline(always)]
+pub(super) fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

@@ -2,7 +2,7 @@
 
 use super::guarded::Guarded;
 use super::{Case, for_each_case};
-use crate::simd::{load_number, store_number};
+use crate::simd::{COMPARED, load_number, store_number};
 
 #[test]
 fn split_and_join() {
@@ -54,4 +54,25 @@ fn prefix_sums() {
     {
         for_each_case(test);
     }
+}
+
+#[test]
+fn comparing_runs() {
+    for_each_case(|case| {
+        let mut first = case.random(COMPARED);
+        let mut second = case.random(COMPARED);
+        // Ever more bytes are equal, and at last all.
+        for mask in [0xff, 0x81, 0] {
+            first.iter_mut().chain(second.iter_mut()).for_each(|byte| *byte &= mask);
+            let mut equal = [0; 8];
+            let mut gaps = 0;
+            for index in 0..COMPARED {
+                equal[index % 8] += u8::from(first[index] == second[index]);
+                gaps += u32::from(first[index].abs_diff(second[index]));
+            }
+            let [first, second] = [&first, &second].map(|run| run.first_chunk().unwrap());
+            assert_eq!(case.simd.count_equal(first, second), equal);
+            assert_eq!(case.simd.sum_of_gaps(first, second), gaps);
+        }
+    });
 }

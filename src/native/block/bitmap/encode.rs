@@ -42,7 +42,7 @@ impl Encoder {
         weights: &[u32; 256],
         out: &mut [u8],
     ) -> Option<usize> {
-        let lengths = tuning::choose_lengths(weights, TimeCosts::BLOCK)?;
+        let lengths = tuning::choose_lengths(simd, weights, TimeCosts::BLOCK)?;
         let written = lengths::write(&lengths, out);
         let written = self.write_pieces(simd, data, &lengths, out, written);
         (written < data.len()).then_some(written)

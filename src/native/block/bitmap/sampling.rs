@@ -45,7 +45,7 @@ pub(in crate::native) fn blocks(
     let mut start = 0;
     std::iter::from_fn(move || {
         let mut block = estimates.next()?;
-        while let Some(next) = estimates.next_if(|next| block.should_absorb(next)) {
+        while let Some(next) = estimates.next_if(|next| block.should_absorb(simd, next)) {
             block.absorb(&next);
         }
         let range = start..start + block.len;
@@ -80,8 +80,11 @@ impl Estimate {
         Self { weights, len, is_exact: false }
     }
 
-    fn should_absorb(&self, next: &Self) -> bool {
-        self.bits_saved_apart(next) < next.cost_as_block()
+    fn should_absorb(&self, simd: Simd, next: &Self) -> bool {
+        simd.with_vectors(
+            #[inline(always)]
+            || self.bits_saved_apart(next) < next.cost_as_block(),
+        )
     }
 
     fn absorb(&mut self, next: &Self) {
@@ -91,6 +94,7 @@ impl Estimate {
     }
 
     /// What it costs, in bits, to start a new block with these bytes.
+    #[inline(always)]
     fn cost_as_block(&self) -> f32 {
         let symbols: u32 = self.weights.iter().map(|&weight| u32::from(weight > 0)).sum();
         BLOCK_COST + SYMBOL_COST * symbols as f32
@@ -111,6 +115,7 @@ impl Estimate {
     ///
     /// These few IEEE operations, in this fixed order, give the same result on every CPU. Another
     /// order would round differently, and so change archives.
+    #[inline(always)]
     fn bits_saved_apart(&self, next: &Self) -> f32 {
         const BITS_PER_CHI_SQUARED: f32 = std::f32::consts::LOG2_E / 2.0;
         // The compiler may not reorder one sum of floats, but it can keep eight in a vector.

@@ -122,7 +122,7 @@ impl ColumnWriter {
             bitmap::add_missed_bytes(simd, bytes, &mut weights);
         }
         let costs = TimeCosts::with_merge_cost(effort.merge_cost, bytes.len());
-        let lengths = bitmap::choose_lengths(&weights, costs)?;
+        let lengths = bitmap::choose_lengths(simd, &weights, costs)?;
         let written = code_lengths::write(&lengths, out);
         let written = self.bitmap.write_pieces(simd, bytes, &lengths, out, written);
         (written < bytes.len()).then_some(written)

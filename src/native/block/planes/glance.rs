@@ -21,7 +21,7 @@ use std::ops::Range;
 use super::MAX_WIDTH;
 use crate::buffer::CACHE_LINE;
 use crate::native::block::bitmap::sampling::SEGMENT;
-use crate::simd;
+use crate::simd::{self, COMPARED, Simd};
 
 /// A multiple of every width, and of the 3 bytes of a pixel.
 const FAR: usize = 24;
@@ -29,7 +29,7 @@ const FAR: usize = 24;
 const PIXEL_LENS: usize = 4;
 /// A glance takes so many runs of so many bytes from a segment.
 const RUNS: usize = 4;
-const RUN: usize = 256;
+const RUN: usize = COMPARED;
 /// At first, only one in so many segments gets a glance.
 const SPARSITY: usize = 4;
 /// Less data than this is too little to judge, and gains too little.
@@ -49,24 +49,28 @@ pub(in crate::native) struct Pattern {
 
 /// The stretches of `data` that look like arrays, in order. Each starts at a multiple of
 /// [`SEGMENT`].
-pub(in crate::native) fn find_patterns(data: &[u8]) -> Vec<(Range<usize>, Pattern)> {
+pub(in crate::native) fn find_patterns(simd: Simd, data: &[u8]) -> Vec<(Range<usize>, Pattern)> {
     if data.len() < MIN_LEN {
         return Vec::new();
     }
     // A short last segment goes with the one before it.
     let segments = (data.len() / SEGMENT).max(1);
     let first_look = (0..segments).filter(|&index| index % SPARSITY == 0 || index == segments - 1);
-    let mut stretches = join_alike(data, first_look);
+    let mut stretches = join_alike(simd, data, first_look);
     if stretches.len() > 1 && stretches.iter().any(|(_, glance)| glance.pattern().is_some()) {
         // Something starts or ends here, so it is worth finding out where.
-        stretches = join_alike(data, 0..segments);
+        stretches = join_alike(simd, data, 0..segments);
     }
     let with_pattern = |(range, glance): (Range<usize>, Glance)| Some((range, glance.pattern()?));
     stretches.into_iter().filter_map(with_pattern).collect()
 }
 
 /// Glances at some segments, and sums up each series that looks alike. The stretches cover `data`.
-fn join_alike(data: &[u8], segments: impl Iterator<Item = usize>) -> Vec<(Range<usize>, Glance)> {
+fn join_alike(
+    simd: Simd,
+    data: &[u8],
+    segments: impl Iterator<Item = usize>,
+) -> Vec<(Range<usize>, Glance)> {
     let segment_at = |start: usize| &data[start..data.len().min(start + SEGMENT)];
     let mut stretches: Vec<(Range<usize>, Glance)> = Vec::new();
     let mut starts = segments.map(|index| index * SEGMENT).peekable();
@@ -75,7 +79,7 @@ fn join_alike(data: &[u8], segments: impl Iterator<Item = usize>) -> Vec<(Range<
         if let Some(&next) = starts.peek() {
             prefetch_runs(segment_at(next));
         }
-        let glance = Glance::at(segment_at(start));
+        let glance = Glance::at(simd, segment_at(start));
         if let Some((range, so_far)) = stretches.last_mut() {
             if so_far.is_like(&glance) {
                 so_far.absorb(&glance);
@@ -114,25 +118,18 @@ struct Glance {
 }
 
 impl Glance {
-    fn at(segment: &[u8]) -> Self {
+    fn at(simd: Simd, segment: &[u8]) -> Self {
         let mut glance = Self { segments: 1, ..Self::default() };
-        // One counter for each byte of a vector. None can pass 255.
-        let mut equal = [0_u8; 16];
         for run in runs_of(segment) {
-            let (bytes, _) = run[..RUN].as_chunks::<16>();
-            let (far_bytes, _) = run[FAR..].as_chunks::<16>();
-            for (bytes, far_bytes) in bytes.iter().zip(far_bytes) {
-                for position in 0..16 {
-                    equal[position] += u8::from(bytes[position] == far_bytes[position]);
-                }
+            let shifted = |distance: usize| run[distance..].first_chunk().expect("a run");
+            let equal = simd.count_equal(shifted(0), shifted(FAR));
+            for (repeats, count) in glance.repeats.iter_mut().zip(equal) {
+                *repeats += u32::from(count);
             }
             for (gaps, distance) in glance.near_gaps.iter_mut().zip(1..) {
-                *gaps += sum_of_gaps(run, distance);
+                *gaps += simd.sum_of_gaps(shifted(0), shifted(distance));
             }
-            glance.far_gaps += sum_of_gaps(run, FAR);
-        }
-        for (position, count) in equal.into_iter().enumerate() {
-            glance.repeats[position % MAX_WIDTH] += u32::from(count);
+            glance.far_gaps += simd.sum_of_gaps(shifted(0), shifted(FAR));
         }
         glance
     }
@@ -216,12 +213,6 @@ impl Glance {
         let (distance, gaps) = (1..).zip(self.near_gaps).min_by_key(|&(_, gaps)| gaps)?;
         (5 * gaps < 3 * self.far_gaps).then_some(distance)
     }
-}
-
-/// The compiler knows this loop, and makes one instruction of each 16 bytes.
-fn sum_of_gaps(run: &[u8; RUN + FAR], distance: usize) -> u32 {
-    let pairs = run[..RUN].iter().zip(&run[distance..][..RUN]);
-    pairs.map(|(&byte, &later)| (i32::from(byte) - i32::from(later)).unsigned_abs()).sum()
 }
 
 /// Whether two counts differ by this ratio, and by more than chance. The variance of a count is

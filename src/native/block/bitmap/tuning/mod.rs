@@ -25,6 +25,7 @@ mod relaxation;
 mod sorted;
 
 use super::PIECE;
+use crate::simd::Simd;
 use grouped::GroupedCode;
 use relaxation::Relaxation;
 use sorted::SortedSymbols;
@@ -63,6 +64,7 @@ const PRICE_STEPS: [f32; 3] = [0.16, 0.08, 0.04];
 
 /// The lengths of a complete code for two or more weights, or `None` if it would save nothing.
 pub(in crate::native::block) fn choose_lengths(
+    simd: Simd,
     weights: &[u32; 256],
     costs: TimeCosts,
 ) -> Option<[u8; 256]> {
@@ -70,7 +72,7 @@ pub(in crate::native::block) fn choose_lengths(
         return None;
     }
     let sorted = SortedSymbols::new(weights);
-    let lengths = cheapest_code(&sorted, costs).lengths(&sorted);
+    let lengths = cheapest_code(simd, &sorted, costs).lengths(&sorted);
     let mut bits = 0;
     for (weight, length) in weights.iter().zip(lengths) {
         bits += weight * u32::from(length);
@@ -91,12 +93,12 @@ fn is_too_even(weights: &[u32; 256]) -> bool {
 }
 
 /// Tries the groups of a few prices, and keeps the code that costs least.
-fn cheapest_code(sorted: &SortedSymbols, costs: TimeCosts) -> GroupedCode {
+fn cheapest_code(simd: Simd, sorted: &SortedSymbols, costs: TimeCosts) -> GroupedCode {
     let mut price = relaxation::first_price(costs);
     let mut best = GroupedCode::NONE;
     let mut lower_bound = 0.0_f32;
     for step in PRICE_STEPS {
-        let relaxation = Relaxation::solve(sorted, costs, price);
+        let relaxation = Relaxation::solve(simd, sorted, costs, price);
         lower_bound = lower_bound.max(relaxation.lower_bound);
         best = best.or_cheaper(GroupedCode::new(sorted, costs, relaxation.groups));
         if best.cost <= lower_bound * NEAR_BOUND || sorted.total_weight() < WORTH_A_RETRY {
@@ -121,7 +123,7 @@ mod tests {
         for &byte in b"abracadabra" {
             weights[usize::from(byte)] += 1;
         }
-        let lengths = choose_lengths(&weights, TimeCosts::BLOCK).unwrap();
+        let lengths = choose_lengths(Simd::detect(), &weights, TimeCosts::BLOCK).unwrap();
         assert_eq!(b"abrcd".map(|byte| lengths[usize::from(byte)]), [1, 3, 3, 3, 3]);
     }
 
@@ -129,6 +131,6 @@ mod tests {
     fn even_weights_get_no_code() {
         let mut weights = [100; 256];
         weights[0] = 200;
-        assert_eq!(choose_lengths(&weights, TimeCosts::BLOCK), None);
+        assert_eq!(choose_lengths(Simd::detect(), &weights, TimeCosts::BLOCK), None);
     }
 }

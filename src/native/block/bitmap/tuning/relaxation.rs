@@ -22,6 +22,7 @@
 use super::TimeCosts;
 use super::sorted::{Group, SortedSymbols};
 use crate::native::block::bitmap::weight_as_float;
+use crate::simd::Simd;
 
 /// If depths could be fractions, then at this price each group's term would be its share, and they
 /// would fill the tree exactly.
@@ -43,10 +44,13 @@ pub(super) struct Relaxation {
 }
 
 impl Relaxation {
-    pub fn solve(sorted: &SortedSymbols, time_costs: TimeCosts, price: f32) -> Self {
+    pub fn solve(simd: Simd, sorted: &SortedSymbols, time_costs: TimeCosts, price: f32) -> Self {
         let pricing = Pricing::new(sorted, time_costs, price);
         let mut costs = Costs::UNKNOWN;
-        costs.price_groups(sorted, &pricing);
+        simd.with_vectors(
+            #[inline(always)]
+            || costs.price_groups(sorted, &pricing),
+        );
         costs.find_least(sorted.present);
 
         // Enough for nearly every code, so that the list seldom grows.
@@ -79,6 +83,7 @@ impl Costs {
 
     /// Fills `of_group`. Its entries do not depend on each other, so apart from the search they can
     /// be computed in vectors.
+    #[inline(always)]
     fn price_groups(&mut self, sorted: &SortedSymbols, pricing: &Pricing) {
         for (width, costs) in self.of_group.iter_mut().enumerate() {
             let sums_at_start = &sorted.prefix_sums[..sorted.present];
