@@ -317,3 +317,20 @@ fn plausible_headers_take_linear_time() {
         assert!(is_damaged && start.elapsed() < Duration::from_secs(600));
     }
 }
+
+#[test]
+fn zeros_that_reach_into_the_end_marker_hide_no_loss() {
+    for len in [1_000_000, CHUNK + 1000] {
+        let original = samples::noise(len);
+        let archive = compress(&original, 1);
+        let last_block = build::blocks(&archive).pop().unwrap().1;
+        for into_marker in 0..=13 {
+            // The zeros spare the last block's header, or take it too.
+            for start in [last_block.end - 500, last_block.start] {
+                let mut damaged = archive.clone();
+                damaged[start..last_block.end + into_marker].fill(0);
+                assert_eq!(salvage(&damaged, &original).lost[0].start, CHUNK as u64);
+            }
+        }
+    }
+}

@@ -233,7 +233,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         let allowance = self.output.allowance();
         match Search::new(&mut self.window, damage, allowance, &mut self.bodies_searched).run() {
             Find::Block(next) => self.resume_at_block(damaged, next)?,
-            Find::End(next) => self.resume_at_marker(next)?,
+            Find::End(next) => self.resume_at_marker(damaged, next)?,
             Find::Signature { offset } => {
                 self.abandon_frame(damaged)?;
                 self.offset = offset;
@@ -288,19 +288,26 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         self.skip_to(Point { offset: repeat.offset, position })
     }
 
-    /// Goes on at an end marker, whose stated size tells how much is lost.
-    fn resume_at_marker(&mut self, next: Point) -> Result<()> {
+    /// Goes on at an end marker, whose stated size tells how much is lost. Nothing checks that size.
+    /// `damaged` is the header at the damage, if that looks whole.
+    fn resume_at_marker(&mut self, damaged: Option<Header>, mut next: Point) -> Result<()> {
         let damage = self.point();
-        if next.position > damage.position {
-            // Nothing checks this size. It is in doubt if the marker is the only sign of damage,
-            // or if the zeros of a lost sector may reach into it.
-            let is_in_doubt = match next.offset - damage.offset {
-                0 => self.frame.totals.is_none(),
-                _ => self.window.get(next.offset - 1, 3) == Some(&[0; 3]),
-            };
-            if is_in_doubt && self.window.has_signature(next.offset + END_LEN as u64) {
+        let is_only_damage = next.offset == damage.offset;
+        let is_last_frame = !self.window.has_signature(next.offset + END_LEN as u64);
+        if is_only_damage {
+            // Either the size is wrong, or whole blocks are lost. Later frames move with it.
+            if next.position > damage.position && self.frame.totals.is_none() && !is_last_frame {
                 self.output.doubt_from(self.output.len());
             }
+        } else if self.window.get(next.offset - 1, 3) == Some(&[0; 3]) {
+            // The zeros of a lost sector may reach into the size, and make it too small.
+            self.frame.totals = None;
+            match damaged.filter(|header| header.end() == next.offset) {
+                Some(last_block) => next = damage.after(&last_block),
+                None => self.output.doubt_from(self.frame.start + next.position),
+            }
+        }
+        if next.position > damage.position {
             self.frame.totals = None;
         }
         self.skip_to(next)
