@@ -57,3 +57,12 @@ fn salvage_refuses_what_does_not_go_with_it() {
         folder.ends(2, &format!("huff {options} --salvage data.huff"), "--salvage");
     }
 }
+
+#[test]
+fn salvage_names_another_compressors_file_unless_it_finds_blocks_in_it() {
+    let folder = Folder::new().with("a.gz", b"\x1f\x8b\x08 and so on").with("old", "old");
+    folder.fails("huff -df --salvage a.gz -o old", "this is a gzip file");
+    assert_eq!(folder.read("old"), b"old");
+    folder.ends(1, "{ cat a.gz; echo saved | huff; } | huff -df --salvage -o old", "damaged");
+    assert_eq!(folder.read("old"), b"saved\n");
+}

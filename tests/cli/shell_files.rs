@@ -269,7 +269,12 @@ fn an_output_is_no_more_open_than_its_source_while_written() {
 #[test]
 fn rm_needs_an_output_file() {
     let folder = Folder::with_samples(100);
-    folder.ok("huff -c --rm in >c; huff -t --rm in.huff; huff -l --rm in.huff; huff --rm in -o /dev/null; huff -f --rm -k in");
+    folder.ok("huff -c --rm in >c; huff -t --rm in.huff; huff -l --rm in.huff; huff -f --rm -k in");
+    folder.ends(
+        0,
+        "huff --rm in -o /dev/null",
+        "in: kept, because the output is not a regular file",
+    );
     folder.ok("test -f in; cp in copy; huff -f --rm in; test ! -e in; huff -d --rm in.huff; test ! -e in.huff; cmp in copy");
 }
 

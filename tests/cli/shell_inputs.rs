@@ -115,3 +115,20 @@ fn verbose_counts_the_bytes_that_were_read() {
         folder.run(script).success().stderr(contains(sizes));
     }
 }
+
+#[test]
+fn an_input_that_is_replaced_by_a_longer_one_has_not_just_grown() {
+    let folder = Folder::with_samples(3_000_000);
+    folder.ok("seq 600000 >longer; cp in log");
+    let appended = meanwhile("huff -T1 -c log", "cat longer >>log");
+    folder.run(&appended).success().stderr(contains("it grew"));
+    folder.ends(1, &meanwhile("huff -q -T1 -c in", "cp longer in"), "may mix old and new bytes");
+}
+
+#[test]
+fn a_suffix_of_ones_own_names_an_archive_too() {
+    let folder = Folder::new().with("z.hf", "200 15\n");
+    folder.fails("huff -t -S .hf z.hf", "not a .huff archive");
+    folder.run("huff -d --rm -S .hf z.hf").code(1).stderr(contains("kept"));
+    assert_eq!(folder.read("z.hf"), b"200 15\n");
+}

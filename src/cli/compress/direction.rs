@@ -72,12 +72,8 @@ fn original_path(input: &Path, custom: Option<&str>) -> Result<PathBuf> {
     }
 }
 
-pub fn is_named_as_archive(path: &Path) -> bool {
-    has_suffix(path, ".huff")
-}
-
 /// The suffix that marks this file as compressed, if it has one.
-fn archive_suffix<'a>(path: &Path, custom: Option<&'a str>) -> Option<&'a str> {
+pub fn archive_suffix<'a>(path: &Path, custom: Option<&'a str>) -> Option<&'a str> {
     custom.into_iter().chain([".huff"]).find(|suffix| has_suffix(path, suffix))
 }
 

@@ -7,11 +7,11 @@ use std::time::Instant;
 use anyhow::{Result, bail, ensure};
 use huff::course::{self, Format};
 
-use super::direction::{Direction, is_named_as_archive};
+use super::direction::{Direction, archive_suffix};
 use super::{Shared, pass_through};
 use crate::cli::io::{
     Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, ThreadArgs,
-    buffered, threads_within_memory,
+    buffered, is_standard_stream, threads_within_memory,
 };
 use crate::cli::unpack::{self, Kind};
 use crate::cli::{message, salvage};
@@ -114,7 +114,7 @@ impl<'a> Job<'a> {
             return Ok(Task::Salvage);
         }
         if self.args.passes_through() && !unpack::is_archive(&mut self.input)? {
-            if self.input.path.as_deref().is_some_and(is_named_as_archive) {
+            if self.is_named_as_archive() {
                 let name = &self.input.name;
                 self.warnings.push(format!("{name}: warning: not a .huff archive"));
             }
@@ -126,7 +126,7 @@ impl<'a> Job<'a> {
         }
         // A course file has no checksum, and even `200 15` is one. Under this name, it is more
         // likely what is left of a damaged archive.
-        if self.input.path.as_deref().is_some_and(is_named_as_archive) {
+        if self.is_named_as_archive() {
             if self.args.test {
                 return Ok(Task::Decompress);
             }
@@ -136,6 +136,11 @@ impl<'a> Job<'a> {
             ));
         }
         Ok(Task::DecodeCourseFile)
+    }
+
+    fn is_named_as_archive(&self) -> bool {
+        let custom = self.args.suffix.as_deref();
+        self.input.path.as_deref().is_some_and(|path| archive_suffix(path, custom).is_some())
     }
 
     fn open_output(&self, protected: &Protected) -> Result<Output> {
@@ -187,7 +192,14 @@ impl<'a> Job<'a> {
                 let range = args.range.clone();
                 unpack::archive(input, &mut counter, threads, range, args.max_output)?;
             }
-            Task::Salvage => self.is_damaged = salvage::run(input, &mut counter, args.max_output)?,
+            Task::Salvage => {
+                let kind = unpack::sniff(input);
+                self.is_damaged = salvage::run(input, &mut counter, args.max_output)?;
+                // With no block found, a file that starts as another compressor's is just that.
+                if counter.written == 0 {
+                    kind?;
+                }
+            }
             Task::DecodeCourseFile => {
                 let options = course::Options::default();
                 let warnings =
@@ -227,6 +239,9 @@ impl<'a> Job<'a> {
             } else if let Some(reason) = outcome.not_synced {
                 bail!(reason);
             }
+        } else if self.args.rm && self.has_named_output() && self.input.path.is_some() {
+            let name = &self.input.name;
+            self.warn(&[format!("{name}: kept, because the output is not a regular file")]);
         }
         self.report_change()?;
         if self.args.verbose {
@@ -234,6 +249,11 @@ impl<'a> Job<'a> {
         }
         ensure!(!self.is_damaged, "{}: damaged; any loss is listed above", self.input.name);
         Ok(())
+    }
+
+    /// Standard output is not one. Nobody expects an input to go that was only piped somewhere.
+    fn has_named_output(&self) -> bool {
+        self.args.output.as_deref().is_some_and(|path| !is_standard_stream(path))
     }
 
     fn warn(&self, warnings: &[String]) {

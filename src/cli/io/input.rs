@@ -17,6 +17,8 @@ use super::system::{self, Access, FileId, FileKind, Purpose, ReadAhead};
 use crate::cli::message;
 
 const IS_DIRECTORY: &str = "is a directory; use `huff compress -r`, or `tar -I huff`";
+/// So much of a file's start is kept, to tell a longer new version from one that has only grown.
+const KEPT_START: usize = 4096;
 
 pub struct Input {
     /// For messages.
@@ -27,6 +29,8 @@ pub struct Input {
     is_inherited: bool,
     /// Bytes that were looked at, and are still to be read.
     ahead: Vec<u8>,
+    /// The first bytes that were given out.
+    first_bytes: Vec<u8>,
     /// Offsets in the file. An inherited descriptor need not start at 0.
     start: u64,
     position: u64,
@@ -93,6 +97,7 @@ impl Input {
             source: Arc::new(Source::new(file, status)),
             is_inherited,
             ahead: Vec::new(),
+            first_bytes: Vec::new(),
             start,
             position: start,
             furthest: start,
@@ -189,12 +194,25 @@ impl Input {
         let before = self.source.status;
         let now = system::status(&self.source.file).context(self.name.clone())?;
         if now.len > before.len {
-            return Ok(Some(Change::Grown));
+            let has_same_start = self.has_same_start().context(self.name.clone())?;
+            return Ok(Some(if has_same_start { Change::Grown } else { Change::Rewritten }));
         }
         // A file that is made on the fly claims no length, and may claim any time.
         let is_rewritten =
             before.len > 0 && (now.len < before.len || now.modified != before.modified);
         Ok(is_rewritten.then_some(Change::Rewritten))
+    }
+
+    /// Whether the file still starts with the bytes that it gave first.
+    fn has_same_start(&self) -> io::Result<bool> {
+        let mut file = &self.source.file;
+        let position = file.stream_position()?;
+        file.seek(SeekFrom::Start(self.start))?;
+        let mut now = Vec::new();
+        file.take(self.first_bytes.len() as u64).read_to_end(&mut now)?;
+        // Another process may share an inherited descriptor, and go on from where huff has stopped.
+        file.seek(SeekFrom::Start(position))?;
+        Ok(now == self.first_bytes)
     }
 
     /// Removes a regular file, unless it has changed since it was opened.
@@ -228,6 +246,10 @@ impl Read for Input {
             read
         };
         if read > 0 {
+            let kept = self.first_bytes.len();
+            if self.position == self.start + kept as u64 {
+                self.first_bytes.extend(&buffer[..read.min(KEPT_START - kept)]);
+            }
             self.pipe_size.note(&self.source.file, read);
             self.position += read as u64;
             self.furthest = self.furthest.max(self.position);
