@@ -50,6 +50,7 @@ fn a_bad_table_gets_a_message_with_its_row() {
     for (table, message) in [
         ("symbol,code\r\na,0\r\n\r\nb,01\r\n", "row 4: the codes 0 and 01 are not prefix-free"),
         ("title\nsymbol,count\na,1\na,2\n", "row 4: 'a' (97) is also in row 3"),
+        ("symbol,count\na,12.702\n", "if it is a fraction and not thousands, add a 0"),
         ("symbol,count\na,1.000\n", "row 2: the count `1.000` is not a whole number"),
         ("symbol,count\na,1,000\n", "row 2: more cells than headings"),
         ("symbol,count\né,1\n", "row 2: `é` is not one byte"),

@@ -10,6 +10,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Counts, Tree};
 
 use super::text::excerpt;
+use super::weights::is_weight;
 use super::{Table, Unit, Weights};
 use crate::cli::args::CodeArgs;
 use crate::cli::symbol;
@@ -103,7 +104,7 @@ impl<S: Copy> Entries<S> {
         for entry in &self.list {
             let cell = &entry.count;
             let count =
-                if self.unit.is_whole() { parse_count(cell) } else { self.unit.count(cell) };
+                if self.unit.is_whole() { parse_whole_weight(cell) } else { self.unit.count(cell) };
             pairs.push((entry.symbol, count.with_context(|| format!("row {}", entry.row))?));
         }
         Ok(pairs)
@@ -149,6 +150,17 @@ fn parse_byte(cell: &str) -> Option<u8> {
         Err(_) if cell.len() > 2 => symbol::parse(cell),
         Err(_) => None,
     }
+}
+
+/// A cell in a column of weights, none of which is clearly a fraction.
+fn parse_whole_weight(cell: &str) -> Result<u64> {
+    parse_count(cell).map_err(|error| {
+        if is_weight(cell) && cell.contains(['.', ',']) {
+            anyhow!("{error}; if it is a fraction and not thousands, add a 0 after it, or a %")
+        } else {
+            error
+        }
+    })
 }
 
 /// Takes `12` and `12.0`, but not `12.000`, which is twelve thousand in much of the world.
