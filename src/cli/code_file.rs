@@ -15,6 +15,11 @@ use super::table::Table;
 /// In MiB. The largest valid file has 67 KiB.
 const MAX_LEN: u64 = 1;
 
+/// The error of a `.code` file that could be read, but holds no code.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Malformed(anyhow::Error);
+
 pub fn path_beside(path: &Path) -> PathBuf {
     path.with_extension("code")
 }
@@ -35,7 +40,8 @@ pub fn is_one(head: &[u8]) -> bool {
 
 pub fn read(mut file: Input) -> Result<Table> {
     let text = file.read_all(MAX_LEN, "a .code file")?;
-    let code = CodeFile::parse(&text).map_err(|error| message::explain(&file.name, error))?;
+    let code =
+        CodeFile::parse(&text).map_err(|error| Malformed(message::explain(&file.name, error)))?;
     Ok(Table {
         format: Some(code.format()),
         file: Some(file),

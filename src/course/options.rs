@@ -141,7 +141,25 @@ impl Options {
     /// Like [`Self::layout`], but refuses a file that could not be decoded.
     pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
         let layout = self.layout(format);
-        // A reader builds the tree from stored counts, and knows only the format's own rule.
+        self.validate_for_stored_counts(format)?;
+        if self.nul_eof && layout.end.marker().is_none() {
+            return refuse(format!("the {} format has no NUL end marker", layout.name));
+        }
+        self.validate_tree()?;
+        Ok(layout)
+    }
+
+    /// Whether the options ask for another tie rule than the one that counts in this format stand
+    /// for. Plain first-seen ties do not count, because release 1.0 read such files under them.
+    pub(super) fn contradicts_stored_counts(&self, format: Format) -> bool {
+        let rule_alone = Self { ties: self.ties, leaves: self.leaves, ..Self::default() };
+        let is_plain_first_seen = self.ties == Some(Ties::FirstSeen) && self.leaves.is_none();
+        !is_plain_first_seen && rule_alone.validate_for_stored_counts(format).is_err()
+    }
+
+    /// A reader builds the tree from stored counts, and knows only the format's own rule.
+    fn validate_for_stored_counts(&self, format: Format) -> Result<()> {
+        let layout = self.layout(format);
         if layout.preamble.stores() == Stores::Counts {
             let advice = "use the bits or huf format";
             let stored = if layout.preamble == PreambleKind::CountLine {
@@ -160,11 +178,7 @@ impl Options {
                 return refuse(format!("{stored} cannot carry a stored table; {advice}"));
             }
         }
-        if self.nul_eof && layout.end.marker().is_none() {
-            return refuse(format!("the {} format has no NUL end marker", layout.name));
-        }
-        self.validate_tree()?;
-        Ok(layout)
+        Ok(())
     }
 
     pub(super) fn validate_tree(&self) -> Result<()> {

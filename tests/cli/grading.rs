@@ -105,6 +105,24 @@ fn the_named_rule_makes_a_file_with_a_count_line_pass() {
         .ok("{ huff encode in --format header; huff encode in --format bits --ties java; } >java");
     folder.run("huff check --accept same-code in java").code(1);
     folder.ok("huff check --accept same-code --ties java in java");
+
+    // The count line's own tree is then another tree, unless both rules give the same one.
+    let own = folder.json("huff encode in >own; huff check --json --ties java in own");
+    assert_eq!(json!([own["verdict"], own["ties"]]), json!(["optimal", "ascii"]));
+    folder.ok("printf aab >aab; huff encode aab >short; huff check --strict --ties java aab short");
+    folder.ends(2, "huff decode --ties java java", "stand for ascii ties");
+    folder.ok("huff check --strict --ties first-seen in own; huff decode --ties first-seen own");
+}
+
+#[test]
+fn a_faulty_or_absent_code_file_is_named() {
+    let folder = Folder::new().with("in", "aabc").with("bad.code", "97\n0\n98\n01\n99\n11\n");
+    folder.ok("huff encode --format uw-pad in good.short; cp good.short bad.short");
+    let report = folder.json("huff check --json in bad.short || true");
+    assert_eq!(report["verdict"], "wrong");
+    assert!(report["message"].as_str().unwrap().contains("not prefix-free"));
+    folder.ok("cp good.short lone.short");
+    folder.ends(0, "huff check --format uw-pad in lone.short", "no .code file is beside it");
 }
 
 #[test]
@@ -168,4 +186,11 @@ fn a_table_is_shown_with_its_own_weights() {
 fn the_size_of_a_table_of_groups_may_pass_64_bits() {
     let folder = Folder::new().with("t", "symbol,count\nab,10000000000000000000\ncd,2\n");
     assert!(folder.ok("huff inspect --table t --ngram 2").contains("(20000000000000000004 bytes)"));
+}
+
+#[test]
+fn a_code_file_alone_gives_its_end_symbol_no_weight() {
+    let folder = Folder::new().with("in", "aab");
+    let shown = folder.ok("huff encode --format uw-eof in x.short; huff inspect --table x.code");
+    assert!(shown.contains("end") && !shown.contains("100.0%"), "{shown}");
 }

@@ -129,3 +129,16 @@ fn check_names_the_rule_and_the_order() {
         folder.ok(&format!("huff check in bits --strict {options}"));
     }
 }
+
+#[test]
+#[ignore = "needs python3"]
+fn check_knows_the_trees_of_leaves_that_were_sorted_by_count() {
+    let folder =
+        Folder::new().with("in", [&Vec::from_iter(b' '..=b'~'), &b"hello world"[..]].concat());
+    for rule in ["heapq", "heapify"] {
+        for order in ["by-count", "most-common"] {
+            folder.ok(&format!("python3 {:?} {rule} {order} 1 in >out", peer("ties.py")));
+            assert_eq!(folder.json("huff check --json in out")["verdict"], "optimal");
+        }
+    }
+}

@@ -321,3 +321,25 @@ fn a_file_in_no_known_format_says_so() {
         assert!(finding.notes()[0].contains("no known format"), "{finding:?}");
     }
 }
+
+#[test]
+fn a_lone_symbols_bit_is_named_even_within_one_byte() {
+    assert_eq!(check(b"aaaaa", b"97 5\n\0").causes(), ["leading-bit"]);
+}
+
+#[test]
+fn half_of_a_last_crlf_is_a_final_newline_too() {
+    let mut file = Vec::new();
+    course::encode(Cursor::new("ab\r\nab\r"), &mut file, &Options::default()).unwrap();
+    assert_eq!(check(b"ab\r\nab\r\n", &file).causes(), ["final-newline"]);
+}
+
+#[test]
+fn a_tree_with_the_right_size_after_it_shows_the_format_of_a_cut_file() {
+    let original = essay("preorder");
+    let mut file = Vec::new();
+    let options = Options::default().format(Format::Preorder);
+    course::encode(Cursor::new(&original), &mut file, &options).unwrap();
+    let finding = check(&original, &file[..file.len() - 5]);
+    assert_eq!((finding.verdict(), finding.format()), (Verdict::Wrong, Some(Format::Preorder)));
+}

@@ -9,6 +9,8 @@ use crate::cli::message;
 
 pub enum Outcome {
     Judged(Finding),
+    /// Its `.code` file is no code. That is the writer's fault, so the verdict is `wrong`.
+    BadCodeFile(anyhow::Error),
     /// The file, or its `.code` file, is absent or cannot be read.
     Missing(anyhow::Error),
 }
@@ -28,12 +30,21 @@ impl<'a> Grade<'a> {
     pub fn finding(&self) -> Option<&Finding> {
         match &self.outcome {
             Outcome::Judged(finding) => Some(finding),
+            Outcome::BadCodeFile(_) | Outcome::Missing(_) => None,
+        }
+    }
+
+    /// `None` for a missing file.
+    pub fn rank(&self) -> Option<Verdict> {
+        match &self.outcome {
+            Outcome::Judged(finding) => Some(finding.verdict()),
+            Outcome::BadCodeFile(_) => Some(Verdict::Wrong),
             Outcome::Missing(_) => None,
         }
     }
 
     pub fn verdict(&self) -> &'static str {
-        self.finding().map_or("missing", |finding| finding.verdict().name())
+        self.rank().map_or("missing", Verdict::name)
     }
 
     pub fn causes(&self) -> &[&'static str] {
@@ -56,7 +67,9 @@ impl<'a> Grade<'a> {
     pub fn message(&self) -> String {
         match &self.outcome {
             Outcome::Judged(finding) => finding.notes().join(" "),
-            Outcome::Missing(error) => message::escape(&message::describe(error)),
+            Outcome::BadCodeFile(error) | Outcome::Missing(error) => {
+                message::escape(&message::describe(error))
+            }
         }
     }
 }

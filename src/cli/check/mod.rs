@@ -135,6 +135,9 @@ impl Args {
         io::protect_from_stdout(&input)?;
         let submission = match self.read(&mut input, assignment) {
             Ok(submission) => submission,
+            Err(error) if error.is::<code_file::Malformed>() => {
+                return Ok(Outcome::BadCodeFile(error));
+            }
             Err(error) => return Ok(Outcome::Missing(error)),
         };
         submission
@@ -144,6 +147,12 @@ impl Args {
             .try_for_each(io::protect_from_stdout)?;
 
         let table = assignment.table.as_ref().or(submission.table.as_ref());
+        if table.is_none() && self.format.is_some_and(Format::has_code_file) {
+            let name = &input.name;
+            message::note(&format!(
+                "{name}: warning: no .code file is beside it, so only its bits are judged"
+            ));
+        }
         let mut options = self.code.options_for(self.format.or(table.and_then(|it| it.format)));
         if let Some(table) = table {
             options = options.tree(table.tree.clone());

@@ -9,7 +9,7 @@ use huff::course::{Finding, Verdict};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::grade::Grade;
+use super::grade::{Grade, Outcome};
 use crate::cli::message;
 
 /// Of the longest verdict, `suboptimal`.
@@ -17,10 +17,12 @@ const VERDICT_WIDTH: usize = 10;
 
 /// A missing file has no report, but an error.
 pub fn one_file(grade: &Grade<'_>, out: &mut dyn Write) -> Result<()> {
-    let Some(finding) = grade.finding() else {
-        return Ok(());
-    };
     let verdict = grade.verdict();
+    let finding = match &grade.outcome {
+        Outcome::Judged(finding) => finding,
+        Outcome::BadCodeFile(_) => return Ok(writeln!(out, "{verdict}: {}", grade.message())?),
+        Outcome::Missing(_) => return Ok(()),
+    };
     writeln!(out, "{verdict}: {} bits; the optimum is {}", finding.bits(), finding.optimal_bits())?;
     // The first notes are the advice for each cause.
     let mut causes = finding.causes().iter();
@@ -49,8 +51,7 @@ pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
     let passed = grades.iter().filter(|grade| grade.passes).count();
     writeln!(out, "\n{} files: {passed} passed, {} failed", grades.len(), grades.len() - passed)?;
     let mut best_first: Vec<&Grade<'_>> = grades.iter().collect();
-    best_first
-        .sort_by_key(|grade| (grade.finding().is_none(), grade.finding().map(Finding::verdict)));
+    best_first.sort_by_key(|grade| (grade.rank().is_none(), grade.rank()));
     let groups = best_first.chunk_by(|one, next| one.verdict() == next.verdict());
     write_tally("verdicts", groups.map(|group| (group[0].verdict(), group.len())).collect(), out)?;
     write_tally("causes", commonest_causes(grades), out)
@@ -71,7 +72,7 @@ fn remark(grade: &Grade<'_>, name: &str) -> String {
         notes[1..].join(" ")
     } else if finding.verdict() == Verdict::Optimal {
         let options = notes.iter().find(|note| note.contains("the tree of --ties"));
-        options.map_or("Its tree follows no known tie rule.".into(), String::clone)
+        options.map_or("No value of --ties gives its tree.".into(), String::clone)
     } else {
         notes.first().cloned().unwrap_or_default()
     }

@@ -73,8 +73,12 @@ impl Codebook {
     }
 
     /// The counts are a table's own weights. Whole ones can be taken for the counts of some data.
-    pub fn with_weights_in(self, unit: Unit) -> Self {
+    pub fn with_weights_in(mut self, unit: Unit) -> Self {
         let has_weights = self.counts.iter().take(self.symbols.len()).any(|&count| count > 0);
+        if !has_weights {
+            // An end symbol alone would have all of the weight.
+            self.counts.fill(0);
+        }
         Self { unit, has_data: has_weights && unit.is_whole(), ..self }
     }
 

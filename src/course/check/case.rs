@@ -82,6 +82,12 @@ impl<'a> Case<'a> {
         self.options.tree.is_none().then(|| Rule::asked(&self.options, self.layout.ties))
     }
 
+    /// The tree that another rule gives.
+    pub fn tree_of(&self, rule: Rule) -> Tree {
+        let layout = Layout { ties: rule.ties, ..self.layout };
+        Options::default().leaves(rule.leaves).tree_to_write(layout, &self.counts)
+    }
+
     /// Whether huff writes exactly this file.
     pub fn is_written_as(&self, file: &[u8]) -> bool {
         let mut comparison = Comparison::with(file);

@@ -7,6 +7,7 @@ use std::borrow::Cow;
 
 use super::bits::Codes;
 use super::case::{Case, Original};
+use super::rule::Rule;
 use super::search::Effort;
 use super::submission::{self, Submission};
 use super::{Finding, Verdict, verdict};
@@ -33,7 +34,7 @@ pub(super) fn judge(
     let has_cr = as_asked.counts.get(b'\r') > 0;
     let translated = has_cr.then(|| Original::new(Cow::Owned(input::with_lf(original))));
 
-    let submissions = submission::read(file, asked);
+    let submissions = submission::read(file, asked, as_asked.data.len());
     let mut attempts = Vec::new();
     for submission in &submissions.list {
         attempts.push(Attempt::new(submission, &as_asked, asked));
@@ -97,6 +98,8 @@ struct Attempt<'a> {
     case: Case<'a>,
     /// How the case differs from what the options ask for.
     departures: Vec<&'static str>,
+    /// Whether the asked tie rule gives another code than the file's stored counts stand for.
+    is_other_code_asked: bool,
 }
 
 impl<'a> Attempt<'a> {
@@ -128,7 +131,10 @@ impl<'a> Attempt<'a> {
             departures.push("its packed bits are bare, with no count line");
         }
         let case = Case::new(original, options, submission.bits.len > 0);
-        Self { submission, case, departures }
+        let is_other_code_asked = submission.stored_counts().is_some()
+            && asked.contradicts_stored_counts(submission.format)
+            && Codes::of(&case.tree_of(submission.asked_rule)) != Codes::of(&case.tree);
+        Self { submission, case, departures, is_other_code_asked }
     }
 
     /// A far-fetched reading has to make the file right, which takes the optimal length.
@@ -141,6 +147,7 @@ impl<'a> Attempt<'a> {
     fn is_identical(&self) -> bool {
         let is_our_table = |table| Codes::of(table) == Codes::of(&self.case.tree);
         self.departures.is_empty()
+            && !self.is_other_code_asked
             && self.submission.table.is_none_or(is_our_table)
             && self.case.is_written_as(self.submission.file)
     }
@@ -163,6 +170,10 @@ impl<'a> Attempt<'a> {
             finding.verdict = Verdict::SameCode;
             finding.notes = vec!["The code is that of the tie rule that was asked for.".into()];
             dialect.push("to huff decode, its counts stand for the format's own tie rule");
+        } else if self.is_other_code_asked && finding.verdict == Verdict::SameCode {
+            finding.verdict = Verdict::Optimal;
+            finding.notes[0] = "The tree is not that of the tie rule that was asked for.".into();
+            finding.notes.extend(finding.rule.into_iter().flat_map(Rule::notes));
         }
         // What huff itself writes after those departures, such as a trailing space, needs no word.
         if dialect.is_empty() || !self.case.is_written_as(self.submission.file) {

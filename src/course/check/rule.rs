@@ -1,5 +1,7 @@
 //! The tie rules that a file is held against before any search.
 
+use std::cmp::Reverse;
+
 use crate::course::options::Options;
 use crate::tree::{Leaves, Ties, Tree};
 
@@ -34,11 +36,16 @@ impl Rule {
 
     /// The tree of symbols with their weights, which are listed as the symbols first appear.
     pub fn tree(self, weights: &[(u32, u64)]) -> Tree {
+        Tree::build(self.in_order(weights).into_iter(), self.ties)
+    }
+
+    /// The same symbols, in the order in which their leaves enter the queue.
+    fn in_order(self, weights: &[(u32, u64)]) -> Vec<(u32, u64)> {
         let mut entering = weights.to_vec();
         if self.leaves == Leaves::Ascending {
             entering.sort_unstable();
         }
-        Tree::build(entering.into_iter(), self.ties)
+        entering
     }
 
     /// Tells the writer whose rule this is, and which options give it.
@@ -51,7 +58,7 @@ impl Rule {
         [self.whose_note(), format!("Apart from that, it is the tree of {}.", self.options())]
     }
 
-    fn whose_note(self) -> String {
+    pub fn whose_note(self) -> String {
         let whose = match self.ties {
             Ties::Ascii => "a queue that takes the smallest symbol first",
             Ties::FirstSeen => "a textbook heap that is filled as the symbols appear",
@@ -82,4 +89,20 @@ pub(super) fn trees_of_table(table: &Tree) -> impl Iterator<Item = (Rule, Tree)>
     let has_weights = weights.iter().all(|&(_, weight)| weight > 0);
     let rules = if has_weights { Rule::all() } else { Vec::new() };
     rules.into_iter().map(move |rule| (rule, rule.tree(&weights)))
+}
+
+/// The trees of programs that sort their leaves by weight first, as Python's `most_common` does. No
+/// option gives these. Equal weights keep the order of the rule's leaves, or get the reverse of it.
+pub(super) fn trees_of_sorted_leaves(
+    weights: Vec<(u32, u64)>,
+) -> impl Iterator<Item = (Rule, Tree)> {
+    Rule::all().into_iter().flat_map(move |rule| {
+        let mut lightest_first = rule.in_order(&weights);
+        let mut heaviest_first = lightest_first.clone();
+        lightest_first.sort_by_key(|&(_, weight)| weight);
+        heaviest_first.sort_by_key(|&(_, weight)| Reverse(weight));
+        let reversed = lightest_first.iter().copied().rev().collect();
+        let orders = [lightest_first, heaviest_first, reversed].into_iter();
+        orders.map(move |leaves| (rule, Tree::build(leaves.into_iter(), rule.ties)))
+    })
 }

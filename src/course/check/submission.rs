@@ -54,6 +54,13 @@ impl Submission<'_> {
         preamble.map(Preamble::tree).or(self.table)
     }
 
+    /// Whether it starts with a tree and this size. 32 bits do not fit by chance, unless all are 0.
+    fn has_tree_and_size(&self, size: usize) -> bool {
+        self.format.layout().preamble == PreambleKind::TreeAndSize
+            && self.preamble.as_ref().is_some_and(|preamble| preamble.size() == size as u64)
+            && size > 0
+    }
+
     /// Whether the format has a preamble that this file goes without.
     pub fn lacks_preamble(&self) -> bool {
         self.preamble.is_none() && self.format.layout().preamble.stores() != Stores::Nothing
@@ -67,7 +74,7 @@ pub(super) struct Submissions<'a> {
     pub fault: Option<String>,
 }
 
-pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options) -> Submissions<'a> {
+pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options, original_len: usize) -> Submissions<'a> {
     let demanded = asked.format;
     let head = head_of(file);
     let guessed = detect::guess_preamble(head);
@@ -87,10 +94,16 @@ pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options) -> Submissions<'a> {
     if demanded.is_none() {
         add_readings(&mut list, file, PreambleKind::TreeAndSize, asked).ok();
     }
+    for submission in &mut list {
+        submission.is_far_fetched &= !submission.has_tree_and_size(original_len);
+    }
     list.sort_by_key(|submission| submission.is_far_fetched);
 
     let fault = error.map(|error| match detect::utf16_error(head) {
         Some(error) => malformed(&error),
+        None if is_other_format(kind, guessed) && kind == PreambleKind::Absent => {
+            "The file is in another format than bare bits: it starts with counts or a tree.".into()
+        }
         None if is_other_format(kind, guessed) => {
             "The file is in another format than the one that was asked for.".into()
         }

@@ -49,7 +49,7 @@ fn judge(
     effort: Effort,
 ) -> Result<Finding> {
     let as_bits = Options::default().format(Format::Bits);
-    let submissions = submission::read(encoded, &as_bits);
+    let submissions = submission::read(encoded, &as_bits, original.len());
     let as_asked = Case::new(original, alphabet, options)?;
     let Some(submission) = submissions.list.first() else {
         return Ok(as_asked.coded(effort).finding(

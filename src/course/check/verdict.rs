@@ -11,8 +11,6 @@ use super::submission::{self, Submission};
 use super::{Finding, Verdict, difference};
 use crate::course::decode;
 use crate::course::end::End;
-use crate::course::format::Layout;
-use crate::course::options::Options;
 use crate::error::Result;
 use crate::tree::{END_SYMBOL, Tree};
 
@@ -99,10 +97,7 @@ fn other_trees<'a>(
     };
     let mut rules: Vec<Rule> = own.others().collect();
     rules.sort_by_key(|&rule| rule != submission.asked_rule);
-    Box::new(rules.into_iter().map(|rule| {
-        let layout = Layout { ties: rule.ties, ..case.layout };
-        (rule, Options::default().leaves(rule.leaves).tree_to_write(layout, &case.counts))
-    }))
+    Box::new(rules.into_iter().map(|rule| (rule, case.tree_of(rule))))
 }
 
 /// The verdict on bits that come with no tree. It tries huff's, then the others, then the search.
@@ -116,8 +111,10 @@ pub(super) fn on_unknown_code(
     if let Some(end) = clean_end(bits, followed) {
         return on_valid_code(coded, &ours, end);
     }
-    by_other_tie_rules(coded, bits, other_trees)
-        .unwrap_or_else(|| by_search(coded, bits, &ours, followed))
+    if let Some((rule, finding)) = first_tree_that_fits(coded, bits, other_trees) {
+        return with_rule(finding, coded, rule);
+    }
+    by_sorted_leaves(coded, bits).unwrap_or_else(|| by_search(coded, bits, &ours, followed))
 }
 
 /// Where the codes end, if all are there and only padding follows them.
@@ -178,18 +175,32 @@ fn by_stored_tree(
     case.finding(Verdict::Wrong, bits.len, vec![note])
 }
 
-fn by_other_tie_rules(
+fn first_tree_that_fits(
     coded: &Coded<'_, impl Number>,
     bits: &Bits<'_>,
     trees: impl Iterator<Item = (Rule, Tree)>,
-) -> Option<Finding> {
+) -> Option<(Rule, Finding)> {
     for (rule, tree) in trees {
         let theirs = Codes::of(&tree);
         if let Some(end) = clean_end(bits, bits.follow(coded.symbols, &theirs)) {
-            return Some(with_rule(on_valid_code(coded, &theirs, end), coded, rule));
+            return Some((rule, on_valid_code(coded, &theirs, end)));
         }
     }
     None
+}
+
+/// These are many trees, so they are built only where a full search would follow.
+fn by_sorted_leaves(coded: &Coded<'_, impl Number>, bits: &Bits<'_>) -> Option<Finding> {
+    let has_optimal_length = (bits.earliest_end()..=bits.len).contains(&coded.optimal_bits);
+    if coded.effort != Effort::Full || coded.rule.is_none() || !has_optimal_length {
+        return None;
+    }
+    let counts = &coded.histogram;
+    let weights = counts.first_seen.iter().map(|&symbol| (symbol, counts.get(symbol))).collect();
+    let trees = rule::trees_of_sorted_leaves(weights);
+    let (rule, mut finding) = first_tree_that_fits(coded, bits, trees)?;
+    finding.notes.extend([rule.whose_note(), "Its leaves were sorted by count first.".into()]);
+    Some(finding)
 }
 
 /// Adds that the file's tree, which is not huff's, follows a known rule.

@@ -98,7 +98,12 @@ for path in paths:
     with open(path, "rb") as file:
         symbols = symbols_of(file.read(), kind)
     counts = collections.Counter(symbols)
-    entering = sorted(counts) if order == "ascending" else counts
+    entering = {
+        "ascending": sorted(counts),
+        "first-seen": counts,
+        "by-count": sorted(counts, key=counts.get),
+        "most-common": [symbol for symbol, _ in counts.most_common()],
+    }[order]
     root = RULES[rule]([Node(counts[symbol], symbol) for symbol in entering])
     codes = dict(codes_below(root, ""))
     print("".join(codes[symbol] for symbol in symbols))

@@ -40,7 +40,10 @@ pub(super) const HYPOTHESES: &[Hypothesis] = &[
         cause: "final-newline",
         advice: "The original's last newline was not coded. Code the text as it is read, and do not strip it.",
         verdict: Verdict::Wrong,
-        forms: &[Change::Input(without_last_newline)],
+        forms: &[
+            Change::Input(|input| without_ending(input, b"\n")),
+            Change::Input(|input| without_ending(input, b"\r\n")),
+        ],
     },
     Hypothesis {
         cause: "newlines-dropped",
@@ -56,7 +59,7 @@ pub(super) const HYPOTHESES: &[Hypothesis] = &[
     },
     Hypothesis {
         cause: "characters",
-        advice: "The symbols are Unicode characters, not bytes. Read the original in binary mode, or check with --symbols chars if characters are wanted.",
+        advice: "The symbols are Unicode characters, not bytes. Read the original in binary mode, or, if characters are wanted, check the bare bits with --symbols chars.",
         verdict: Verdict::Wrong,
         forms: &[Change::Input(as_small_characters), Change::Input(as_characters)],
     },
@@ -141,9 +144,8 @@ pub(super) const HYPOTHESES: &[Hypothesis] = &[
     },
 ];
 
-fn without_last_newline(input: &Input) -> Option<Input> {
-    let data = input.data.strip_suffix(b"\n")?;
-    Some(input.with_data(data.strip_suffix(b"\r").unwrap_or(data).to_vec()))
+fn without_ending(input: &Input, ending: &[u8]) -> Option<Input> {
+    Some(input.with_data(input.data.strip_suffix(ending)?.to_vec()))
 }
 
 fn without_newlines(input: &Input) -> Option<Input> {

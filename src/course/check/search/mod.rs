@@ -34,7 +34,7 @@ use shape::Shape;
 pub(super) const MAX_STEPS: u64 = if cfg!(fuzzing) { 100_000 } else { 1_000_000_000 };
 
 /// How long the search goes on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Effort {
     /// A few milliseconds, and enough to follow a likely code to the end of the file.
     Brief,
