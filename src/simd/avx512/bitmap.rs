@@ -7,7 +7,7 @@
 
 use std::arch::x86_64::*;
 
-use super::{load, look_up, splat, store, table, vector};
+use super::{load, look_up, prefetch_ahead_of, splat, store, table, vector};
 use crate::simd::portable;
 use crate::simd::shuffles::SQUEEZE;
 
@@ -70,6 +70,7 @@ with_avx512! {
             |side: &[u8], at: usize| unsafe { _mm512_loadu_si512(side.as_ptr().add(at).cast()) };
         let mut rights = 0;
         for (index, (word, out)) in words.iter().zip(out).enumerate() {
+            prefetch_ahead_of(out);
             let bits = u64::from_le_bytes(*word);
             let from_left = items(left, if LEFT { 64 * index - rights } else { 0 });
             let from_right = items(right, if RIGHT { rights } else { 0 });
