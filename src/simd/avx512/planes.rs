@@ -63,7 +63,8 @@ with_avx512! {
     /// For each 16 bits of a vector: `bits` if they are the top of an element, and otherwise 0.
     #[inline]
     fn rotations(width: usize, bits: u32) -> __m512i {
-        vector(|index| if index % width == width - 2 { bits as usize } else { 0 })
+        let tops = vector(|index| if index % width == width - 2 { 0xff } else { 0 });
+        _mm512_and_si512(tops, splat(bits as u8))
     }
 
     /// A shift that takes its new bits from the same number is a rotation.
