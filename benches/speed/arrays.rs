@@ -35,12 +35,12 @@ fn load(name: &str) -> Vec<u8> {
 
 pub fn run() {
     measure::fetch("get-arrays", &folder());
-    models();
     bf16_at_level_2();
     others();
 }
 
-fn models() {
+pub fn models() {
+    measure::fetch("get-arrays", &folder());
     table(
         "Model weights at level 1, against ZipNN",
         "Model | Size, % | Encode MB/s | Decode MB/s | ZipNN's size | ZipNN encode | ZipNN decode | Size ratio | Encode ratio | Decode ratio",

@@ -15,52 +15,73 @@ mod small_files;
 
 use std::process::Command;
 
-const SECTIONS: &[(&str, fn())] = &[
-    ("huff", || at_each_simd_level("huff")),
-    ("packed", || at_each_simd_level("packed")),
-    ("arrays", arrays::run),
-    ("levels", levels::run),
-    ("process", process::one_core),
-    ("formats", process::course_formats),
-    ("threads", process::two_cores),
-    ("files", process::files),
-    ("class", class::run),
-    ("small-files", small_files::run),
-    ("start", process::start_up),
-    ("scale", scale::run),
+/// The SIMD levels at which a section runs, of those that the CPU has.
+#[derive(Clone, Copy)]
+enum Levels {
+    All,
+    /// All but the portable one, unless there is no other.
+    Vector,
+    /// The lowest of those. On x86-64 it is AVX2, which most users have.
+    Usual,
+}
+
+impl Levels {
+    fn names(self) -> Vec<&'static str> {
+        let all = measure::simd_levels();
+        let vector = &all[..(all.len() - 1).max(1)];
+        match self {
+            Self::All => all,
+            Self::Vector => vector.to_vec(),
+            Self::Usual => vec![vector[vector.len() - 1]],
+        }
+    }
+}
+
+const SECTIONS: &[(&str, Levels, fn())] = &[
+    ("huff", Levels::All, || memory::against_huff0("huff")),
+    ("packed", Levels::All, || memory::against_huff0("packed")),
+    ("models", Levels::Vector, arrays::models),
+    ("arrays", Levels::Usual, arrays::run),
+    ("levels", Levels::Usual, levels::run),
+    ("process", Levels::Vector, process::one_core),
+    ("formats", Levels::Usual, process::course_formats),
+    ("threads", Levels::Usual, process::two_cores),
+    ("files", Levels::Usual, process::files),
+    ("class", Levels::Usual, class::run),
+    ("small-files", Levels::Usual, small_files::run),
+    ("start", Levels::Usual, process::start_up),
+    ("scale", Levels::Usual, scale::run),
 ];
 
 fn main() {
     let args: Vec<String> = std::env::args().skip(1).collect();
-    if let [child, format, level] = &args[..]
+    if let [child, wanted] = &args[..]
         && child == "--child"
     {
-        return memory::against_huff0(format, level);
+        let (.., run) = SECTIONS.iter().find(|(name, ..)| name == wanted).expect("a section");
+        return run();
     }
     // `cargo test --all-targets` runs this too, without the flag.
     if !args.iter().any(|arg| arg == "--bench") {
         return;
     }
     let wanted: Vec<&String> = args.iter().filter(|arg| !arg.starts_with('-')).collect();
-    let names: Vec<&str> = SECTIONS.iter().map(|&(name, _)| name).collect();
+    let names: Vec<&str> = SECTIONS.iter().map(|&(name, ..)| name).collect();
     assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the sections are {names:?}");
     measure::fetch("get-corpus", &measure::corpus());
 
     println!("CPU: {}", measure::cpu());
-    for &(name, run) in SECTIONS {
+    for &(name, levels, _) in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
-            run();
+            levels.names().into_iter().for_each(|simd_level| run_at(simd_level, name));
         }
     }
 }
 
-/// Prints a format's table at each SIMD level. A process chooses its level once, so each gets a
-/// process of its own.
-fn at_each_simd_level(format: &str) {
-    for simd_level in measure::simd_levels() {
-        let mut child = Command::new(std::env::current_exe().expect("this program"));
-        let status =
-            child.args(["--child", format, simd_level]).env("HUFF_SIMD", simd_level).status();
-        assert!(status.is_ok_and(|status| status.success()), "the {simd_level} run failed");
-    }
+/// A process chooses its SIMD level once, so each run of a section is a process of its own.
+fn run_at(simd_level: &str, section: &str) {
+    println!("\n## {section}, {simd_level}");
+    let mut child = Command::new(std::env::current_exe().expect("this program"));
+    let status = child.args(["--child", section]).env("HUFF_SIMD", simd_level).status();
+    assert!(status.is_ok_and(|status| status.success()), "{section} failed with {simd_level}");
 }

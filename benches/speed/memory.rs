@@ -86,10 +86,10 @@ pub fn compare<const N: usize>(coders: [Coder; N], data: &[u8]) -> [Figures; N] 
     })
 }
 
-/// Prints the table of `.huff` or of `packed` against huff0, at the level that `HUFF_SIMD` names.
-pub fn against_huff0(format: &str, simd_level: &str) {
+/// Prints the table of `.huff` or of `packed` against huff0.
+pub fn against_huff0(format: &str) {
     measure::table(
-        &format!("`{format}` in memory, {simd_level}"),
+        &format!("`{format}` in memory"),
         "File | Encode MB/s | Decode MB/s | huff0 encode | huff0 decode | Size, % | Encode ratio | Decode ratio | Size ratio",
     );
     const DECIMALS: [usize; 8] = [0, 0, 0, 0, 1, 2, 2, 3];

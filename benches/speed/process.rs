@@ -16,17 +16,6 @@ impl Tool {
     fn new(name: &str, pack: &str, unpack: &str) -> Self {
         Self { name: name.into(), pack: pack.into(), unpack: unpack.into() }
     }
-
-    /// huff with these arguments, at each vector level of this CPU, or else the portable one.
-    fn huff(name: &str, pack: &str, unpack: &str) -> impl Iterator<Item = Self> {
-        let mut levels = measure::simd_levels();
-        levels.truncate((levels.len() - 1).max(1));
-        levels.into_iter().map(move |level| Self {
-            name: format!("{name}, {level}"),
-            pack: format!("env HUFF_SIMD={level} huff {pack}"),
-            unpack: format!("env HUFF_SIMD={level} huff {unpack}"),
-        })
-    }
 }
 
 /// Goes before a command. Without it, pigz would use a second core to read and write.
@@ -60,13 +49,15 @@ pub fn one_core() {
         "Whole processes on one core, on 240 MB of prose",
         "Command | Encode MB/s | Decode MB/s | Size, % | Encode ratio | Decode ratio",
     );
-    let mut tools: Vec<Tool> = Tool::huff("compress", "-c", "-dc").collect();
-    tools.extend(Tool::huff("packed", "encode --format packed", "decode"));
-    tools.extend(Tool::huff("text", "encode --format text", "decode"));
-    tools.extend(Tool::huff("bits", "encode --format bits", "decode --header header"));
-    tools.push(Tool::new("lz4 -1", "lz4 -1 -c", "lz4 -dc"));
-    tools.push(Tool::new("zstd -1", "zstd -1 --single-thread -c", "zstd -dc"));
-    tools.push(Tool::new("pigz -H -p1", "pigz -H -p1 -c", "pigz -p1 -dc"));
+    let tools = [
+        Tool::new("compress", "huff -c", "huff -dc"),
+        Tool::new("packed", "huff encode --format packed", "huff decode"),
+        Tool::new("text", "huff encode --format text", "huff decode"),
+        Tool::new("bits", "huff encode --format bits", "huff decode --header header"),
+        Tool::new("lz4 -1", "lz4 -1 -c", "lz4 -dc"),
+        Tool::new("zstd -1", "zstd -1 --single-thread -c", "zstd -dc"),
+        Tool::new("pigz -H -p1", "pigz -H -p1 -c", "pigz -p1 -dc"),
+    ];
     let figures = compare(&shell, ON_ONE_CORE, &tools);
     let pigz = figures[tools.len() - 1];
     for (tool, ours) in tools.iter().zip(figures) {
