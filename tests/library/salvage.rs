@@ -334,3 +334,14 @@ fn zeros_that_reach_into_the_end_marker_hide_no_loss() {
         }
     }
 }
+
+#[test]
+fn one_zero_before_a_round_size_is_no_lost_sector() {
+    let mut original = samples::noise(2 * CHUNK);
+    original[2 * CHUNK - 1] = 0;
+    let mut archive = compress(&original, 1);
+    let last_block = build::blocks(&archive).pop().unwrap().1;
+    archive[last_block.start..][..SECTOR].fill(0);
+    let lost = salvage(&archive, &original).lost;
+    assert_eq!((lost.len(), lost[0].end), (1, original.len() as u64));
+}

@@ -25,7 +25,7 @@ use crate::simd::Simd;
 use chain::{Link, Point};
 use locate::is_usual;
 use output::Output;
-use search::{Find, Search};
+use search::{Find, LOOK_BACK, Search};
 use window::Window;
 
 /// Decompresses what is left of a damaged archive, and returns whether it found any damage.
@@ -292,25 +292,37 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
     /// `damaged` is the header at the damage, if that looks whole.
     fn resume_at_marker(&mut self, damaged: Option<Header>, mut next: Point) -> Result<()> {
         let damage = self.point();
-        let is_only_damage = next.offset == damage.offset;
-        let is_last_frame = !self.window.has_signature(next.offset + END_LEN as u64);
-        if is_only_damage {
-            // Either the size is wrong, or whole blocks are lost. Later frames move with it.
-            if next.position > damage.position && self.frame.totals.is_none() && !is_last_frame {
+        let last_block = damaged.filter(|header| header.end() == next.offset);
+        if next.offset == damage.offset {
+            // Either the size is wrong, or whole blocks are lost. Any later frame moves with it.
+            let has_later_frame = self.window.has_signature(next.offset + END_LEN as u64);
+            if next.position > damage.position && self.frame.totals.is_none() && has_later_frame {
                 self.output.doubt_from(self.output.len());
             }
-        } else if self.window.get(next.offset - 1, 3) == Some(&[0; 3]) {
-            // The zeros of a lost sector may reach into the size, and make it too small.
-            self.frame.totals = None;
-            match damaged.filter(|header| header.end() == next.offset) {
-                Some(last_block) => next = damage.after(&last_block),
-                None => self.output.doubt_from(self.frame.start + next.position),
+        } else if let Some(header) = last_block {
+            if self.do_zeros_reach_size(next.offset - 1, next.offset) {
+                self.frame.totals = None;
+                next = damage.after(&header);
+            }
+        } else {
+            // A sound body often ends in a zero, and many sizes start with one. So more are needed.
+            let start = next.offset.saturating_sub(LOOK_BACK).max(damage.offset);
+            if self.do_zeros_reach_size(start, next.offset) {
+                self.frame.totals = None;
+                self.output.doubt_from(self.frame.start + next.position);
             }
         }
         if next.position > damage.position {
             self.frame.totals = None;
         }
         self.skip_to(next)
+    }
+
+    /// Whether zeros run from `start` into the size in the end marker at `marker`. If they are those
+    /// of a lost sector, that size is too small.
+    fn do_zeros_reach_size(&mut self, start: u64, marker: u64) -> bool {
+        let up_to_low_byte = self.window.get(start, (marker + 2 - start) as usize);
+        up_to_low_byte.is_some_and(|bytes| bytes.iter().all(|&byte| byte == 0))
     }
 }
 

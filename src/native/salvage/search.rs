@@ -13,6 +13,9 @@ use super::residue;
 use super::window::Window;
 use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE, stated_size};
 
+/// So many of the skipped bytes before a find can still be read.
+pub const LOOK_BACK: u64 = 8;
+
 /// What the archive goes on with.
 #[derive(Clone, Copy)]
 pub enum Find {
@@ -71,7 +74,7 @@ impl<'a, R: Read> Search<'a, R> {
         let mut offset = self.damage.offset;
         let mut was_padding = true;
         while let Some(byte) = self.window.byte(offset) {
-            self.window.release(offset.saturating_sub(1).max(self.damage.offset));
+            self.window.release(offset.saturating_sub(LOOK_BACK).max(self.damage.offset));
             was_padding &= byte == 0;
             let Some((find, start)) = self.find_at(offset, byte) else {
                 offset += 1;
