@@ -141,7 +141,18 @@ impl Options {
     /// Like [`Self::layout`], but refuses a file that could not be decoded.
     pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
         let layout = self.layout(format);
-        self.validate_for_stored_counts(format)?;
+        if layout.preamble.stores() == Stores::Counts {
+            let table = self.tree.as_ref().map(|_| "a stored table".into());
+            if let Some(unstorable) = self.rule_beyond_counts(format).or(table) {
+                let stored = if layout.preamble == PreambleKind::CountLine {
+                    "a count line".into()
+                } else {
+                    format!("the counts of the {} format", layout.name)
+                };
+                let advice = "use the bits or huf format";
+                return refuse(format!("{stored} cannot carry {unstorable}; {advice}"));
+            }
+        }
         if self.nul_eof && layout.end.marker().is_none() {
             return refuse(format!("the {} format has no NUL end marker", layout.name));
         }
@@ -152,33 +163,21 @@ impl Options {
     /// Whether the options ask for another tie rule than the one that counts in this format stand
     /// for. Plain first-seen ties do not count, because release 1.0 read such files under them.
     pub(super) fn contradicts_stored_counts(&self, format: Format) -> bool {
-        let rule_alone = Self { ties: self.ties, leaves: self.leaves, ..Self::default() };
         let is_plain_first_seen = self.ties == Some(Ties::FirstSeen) && self.leaves.is_none();
-        !is_plain_first_seen && rule_alone.validate_for_stored_counts(format).is_err()
+        !is_plain_first_seen && self.rule_beyond_counts(format).is_some()
     }
 
-    /// A reader builds the tree from stored counts, and knows only the format's own rule.
-    fn validate_for_stored_counts(&self, format: Format) -> Result<()> {
-        let layout = self.layout(format);
-        if layout.preamble.stores() == Stores::Counts {
-            let advice = "use the bits or huf format";
-            let stored = if layout.preamble == PreambleKind::CountLine {
-                "a count line".into()
-            } else {
-                format!("the counts of the {} format", layout.name)
-            };
-            if layout.ties != format.layout().ties {
-                let rule = layout.ties.name();
-                return refuse(format!("{stored} cannot carry {rule} ties; {advice}"));
-            }
-            if layout.ties.uses_order_of_appearance_with(self.leaves_for(layout.ties)) {
-                return refuse(format!("{stored} cannot carry first-seen leaves; {advice}"));
-            }
-            if self.tree.is_some() {
-                return refuse(format!("{stored} cannot carry a stored table; {advice}"));
-            }
+    /// Names the part of the asked rule that stored counts could not tell a reader, who builds the
+    /// tree from them and knows only the format's own rule.
+    fn rule_beyond_counts(&self, format: Format) -> Option<String> {
+        let ties = self.layout(format).ties;
+        if ties != format.ties() {
+            Some(format!("{} ties", ties.name()))
+        } else if ties.uses_order_of_appearance_with(self.leaves_for(ties)) {
+            Some("first-seen leaves".into())
+        } else {
+            None
         }
-        Ok(())
     }
 
     pub(super) fn validate_tree(&self) -> Result<()> {
