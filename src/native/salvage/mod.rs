@@ -299,17 +299,11 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
             if next.position > damage.position && self.frame.totals.is_none() && has_later_frame {
                 self.output.doubt_from(self.output.len());
             }
-        } else if let Some(header) = last_block {
-            if self.do_zeros_reach_size(next.offset - 1, next.offset) {
-                self.frame.totals = None;
-                next = damage.after(&header);
-            }
-        } else {
-            // A sound body often ends in a zero, and many sizes start with one. So more are needed.
-            let start = next.offset.saturating_sub(LOOK_BACK).max(damage.offset);
-            if self.do_zeros_reach_size(start, next.offset) {
-                self.frame.totals = None;
-                self.output.doubt_from(self.frame.start + next.position);
+        } else if self.may_have_zeroed_size(next.offset, last_block.is_some()) {
+            self.frame.totals = None;
+            match last_block {
+                Some(header) => next = damage.after(&header),
+                None => self.output.doubt_from(self.frame.start + next.position),
             }
         }
         if next.position > damage.position {
@@ -318,9 +312,14 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         self.skip_to(next)
     }
 
-    /// Whether zeros run from `start` into the size in the end marker at `marker`. If they are those
-    /// of a lost sector, that size is too small.
-    fn do_zeros_reach_size(&mut self, start: u64, marker: u64) -> bool {
+    /// Whether zeros run from before the end marker at `marker` into its size. If they are those of
+    /// a lost sector, that size is too small.
+    fn may_have_zeroed_size(&mut self, marker: u64, has_last_header: bool) -> bool {
+        // A sound body often ends in a zero, and many sizes start with one. Such a false alarm does
+        // no harm if the last block's header can give the size. Otherwise more zeros are needed.
+        let zeros_before = if has_last_header { 1 } else { LOOK_BACK };
+        let start = marker.saturating_sub(zeros_before).max(self.offset);
+        // The marker's first byte is always 0, and the size's low byte is its second.
         let up_to_low_byte = self.window.get(start, (marker + 2 - start) as usize);
         up_to_low_byte.is_some_and(|bytes| bytes.iter().all(|&byte| byte == 0))
     }
