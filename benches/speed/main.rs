@@ -17,7 +17,7 @@ use std::process::Command;
 
 /// The SIMD levels at which a section runs, of those that the CPU has.
 #[derive(Clone, Copy)]
-enum Levels {
+enum SimdLevels {
     All,
     /// All but the portable one, unless there is no other.
     Vector,
@@ -25,7 +25,7 @@ enum Levels {
     Usual,
 }
 
-impl Levels {
+impl SimdLevels {
     fn names(self) -> Vec<&'static str> {
         let all = measure::simd_levels();
         let vector = &all[..(all.len() - 1).max(1)];
@@ -37,20 +37,20 @@ impl Levels {
     }
 }
 
-const SECTIONS: &[(&str, Levels, fn())] = &[
-    ("huff", Levels::All, || memory::against_huff0("huff")),
-    ("packed", Levels::All, || memory::against_huff0("packed")),
-    ("models", Levels::Vector, arrays::models),
-    ("arrays", Levels::Usual, arrays::run),
-    ("levels", Levels::Usual, levels::run),
-    ("process", Levels::Vector, process::one_core),
-    ("formats", Levels::Usual, process::course_formats),
-    ("threads", Levels::Usual, process::two_cores),
-    ("files", Levels::Usual, process::files),
-    ("class", Levels::Usual, class::run),
-    ("small-files", Levels::Usual, small_files::run),
-    ("start", Levels::Usual, process::start_up),
-    ("scale", Levels::Usual, scale::run),
+const SECTIONS: &[(&str, SimdLevels, fn())] = &[
+    ("huff", SimdLevels::All, || memory::against_huff0("huff")),
+    ("packed", SimdLevels::All, || memory::against_huff0("packed")),
+    ("models", SimdLevels::Vector, arrays::models),
+    ("arrays", SimdLevels::Usual, arrays::run),
+    ("levels", SimdLevels::Usual, levels::run),
+    ("process", SimdLevels::Vector, process::one_core),
+    ("formats", SimdLevels::Usual, process::course_formats),
+    ("threads", SimdLevels::Usual, process::two_cores),
+    ("files", SimdLevels::Usual, process::files),
+    ("class", SimdLevels::Usual, class::run),
+    ("small-files", SimdLevels::Usual, small_files::run),
+    ("start", SimdLevels::Usual, process::start_up),
+    ("scale", SimdLevels::Usual, scale::run),
 ];
 
 fn main() {
@@ -71,9 +71,9 @@ fn main() {
     measure::fetch("get-corpus", &measure::corpus());
 
     println!("CPU: {}", measure::cpu());
-    for &(name, levels, _) in SECTIONS {
+    for &(name, simd_levels, _) in SECTIONS {
         if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
-            levels.names().into_iter().for_each(|simd_level| run_at(simd_level, name));
+            simd_levels.names().into_iter().for_each(|simd_level| run_at(simd_level, name));
         }
     }
 }

@@ -34,8 +34,8 @@ impl<'a> Grade<'a> {
         }
     }
 
-    /// `None` for a missing file.
-    pub fn rank(&self) -> Option<Verdict> {
+    /// `None` for a missing file, for which the library has no verdict.
+    pub fn library_verdict(&self) -> Option<Verdict> {
         match &self.outcome {
             Outcome::Judged(finding) => Some(finding.verdict()),
             Outcome::BadCodeFile(_) => Some(Verdict::Wrong),
@@ -44,7 +44,7 @@ impl<'a> Grade<'a> {
     }
 
     pub fn verdict(&self) -> &'static str {
-        self.rank().map_or("missing", Verdict::name)
+        self.library_verdict().map_or("missing", Verdict::name)
     }
 
     pub fn causes(&self) -> &[&'static str] {

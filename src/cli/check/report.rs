@@ -51,7 +51,7 @@ pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
     let passed = grades.iter().filter(|grade| grade.passes).count();
     writeln!(out, "\n{} files: {passed} passed, {} failed", grades.len(), grades.len() - passed)?;
     let mut best_first: Vec<&Grade<'_>> = grades.iter().collect();
-    best_first.sort_by_key(|grade| (grade.rank().is_none(), grade.rank()));
+    best_first.sort_by_key(|grade| (grade.library_verdict().is_none(), grade.library_verdict()));
     let groups = best_first.chunk_by(|one, next| one.verdict() == next.verdict());
     write_tally("verdicts", groups.map(|group| (group[0].verdict(), group.len())).collect(), out)?;
     write_tally("causes", commonest_causes(grades), out)

@@ -193,11 +193,13 @@ impl<'a> Job<'a> {
                 unpack::archive(input, &mut counter, threads, range, args.max_output)?;
             }
             Task::Salvage => {
-                let kind = unpack::sniff(input);
+                let refusal = unpack::sniff(input).err();
                 self.is_damaged = salvage::run(input, &mut counter, args.max_output)?;
                 // With no block found, a file that starts as another compressor's is just that.
-                if counter.written == 0 {
-                    kind?;
+                if let Some(refusal) = refusal
+                    && counter.written == 0
+                {
+                    return Err(refusal);
                 }
             }
             Task::DecodeCourseFile => {

@@ -203,6 +203,14 @@ impl Input {
         Ok(is_rewritten.then_some(Change::Rewritten))
     }
 
+    /// Adds bytes that were just read to the first ones, unless a seek has left a gap or gone back.
+    fn keep_start(&mut self, bytes: &[u8]) {
+        let kept = self.first_bytes.len();
+        if self.position == self.start + kept as u64 {
+            self.first_bytes.extend(&bytes[..bytes.len().min(KEPT_START - kept)]);
+        }
+    }
+
     /// Whether the file still starts with the bytes that it gave first.
     fn has_same_start(&self) -> io::Result<bool> {
         let mut file = &self.source.file;
@@ -246,10 +254,7 @@ impl Read for Input {
             read
         };
         if read > 0 {
-            let kept = self.first_bytes.len();
-            if self.position == self.start + kept as u64 {
-                self.first_bytes.extend(&buffer[..read.min(KEPT_START - kept)]);
-            }
+            self.keep_start(&buffer[..read]);
             self.pipe_size.note(&self.source.file, read);
             self.position += read as u64;
             self.furthest = self.furthest.max(self.position);

@@ -57,7 +57,8 @@ fn with_explanation(mut finding: Finding, explanation: &Explanation) -> Finding 
         }
     }
     if let Some(rule) = explanation.rule.filter(|_| !explanation.has_asked_tree) {
-        notes.retain(|note| !rule.notes().contains(note));
+        let plain_notes = rule.notes();
+        notes.retain(|note| !plain_notes.contains(note));
         notes.extend(rule.notes_after_advice());
     }
     Finding {

@@ -189,7 +189,8 @@ fn first_tree_that_fits(
     None
 }
 
-/// These are many trees, so they are built only where a full search would follow.
+/// The verdict on bits that follow a known rule, on leaves that were sorted by count. Those are many
+/// trees, so they are built only at full effort, and for bits of the optimal length.
 fn by_sorted_leaves(coded: &Coded<'_, impl Number>, bits: &Bits<'_>) -> Option<Finding> {
     let has_optimal_length = (bits.earliest_end()..=bits.len).contains(&coded.optimal_bits);
     if coded.effort != Effort::Full || coded.rule.is_none() || !has_optimal_length {

@@ -1,4 +1,15 @@
 //! Joining the symbols of table entries with AVX-512: one compress serves four rounds.
+//!
+//! An entry's low byte tells how many of its other bytes are symbols. It is copied to all four
+//! places, and compared with the least that it can be if that place holds a symbol. For an entry with
+//! the symbols `ab`, which take 9 bits, the low byte is 2 * 64 + 9:
+//!
+//! ```text
+//! turned entry   a    b    -    137
+//! low byte       137  137  137  137
+//! least          64   128  192  255
+//! is a symbol    yes  yes  no   no
+//! ```
 
 use std::arch::x86_64::*;
 

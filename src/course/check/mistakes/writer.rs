@@ -108,7 +108,8 @@ impl Writer {
             }
         }
         let has_right_end = match (position % 8, self.last_byte) {
-            // Many writers pad a last byte that is already full.
+            // Many writers pad a last byte that is already full. But where there are no bits at all,
+            // a zero byte is more likely the codes of a lone symbol.
             (0, _) => rest.len() == 0 || (position > 0 && rest.eq([0])),
             (_, None) => rest.eq([byte]),
             (bits, Some(change)) => rest.eq(change(byte, bits)),
