@@ -1,5 +1,5 @@
-//! `cargo bench` gets the corpus, verifies each round trip, and prints the tables of
-//! `docs/performance.md`. Name sections to run only those: `cargo bench -- huff packed`.
+//! `benches/run` starts this. It gets the corpus, verifies each round trip, and prints the tables
+//! of `docs/performance.md`. Name sections to run only those: `benches/run huff packed`.
 
 mod arrays;
 mod chart;
@@ -61,18 +61,14 @@ fn main() {
         let (.., run) = SECTIONS.iter().find(|(name, ..)| name == wanted).expect("a section");
         return run();
     }
-    // `cargo test --all-targets` runs this too, without the flag.
-    if !args.iter().any(|arg| arg == "--bench") {
-        return;
-    }
-    let wanted: Vec<&String> = args.iter().filter(|arg| !arg.starts_with('-')).collect();
+    let wanted = args;
     let names: Vec<&str> = SECTIONS.iter().map(|&(name, ..)| name).collect();
     assert!(wanted.iter().all(|name| names.contains(&name.as_str())), "the sections are {names:?}");
     measure::fetch("get-corpus", &measure::corpus());
 
     println!("CPU: {}", measure::cpu());
     for &(name, simd_levels, _) in SECTIONS {
-        if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
             simd_levels.names().into_iter().for_each(|simd_level| run_at(simd_level, name));
         }
     }

@@ -17,12 +17,17 @@ pub const FILES: [&str; 8] = [
 ];
 pub const PROSE: [&str; 2] = ["kjv.txt", "gcide.txt"];
 
+/// A path in the checkout.
+pub fn project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
+}
+
 pub fn corpus() -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("target/corpus")
+    project("target/corpus")
 }
 
 pub fn script(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(name)
+    project("benches").join(name)
 }
 
 /// Runs a script that fills a folder, unless that is done.

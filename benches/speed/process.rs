@@ -145,9 +145,9 @@ pub fn files() {
 /// The plain build and the static one: on a tiny file, where starting is all, and on a large one.
 pub fn start_up() {
     let shell = Shell::new();
-    let project = env!("CARGO_MANIFEST_DIR");
-    shell.run(&format!("'{project}/packaging/build-tarballs' $(uname -m)"));
-    shell.run(&format!("tar -xzf '{project}/target/dist'/*.tar.gz --strip-components 1"));
+    shell.run(&format!("{:?} $(uname -m)", measure::project("packaging/build-tarballs")));
+    let tarballs = measure::project("target/dist");
+    shell.run(&format!("tar -xzf {tarballs:?}/*.tar.gz --strip-components 1"));
     table(
         "The plain build and the static one, on one core",
         "Build | 1 KB against gzip: compress | Decompress | 240 MB: compress MB/s | Decompress MB/s",

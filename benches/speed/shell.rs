@@ -1,10 +1,10 @@
 //! Running and timing whole commands, in a scratch folder with the `huff` under test on the path.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
-use crate::measure::Figures;
+use crate::measure::{Figures, project};
 
 pub struct Shell(tempfile::TempDir);
 
@@ -17,7 +17,7 @@ pub struct Usage {
 
 impl Shell {
     pub fn new() -> Self {
-        Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("a scratch folder"))
+        Self(tempfile::tempdir_in(project("target")).expect("a scratch folder"))
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -37,7 +37,7 @@ impl Shell {
 
     /// Runs a script that must succeed, and returns its output.
     pub fn run(&self, script: &str) -> String {
-        let huff = Path::new(env!("CARGO_BIN_EXE_huff")).parent().expect("a folder");
+        let huff = project("target/release");
         let path = format!("{}:{}", huff.display(), std::env::var("PATH").unwrap_or_default());
         let mut bash = Command::new("bash");
         let output = bash
