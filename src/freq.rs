@@ -1,41 +1,17 @@
 //! Step 1: counting how often each byte occurs.
+//!
+//! ```text
+//! for each byte: counts[byte] += 1
+//! ```
+//!
+//! For `aaabbbbcc` that gives `a:3 b:4 c:2`. [`histogram`] has the loop itself, in a form that does
+//! not stall on runs, and [`counter`] a still faster one for long inputs.
 
 mod counter;
+mod histogram;
 
 use crate::simd::Simd;
 pub(crate) use counter::Counter;
-
-/// The counting loop, for less than 4 GiB of `data`. Its plain version is:
-///
-/// ```text
-/// for each byte: counts[byte] += 1
-/// ```
-///
-/// In a run such as `aaaa`, each increment would have to wait until the one before it is stored.
-/// So neighbouring bytes are counted in different tables, which are added up at the end.
-fn histogram(data: &[u8]) -> [u32; 256] {
-    const TABLES: usize = 4;
-    let mut tables = [[0_u32; 256]; TABLES];
-    // A group has a fixed size, so the compiler unrolls its loop and works out each `%` itself.
-    let (groups, tail) = data.as_chunks::<16>();
-    for group in groups {
-        for (index, &byte) in group.iter().enumerate() {
-            tables[index % TABLES][usize::from(byte)] += 1;
-        }
-    }
-    for &byte in tail {
-        tables[0][usize::from(byte)] += 1;
-    }
-    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
-}
-
-impl Simd {
-    /// How often each byte occurs in `data`, which is shorter than 4 GiB. This is [`histogram`],
-    /// unless the level has a faster kernel.
-    pub(crate) fn count(self, data: &[u8]) -> [u32; 256] {
-        self.count_with_vectors(data).unwrap_or_else(|| histogram(data))
-    }
-}
 
 /// How often each byte occurs in some data. The counts always sum to at most `u64::MAX`.
 ///

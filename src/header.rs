@@ -13,21 +13,25 @@ use crate::freq::Counts;
 pub(crate) const MAX_LINE: usize = 64 << 10;
 pub(crate) const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-/// Writes the count line, without a line end.
+/// Writes the count line, without a line end: each byte that occurs, and then its count.
+pub(crate) fn write(counts: &Counts) -> String {
+    // On a small input, `write!` for each number would take longer than packing the codes.
+    let mut digits = itoa::Buffer::new();
+    let mut line = String::with_capacity(8 * counts.first_seen().len());
+    for (byte, count) in counts.iter() {
+        for number in [u64::from(byte), count] {
+            line.push_str(digits.format(number));
+            line.push(' ');
+        }
+    }
+    line.pop();
+    line
+}
+
+/// Counts display as their count line.
 impl fmt::Display for Counts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        // On a small input, `write!` for each number would take longer than packing the codes.
-        let mut digits = itoa::Buffer::new();
-        let mut separator = "";
-        let mut line = String::with_capacity(8 * self.first_seen().len());
-        for (byte, count) in self.iter() {
-            line.push_str(separator);
-            line.push_str(digits.format(byte));
-            line.push(' ');
-            line.push_str(digits.format(count));
-            separator = " ";
-        }
-        f.write_str(&line)
+        f.write_str(&write(self))
     }
 }
 

@@ -8,6 +8,7 @@
 //! | wrap a writer or a reader, also one that is not `Send`, such as `stdin().lock()` | [`Encoder`], [`Decoder`] |
 //! | read here and there in a large archive | [`Decoder`], which has `Seek` |
 //! | save what is left of a damaged archive | [`salvage`] |
+//! | tell what a file is | [`identify`] |
 //! | look into a `.huff` archive | [`archive`] |
 //! | write, read or check a university course's format | [`course`] |
 //! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`] |
@@ -30,12 +31,10 @@
 //! instruction set. It never changes the output.
 
 // Each group imports only from itself and the groups above it.
-mod buffer;
 mod error;
 mod heap;
-mod pipeline;
 mod simd;
-mod streams;
+mod support;
 
 mod bit_reader;
 mod bit_writer;
@@ -50,13 +49,21 @@ mod tree;
 pub mod course;
 mod native;
 
+mod identify;
+
 pub use code::Code;
 pub use code_table::CodeTable;
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
+pub use identify::{Certainty, FileKind, Identity, identify};
 pub use native::{
     AutoFinishEncoder, Decoder, Encoder, Options, archive, compress, compress_into,
     compress_to_vec, decompress, decompress_into, decompress_range, decompress_to_vec,
     max_compressed_len, salvage,
 };
 pub use tree::{Leaves, Node, Ties, Tree, Visit};
+
+/// Runs the example for students with the doc tests.
+#[cfg(doctest)]
+#[doc = concat!("```\n", include_str!("../examples/steps.rs"), "```")]
+struct Steps;

@@ -11,21 +11,23 @@ use clap::{CommandFactory, Parser};
 
 use cli::invocation::{self, Invocation};
 use cli::io::system;
-use cli::manual::help;
 use cli::message;
 use cli::{check, compress, decode, encode, formats, inspect, manual};
 
 /// A fast Huffman compressor, with the byte-exact formats of university courses
 #[derive(Parser)]
 #[command(name = "huff", bin_name = "huff", version, args_override_self = true, defer = true)]
-#[command(after_help = "\
+#[command(
+    max_term_width = 80,
+    after_help = "\
 Without a subcommand, huff takes the options and the files of compress.
 
 Examples:
   huff data.csv                     Write data.csv.huff; -d gives it back
   huff encode in.txt out.txt        Write out.txt and out_compressed.txt
   huff inspect --text AAABBACCCD    Show the code
-  tar -I huff -cf backup.tar.huff dir")]
+  tar -I huff -cf backup.tar.huff dir"
+)]
 enum Command {
     /// Write FILE.huff: fast, checked, and on all cores
     Compress(compress::Compress),
@@ -108,8 +110,8 @@ fn answer_for_clap(error: &clap::Error, invocation: &Invocation) -> Result<ExitC
     if !error.use_stderr() {
         cli::io::print(&[], |_| Ok(()))?;
     }
-    let answered = match subcommand_to_explain(error, invocation) {
-        Some(subcommand) => show_help_of(subcommand, invocation),
+    let answered = match short_help(error, invocation) {
+        Some(mut help) => help.print_help().map(|()| ExitCode::SUCCESS).map_err(Into::into),
         None => message::from_clap(error),
     };
     if let Err(failure) = &answered
@@ -120,24 +122,25 @@ fn answer_for_clap(error: &clap::Error, invocation: &Invocation) -> Result<ExitC
     answered
 }
 
-/// The subcommand whose help was asked for, if any.
-fn subcommand_to_explain(error: &clap::Error, invocation: &Invocation) -> Option<clap::Command> {
-    if error.kind() != clap::error::ErrorKind::DisplayHelp {
+/// For `-h` after a subcommand: that subcommand, in a layout that fits a screen. It has no
+/// headings, and no list of the formats.
+fn short_help(error: &clap::Error, invocation: &Invocation) -> Option<clap::Command> {
+    if error.kind() != clap::error::ErrorKind::DisplayHelp || invocation.asks_for_full_help() {
         return None;
     }
-    let name = invocation.words[1..].iter().find(|word| *word != "help")?;
     let mut command = Command::command();
     command.build();
-    command.find_subcommand(name).cloned()
-}
-
-fn show_help_of(subcommand: clap::Command, invocation: &Invocation) -> Result<ExitCode> {
-    if invocation.asks_for_full_help() {
-        help::under_headings(&help::full(subcommand)).print_long_help()?;
-    } else {
-        help::short(subcommand).print_help()?;
-    }
-    Ok(ExitCode::SUCCESS)
+    let subcommand = command.find_subcommand(invocation.words.get(1)?)?.clone();
+    let subcommand = subcommand.mut_args(|arg| match arg.get_id().as_str() {
+        "format" => arg.hide_possible_values(true),
+        "version" => arg.hide(true),
+        _ => arg,
+    });
+    Some(
+        subcommand.help_template(
+            "{about}\n{usage-heading} {usage}\n{positionals}\n{options}{after-help}",
+        ),
+    )
 }
 
 fn is_subcommand(word: &OsStr) -> bool {

@@ -34,8 +34,8 @@ use std::ops::Range;
 
 use super::tally::Tally;
 use super::walk::Walk;
-use crate::buffer;
 use crate::simd::{LANES, Lane, LookupTable, Simd, TableCode};
+use crate::support::buffer;
 use crate::tree::Tree;
 
 /// A lane that has not synchronized after this many bits starts over.

@@ -4,14 +4,15 @@
 //! One choice between groups and halves holds for all of a block. A choice for each group would
 //! put fewer, but in a program's bytes the CPU would guess it wrong half the time.
 
+use super::BitCursor;
+use super::bulk::write_singles;
 use super::short_codes::ShortCodes;
-use super::{BitCursor, write_singles};
 use crate::simd::{BLOCK_STEPS, Fit, JoinedStep, PairTable, STEP, Simd};
 
 const BLOCK: usize = STEP * BLOCK_STEPS;
 
 /// Writes whole blocks of symbols, and returns how many symbols it wrote. It stops early where
-/// [`write_groups`](super::write_groups) would.
+/// [`write_singles`] would.
 #[inline(always)]
 pub(super) fn write_blocks(
     simd: Simd,

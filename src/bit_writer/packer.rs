@@ -1,10 +1,11 @@
 //! All that packing needs to know of a code. It never changes, so threads share it.
 
+use super::BitCursor;
+use super::bulk::{GROUP, write_bulk};
 use super::short_codes::{Bits, ShortCodes};
-use super::{BitCursor, GROUP, write_bulk};
-use crate::buffer;
 use crate::code_table::CodeTable;
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// From so many symbols on, a table of pairs saves more time than it takes to build.
 const WORTH_PAIRS: u64 = 1 << 18;

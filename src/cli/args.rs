@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::Result;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use huff::course::symbols::Alphabet;
 use huff::course::{self, Format, Newline, Verdict};
 use huff::{Counts, Leaves, Ties, Tree};
@@ -12,89 +12,104 @@ use huff::{Counts, Leaves, Ties, Tree};
 use super::io::is_standard_stream;
 use super::message::Usage;
 
-/// The values that an option takes, each by its name.
-pub struct Choices<T> {
+/// A parser for one of some values, which `--help` lists with their meanings.
+fn one_of<T: Copy + Send + Sync + 'static>(
     values: Vec<T>,
     name: fn(T) -> &'static str,
+    meaning: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    let listed = values.iter().map(|&value| PossibleValue::new(name(value)).help(meaning(value)));
+    PossibleValuesParser::new(listed).try_map(move |given| {
+        values.iter().copied().find(|&value| name(value) == given).ok_or("unknown")
+    })
 }
 
-impl<T: Copy + Send + Sync + 'static> Choices<T> {
-    pub fn parser(self) -> impl TypedValueParser<Value = T> {
-        PossibleValuesParser::new(self.names()).try_map(move |given| {
-            self.values.iter().copied().find(|&value| (self.name)(value) == given).ok_or("unknown")
-        })
+pub fn formats() -> impl TypedValueParser<Value = Format> {
+    one_of(Format::ALL.to_vec(), Format::name, meaning_of_format)
+}
+
+pub fn formats_with_bits() -> impl TypedValueParser<Value = Format> {
+    let with_bits = Format::ALL.iter().copied().filter(|format| format.has_bits());
+    one_of(with_bits.collect(), Format::name, meaning_of_format)
+}
+
+fn meaning_of_format(format: Format) -> &'static str {
+    match format {
+        Format::Text => "CPE 202: a count line, then ASCII bits",
+        Format::Packed => "CPE 202: a count line, then packed bits",
+        Format::Bits => "ASCII bits, with no code",
+        Format::Header => "The count line alone",
+        Format::Huf => "CSC148: the tree's nodes, the size, packed bits",
+        Format::Preorder => "A preorder tree, the size, packed bits",
+        Format::Algs4 => "Princeton: as preorder, with the java tie rule",
+        Format::Duke => "CS201: a preorder tree, bits, an end symbol",
+        Format::UtCounts => "CS314: all 256 counts, bits, an end symbol",
+        Format::UtTree => "CS314: a preorder tree, bits, an end symbol",
+        Format::Purdue => "ECE 368: three sizes, a preorder tree, bits",
+        Format::Hencode => "CSC 357: each byte with its count, then bits",
+        Format::UwEof => "CSE 143: bits and an end symbol, beside a .code file",
+        Format::UwPad => "CSE 143: the padding and bits, beside a .code file",
+        _ => format.course(),
     }
-
-    /// Help that lists the choices, in as many lines as they take. Clap's own list is too long for
-    /// a screen of 80 columns.
-    pub fn help(&self, purpose: &str) -> String {
-        /// What the longest option's name leaves of the screen.
-        const WIDTH: usize = 52;
-        let list = format!("[{}]", self.names().join(", "));
-        let mut help = purpose.to_owned();
-        for word in list.split(' ') {
-            let line_len = help.lines().last().map_or(0, str::len);
-            help.push(if line_len + 1 + word.len() > WIDTH { '\n' } else { ' ' });
-            help.push_str(word);
-        }
-        help
-    }
-
-    /// Like [`Self::help`], for an option whose default is the first choice.
-    fn help_with_default(&self, purpose: &str) -> String {
-        let names = self.names();
-        format!("{purpose} [{} (default), {}]", names[0], names[1..].join(", "))
-    }
-
-    fn names(&self) -> Vec<&'static str> {
-        self.values.iter().map(|&value| (self.name)(value)).collect()
-    }
 }
 
-pub fn formats() -> Choices<Format> {
-    Choices { values: Format::ALL.to_vec(), name: Format::name }
+pub fn passing_verdicts() -> impl TypedValueParser<Value = Verdict> {
+    let passing = vec![Verdict::Identical, Verdict::SameCode, Verdict::Optimal];
+    one_of(passing, Verdict::name, |verdict| match verdict {
+        Verdict::Identical => "Only the bytes that huff writes",
+        Verdict::SameCode => "Also huff's code in another dialect",
+        _ => "Also any other tree that is just as short (default)",
+    })
 }
 
-pub fn formats_with_bits() -> Choices<Format> {
-    let mut choices = formats();
-    choices.values.retain(|format| format.has_bits());
-    choices
+fn tie_rules() -> impl TypedValueParser<Value = Ties> {
+    one_of(Ties::ALL.to_vec(), Ties::name, |ties| match ties {
+        Ties::Ascii => "The tree that holds the smallest symbol",
+        Ties::FirstSeen => "A plain heap decides, filled as symbols appear",
+        Ties::Java => "As in java.util.PriorityQueue",
+        Ties::Heapq => "As in Python's heapq, and C++'s priority_queue",
+        Ties::Heapify => "As heapq, after Python's heapify of all leaves",
+        Ties::Fifo => "The one that entered the queue first",
+        Ties::MergedFirst => "The latest merged tree, or else the earliest leaf",
+        Ties::NewestFirst => "The one that entered the queue last",
+        Ties::Leftmost => "The tree whose leftmost symbol is the smallest",
+        _ => ties.name(),
+    })
 }
 
-pub fn passing_verdicts() -> Choices<Verdict> {
-    let values = vec![Verdict::Identical, Verdict::SameCode, Verdict::Optimal];
-    Choices { values, name: Verdict::name }
+fn leaf_orders() -> impl TypedValueParser<Value = Leaves> {
+    one_of(Leaves::ALL.to_vec(), Leaves::name, |leaves| match leaves {
+        Leaves::Ascending => "By the symbols' values",
+        _ => "As they first appear in the data or the table",
+    })
 }
 
-fn tie_rules() -> Choices<Ties> {
-    Choices { values: Ties::ALL.to_vec(), name: Ties::name }
-}
-
-fn leaf_orders() -> Choices<Leaves> {
-    Choices { values: Leaves::ALL.to_vec(), name: Leaves::name }
-}
-
-fn newline_modes() -> Choices<Newline> {
+fn newline_modes() -> impl TypedValueParser<Value = Newline> {
     let name = |newline| if newline == Newline::Lf { "lf" } else { "keep" };
-    Choices { values: vec![Newline::Keep, Newline::Lf], name }
+    one_of(vec![Newline::Keep, Newline::Lf], name, |newline| match newline {
+        Newline::Lf => "Turn CRLF and CR into LF, as Python's text mode does",
+        _ => "Code them as they are (default)",
+    })
 }
 
 // How a code is made from an original. Clap would take a doc comment for the subcommand's.
 #[derive(clap::Args, Clone, Copy)]
+#[command(next_help_heading = "The code")]
 pub struct CodeArgs {
-    #[arg(long, value_name = "RULE", value_parser = tie_rules().parser())]
-    #[arg(help = tie_rules().help("Overrule the format's tie rule"))]
-    #[arg(hide_possible_values = true)]
+    /// Overrule the format's tie rule
+    ///
+    /// It says which of two equal counts is taken first.
+    #[arg(long, value_name = "RULE", value_parser = tie_rules())]
     pub ties: Option<Ties>,
-    #[arg(long, value_name = "ORDER", value_parser = leaf_orders().parser())]
-    #[arg(help = leaf_orders().help("The order of the leaves"), hide_possible_values = true)]
+    /// The order in which the leaves enter the heap [default: the rule's]
+    #[arg(long, value_name = "ORDER", value_parser = leaf_orders(), hide_short_help = true)]
     pub leaves: Option<Leaves>,
-    #[arg(long, value_name = "MODE", value_parser = newline_modes().parser())]
-    #[arg(default_value = "keep", hide_default_value = true, hide_possible_values = true)]
-    #[arg(help = newline_modes().help_with_default("The original's line ends"))]
+    /// The line ends
+    #[arg(long, value_name = "MODE", value_parser = newline_modes(), help_heading = "Format")]
+    #[arg(default_value = "keep", hide_default_value = true)]
     pub newline: Newline,
     /// The dialect in which a NUL marks the end
-    #[arg(long)]
+    #[arg(long, hide_short_help = true, help_heading = "Format")]
     pub nul_eof: bool,
 }
 
@@ -127,9 +142,10 @@ impl CodeArgs {
 
 // What the symbols are.
 #[derive(clap::Args)]
+#[command(next_help_heading = "The code")]
 pub struct AlphabetArgs {
-    /// Code bytes or Unicode characters [bytes, chars]
-    #[arg(long, value_name = "KIND", conflicts_with = "ngram", hide_possible_values = true)]
+    /// What a symbol is
+    #[arg(long, value_name = "KIND", conflicts_with = "ngram")]
     symbols: Option<SymbolKind>,
     /// Symbols are groups of N bytes, 1 to 8
     #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with = "nul_eof")]
@@ -139,7 +155,9 @@ pub struct AlphabetArgs {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum SymbolKind {
+    /// Each byte (default)
     Bytes,
+    /// Each Unicode character of a UTF-8 text
     Chars,
 }
 

@@ -6,34 +6,37 @@ use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use huff::course::{self, Format};
-use huff::{Counts, Ties};
+use huff::{Counts, FileKind, Ties};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::code_file;
 use super::io::{Content, Input, Output, Policy, ProgressArgs, ThreadArgs, buffered};
 use super::message::{self, Usage};
+use super::table::code_file;
 use super::table::{self, Table, TableArgs};
-use super::unpack::{self, Kind};
+use super::unpack;
 
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   huff decode out_compressed.txt back.txt
-  huff decode --counts-from in.txt bare.out")]
+  huff decode --counts-from in.txt bare.out";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  huff decode --format algs4 in.bin       This one cannot be guessed"))]
 pub struct Args {
     /// The encoded file; - is standard input
     input: PathBuf,
     /// Replaced if it exists [default: standard output]
     #[arg(default_value = "-", hide_default_value = true)]
     output: PathBuf,
-    #[arg(long, value_parser = args::formats_with_bits().parser(), hide_possible_values = true)]
-    #[arg(help = "Overrule the guess; `huff formats` lists them")]
+    /// Overrule the guess; `huff formats` lists them
+    #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
     format: Option<Format>,
     /// For bare bits: take the counts from this count line
-    #[arg(long, value_name = "FILE", conflicts_with = "counts_from")]
+    #[arg(long, value_name = "FILE", conflicts_with = "counts_from", help_heading = "The code")]
     header: Option<PathBuf>,
     /// For bare bits: count this original
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", help_heading = "The code")]
     counts_from: Option<PathBuf>,
     #[command(flatten)]
     code: CodeArgs,
@@ -42,10 +45,12 @@ pub struct Args {
     #[command(flatten)]
     table: TableArgs,
     /// Refuse a longer output, such as 20G
-    #[arg(long, value_name = "SIZE", value_parser = args::size)]
+    ///
+    /// SIZE may end in K, M, G or T. Set it for files that you do not trust.
+    #[arg(long, value_name = "SIZE", value_parser = args::size, help_heading = "Output")]
     max_output: Option<u64>,
     /// Replace a read-only file; write binary to a terminal
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Output")]
     force: bool,
     #[command(flatten)]
     threads: ThreadArgs,
@@ -82,7 +87,7 @@ impl Args {
         let options = self.options(format, counts, table.as_ref());
         // Bare packed bits can start with anything.
         let is_course_file = format.is_some() || given.is_some();
-        let kind = if is_course_file { Kind::Course } else { unpack::sniff(&mut input)? };
+        let is_archive = !is_course_file && unpack::sniff(&mut input)? == FileKind::Archive;
 
         let mut inputs = vec![&input];
         inputs.extend(given.as_ref().map(|given| &given.file));
@@ -90,15 +95,11 @@ impl Args {
         let policy = Policy::course(&inputs, Content::Unknown, self.force);
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
-        let warnings = match kind {
-            Kind::Archive => {
-                let threads = self.threads.threads;
-                unpack::archive(&mut input, &mut output, threads, None, self.max_output)?;
-                Vec::new()
-            }
-            Kind::Course | Kind::Blank => {
-                unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?
-            }
+        let warnings = if is_archive {
+            unpack::archive(&mut input, &mut output, self.threads.threads, None, self.max_output)?;
+            Vec::new()
+        } else {
+            unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?
         };
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));

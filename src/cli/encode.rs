@@ -11,17 +11,21 @@ use huff::Counts;
 use huff::course::{self, Format, Threads};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::code_file;
 use super::io::{Content, Output, Policy, ProgressArgs, ThreadArgs, buffered};
 use super::message::{self, Usage};
 use super::original::Original;
+use super::table::code_file;
 use super::table::{Table, TableArgs};
 
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   huff encode in.txt out.txt              Also writes out_compressed.txt
-  huff encode --format bits in.txt | diff - expected.out")]
+  huff encode --format bits in.txt | diff - expected.out";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  huff encode --text AAABBACCCD           Print the count line and the bits
+  huff encode --format duke in.txt in.hf"))]
 #[command(override_usage = "huff encode [OPTIONS] <INPUT | --text STRING> [OUTPUT]")]
 pub struct Args {
     /// The original; - is standard input
@@ -30,10 +34,10 @@ pub struct Args {
     /// Replaced if it exists [default: standard output]
     output: Option<PathBuf>,
     /// Use this text as the input
-    #[arg(long, value_name = "STRING", allow_hyphen_values = true)]
+    #[arg(long, value_name = "STRING", allow_hyphen_values = true, help_heading = "Input")]
     text: Option<OsString>,
-    #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
-    #[arg(help = "Write only this; `huff formats` lists them")]
+    /// Write only this; `huff formats` lists them
+    #[arg(long, value_parser = args::formats(), help_heading = "Format")]
     format: Option<Format>,
     #[command(flatten)]
     code: CodeArgs,
@@ -42,7 +46,7 @@ pub struct Args {
     #[command(flatten)]
     table: TableArgs,
     /// Replace a read-only file; write binary to a terminal
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Output")]
     force: bool,
     #[command(flatten)]
     threads: ThreadArgs,

@@ -7,7 +7,6 @@ pub mod invocation;
 pub mod io;
 pub mod message;
 
-mod code_file;
 mod original;
 mod salvage;
 mod symbol;

@@ -62,6 +62,20 @@ impl CodeFile {
         Ok(Self { tree })
     }
 
+    /// Whether a file starts as a `.code` file does, and as no other table: with one number on a line,
+    /// and then a line with nothing but bits.
+    pub(crate) fn starts_like_one(head: &[u8]) -> bool {
+        let text = without_byte_order_mark(head);
+        let mut lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+        let (Some(number), Some(code)) = (lines.next(), lines.next()) else {
+            return false;
+        };
+        // Only the end symbol can stand alone, with the empty code.
+        let is_code = code.iter().all(|digit| matches!(digit, b'0' | b'1'))
+            && (!code.is_empty() || number == b"256");
+        !number.is_empty() && number.iter().all(u8::is_ascii_digit) && is_code
+    }
+
     /// The edition that the code belongs to: [`Format::UwEof`] if it has the end symbol, and
     /// otherwise [`Format::UwPad`].
     pub fn format(&self) -> Format {

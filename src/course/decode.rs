@@ -3,16 +3,19 @@
 use std::borrow::Cow;
 use std::io::{self, Read, Seek, Write};
 
-use super::body::{ManyThreads, OneThread, Output};
-use super::detect::{self, Detected};
+use super::body::{Destination, ManyThreads, OneThread};
+use super::detect;
 use super::end::{self, End};
 use super::file::File;
 use super::format::Format;
 use super::options::{Options, refuse};
 use super::preamble::Preamble;
+use super::reading::Detected;
 use super::report::Report;
 use super::threads::Threads;
-use crate::error::{Error, ErrorKind, Result};
+use super::trial::Trial;
+use crate::error::{Error, Result};
+use crate::support::streams::ReadSeek;
 use crate::tree::{Ties, Tree};
 
 /// Decodes a course file in any known dialect, from the input's current position on.
@@ -24,7 +27,19 @@ use crate::tree::{Ties, Tree};
 ///
 /// Reading or writing fails, the file is malformed, it carries no code and the options give none,
 /// or the output would pass the limit. Some faults show only after output has been written.
-pub fn decode(input: impl Read + Seek, output: impl Write, options: &Options) -> Result<Report> {
+pub fn decode(
+    mut input: impl Read + Seek,
+    mut output: impl Write,
+    options: &Options,
+) -> Result<Report> {
+    decode_here(&mut input, &mut output, options)
+}
+
+pub(crate) fn decode_here(
+    input: &mut dyn ReadSeek,
+    output: &mut dyn Write,
+    options: &Options,
+) -> Result<Report> {
     decode_to(input, OneThread(output), options)
 }
 
@@ -49,8 +64,17 @@ impl Threads {
     /// Those of [`decode`].
     pub fn decode(
         self,
-        input: impl Read + Seek + Send,
-        output: impl Write + Send,
+        mut input: impl Read + Seek + Send,
+        mut output: impl Write + Send,
+        options: &Options,
+    ) -> Result<Vec<String>> {
+        self.decode_shared(&mut input, &mut output, options)
+    }
+
+    fn decode_shared(
+        self,
+        input: &mut (dyn ReadSeek + Send),
+        output: &mut (dyn Write + Send),
         options: &Options,
     ) -> Result<Vec<String>> {
         let output = ManyThreads { stream: output, threads: self.count };
@@ -60,7 +84,7 @@ impl Threads {
 
 fn decode_to<R: Read + Seek>(
     input: R,
-    mut output: impl Output<R>,
+    mut output: impl Destination<R>,
     options: &Options,
 ) -> Result<Report> {
     options.validate_tree()?;
@@ -86,13 +110,13 @@ fn decode_either<R: Read + Seek>(
     head: &[u8],
     options: &Options,
     rival: Format,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let as_rival = options.clone().format(rival);
-    if !is_decodable(file, head, &as_rival) {
+    if !is_decodable(file.at(0)?, head, &as_rival)? {
         return decode_file(file, head, options, output);
     }
-    if !is_decodable(file, head, options) {
+    if !is_decodable(file.at(0)?, head, options)? {
         return decode_file(file, head, &as_rival, output);
     }
     let mut report = decode_file(file, head, options, output)?;
@@ -104,21 +128,19 @@ fn decode_either<R: Read + Seek>(
     Ok(report)
 }
 
-/// A limit on the output has no say in what format a file is. The default limit on a run of one
-/// symbol stays, because such a run could take years to try, and has no bits that could be wrong.
-fn is_decodable(file: &mut File<impl Read + Seek>, head: &[u8], options: &Options) -> bool {
+/// A limit on the output has no say in what format a file is.
+fn is_decodable(input: &mut dyn ReadSeek, head: &[u8], options: &Options) -> Result<bool> {
     let options = Options { max_output: None, ..options.clone() };
-    match decode_file(file, head, &options, &mut OneThread(io::sink())) {
-        Ok(_) => true,
-        Err(error) => error.kind() == ErrorKind::OutputLimit,
-    }
+    let mut nowhere = OneThread(&mut io::sink() as &mut dyn Write);
+    let decoded = decode_file(&mut File::new(input)?, head, &options, &mut nowhere);
+    Ok(!matches!(Trial::of(decoded)?, Trial::Fails))
 }
 
 fn decode_file<R: Read + Seek>(
     file: &mut File<R>,
     head: &[u8],
     options: &Options,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let detected = detect::for_decoding(head, options)?;
     let report = decode_body(file, &detected, options, output)
@@ -130,7 +152,7 @@ fn decode_body<R: Read + Seek>(
     file: &mut File<R>,
     detected: &Detected,
     options: &Options,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     // Only counts can tell one reading from another. Without them the likeliest one stands.
     let reading = detected.readings[0];

@@ -11,26 +11,12 @@ use super::end::{End, padding};
 use super::format::Format;
 use super::options::Options;
 use super::preamble::{Preamble, PreambleKind, count_line, duke, purdue, ut};
+use super::reading::{Detected, Reading};
 use crate::error::{Error, ErrorKind, Result};
 use crate::header::{BYTE_ORDER_MARK, MAX_LINE};
 
 /// A head is this long, or else the whole file. The longest preamble fits in it.
-pub(super) const HEAD_LEN: usize = MAX_LINE + 1;
-
-/// One way to read a file.
-#[derive(Clone, Copy)]
-pub(super) struct Reading {
-    pub format: Format,
-    pub body: Body,
-}
-
-/// What a head shows.
-pub(super) struct Detected {
-    /// `None` if the code has to come from elsewhere.
-    pub preamble: Option<Preamble>,
-    /// One or more, the likeliest first.
-    pub readings: Vec<Reading>,
-}
+pub(crate) const HEAD_LEN: usize = MAX_LINE + 1;
 
 impl Preamble {
     /// Reads the start of a file. It may read up to 64 KiB further.
@@ -44,7 +30,7 @@ impl Preamble {
     }
 }
 
-pub(super) fn read_head(input: &mut impl Read) -> Result<Vec<u8>> {
+pub(crate) fn read_head(input: &mut dyn Read) -> Result<Vec<u8>> {
     // Filling so large a buffer with zeros first would take longer than decoding a small file.
     let mut head = Vec::with_capacity(HEAD_LEN);
     input.take(HEAD_LEN as u64).read_to_end(&mut head).map_err(Error::read)?;
@@ -67,7 +53,35 @@ pub(super) fn rival_format(head: &[u8]) -> Option<Format> {
     if guess_preamble(head) == rival || !is_valid(rival, head) {
         return None;
     }
-    Format::ALL.iter().copied().find(|format| format.layout().preamble == rival)
+    first_format_with(rival)
+}
+
+/// The format of a file whose head holds a valid preamble. Only the bits can tell apart the formats
+/// that share a kind of preamble, so this is the first of them.
+pub(crate) fn guess_format(head: &[u8]) -> Option<Format> {
+    let kind = guess_preamble(head);
+    first_format_with(kind).filter(|_| is_valid(kind, head))
+}
+
+fn first_format_with(kind: PreambleKind) -> Option<Format> {
+    Format::ALL.iter().copied().find(|format| format.layout().preamble == kind)
+}
+
+/// The kinds of preamble to try where the original is known, the likeliest first.
+pub(super) fn candidates(head: &[u8], demanded: Option<Format>) -> Vec<PreambleKind> {
+    if let Some(format) = demanded {
+        return vec![format.layout().preamble];
+    }
+    let mut kinds = vec![guess_preamble(head)];
+    kinds.extend(rival_format(head).map(|rival| rival.layout().preamble));
+    // A blank file is bare bits as well as an empty count line, and packed bits can start with
+    // anything.
+    if kinds[0] != PreambleKind::Absent {
+        kinds.push(PreambleKind::Absent);
+    }
+    // Nothing in such a file shows its format, but the original can.
+    kinds.push(PreambleKind::TreeAndSize);
+    kinds
 }
 
 fn is_valid(kind: PreambleKind, head: &[u8]) -> bool {

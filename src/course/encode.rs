@@ -1,5 +1,9 @@
-//! Encoding: count the input, build its code, write the preamble, and then read the input again to
-//! write the bits.
+//! Encoding, in four steps. [`encode_to`] takes them in a row:
+//!
+//! 1. Count the input's bytes.
+//! 2. Build the tree.
+//! 3. Write the preamble: the counts or the tree.
+//! 4. Read the input again, and write the code of each byte.
 
 mod passes;
 mod threads;
@@ -16,7 +20,7 @@ use crate::bit_writer::{BitWriter, Packer};
 use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
-use crate::streams;
+use crate::support::streams::{self, BufReadSeek};
 use crate::tree::{END_SYMBOL, Tree};
 use passes::{CallersThread, Passes};
 
@@ -28,8 +32,12 @@ use passes::{CallersThread, Passes};
 ///
 /// Reading or writing fails, the input changes between the two passes, it holds a byte that the
 /// options leave without a code, or the options describe a file that could not be decoded.
-pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Options) -> Result<()> {
-    write_one(&CallersThread, input, &mut output, options)
+pub fn encode(
+    mut input: impl BufRead + Seek,
+    mut output: impl Write,
+    options: &Options,
+) -> Result<()> {
+    encode_here(&mut input, Files::One(&mut output), options)
 }
 
 /// Writes both files of a format that [has a code file](Format::has_code_file).
@@ -50,12 +58,12 @@ pub fn encode(input: impl BufRead + Seek, mut output: impl Write, options: &Opti
 ///
 /// As for [`encode`], or the options name a format that has no code file.
 pub fn encode_with_code_file(
-    input: impl BufRead + Seek,
+    mut input: impl BufRead + Seek,
     mut output: impl Write,
-    code: impl Write,
+    mut code: impl Write,
     options: &Options,
 ) -> Result<()> {
-    write_with_code_file(&CallersThread, input, &mut output, code, options)
+    encode_here(&mut input, Files::WithCode { bits: &mut output, code: &mut code }, options)
 }
 
 /// Writes [`Format::Text`] and [`Format::Packed`] in one go, whatever format the options name.
@@ -64,51 +72,57 @@ pub fn encode_with_code_file(
 ///
 /// As for [`encode`].
 pub fn encode_twins(
-    input: impl BufRead + Seek,
+    mut input: impl BufRead + Seek,
     mut text: impl Write,
     mut packed: impl Write,
     options: &Options,
 ) -> Result<()> {
-    write_twins::<_, dyn Write>(&CallersThread, input, &mut text, &mut packed, options)
+    encode_here(&mut input, Files::Twins { text: &mut text, packed: &mut packed }, options)
 }
 
-fn write_one<R: BufRead + Seek, W: Write>(
-    passes: &impl Passes<R, W>,
-    input: R,
-    output: &mut W,
+/// What one encoding writes.
+enum Files<'a, W: ?Sized> {
+    One(&'a mut W),
+    WithCode { bits: &'a mut W, code: &'a mut dyn Write },
+    Twins { text: &'a mut W, packed: &'a mut W },
+}
+
+fn encode_here(
+    input: &mut dyn BufReadSeek,
+    files: Files<'_, dyn Write + '_>,
     options: &Options,
 ) -> Result<()> {
-    let target = Target::new(options.format_to_write(), output, options)?;
-    encode_to(passes, input, &mut [target], options).map(drop)
+    write_files(&CallersThread, input, files, options)
 }
 
-fn write_with_code_file<R: BufRead + Seek, W: Write>(
+fn write_files<R: BufRead + Seek, W: Write + ?Sized>(
     passes: &impl Passes<R, W>,
     input: R,
-    output: &mut W,
-    mut code: impl Write,
+    files: Files<'_, W>,
     options: &Options,
 ) -> Result<()> {
     let format = options.format_to_write();
-    if !format.has_code_file() {
-        return refuse(format!("the {} format has no code file", format.name()));
+    let mut code_output = None;
+    let mut targets = match files {
+        Files::One(output) => vec![Target::new(format, output, options)?],
+        Files::WithCode { bits, code } => {
+            if !format.has_code_file() {
+                return refuse(format!("the {} format has no code file", format.name()));
+            }
+            code_output = Some(code);
+            vec![Target::new(format, bits, options)?]
+        }
+        Files::Twins { text, packed } => vec![
+            Target::new(Format::Text, text, options)?,
+            Target::new(Format::Packed, packed, options)?,
+        ],
+    };
+    let tree = encode_to(passes, input, &mut targets, options)?;
+    if let Some(output) = code_output {
+        output.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
+        output.flush().map_err(Error::write)?;
     }
-    let target = Target::new(format, output, options)?;
-    let tree = encode_to(passes, input, &mut [target], options)?;
-    code.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
-    code.flush().map_err(Error::write)
-}
-
-fn write_twins<R: BufRead + Seek, W: Write + ?Sized>(
-    passes: &impl Passes<R, W>,
-    input: R,
-    text: &mut W,
-    packed: &mut W,
-    options: &Options,
-) -> Result<()> {
-    let text = Target::new(Format::Text, text, options)?;
-    let packed = Target::new(Format::Packed, packed, options)?;
-    encode_to(passes, input, &mut [text, packed], options).map(drop)
+    Ok(())
 }
 
 /// A file to write.
@@ -148,20 +162,26 @@ fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
         streams::seek(&mut input, start)?;
     }
 
+    // Step 1. `passes` only says who reads: this thread, or several.
     let Counted { counts, fingerprint } =
         passes.count(&mut input, &FirstPass::new(layout, options))?;
-    let tree = options.tree_to_write(layout, &counts);
+
+    // Step 2.
+    let tree = build_tree(&counts, layout, options);
     if options.tree.is_some() {
         require_two_symbols(&tree)?;
     }
     if layout.end == End::Symbol {
         end::require_end_symbol(&tree)?;
     }
+
+    // Step 3.
     let preamble = layout.preamble.write(&counts, &tree, layout.end)?;
     for target in targets.iter_mut() {
         target.output.write_all(preamble.whole_bytes()).map_err(Error::write)?;
     }
 
+    // Step 4.
     let mut sinks: Vec<Sink<'_, W>> =
         targets.iter_mut().filter_map(|target| target.sink(&counts)).collect();
     let codes = CodeTable::new(&tree);
@@ -182,6 +202,17 @@ fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
     finish(&mut writer, sinks, layout.end)?;
     targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))?;
     Ok(tree)
+}
+
+/// The code of a file in this layout: the one that was agreed, or else that of the counts.
+pub(super) fn build_tree(counts: &Counts, layout: Layout, options: &Options) -> Tree {
+    let leaves = options.leaves_for(layout.ties);
+    let tree = match &options.tree {
+        Some(table) => table.clone(),
+        None if layout.end == End::Symbol => Tree::with_end_symbol(counts, layout.ties, leaves),
+        None => Tree::with_leaves(counts, layout.ties, leaves),
+    };
+    layout.preamble.storable(tree, layout.end)
 }
 
 fn write_bits<W: Write + ?Sized>(

@@ -3,7 +3,7 @@
 use std::io::{Read, Seek};
 
 use crate::error::{Error, Result};
-use crate::streams;
+use crate::support::streams;
 
 /// An input whose offsets count from where it stood at first.
 ///

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::end::End;
 use super::format::Layout;
-use super::input::{self, Fingerprint, PART, Part};
+use super::input::{self, Fingerprint, PORTION, Portion};
 use super::options::Options;
 use super::threads::Threads;
 use crate::error::{Byte, Error, Result};
@@ -50,8 +50,8 @@ impl<'a> FirstPass<'a> {
         let newline = self.options.newline;
         if !self.finds_order {
             let mut counter = Counter::default();
-            let fingerprint = input::pass(input, newline, |part| {
-                counter.add(part.symbols, part.input_len);
+            let fingerprint = input::pass(input, newline, |portion| {
+                counter.add(portion.symbols, portion.input_len);
                 Ok(())
             })?;
             return Ok(self.finish(counter.counts(), fingerprint));
@@ -59,40 +59,40 @@ impl<'a> FirstPass<'a> {
 
         let is_allowed = self.allowed_bytes();
         let mut counts = Counts::none();
-        let fingerprint = input::pass(input, newline, |part| {
-            counts.add(part.symbols);
-            self.check(&counts, &is_allowed, part)
+        let fingerprint = input::pass(input, newline, |portion| {
+            counts.add(portion.symbols);
+            self.check(&counts, &is_allowed, portion)
         })?;
         Ok(self.finish(counts, fingerprint))
     }
 
     pub fn run_on_threads(&self, threads: Threads, input: impl Read + Send) -> Result<Counted> {
         if self.finds_order {
-            self.add_up_parts(threads, input)
+            self.add_up_portions(threads, input)
         } else {
             self.add_up_threads(threads, input)
         }
     }
 
-    /// Each part is counted alone, and added to the whole in its turn.
-    fn add_up_parts(&self, threads: Threads, input: impl Read + Send) -> Result<Counted> {
+    /// Each portion is counted alone, and added to the whole in its turn.
+    fn add_up_portions(&self, threads: Threads, input: impl Read + Send) -> Result<Counted> {
         let is_allowed = self.allowed_bytes();
         let mut counts = Counts::none();
         let fingerprint = input::pass_on_threads(
             threads,
             input,
             self.options.newline,
-            PART,
-            |part, found: &mut Option<Counts>| *found = Some(Counts::of(part.symbols)),
-            |part, found| {
+            PORTION,
+            |portion, found: &mut Option<Counts>| *found = Some(Counts::of(portion.symbols)),
+            |portion, found| {
                 found.iter().for_each(|found| counts.append(found));
-                self.check(&counts, &is_allowed, part)
+                self.check(&counts, &is_allowed, portion)
             },
         )?;
         Ok(self.finish(counts, fingerprint))
     }
 
-    /// Each thread counts all of its parts together, and the threads are added up at the end.
+    /// Each thread counts all of its portions together, and the threads are added up at the end.
     fn add_up_threads(&self, threads: Threads, input: impl Read + Send) -> Result<Counted> {
         // A thread's state ends with the thread, so this list keeps its counter.
         let mut counters: Vec<SharedCounter> = Vec::new();
@@ -100,8 +100,10 @@ impl<'a> FirstPass<'a> {
             threads,
             input,
             self.options.newline,
-            PART,
-            |part, counter: &mut SharedCounter| lock(counter).add(part.symbols, part.input_len),
+            PORTION,
+            |portion, counter: &mut SharedCounter| {
+                lock(counter).add(portion.symbols, portion.input_len)
+            },
             |_, counter| {
                 if !counters.iter().any(|known| Arc::ptr_eq(known, counter)) {
                     counters.push(Arc::clone(counter));
@@ -116,9 +118,9 @@ impl<'a> FirstPass<'a> {
         Ok(self.finish(counts, fingerprint))
     }
 
-    /// Refuses a part that has brought a byte that is not allowed into the counts.
-    fn check(&self, counts: &Counts, is_allowed: &[bool; 256], part: Part<'_>) -> Result<()> {
-        // Looking through the few distinct bytes is far cheaper than looking through the part.
+    /// Refuses a portion that has brought a byte that is not allowed into the counts.
+    fn check(&self, counts: &Counts, is_allowed: &[bool; 256], portion: Portion<'_>) -> Result<()> {
+        // Looking through the few distinct bytes is far cheaper than looking through the portion.
         let Some(&byte) = counts.first_seen().iter().find(|&&byte| !is_allowed[usize::from(byte)])
         else {
             return Ok(());
@@ -127,7 +129,7 @@ impl<'a> FirstPass<'a> {
             Some(_) => format!("{} is not in the table", Byte(byte)),
             None => "the input holds a NUL, which is the end marker in this dialect".into(),
         };
-        Err(Error::invalid(cause).at(part.offset_of(byte, self.options.newline)))
+        Err(Error::invalid(cause).at(portion.offset_of(byte, self.options.newline)))
     }
 
     fn finish(&self, mut counts: Counts, fingerprint: Fingerprint) -> Counted {

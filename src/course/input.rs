@@ -1,15 +1,15 @@
-//! Reading the original: a pass over it in parts, and its line ends.
+//! Reading the original: a pass over it in portions, and its line ends.
 
 use std::io::{self, BufRead, Read};
 
 use super::options::Newline;
 use super::threads::Threads;
-use crate::buffer::AlignedBuffer;
 use crate::error::{Error, Result};
-use crate::{pipeline, streams};
+use crate::support::buffer::AlignedBuffer;
+use crate::support::{pipeline, streams};
 
-/// The most bytes in a part. Small enough to stay in the cache between the steps that read it.
-pub(super) const PART: usize = 128 << 10;
+/// The most bytes in a portion. Small enough to stay in the cache between the steps that read it.
+pub(super) const PORTION: usize = 128 << 10;
 
 /// What a pass read, in short. Two passes must agree on it.
 #[derive(PartialEq)]
@@ -18,8 +18,8 @@ pub(super) struct Fingerprint {
     crc: u32,
 }
 
-/// A part of the original.
-pub(super) struct Part<'a> {
+/// A portion of the original.
+pub(super) struct Portion<'a> {
     /// What is coded: `raw`, with its line ends translated if the options say so.
     pub symbols: &'a [u8],
     /// The original is known to have at least so many bytes.
@@ -28,8 +28,8 @@ pub(super) struct Part<'a> {
     offset: u64,
 }
 
-impl Part<'_> {
-    /// The offset in the original of the first byte of this part that is coded as `symbol`.
+impl Portion<'_> {
+    /// The offset in the original of the first byte of this portion that is coded as `symbol`.
     pub fn offset_of(&self, symbol: u8, newline: Newline) -> u64 {
         let index = match newline {
             Newline::Lf if symbol == b'\n' => memchr::memchr2(b'\n', b'\r', self.raw),
@@ -42,12 +42,12 @@ impl Part<'_> {
 pub(super) fn pass(
     mut input: impl BufRead,
     newline: Newline,
-    mut visit: impl FnMut(Part<'_>) -> Result<()>,
+    mut visit: impl FnMut(Portion<'_>) -> Result<()>,
 ) -> Result<Fingerprint> {
     let mut offset = 0;
     let mut crc = crc32fast::Hasher::new();
     let mut translated = Vec::new();
-    // A CRLF can lie across two parts.
+    // A CRLF can lie across two portions.
     let mut is_after_cr = false;
     loop {
         let buffered = match input.fill_buf() {
@@ -56,13 +56,13 @@ pub(super) fn pass(
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             Err(error) => return Err(Error::read(error)),
         };
-        let raw = &buffered[..buffered.len().min(PART)];
+        let raw = &buffered[..buffered.len().min(PORTION)];
         crc.update(raw);
         let symbols = match newline {
             Newline::Keep => raw,
             Newline::Lf => to_lf(raw, is_after_cr, &mut translated),
         };
-        visit(Part { symbols, input_len: offset + buffered.len() as u64, raw, offset })?;
+        visit(Portion { symbols, input_len: offset + buffered.len() as u64, raw, offset })?;
         is_after_cr = raw.ends_with(b"\r");
         let len = raw.len();
         offset += len as u64;
@@ -70,45 +70,45 @@ pub(super) fn pass(
     }
 }
 
-/// Like [`pass`], in parts of `part_len` bytes. `work` gets them on any thread and in any order,
+/// Like [`pass`], in portions of `portion_len` bytes. `work` gets them on any thread and in any order,
 /// and `in_turn` then gets them in their order. Both also get a state that the thread keeps.
 pub(super) fn pass_on_threads<S: Default>(
     threads: Threads,
     mut input: impl Read + Send,
     newline: Newline,
-    part_len: usize,
-    work: impl Fn(Part<'_>, &mut S) + Sync,
-    mut in_turn: impl FnMut(Part<'_>, &mut S) -> Result<()> + Send,
+    portion_len: usize,
+    work: impl Fn(Portion<'_>, &mut S) + Sync,
+    mut in_turn: impl FnMut(Portion<'_>, &mut S) -> Result<()> + Send,
 ) -> Result<Fingerprint> {
     let mut offset = 0;
     let mut is_after_cr = false;
     let mut crc = crc32fast::Hasher::new();
     pipeline::run(
         threads.count,
-        |(job, _): &mut (Job, S)| {
-            let buffer = job.buffer.first(part_len);
-            job.len = streams::fill(&mut input, buffer)?;
-            job.offset = offset;
-            job.is_after_cr = is_after_cr;
-            offset += job.len as u64;
-            is_after_cr = buffer[..job.len].ends_with(b"\r");
-            Ok(job.len == part_len)
+        &mut |(held, _): &mut (HeldPortion, S)| {
+            let buffer = held.buffer.first(portion_len);
+            held.len = streams::fill(&mut input, buffer)?;
+            held.offset = offset;
+            held.is_after_cr = is_after_cr;
+            offset += held.len as u64;
+            is_after_cr = buffer[..held.len].ends_with(b"\r");
+            Ok(held.len == portion_len)
         },
-        |(job, state)| {
-            job.prepare(newline);
-            work(job.part(newline), state);
+        &|(held, state)| {
+            held.prepare(newline);
+            work(held.portion(newline), state);
         },
-        |(job, state)| {
-            crc.combine(&job.crc);
-            in_turn(job.part(newline), state)
+        &mut |(held, state)| {
+            crc.combine(&held.crc);
+            in_turn(held.portion(newline), state)
         },
     )?;
     Ok(Fingerprint { len: offset, crc: crc.finalize() })
 }
 
-/// A part that a thread has read.
+/// A portion that a thread has read.
 #[derive(Default)]
-struct Job {
+struct HeldPortion {
     buffer: AlignedBuffer,
     len: usize,
     offset: u64,
@@ -117,7 +117,7 @@ struct Job {
     crc: crc32fast::Hasher,
 }
 
-impl Job {
+impl HeldPortion {
     fn prepare(&mut self, newline: Newline) {
         let raw = self.buffer.first(self.len);
         self.crc.reset();
@@ -127,13 +127,13 @@ impl Job {
         }
     }
 
-    fn part(&mut self, newline: Newline) -> Part<'_> {
+    fn portion(&mut self, newline: Newline) -> Portion<'_> {
         let raw = &*self.buffer.first(self.len);
         let symbols = match newline {
             Newline::Keep => raw,
             Newline::Lf => &self.translated,
         };
-        Part { symbols, input_len: self.offset + self.len as u64, raw, offset: self.offset }
+        Portion { symbols, input_len: self.offset + self.len as u64, raw, offset: self.offset }
     }
 }
 

@@ -30,8 +30,10 @@ mod file;
 mod first_pass;
 mod input;
 mod options;
+mod reading;
 mod report;
 mod threads;
+mod trial;
 
 mod check;
 mod decode;
@@ -48,3 +50,8 @@ pub use options::{Newline, Options};
 pub use preamble::Preamble;
 pub use report::Report;
 pub use threads::Threads;
+
+// For `identify`.
+pub(crate) use decode::decode_here;
+pub(crate) use detect::{HEAD_LEN, guess_format, read_head};
+pub(crate) use trial::Trial;

@@ -116,17 +116,6 @@ impl Options {
         Layout { end, ties: self.ties.unwrap_or(layout.ties), ..layout }
     }
 
-    /// The code of a file in this layout: the one that was agreed, or else that of the counts.
-    pub(super) fn tree_to_write(&self, layout: Layout, counts: &Counts) -> Tree {
-        let leaves = self.leaves_for(layout.ties);
-        let tree = match &self.tree {
-            Some(table) => table.clone(),
-            None if layout.end == End::Symbol => Tree::with_end_symbol(counts, layout.ties, leaves),
-            None => Tree::with_leaves(counts, layout.ties, leaves),
-        };
-        layout.preamble.storable(tree, layout.end)
-    }
-
     /// For checking: the code that the writer had to use. The tree of a format with a code file is
     /// the writer's own.
     pub(super) fn agreed_tree(&self) -> Option<&Tree> {

@@ -13,11 +13,23 @@ pub struct Report {
     /// The bits that the output's symbols took, with any end symbol.
     pub(super) bits: u64,
     pub(super) warnings: Vec<String>,
+    /// Whether bytes follow the last code, and were ignored.
+    pub(crate) has_tail: bool,
+    /// Whether the last code is followed by anything but the zeros that pad it.
+    pub(super) has_odd_padding: bool,
 }
 
 impl Report {
     pub(super) fn new(format: Format, counts: Counts, bits: u64) -> Self {
-        Self { format, preamble: None, counts, bits, warnings: Vec::new() }
+        Self {
+            format,
+            preamble: None,
+            counts,
+            bits,
+            warnings: Vec::new(),
+            has_tail: false,
+            has_odd_padding: false,
+        }
     }
 
     /// What the input holds before its bits; `None` if the code came from the options.

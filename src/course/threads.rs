@@ -7,7 +7,7 @@
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Threads {
-    /// As [`pipeline::run`](crate::pipeline::run) takes it.
+    /// As [`pipeline::run`](crate::support::pipeline::run) takes it.
     pub(super) count: usize,
 }
 

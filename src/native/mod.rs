@@ -1,27 +1,25 @@
 //! The `.huff` format. `docs/format.md` defines it.
 
-pub mod archive;
-
-mod batch;
-mod block;
-mod chunk;
-mod compress;
-mod decoder;
-mod decompress;
-mod encoder;
+// Each imports only from those before it, and from `options`.
 mod frame;
-mod index;
-mod job;
-mod level;
+
+mod block;
+
+mod decode;
+mod encode;
 mod options;
+
 mod salvage;
+
 #[cfg(test)]
 mod tests;
 
-pub use compress::{compress, compress_into, compress_to_vec, max_compressed_len};
-pub use decoder::Decoder;
-pub use decompress::{decompress, decompress_into, decompress_range, decompress_to_vec};
-pub use encoder::{AutoFinishEncoder, Encoder};
+pub use decode::{
+    Decoder, archive, decompress, decompress_into, decompress_range, decompress_to_vec,
+};
+pub use encode::{
+    AutoFinishEncoder, Encoder, compress, compress_into, compress_to_vec, max_compressed_len,
+};
 pub use options::Options;
 pub use salvage::salvage;
 

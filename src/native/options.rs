@@ -1,6 +1,6 @@
 //! The choices for compressing and decompressing.
 
-use super::level::Level;
+use super::encode::level::Level;
 use crate::simd::Simd;
 
 /// How to compress or decompress. The default is level 1, one thread, and no limit.

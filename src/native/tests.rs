@@ -5,8 +5,9 @@
 mod samples;
 
 use super::Options;
-use super::block::{BlockDecoder, BlockKind};
-use super::chunk::{self, ChunkEncoder};
+use super::block::BlockKind;
+use super::decode::BlockDecoder;
+use super::encode::chunk::{self, ChunkEncoder};
 use super::frame::{FrameReader, HEADER_LEN, Header, SIGNATURE};
 use crate::simd::Simd;
 use crate::simd::tests::guarded::{Edge, Guarded};
@@ -37,8 +38,12 @@ fn decode(header: &Header, body: &[u8], edge: Edge) -> Option<Vec<u8>> {
     let mut results = Vec::new();
     for simd in levels_to_test() {
         let mut out = Guarded::new(&vec![dirt(simd); header.size], edge);
-        let result =
-            BlockDecoder::default().decode(simd, header, &Guarded::new(body, edge), &mut out);
+        let result = BlockDecoder::default().decode_into(
+            &Options { simd, ..Options::default() },
+            header,
+            &Guarded::new(body, edge),
+            &mut out,
+        );
         results.push(result.ok().map(|()| out.to_vec()));
     }
     assert!(results.iter().all(|result| *result == results[0]));

@@ -11,12 +11,15 @@ const SIMD_LEVELS: [&str; 4] = ["portable", "avx2", "avx512", "neon"];
 fn the_same_bytes_from_any_simd_level_thread_count_and_source() {
     let folder =
         Folder::new().with("in", [samples::mixed(400_000), samples::prose(3_000_000)].concat());
-    folder.ok("head -c 300000 in >small");
+    // Threads can only matter from the second chunk on. Zeros fill the first cheaply.
+    folder.ok(
+        "head -c 300000 in >small; { head -c 200000 in; head -c 4M /dev/zero; cat small; } >two",
+    );
     for (command, input) in [
         ("-c1", "in"),
         ("-c2", "in"),
-        ("-c3", "small"),
-        ("-c9", "small"),
+        ("-c3", "two"),
+        ("-c9", "two"),
         ("encode --format packed", "in"),
         ("encode --format text", "small"),
     ] {

@@ -13,9 +13,9 @@ use huff::course::symbols::Alphabet;
 use huff::course::{self, Format, Verdict};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::code_file;
 use super::io::{self, Input};
 use super::message::{self, Usage};
+use super::table::code_file;
 use super::table::{Table, TableArgs};
 use grade::{Grade, Outcome};
 
@@ -37,8 +37,8 @@ pub struct Args {
     /// The other programs' outputs, in any course format
     #[arg(required = true)]
     encoded: Vec<PathBuf>,
-    #[arg(long, value_parser = args::formats().parser(), hide_possible_values = true)]
-    #[arg(help = "Demand this format; `huff formats` lists them")]
+    /// Demand this format; `huff formats` lists them
+    #[arg(long, value_parser = args::formats(), help_heading = "Format")]
     format: Option<Format>,
     #[command(flatten)]
     table: TableArgs,
@@ -46,18 +46,18 @@ pub struct Args {
     code: CodeArgs,
     #[command(flatten)]
     symbols: AlphabetArgs,
-    #[arg(long, value_name = "VERDICT", value_parser = args::passing_verdicts().parser())]
-    #[arg(help = "The lowest verdict that passes\n[identical, same-code, optimal (default)]")]
-    #[arg(hide_possible_values = true)]
+    /// The lowest verdict that passes
+    #[arg(long, value_name = "VERDICT", value_parser = args::passing_verdicts())]
+    #[arg(help_heading = "Grading")]
     accept: Option<Verdict>,
     /// The same as --accept identical
-    #[arg(long, conflicts_with = "accept")]
+    #[arg(long, conflicts_with = "accept", hide_short_help = true, help_heading = "Grading")]
     strict: bool,
     /// Write JSON: an object for one file, a list for more
-    #[arg(long)]
+    #[arg(long, help_heading = "Output")]
     json: bool,
     /// Write a sheet for a grade book
-    #[arg(long, conflicts_with = "json")]
+    #[arg(long, conflicts_with = "json", help_heading = "Output")]
     csv: bool,
 }
 

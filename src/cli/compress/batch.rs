@@ -16,7 +16,7 @@ use anyhow::Result;
 
 use super::Shared;
 use super::direction::Direction;
-use super::file::Job;
+use super::file::Conversion;
 use super::walk::Found;
 use crate::cli::io::{self, Durability, Input, Protected, system};
 use crate::cli::message;
@@ -42,7 +42,7 @@ pub struct Batch<'a> {
 
 struct Member<'a> {
     path: PathBuf,
-    job: Job<'a>,
+    conversion: Conversion<'a>,
     coded: Result<()>,
 }
 
@@ -88,13 +88,13 @@ impl<'a> Batch<'a> {
             }
             return;
         };
-        match Job::open(self.args, self.direction, &found.path, &self.protected) {
-            Ok(job) if job.writes_in_place() => {
+        match Conversion::open(self.args, self.direction, &found.path, &self.protected) {
+            Ok(conversion) if conversion.writes_in_place() => {
                 self.finish();
-                self.code_alone(job);
+                self.code_alone(conversion);
             }
-            Ok(job) => {
-                self.members.push(Member { path: found.path, job, coded: Ok(()) });
+            Ok(conversion) => {
+                self.members.push(Member { path: found.path, conversion, coded: Ok(()) });
                 self.bytes += len;
                 if self.members.len() >= self.max_files || self.bytes >= MAX_BYTES {
                     self.finish();
@@ -110,15 +110,15 @@ impl<'a> Batch<'a> {
     }
 
     fn do_alone(&mut self, path: &Path) {
-        match Job::open(self.args, self.direction, path, &self.protected) {
-            Ok(job) => self.code_alone(job),
+        match Conversion::open(self.args, self.direction, path, &self.protected) {
+            Ok(conversion) => self.code_alone(conversion),
             Err(error) => self.report(Err(error)),
         }
     }
 
-    fn code_alone(&mut self, mut job: Job<'a>) {
-        match job.transfer_with_progress(self.threads) {
-            Ok(()) => self.commit(vec![job]),
+    fn code_alone(&mut self, mut conversion: Conversion<'a>) {
+        match conversion.transfer_with_progress(self.threads) {
+            Ok(()) => self.commit(vec![conversion]),
             Err(error) => self.report(Err(error)),
         }
     }
@@ -128,44 +128,44 @@ impl<'a> Batch<'a> {
         let mut members = mem::take(&mut self.members);
         self.bytes = 0;
         if members.len() <= 1 {
-            return members.into_iter().for_each(|member| self.code_alone(member.job));
+            return members.into_iter().for_each(|member| self.code_alone(member.conversion));
         }
         code_side_by_side(&mut members, self.threads);
 
         // A file that failed is tried again when the others are done. On a disk that is nearly full,
         // `--rm` has freed some space by then.
-        let mut jobs = Vec::new();
+        let mut conversions = Vec::new();
         let mut failed = Vec::new();
-        for Member { path, job, coded } in members {
-            if coded.is_ok() { jobs.push(job) } else { failed.push(path) }
+        for Member { path, conversion, coded } in members {
+            if coded.is_ok() { conversions.push(conversion) } else { failed.push(path) }
         }
-        self.commit(jobs);
+        self.commit(conversions);
         for path in failed {
             self.do_alone(&path);
         }
     }
 
-    /// Gives the outputs their names, and only then lets each job remove its input.
-    fn commit(&mut self, jobs: Vec<Job<'a>>) {
+    /// Gives the outputs their names, and only then lets each conversion remove its input.
+    fn commit(&mut self, conversions: Vec<Conversion<'a>>) {
         let mut files = Vec::new();
         let mut with_file = Vec::new();
-        for mut job in jobs {
-            match job.complete_output() {
+        for mut conversion in conversions {
+            match conversion.complete_output() {
                 Some(file) => {
                     files.push(file);
-                    with_file.push(job);
+                    with_file.push(conversion);
                 }
-                None => self.report(job.conclude(None)),
+                None => self.report(conversion.conclude(None)),
             }
         }
         let threads = io::threads_for_waiting(self.threads);
         let is_synced = self.args.rm || self.args.synchronous;
         let durability =
             if is_synced { Durability::Synced { threads } } else { Durability::Cached };
-        let sources: Vec<&Input> = with_file.iter().map(Job::input).collect();
+        let sources: Vec<&Input> = with_file.iter().map(Conversion::input).collect();
         let outcomes = io::commit_together(files, &sources, durability, &mut self.protected);
-        for (job, outcome) in with_file.iter().zip(outcomes) {
-            self.report(outcome.and_then(|outcome| job.conclude(Some(outcome))));
+        for (conversion, outcome) in with_file.iter().zip(outcomes) {
+            self.report(outcome.and_then(|outcome| conversion.conclude(Some(outcome))));
         }
         if self.args.rm {
             // A removed file's space is freed when it is closed, and that can wait for the disk too.
@@ -181,13 +181,15 @@ impl<'a> Batch<'a> {
 }
 
 fn code_side_by_side(members: &mut [Member<'_>], wanted: usize) {
-    let jobs = members.iter().map(|member| &member.job);
-    let Some(largest) = jobs.max_by_key(|job| job.input().known_len()) else {
+    let conversions = members.iter().map(|member| &member.conversion);
+    let Some(largest) = conversions.max_by_key(|conversion| conversion.input().known_len()) else {
         return;
     };
     let threads = match largest.threads_within_memory(wanted) {
         0 => io::cores(),
         fitting => fitting,
     };
-    io::side_by_side(members.iter_mut(), threads, |member| member.coded = member.job.transfer(1));
+    io::side_by_side(members.iter_mut(), threads, |member| {
+        member.coded = member.conversion.transfer(1)
+    });
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Result, bail, ensure};
+use huff::FileKind;
 use huff::course::{self, Format};
 
 use super::direction::{Direction, archive_suffix};
@@ -13,7 +14,7 @@ use crate::cli::io::{
     Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, ThreadArgs,
     buffered, is_standard_stream, threads_within_memory,
 };
-use crate::cli::unpack::{self, Kind};
+use crate::cli::unpack;
 use crate::cli::{message, salvage};
 
 /// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
@@ -21,7 +22,7 @@ const MEMORY_FOR_BYTES: u64 = 8;
 const MEMORY_FOR_REPEATS: u64 = 128;
 
 /// The work on one file. Its steps are separate, so that a batch can take each for all its files.
-pub(super) struct Job<'a> {
+pub(super) struct Conversion<'a> {
     args: &'a Shared,
     direction: Direction,
     task: Task,
@@ -49,7 +50,7 @@ enum Task {
     PassThrough,
 }
 
-impl<'a> Job<'a> {
+impl<'a> Conversion<'a> {
     /// Opens the file at `path`, and creates its output.
     pub fn open(
         args: &'a Shared,
@@ -57,7 +58,7 @@ impl<'a> Job<'a> {
         path: &Path,
         protected: &Protected,
     ) -> Result<Self> {
-        let mut job = Self {
+        let mut conversion = Self {
             args,
             direction,
             task: Task::Decompress,
@@ -69,18 +70,18 @@ impl<'a> Job<'a> {
             written: 0,
             seconds: 0.0,
         };
-        job.task = job.choose_task()?;
+        conversion.task = conversion.choose_task()?;
         if !args.test {
-            job.output = Some(job.open_output(protected)?);
+            conversion.output = Some(conversion.open_output(protected)?);
         }
-        Ok(job)
+        Ok(conversion)
     }
 
     pub fn input(&self) -> &Input {
         &self.input
     }
 
-    /// Whether it writes to a stream or a device, which other jobs may write to as well.
+    /// Whether it writes to a stream or a device, which other conversions may write to as well.
     pub fn writes_in_place(&self) -> bool {
         self.output.as_ref().is_some_and(|output| !output.is_file())
     }
@@ -113,7 +114,7 @@ impl<'a> Job<'a> {
         if self.args.salvage {
             return Ok(Task::Salvage);
         }
-        if self.args.passes_through() && !unpack::is_archive(&mut self.input)? {
+        if self.args.passes_through() && self.input.guess_kind()? != FileKind::Archive {
             if self.is_named_as_archive() {
                 let name = &self.input.name;
                 self.warnings.push(format!("{name}: warning: not a .huff archive"));
@@ -121,7 +122,8 @@ impl<'a> Job<'a> {
             return Ok(Task::PassThrough);
         }
         // What is no archive either is left to the archive's decoder, which says why not.
-        if unpack::sniff(&mut self.input)? != Kind::Course || self.args.range.is_some() {
+        let kind = unpack::sniff(&mut self.input)?;
+        if matches!(kind, FileKind::Archive | FileKind::Blank) || self.args.range.is_some() {
             return Ok(Task::Decompress);
         }
         // A course file has no checksum, and even `200 15` is one. Under this name, it is more
@@ -177,7 +179,7 @@ impl<'a> Job<'a> {
         self.transfer(threads)
     }
 
-    /// Does the coding. It prints nothing but lost ranges, so several jobs can do this at once.
+    /// Does the coding. It prints nothing but lost ranges, so several conversions can do this at once.
     pub fn transfer(&mut self, wanted_threads: usize) -> Result<()> {
         let start = Instant::now();
         let args = self.args;

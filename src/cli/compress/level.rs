@@ -13,12 +13,14 @@ pub struct Level(pub Option<u32>);
 fn option(digit: &'static str) -> Arg {
     let letter = digit.chars().next();
     let arg = Arg::new(digit).short(letter).action(ArgAction::SetTrue).overrides_with_all(DIGITS);
+    let arg = arg.help_heading("Levels (HUFF_LEVEL sets the default)");
     match digit {
         "1" => arg.long("fast").help("Code bytes, or the planes of an array (default)"),
         "2" => arg.help("Also find repeats, as zstd does; -3 looks harder"),
-        "3" => arg.hide(true).help("Find repeats more thoroughly"),
-        "9" => arg.long("best").help("The smallest; from -4 up, each block is tried every way"),
-        _ => arg.hide(true).help("Try every kind of block, the harder the higher the level"),
+        "3" => arg.hide_short_help(true).help("Find repeats more thoroughly"),
+        "4" => arg.hide_short_help(true).help("-4 to -8 try every kind of block, ever harder"),
+        "9" => arg.long("best").help("The smallest and slowest; also -10 to -22"),
+        _ => arg.hide(true),
     }
 }
 

@@ -25,40 +25,61 @@ use walk::{Found, Inputs};
 
 pub use foreign::{explain_option, translate_levels};
 
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
-  huff compress -2 book.txt               Write book.txt.huff")]
-#[command(mut_arg("range", |arg| arg.hide(true)), mut_arg("max_output", |arg| arg.hide(true)))]
-#[command(mut_arg("json", |arg| arg.hide(true)), mut_arg("salvage", |arg| arg.hide(true)))]
-#[command(mut_arg("no_sparse", |arg| arg.hide(true)))]
+  huff compress -2 book.txt               Write book.txt.huff";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  pg_dump shop | huff > shop.sql.huff
+  huff -r --rm logs                       Replace each file below logs
+  tar -I 'huff -9' -cf dir.tar.huff dir"))]
+#[command(mut_arg("range", |arg| arg.hide_short_help(true)), mut_arg("max_output", |arg| arg.hide_short_help(true)))]
+#[command(mut_arg("json", |arg| arg.hide_short_help(true)), mut_arg("salvage", |arg| arg.hide_short_help(true)))]
+#[command(mut_arg("no_sparse", |arg| arg.hide_short_help(true)))]
 pub struct Compress {
     #[command(flatten)]
     level: Level,
     /// Decompress instead
-    #[arg(short, long, alias = "uncompress")]
+    ///
+    /// Also --uncompress.
+    #[arg(short, long, alias = "uncompress", help_heading = "What to do")]
     decompress: bool,
     /// Compress (default); it overrules an earlier -d
-    #[arg(short = 'z', long, overrides_with = "decompress", hide = true)]
+    #[arg(short = 'z', long, overrides_with = "decompress", hide_short_help = true)]
+    #[arg(help_heading = "What to do")]
     compress: bool,
     /// Changes nothing; zstd needs it for -20 to -22
-    #[arg(long, hide = true)]
+    #[arg(long, hide_short_help = true, help_heading = "For scripts of gzip and zstd")]
     ultra: bool,
     /// huff (default), or huf for a course's FILE.huf
-    #[arg(long, value_parser = ["huff", "huf"], hide_possible_values = true)]
-    format: Option<String>,
+    #[arg(long, help_heading = "Format")]
+    format: Option<Container>,
     #[command(flatten)]
     shared: Shared,
 }
 
-#[derive(clap::Args)]
-#[command(after_help = "\
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Container {
+    /// An archive of blocks, each with a checksum
+    Huff,
+    /// CSC148: the tree's nodes, the size, packed bits
+    Huf,
+}
+
+const DECOMPRESS_EXAMPLES: &str = "\
 Examples:
   huff decompress book.txt.huff
-  huff decompress -c --range 1M..2M big.huff")]
+  huff decompress -c --range 1M..2M big.huff";
+
+#[derive(clap::Args)]
+#[command(after_help = DECOMPRESS_EXAMPLES, after_long_help = format!("{DECOMPRESS_EXAMPLES}
+  huff -t *.huff                          Check every byte
+  huff -dcf app.log* | grep error         Read logs, compressed or not
+  huff -dc --max-output 1G upload.huff    Bound what a stranger's file gives"))]
 pub struct Decompress {
     /// Changes nothing
-    #[arg(short, long, alias = "uncompress", hide = true)]
+    #[arg(short, long, alias = "uncompress", hide_short_help = true, help_heading = "What to do")]
     decompress: bool,
     #[command(flatten)]
     shared: Shared,
@@ -71,70 +92,91 @@ struct Shared {
     #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
     files: Vec<PathBuf>,
     /// Write to standard output
+    ///
+    /// It keeps the input. Also --to-stdout.
     #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
+    #[arg(help_heading = "Output")]
     stdout: bool,
     /// Write to PATH
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["test", "list", "recursive"])]
+    #[arg(help_heading = "Output")]
     output: Option<PathBuf>,
     /// Use SUFFIX in place of .huff
     #[arg(short = 'S', long, value_parser = direction::parse_suffix, allow_hyphen_values = true)]
+    #[arg(help_heading = "Output")]
     suffix: Option<String>,
     /// Replace files, and write binary data to a terminal
-    #[arg(short, long)]
+    ///
+    /// With -dc, also copy an input that is neither an archive nor surely a course file.
+    #[arg(short, long, help_heading = "Output")]
     force: bool,
     /// Keep the input (default)
-    #[arg(short, long, overrides_with = "rm")]
+    #[arg(short, long, overrides_with = "rm", hide_short_help = true, help_heading = "Input")]
     keep: bool,
     /// Remove the input once the output is on the disk
-    #[arg(long)]
+    ///
+    /// An input that has changed meanwhile is kept.
+    #[arg(long, help_heading = "Input")]
     rm: bool,
     /// Wait until each output is on the disk, as --rm does
-    #[arg(long, hide = true)]
+    #[arg(long, hide_short_help = true, help_heading = "Output")]
     synchronous: bool,
     /// Write runs of zeros out, and leave no holes for them
-    #[arg(long, overrides_with = "sparse")]
+    #[arg(long, overrides_with = "sparse", help_heading = "Output")]
     no_sparse: bool,
     /// Leave holes for runs of zeros (default)
-    #[arg(long, hide = true)]
+    #[arg(long, hide_short_help = true, help_heading = "Output")]
     sparse: bool,
     /// Changes nothing: an archive never holds a name or a time
-    #[arg(short, long, hide = true)]
+    #[arg(short, long, hide_short_help = true, help_heading = "For scripts of gzip and zstd")]
     no_name: bool,
     /// Changes nothing: every block has a checksum
-    #[arg(short = 'C', long, hide = true)]
+    #[arg(
+        short = 'C',
+        long,
+        hide_short_help = true,
+        help_heading = "For scripts of gzip and zstd"
+    )]
     check: bool,
     /// Take the regular files of directories
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Input")]
     recursive: bool,
     /// Check archives, and write nothing
-    #[arg(short, long, conflicts_with = "list")]
+    #[arg(short, long, conflicts_with = "list", help_heading = "What to do")]
     test: bool,
     /// List archives' sizes
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "What to do")]
     list: bool,
     /// With -l: write JSON
-    #[arg(long, requires = "list")]
+    #[arg(long, requires = "list", help_heading = "Output")]
     json: bool,
     /// Only these bytes of the original: START..END
+    ///
+    /// END is not included, and either may be left out. Only the blocks that hold them are decoded.
     #[arg(long, value_parser = args::range, conflicts_with_all = ["list", "rm"])]
+    #[arg(help_heading = "Output")]
     range: Option<Range<u64>>,
     /// Go on past damage, with zeros for what is lost
-    #[arg(long, conflicts_with_all = ["list", "range", "rm"])]
+    #[arg(long, conflicts_with_all = ["list", "range", "rm"], help_heading = "What to do")]
     salvage: bool,
     /// Refuse a longer output, such as 20G
-    #[arg(long, value_name = "SIZE", value_parser = args::size)]
+    ///
+    /// SIZE may end in K, M, G or T. Set it for files that you do not trust.
+    #[arg(long, value_name = "SIZE", value_parser = args::size, help_heading = "Output")]
     max_output: Option<u64>,
     /// Use N threads [default: one for each core]
-    #[arg(short = 'T', long, value_name = "N")]
+    ///
+    /// HUFF_THREADS sets the default.
+    #[arg(short = 'T', long, value_name = "N", help_heading = "Threads")]
     threads: Option<usize>,
     /// The same as -T1
-    #[arg(long, overrides_with = "threads", hide = true)]
+    #[arg(long, overrides_with = "threads", hide_short_help = true, help_heading = "Threads")]
     single_thread: bool,
     /// Show no warnings and no progress
-    #[arg(short, long, alias = "silent", overrides_with = "verbose")]
+    #[arg(short, long, alias = "silent", overrides_with = "verbose", help_heading = "Messages")]
     quiet: bool,
     /// Report sizes, ratio, time and rate
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = "Messages")]
     verbose: bool,
     #[command(flatten)]
     progress: ProgressArgs,
@@ -164,12 +206,12 @@ impl Compress {
         if shared.salvage {
             return Err(Usage::error("--salvage is for decompressing"));
         }
-        match self.format.as_deref() {
-            Some("huf") if self.level.0.is_some_and(|level| level > 1) => {
+        match self.format {
+            Some(Container::Huf) if self.level.0.is_some_and(|level| level > 1) => {
                 Err(Usage::error("the huf format has no levels"))
             }
-            Some("huf") => shared.run(Direction::Huf),
-            _ => {
+            Some(Container::Huf) => shared.run(Direction::Huf),
+            Some(Container::Huff) | None => {
                 let level = self.level.0.map_or_else(environment::level, Ok)?;
                 shared.run(Direction::Compress { level })
             }

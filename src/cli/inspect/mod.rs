@@ -19,21 +19,25 @@ use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, Format};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::code_file;
 use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::original::Original;
+use super::table::code_file;
 use super::table::{Table, TableArgs};
-use super::unpack::{self, Kind};
+use super::unpack;
 use codebook::Codebook;
 use ngrams::Comparison;
 
-#[derive(clap::Args)]
-#[command(after_help = "\
+const EXAMPLES: &str = "\
 Examples:
   huff inspect --text AAABBACCCD --steps
   huff inspect --table probabilities.csv --steps
-  huff inspect --tree svg in.txt > tree.svg")]
+  huff inspect --tree svg in.txt > tree.svg";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  huff inspect --encoded out.txt          Show the code that a file carries
+  huff inspect --ngram 1,2,3 in.txt       Compare sizes of groups"))]
 #[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING | --table T>")]
 #[command(mut_arg("ngram", |arg| arg.help("Symbols are N bytes, 1 to 8; 1,2,3 compares sizes")))]
 pub struct Args {
@@ -42,25 +46,27 @@ pub struct Args {
     input: Option<PathBuf>,
     /// Use this text as the input
     #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
+    #[arg(help_heading = "Input")]
     text: Option<OsString>,
     /// The input is a course file or a .huff archive
     #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols"])]
+    #[arg(help_heading = "Input")]
     encoded: bool,
     /// With --encoded: overrule the guess
-    #[arg(long, requires = "encoded", hide_possible_values = true)]
-    #[arg(value_parser = args::formats_with_bits().parser())]
+    #[arg(long, requires = "encoded")]
+    #[arg(value_parser = args::formats_with_bits(), help_heading = "Format")]
     format: Option<Format>,
-    /// Draw the tree [ascii, dot, svg]
-    #[arg(long, value_name = "KIND", group = "view", hide_possible_values = true)]
+    /// Draw the tree
+    #[arg(long, value_name = "KIND", group = "view", help_heading = "Output")]
     tree: Option<Picture>,
     /// Show each merge, with the queue
-    #[arg(long, group = "view")]
+    #[arg(long, group = "view", help_heading = "Output")]
     steps: bool,
     /// Write JSON
-    #[arg(long, group = "view")]
+    #[arg(long, group = "view", help_heading = "Output")]
     json: bool,
     /// Write the table for a spreadsheet
-    #[arg(long, group = "view")]
+    #[arg(long, group = "view", help_heading = "Output")]
     csv: bool,
     #[command(flatten)]
     symbols: AlphabetArgs,
@@ -74,8 +80,11 @@ pub struct Args {
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Picture {
+    /// As text, for a terminal
     Ascii,
+    /// For Graphviz
     Dot,
+    /// As a picture, for a browser or a slide
     Svg,
 }
 
@@ -227,7 +236,7 @@ impl Args {
     ) -> Result<()> {
         let shows_one_code = self.steps || self.csv || self.tree.is_some();
         let format = self.format.or(table.and_then(|table| table.format));
-        if format.is_some() || unpack::sniff(input)? != Kind::Archive {
+        if format.is_some() || unpack::sniff(input)? != huff::FileKind::Archive {
             self.show(&encoded::stored_code(input, format, table)?, out)
         } else if shows_one_code {
             self.show(&archive::first_byte_code(input)?, out)

@@ -20,10 +20,12 @@ const PLAIN_WIDTH: usize = 48;
 #[derive(clap::Args, Clone, Copy)]
 pub struct ProgressArgs {
     /// Always show a progress bar; --no-progress never does
-    #[arg(long, overrides_with = "no_progress")]
+    ///
+    /// Otherwise only long work at a terminal shows one.
+    #[arg(long, overrides_with = "no_progress", hide_short_help = true, help_heading = "Messages")]
     progress: bool,
     /// Never show a progress bar
-    #[arg(long, hide = true)]
+    #[arg(long, hide_short_help = true, help_heading = "Messages")]
     no_progress: bool,
 }
 

@@ -25,8 +25,10 @@ const WORTH_THREADS: u64 = 4 * MIB;
 #[derive(clap::Args, Clone, Copy)]
 pub struct ThreadArgs {
     /// Use N threads [default: one for each core, up to 8]
+    ///
+    /// HUFF_THREADS sets the default.
     #[arg(short = 'T', long, value_name = "N", hide_default_value = true)]
-    #[arg(default_value_t = environment::threads().unwrap_or(0))]
+    #[arg(default_value_t = environment::threads().unwrap_or(0), help_heading = "Threads")]
     pub threads: usize,
 }
 

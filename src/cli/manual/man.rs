@@ -5,7 +5,6 @@
 use anyhow::Result;
 use clap::Command;
 
-use super::help;
 use crate::cli::io;
 
 /// The day of the release. It is not the day of the run, so that packages can be built reproducibly.
@@ -51,7 +50,6 @@ fn first_sections(command: &Command) -> Result<String> {
 }
 
 fn section_of(subcommand: &Command) -> Result<String> {
-    let subcommand = help::full(subcommand.clone());
     let man = clap_mangen::Man::new(subcommand.clone());
     let mut roff = Vec::new();
     man.render_synopsis_section(&mut roff)?;
@@ -65,12 +63,12 @@ fn section_of(subcommand: &Command) -> Result<String> {
         section += if line.starts_with(".SH") { ".PP" } else { line };
         section.push('\n');
     }
-    Ok(section + &examples(&subcommand))
+    Ok(section + &examples(subcommand))
 }
 
 /// The end of a command's help, with its lines and spaces kept.
 fn examples(command: &Command) -> String {
-    let Some(text) = command.get_after_help() else {
+    let Some(text) = command.get_after_long_help().or(command.get_after_help()) else {
         return String::new();
     };
     let escaped = text.to_string().replace('\\', "\\e").replace('-', "\\-");

@@ -1,5 +1,6 @@
 //! Codes and counts that come from a file: `--table` and `--header`.
 
+pub mod code_file;
 mod count_line;
 mod csv;
 mod text;
@@ -10,10 +11,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{Format, Preamble};
-use huff::{Counts, Tree};
+use huff::{Counts, FileKind, Tree};
 
 use super::args::CodeArgs;
-use super::code_file;
 use super::io::Input;
 use super::message::Usage;
 pub use weights::Unit;
@@ -28,10 +28,12 @@ const MAX_SYMBOL_TABLE: u64 = 128;
 #[derive(clap::Args)]
 pub struct TableArgs {
     /// An agreed code: counts, .huf, .code, CSV, english
-    #[arg(long, value_name = "T", conflicts_with = "nul_eof")]
+    ///
+    /// That is a file with a count line, a .huf, .code or CSV file, or the built-in `english`.
+    #[arg(long, value_name = "T", conflicts_with = "nul_eof", help_heading = "The code")]
     pub table: Option<PathBuf>,
     /// Give the commonest bytes its shortest codes
-    #[arg(long, requires = "table")]
+    #[arg(long, requires = "table", hide_short_help = true, help_heading = "The code")]
     pub improve: bool,
 }
 
@@ -79,7 +81,7 @@ impl TableArgs {
             return Ok(Some(Table::of_weights(ENGLISH.parse()?, Unit::default(), code)));
         }
         let mut file = Input::open(path)?;
-        if code_file::is_one(file.peek(MAX_LEN)?) {
+        if file.guess_kind()? == FileKind::CodeFile {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.

@@ -1,25 +1,32 @@
 //! Text as people save it: UTF-8 or UTF-16, with a byte order mark or without, and any line ends.
 
-use anyhow::{Result, bail};
+use std::io::Cursor;
 
-/// The file's text, or `None` if it starts as a `.huf` file does. Bytes that are not valid, as in a
+use anyhow::{Result, bail};
+use huff::{Certainty, FileKind};
+
+const IS_WORKBOOK: &str = "this is a workbook or a zip file; save it as CSV";
+
+/// The file's text, or `None` if it is binary, as a `.huf` file is. Bytes that are not valid, as in a
 /// packed body or a title in an old encoding, become U+FFFD.
 pub fn decode(bytes: &[u8]) -> Result<Option<String>> {
+    match huff::identify(Cursor::new(bytes), Certainty::Guess)?.kind {
+        FileKind::Foreign("zip") => bail!(IS_WORKBOOK),
+        FileKind::Foreign(_) | FileKind::Archive => {
+            bail!("the file is compressed; decompress it first")
+        }
+        _ => {}
+    }
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             bail!("the file is UTF-32; save it as UTF-8")
         }
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            bail!("this is a workbook or a zip file; save it as CSV")
-        }
-        [0x1f, 0x8b, ..] | [0x89, b'H', b'U', b'F', ..] => {
-            bail!("the file is compressed; decompress it first")
-        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => bail!(IS_WORKBOOK),
         [0xff, 0xfe, ..] => from_utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] => from_utf16(bytes, u16::from_be_bytes),
         _ if is_latin_utf16(bytes, u16::from_le_bytes) => from_utf16(bytes, u16::from_le_bytes),
         _ if is_latin_utf16(bytes, u16::from_be_bytes) => from_utf16(bytes, u16::from_be_bytes),
-        // The second byte of a `.huf` file is the kind of a node.
+        // No text has these bytes.
         [_, 0 | 1, ..] => return Ok(None),
         _ => String::from_utf8_lossy(bytes).into_owned(),
     };

@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, Write};
 
 use super::Body;
-use super::output::{OneThread, Output};
+use super::destination::{Destination, OneThread};
 use super::read::{Source, Window};
 use crate::bit_reader::{BitReader, Decoder, Draft, Stop, Tally};
 use crate::course::file::File;
@@ -43,7 +43,7 @@ impl Body {
         tree: &Tree,
         limits: Limits,
         expected: Option<&Counts>,
-        output: &mut impl Output<R>,
+        output: &mut impl Destination<R>,
     ) -> Result<Decoded> {
         let blank = match expected {
             Some(_) => Tally::empty_digest(),
@@ -94,12 +94,12 @@ impl Body {
 
 /// A window on its way through the three steps. A thread keeps one, and so its buffers.
 #[derive(Default)]
-pub(super) struct Job {
+pub(super) struct DraftedWindow {
     window: Window,
     draft: Draft,
 }
 
-impl Job {
+impl DraftedWindow {
     /// Returns whether more bits may follow.
     pub fn read(&mut self, source: &mut Source<'_, impl Read + Seek>) -> Result<bool> {
         source.next_window(&mut self.window)?;
@@ -114,7 +114,7 @@ impl Job {
     }
 }
 
-/// The last step, which takes the jobs in order. Like a window, it counts bits from the top of the
+/// The last step, which takes the windows in order. Like a window, it counts bits from the top of the
 /// body's first byte.
 pub(in crate::course) struct SymbolWriter<'a> {
     pub(super) body: Body,
@@ -141,13 +141,17 @@ impl<'a> SymbolWriter<'a> {
         }
     }
 
-    /// Writes a job's symbols, and returns whether more are wanted.
-    pub(super) fn write(&mut self, job: &mut Job, output: &mut dyn Write) -> Result<bool> {
-        let window = &job.window;
+    /// Writes a window's symbols, and returns whether more are wanted.
+    pub(super) fn write(
+        &mut self,
+        drafted: &mut DraftedWindow,
+        output: &mut dyn Write,
+    ) -> Result<bool> {
+        let window = &drafted.window;
         let end = window.position_of(window.end);
         // The bits to skip are not there if the file ends before the body's first byte.
         let start = end.min(window.position_of(self.reached));
-        match self.reader.read(&window.bytes, start..end, &mut job.draft, output) {
+        match self.reader.read(&window.bytes, start..end, &mut drafted.draft, output) {
             Ok(position) => self.reached = window.bit_at(position),
             Err(Stop::EndSymbol(code)) => {
                 self.reached = window.bit_at(code.end);

@@ -4,12 +4,12 @@
 //! so the other forms are converted on the way.
 
 mod decode;
-mod output;
+mod destination;
 mod read;
 mod write;
 
 pub(super) use decode::{Decoded, Limits};
-pub(super) use output::{ManyThreads, OneThread, Output};
+pub(super) use destination::{Destination, ManyThreads, OneThread};
 pub(super) use read::ends_in_white_space;
 pub(super) use write::Sink;
 
@@ -63,6 +63,13 @@ impl Body {
     pub fn after(self, bits: u64) -> Self {
         let skipped = (self.skipped + bits) % self.form.bits_per_byte();
         Self { start: self.offset(bits), skipped, ..self }
+    }
+
+    /// Whether one of the body's bits is set in its first byte, which is packed.
+    pub fn has_a_one_in(self, first_byte: u8) -> bool {
+        let is_low_first = self.form == BitForm::PackedLowFirst;
+        let top_first = if is_low_first { first_byte.reverse_bits() } else { first_byte };
+        top_first << self.skipped != 0
     }
 
     /// Whether the bytes from `start` on are the bits just as the bit reader takes them.

@@ -7,8 +7,8 @@ use crate::bit_reader::SLACK;
 use crate::course::file::File;
 use crate::error::{Byte, Error, Result};
 use crate::simd::Simd;
+use crate::support::{buffer, streams};
 use crate::tree::MAX_DEPTH;
-use crate::{buffer, streams};
 
 /// The bits that are added to the window at a time.
 ///

@@ -3,9 +3,9 @@
 use std::io::Write;
 
 use super::BitForm;
-use crate::buffer;
 use crate::error::{Error, Result};
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// The packed bytes that become digits at a time. Their digits, eight times as many, stay in the
 /// cache until they are written.

@@ -8,6 +8,7 @@ use super::{Finding, Verdict};
 use crate::code::Code;
 use crate::code_table::CodeTable;
 use crate::course::encode;
+use crate::course::encode::build_tree;
 use crate::course::format::Layout;
 use crate::course::options::Options;
 use crate::freq::Counts;
@@ -46,7 +47,7 @@ impl<'a> Case<'a> {
         let layout = options.layout(options.format_to_write());
         let mut counts = original.counts.clone();
         counts.add(layout.end.marker().as_slice());
-        let tree = options.tree_to_write(layout, &counts);
+        let tree = build_tree(&counts, layout, &options);
 
         let form = layout.bits.filter(|&form| has_bits || !layout.end.omits_bits(form, &counts));
         let coded_data: &[u8] = if form.is_some() { &original.data } else { &[] };
@@ -85,7 +86,7 @@ impl<'a> Case<'a> {
     /// The tree that another rule gives.
     pub fn tree_of(&self, rule: Rule) -> Tree {
         let layout = Layout { ties: rule.ties, ..self.layout };
-        Options::default().leaves(rule.leaves).tree_to_write(layout, &self.counts)
+        build_tree(&self.counts, layout, &Options::default().leaves(rule.leaves))
     }
 
     /// Whether huff writes exactly this file.

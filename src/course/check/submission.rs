@@ -10,12 +10,13 @@ use super::bits::Bits;
 use super::dialect;
 use super::rule::Rule;
 use crate::course::body::{BitForm, Body, is_digit};
-use crate::course::detect::{self, Detected, HEAD_LEN};
+use crate::course::detect::{self, HEAD_LEN};
 use crate::course::end::{End, padding};
 use crate::course::file::File;
 use crate::course::format::Format;
 use crate::course::options::Options;
 use crate::course::preamble::{Preamble, PreambleKind, Stores};
+use crate::course::reading::Detected;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::spelling;
@@ -78,21 +79,14 @@ pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options, original_len: usize) 
     let demanded = asked.format;
     let head = head_of(file);
     let guessed = detect::guess_preamble(head);
-    let kind = demanded.map_or(guessed, |format| format.layout().preamble);
+    let kinds = detect::candidates(head, demanded);
+    let kind = kinds[0];
 
     let mut list = Vec::new();
     let error = add_readings(&mut list, file, kind, asked).err();
-    if let Some(rival) = detect::rival_format(head).filter(|_| demanded.is_none()) {
-        add_readings(&mut list, file, rival.layout().preamble, asked).ok();
-    }
-    // A blank file is bare bits as well as an empty count line, and packed bits can start with
-    // anything. That they are not ASCII bits is no fault of a file that has a preamble.
-    if demanded.is_none() && kind != PreambleKind::Absent {
-        add_readings(&mut list, file, PreambleKind::Absent, asked).ok();
-    }
-    // Nothing in such a file shows its format, but the original can.
-    if demanded.is_none() {
-        add_readings(&mut list, file, PreambleKind::TreeAndSize, asked).ok();
+    // That a less likely reading fails is no fault of the file.
+    for &other in &kinds[1..] {
+        add_readings(&mut list, file, other, asked).ok();
     }
     for submission in &mut list {
         submission.is_far_fetched &= !submission.has_tree_and_size(original_len);

@@ -1,7 +1,7 @@
 //! Who makes the two passes: the caller's thread, or several.
 //!
-//! On threads, each part of the input is packed as if it were the first, because the bit at which
-//! it starts is known only when all parts before it are packed. In its turn it is shifted to that
+//! On threads, each portion of the input is packed as if it were the first, because the bit at which
+//! it starts is known only when all portions before it are packed. In its turn it is shifted to that
 //! bit, which takes far less time than packing.
 
 use std::io::{BufRead, Write};
@@ -10,13 +10,13 @@ use super::{changed, write_codes, write_to_all};
 use crate::bit_writer::{BitWriter, Piece};
 use crate::course::body::Sink;
 use crate::course::first_pass::{Counted, FirstPass};
-use crate::course::input::{self, Fingerprint, PART};
+use crate::course::input::{self, Fingerprint, PORTION};
 use crate::course::options::Newline;
 use crate::course::threads::Threads;
 use crate::error::Result;
 
-/// The most bits that one thread holds. Only a code of over 32 bits makes a part shorter for it.
-const MAX_PIECE_BITS: usize = 32 * PART;
+/// The most bits that one thread holds. Only a code of over 32 bits makes a portion shorter for it.
+const MAX_PIECE_BITS: usize = 32 * PORTION;
 
 /// A way to make the passes over an input `R`, for outputs `W`. They are parameters of the trait so
 /// that only the threads ask for [`Send`].
@@ -47,7 +47,7 @@ impl<R: BufRead, W: Write + ?Sized> Passes<R, W> for CallersThread {
         writer: &mut BitWriter<'_>,
         sinks: &mut [Sink<'_, W>],
     ) -> Result<Fingerprint> {
-        input::pass(input, newline, |part| write_codes(writer, part.symbols, sinks))
+        input::pass(input, newline, |portion| write_codes(writer, portion.symbols, sinks))
     }
 }
 
@@ -71,13 +71,13 @@ impl<R: BufRead + Send, W: Write + Send + ?Sized> Passes<R, W> for Threads {
             *self,
             input,
             newline,
-            PART.min(MAX_PIECE_BITS / packer.longest().max(1)),
-            |part, job: &mut Packed| {
-                job.is_whole = packer.pack_piece(part.symbols, &mut job.piece).is_some();
+            PORTION.min(MAX_PIECE_BITS / packer.longest().max(1)),
+            |portion, packed: &mut Packed| {
+                packed.is_whole = packer.pack_piece(portion.symbols, &mut packed.piece).is_some();
             },
-            |_, job| {
-                if job.is_whole {
-                    write_to_all(sinks, writer.append(&job.piece))
+            |_, packed| {
+                if packed.is_whole {
+                    write_to_all(sinks, writer.append(&packed.piece))
                 } else {
                     Err(changed())
                 }
@@ -86,7 +86,7 @@ impl<R: BufRead + Send, W: Write + Send + ?Sized> Passes<R, W> for Threads {
     }
 }
 
-/// A thread's latest part.
+/// A thread's latest portion.
 #[derive(Default)]
 struct Packed {
     piece: Piece,

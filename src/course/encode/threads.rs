@@ -2,10 +2,11 @@
 
 use std::io::{BufRead, Seek, Write};
 
-use super::{write_one, write_twins, write_with_code_file};
+use super::{Files, write_files};
 use crate::course::options::Options;
 use crate::course::threads::Threads;
 use crate::error::Result;
+use crate::support::streams::BufReadSeek;
 
 impl Threads {
     /// Like [`encode`](super::encode), on these threads.
@@ -24,11 +25,11 @@ impl Threads {
     /// As for [`encode`](super::encode).
     pub fn encode(
         self,
-        input: impl BufRead + Seek + Send,
+        mut input: impl BufRead + Seek + Send,
         mut output: impl Write + Send,
         options: &Options,
     ) -> Result<()> {
-        write_one(&self, input, &mut output, options)
+        self.encode_shared(&mut input, Files::One(&mut output), options)
     }
 
     /// Like [`encode_with_code_file`](super::encode_with_code_file), on these threads.
@@ -49,12 +50,16 @@ impl Threads {
     /// As for [`encode_with_code_file`](super::encode_with_code_file).
     pub fn encode_with_code_file(
         self,
-        input: impl BufRead + Seek + Send,
+        mut input: impl BufRead + Seek + Send,
         mut output: impl Write + Send,
-        code: impl Write,
+        mut code: impl Write,
         options: &Options,
     ) -> Result<()> {
-        write_with_code_file(&self, input, &mut output, code, options)
+        self.encode_shared(
+            &mut input,
+            Files::WithCode { bits: &mut output, code: &mut code },
+            options,
+        )
     }
 
     /// Like [`encode_twins`](super::encode_twins), on these threads.
@@ -74,11 +79,24 @@ impl Threads {
     /// As for [`encode`](super::encode).
     pub fn encode_twins(
         self,
-        input: impl BufRead + Seek + Send,
+        mut input: impl BufRead + Seek + Send,
         mut text: impl Write + Send,
         mut packed: impl Write + Send,
         options: &Options,
     ) -> Result<()> {
-        write_twins::<_, dyn Write + Send>(&self, input, &mut text, &mut packed, options)
+        self.encode_shared(
+            &mut input,
+            Files::Twins { text: &mut text, packed: &mut packed },
+            options,
+        )
+    }
+
+    fn encode_shared(
+        self,
+        input: &mut (dyn BufReadSeek + Send),
+        files: Files<'_, dyn Write + Send + '_>,
+        options: &Options,
+    ) -> Result<()> {
+        write_files(&self, input, files, options)
     }
 }

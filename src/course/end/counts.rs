@@ -10,10 +10,10 @@ use std::io::{Read, Seek};
 use super::{End, nul, run};
 use crate::code::Code;
 use crate::code_table::CodeTable;
-use crate::course::body::{self, BitForm, Body, Limits, Output};
-use crate::course::detect::{Detected, Reading};
+use crate::course::body::{self, BitForm, Body, Destination, Limits};
 use crate::course::file::File;
 use crate::course::options::Options;
+use crate::course::reading::{Detected, Reading};
 use crate::course::report::Report;
 use crate::error::{Byte, Error, Result};
 use crate::freq::Counts;
@@ -29,7 +29,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     counts: &Counts,
     tree: &Tree,
     options: &Options,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let end = options.layout(detected.readings[0].format).end;
     let expected = Expected::new(counts, tree, end)?;

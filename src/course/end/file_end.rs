@@ -3,10 +3,10 @@
 
 use std::io::{Read, Seek};
 
-use crate::course::body::{Limits, Output};
-use crate::course::detect::Reading;
+use crate::course::body::{Destination, Limits};
 use crate::course::file::File;
 use crate::course::options::require_two_symbols;
+use crate::course::reading::Reading;
 use crate::course::report::Report;
 use crate::error::Result;
 use crate::tree::Tree;
@@ -16,7 +16,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     reading: Reading,
     table: &Tree,
     max_output: Option<u64>,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     require_two_symbols(table)?;
     let Reading { format, body } = reading;

@@ -15,6 +15,7 @@ use std::io::{Read, Seek};
 use super::body::{BitForm, Body, Decoded};
 use super::file::File;
 use super::options::Options;
+use super::report::Report;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::tree::Tree;
@@ -77,17 +78,21 @@ pub(super) fn require_end_symbol(table: &Tree) -> Result<()> {
     Ok(())
 }
 
-/// The warning for a file that goes on after so many `bits` of codes and their padding.
-fn tail_warning(
-    file: &mut File<impl Read + Seek>,
-    body: Body,
-    bits: u64,
-) -> Result<Option<String>> {
-    let end = body.offset(bits + 7);
+/// Adds to the report what follows its bits, where nothing but they tell where the file ends.
+fn note_tail(file: &mut File<impl Read + Seek>, body: Body, report: &mut Report) -> Result<()> {
+    let end = body.offset(report.bits + 7);
+    let tail = file.bytes(end, 2)?;
     // Many writers pad a last byte that is already full, so one zero byte is no oddity.
-    let has_tail = !matches!(file.bytes(end, 2)?[..], [] | [0]);
-    Ok(has_tail
-        .then(|| format!("the bytes from offset {end} on follow the last code, and were ignored")))
+    report.has_tail = !matches!(tail[..], [] | [0]);
+    if report.has_tail {
+        let oddity =
+            format!("the bytes from offset {end} on follow the last code, and were ignored");
+        report.warnings.push(oddity);
+    }
+    let padding = body.after(report.bits);
+    let has_set_bit = file.bytes(padding.start, 1)?.iter().any(|&byte| padding.has_a_one_in(byte));
+    report.has_odd_padding = has_set_bit || (report.bits == 0 && !tail.is_empty());
+    Ok(())
 }
 
 /// The error for bits that are left over, where every bit should be a part of a code.

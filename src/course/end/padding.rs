@@ -3,10 +3,10 @@
 
 use std::io::{Read, Seek};
 
-use crate::course::body::{Limits, Output};
-use crate::course::detect::Reading;
+use crate::course::body::{Destination, Limits};
 use crate::course::file::File;
 use crate::course::options::require_two_symbols;
+use crate::course::reading::Reading;
 use crate::course::report::Report;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
@@ -27,7 +27,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     reading: Reading,
     table: &Tree,
     max_output: Option<u64>,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let max_output = max_output.unwrap_or(u64::MAX);

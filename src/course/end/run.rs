@@ -19,13 +19,13 @@ pub(super) fn check_size(size: u64, is_run: bool, max_output: Option<u64>) -> Re
 
 /// Writes an original that has at most one kind of byte.
 pub(super) fn write(counts: &Counts, output: &mut impl Write) -> Result<()> {
-    const PART: u64 = 128 << 10;
+    const AT_ONCE: u64 = 128 << 10;
     let Some((byte, mut left)) = counts.iter().next() else {
         return Ok(());
     };
-    let part = vec![byte; left.min(PART) as usize];
+    let part = vec![byte; left.min(AT_ONCE) as usize];
     while left > 0 {
-        let len = left.min(PART);
+        let len = left.min(AT_ONCE);
         output.write_all(&part[..len as usize]).map_err(Error::write)?;
         left -= len;
     }

@@ -2,11 +2,11 @@
 
 use std::io::{Read, Seek};
 
-use super::{run, tail_warning};
-use crate::course::body::{Body, Limits, Output};
-use crate::course::detect::Reading;
+use super::{note_tail, run};
+use crate::course::body::{Body, Destination, Limits};
 use crate::course::file::File;
 use crate::course::preamble::Preamble;
+use crate::course::reading::Reading;
 use crate::course::report::Report;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
@@ -16,7 +16,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     reading: Reading,
     preamble: &Preamble,
     max_output: Option<u64>,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let size = preamble.size();
@@ -45,7 +45,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
         report.bits = decoded.bits_used;
     }
     report.warnings.extend(preamble.warning.clone());
-    report.warnings.extend(tail_warning(file, body, report.bits)?);
+    note_tail(file, body, &mut report)?;
     Ok(report)
 }
 

@@ -2,10 +2,10 @@
 
 use std::io::{self, Read, Seek};
 
-use super::{counts, run, tail_warning};
-use crate::course::body::{Body, Decoded, Limits, OneThread, Output};
-use crate::course::detect::Reading;
+use super::{counts, note_tail, run};
+use crate::course::body::{Body, Decoded, Destination, Limits, OneThread};
 use crate::course::file::File;
+use crate::course::reading::Reading;
 use crate::course::report::Report;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
@@ -18,7 +18,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     tree: &Tree,
     stored: Option<&Counts>,
     max_output: Option<u64>,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     super::require_end_symbol(tree)?;
@@ -35,7 +35,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
     if let Some(stored) = stored {
         counts::compare(stored, &report.counts)?;
     }
-    report.warnings.extend(tail_warning(file, body, report.bits)?);
+    note_tail(file, body, &mut report)?;
     Ok(report)
 }
 
@@ -45,7 +45,7 @@ fn up_to_end<R: Read + Seek>(
     tree: &Tree,
     stored: Option<&Counts>,
     max_output: u64,
-    output: &mut impl Output<R>,
+    output: &mut impl Destination<R>,
 ) -> Result<Decoded> {
     let limits = Limits { bits: u64::MAX, symbols: max_output };
     let mut decoded = body.decode(file, tree, limits, stored, output)?;

@@ -4,7 +4,7 @@ use super::Preamble;
 use crate::course::end::End;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
-use crate::header::{BYTE_ORDER_MARK, CountLine, MAX_LINE};
+use crate::header::{self, BYTE_ORDER_MARK, CountLine, MAX_LINE};
 use crate::tree::{Ties, Tree};
 
 pub(super) fn write(counts: &Counts, end: End) -> Vec<u8> {
@@ -13,7 +13,7 @@ pub(super) fn write(counts: &Counts, end: End) -> Vec<u8> {
     }
     // The writers of the NUL dialect put a space after every number, the last one too.
     let line_end = if end == End::Nul { " \n" } else { "\n" };
-    format!("{counts}{line_end}").into_bytes()
+    (header::write(counts) + line_end).into_bytes()
 }
 
 pub(super) fn parse(head: &[u8]) -> Result<Preamble> {

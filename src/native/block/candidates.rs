@@ -1,9 +1,9 @@
 //! Encoding the same data in several ways, to keep the smallest.
 
 use super::{BlockKind, Encode, overshoot};
-use crate::buffer;
 use crate::native::frame::HEADER_LEN;
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// The scratch space for [`Candidates`]: the best body so far, and the one that is being tried.
 #[derive(Default)]

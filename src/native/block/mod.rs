@@ -26,7 +26,7 @@ use std::fmt;
 
 use super::Fault;
 use super::frame::{self, Header};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::simd::Simd;
 
 /// How a block is stored. It displays as its name in lower case, such as `bitmap`.
@@ -111,58 +111,10 @@ pub(super) trait Encode {
 }
 
 /// The reading half of a kind. A body may be malformed in any way, though its checksum is right.
-trait Decode {
+pub(super) trait Decode {
     /// Fills `out`, which has the block's size.
     fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault>;
 
     /// Says how a body codes its bytes, given what it has just decoded to.
     fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault>;
-}
-
-/// Decodes blocks of any kind.
-#[derive(Default)]
-pub(super) struct BlockDecoder {
-    raw: Raw,
-    run: Run,
-    bitmap: bitmap::Decoder,
-    ngram: ngram::Decoder,
-    planes: planes::Decoder,
-    matches: matches::Decoder,
-}
-
-impl BlockDecoder {
-    fn for_kind(&mut self, kind: BlockKind) -> &mut dyn Decode {
-        match kind {
-            BlockKind::Raw => &mut self.raw,
-            BlockKind::Run => &mut self.run,
-            BlockKind::Bitmap => &mut self.bitmap,
-            BlockKind::Ngram => &mut self.ngram,
-            BlockKind::Planes => &mut self.planes,
-            BlockKind::Matches => &mut self.matches,
-        }
-    }
-
-    /// Decodes a verified body into `out`, which has the block's size.
-    pub fn decode(
-        &mut self,
-        simd: Simd,
-        header: &Header,
-        body: &[u8],
-        out: &mut [u8],
-    ) -> Result<()> {
-        let decoder = self.for_kind(BlockKind::of(header)?);
-        decoder.decode_body(simd, body, out).map_err(|fault| malformed(header, fault))
-    }
-
-    /// Decodes a verified body, and says how it codes its bytes.
-    pub fn describe(&mut self, simd: Simd, header: &Header, body: &[u8]) -> Result<Description> {
-        let mut decoded = vec![0; header.size];
-        self.decode(simd, header, body, &mut decoded)?;
-        let decoder = self.for_kind(BlockKind::of(header)?);
-        decoder.describe(simd, body, &decoded).map_err(|fault| malformed(header, fault))
-    }
-}
-
-fn malformed(header: &Header, fault: Fault) -> Error {
-    Error::invalid(format!("the block is malformed: {fault}")).at(header.offset)
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 
 use super::{END, END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE, Totals, cut_short, too_new};
 use crate::error::{Error, Result};
-use crate::streams;
+use crate::support::streams;
 
 /// Walks the block headers of one or more joined frames.
 pub(in crate::native) struct FrameReader<R> {

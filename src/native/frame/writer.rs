@@ -6,7 +6,7 @@
 use std::io::{self, Write};
 
 use super::{SIGNATURE, Totals};
-use crate::streams;
+use crate::support::streams;
 
 pub(in crate::native) struct FrameWriter<W> {
     output: W,

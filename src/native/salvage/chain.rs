@@ -1,9 +1,7 @@
 //! Following blocks from one to the next, where the position is known.
 
-use std::io::Read;
-
+use super::lookahead::Lookahead;
 use super::residue;
-use super::window::Window;
 use crate::native::frame::{END_LEN, Header, MAX_BLOCK, Totals, stated_size};
 
 /// How many damaged blocks in a row are stepped over by their headers, and how many bytes.
@@ -38,17 +36,17 @@ pub enum Link {
     Broken,
 }
 
-pub fn link_at(window: &mut Window<impl Read>, start: Point) -> Link {
-    if let Some(link) = sound_link_at(window, start) {
+pub fn link_at(ahead: &mut Lookahead<'_>, start: Point) -> Link {
+    if let Some(link) = sound_link_at(ahead, start) {
         return link;
     }
     let mut next = start;
     for _ in 0..MOST_DAMAGED_BLOCKS {
-        let Some(header) = window.header(next.offset) else {
+        let Some(header) = ahead.header(next.offset) else {
             break;
         };
         next = next.after(&header);
-        if sound_link_at(window, next).is_some() {
+        if sound_link_at(ahead, next).is_some() {
             return Link::Damaged { next };
         }
         if next.offset - start.offset > MOST_DAMAGED_BYTES {
@@ -58,13 +56,13 @@ pub fn link_at(window: &mut Window<impl Read>, start: Point) -> Link {
     Link::Broken
 }
 
-fn sound_link_at(window: &mut Window<impl Read>, point: Point) -> Option<Link> {
-    if let Some(header) = window.header(point.offset)
-        && window.residue(&header) == Some(residue::of_position(point.position))
+fn sound_link_at(ahead: &mut Lookahead<'_>, point: Point) -> Option<Link> {
+    if let Some(header) = ahead.header(point.offset)
+        && ahead.residue(&header) == Some(residue::of_position(point.position))
     {
         return Some(Link::Block(header));
     }
-    let marker = window.marker(point.offset)?;
+    let marker = ahead.marker(point.offset)?;
     let is_end = match point.position {
         // A sector of zeros states this size too.
         0 => marker == Totals::default().end_marker(),
@@ -73,6 +71,6 @@ fn sound_link_at(window: &mut Window<impl Read>, point: Point) -> Option<Link> {
     // With another first byte, it may be a header that is overwritten with zeros after its size.
     let end = point.offset + END_LEN as u64;
     let is_marker =
-        is_end && (marker[0] == 0 || window.has_signature(end) || window.byte(end).is_none());
+        is_end && (marker[0] == 0 || ahead.has_signature(end) || ahead.byte(end).is_none());
     is_marker.then_some(Link::End)
 }

@@ -8,10 +8,8 @@
 //! A block with damage on both sides has no such witness. It counts only if its position is one of
 //! about a thousand likely ones, which a damaged block's is once in four million times.
 
-use std::io::Read;
-
+use super::lookahead::Lookahead;
 use super::residue;
-use super::window::Window;
 use crate::native::block::BlockKind;
 use crate::native::frame::{Header, stated_size};
 
@@ -60,9 +58,9 @@ impl Locator {
 
     /// The block's position, if the block is sound. A position before that of the damage means that
     /// the block is a repeat, or is in another frame.
-    pub fn locate(&mut self, window: &mut Window<impl Read>, header: &Header) -> Option<u64> {
-        let residue = window.residue(header)?;
-        let confirmed = match witness_after(window, header) {
+    pub fn locate(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> Option<u64> {
+        let residue = ahead.residue(header)?;
+        let confirmed = match witness_after(ahead, header) {
             Some(Witness::Block { residue: next }) => self.confirm(header, residue, next),
             Some(Witness::End { size }) => {
                 let position = size.checked_sub(header.size as u64);
@@ -125,10 +123,10 @@ impl Locator {
     }
 }
 
-fn witness_after(window: &mut Window<impl Read>, header: &Header) -> Option<Witness> {
-    if let Some(next) = window.plausible_header(header.end()) {
-        return window.residue(&next).map(|residue| Witness::Block { residue });
+fn witness_after(ahead: &mut Lookahead<'_>, header: &Header) -> Option<Witness> {
+    if let Some(next) = ahead.plausible_header(header.end()) {
+        return ahead.residue(&next).map(|residue| Witness::Block { residue });
     }
-    let marker = window.marker(header.end())?;
+    let marker = ahead.marker(header.end())?;
     (marker[0] == 0).then(|| Witness::End { size: stated_size(&marker) })
 }

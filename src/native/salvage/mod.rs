@@ -8,25 +8,23 @@
 
 mod chain;
 mod locate;
-mod output;
+mod lookahead;
 mod residue;
+mod saved;
 mod search;
-mod window;
 
 use std::io::{Read, Write};
 use std::ops::Range;
 
-use super::block::BlockDecoder;
+use super::decode::BlockDecoder;
 use super::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE, Totals};
 use super::options::Options;
-use crate::buffer;
 use crate::error::Result;
-use crate::simd::Simd;
 use chain::{Link, Point};
 use locate::is_usual;
-use output::Output;
+use lookahead::Lookahead;
+use saved::Saved;
 use search::{Find, LOOK_BACK, Search};
-use window::Window;
 
 /// Decompresses what is left of a damaged archive, and returns whether it found any damage.
 ///
@@ -62,40 +60,47 @@ use window::Window;
 ///
 /// Reading or writing fails, or the output would pass `max_output`. Damage is no error.
 pub fn salvage(
-    input: impl Read,
-    output: impl Write,
+    mut input: impl Read,
+    mut output: impl Write,
     options: &Options,
-    on_lost: impl FnMut(Range<u64>),
+    mut on_lost: impl FnMut(Range<u64>),
+) -> Result<bool> {
+    salvage_stream(&mut input, &mut output, options, &mut on_lost)
+}
+
+fn salvage_stream(
+    input: &mut dyn Read,
+    output: &mut dyn Write,
+    options: &Options,
+    on_lost: &mut dyn FnMut(Range<u64>),
 ) -> Result<bool> {
     let mut salvager = Salvager {
-        window: Window::new(input),
-        output: Output::new(output, on_lost, options.max_output),
+        ahead: Lookahead::new(input),
+        output: Saved::new(output, on_lost, options.max_output),
         offset: 0,
         frame: Frame::starting_at(0),
         is_damaged: false,
         bodies_searched: 0,
-        simd: options.simd,
+        options: *options,
         decoder: BlockDecoder::default(),
-        decoded: Vec::new(),
     };
     let outcome = salvager.run();
     let finished = salvager.output.finish();
-    salvager.window.failure.map_or(outcome.and(finished), Err)?;
+    salvager.ahead.failure.map_or(outcome.and(finished), Err)?;
     Ok(salvager.is_damaged)
 }
 
-struct Salvager<R, W, F> {
-    window: Window<R>,
-    output: Output<W, F>,
+struct Salvager<'a> {
+    ahead: Lookahead<'a>,
+    output: Saved<'a>,
     /// How much of the archive is dealt with.
     offset: u64,
     frame: Frame,
     is_damaged: bool,
     /// Every [`Search`] goes on with this offset, so it is kept here.
     bodies_searched: u64,
-    simd: Simd,
+    options: Options,
     decoder: BlockDecoder,
-    decoded: Vec<u8>,
 }
 
 struct Frame {
@@ -124,11 +129,11 @@ enum Expecting {
     Nothing,
 }
 
-impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
+impl Salvager<'_> {
     fn run(&mut self) -> Result<()> {
         let mut expecting = Expecting::Signature;
         loop {
-            self.window.release(self.offset);
+            self.ahead.release(self.offset);
             expecting = match expecting {
                 Expecting::Signature => self.start_frame()?,
                 Expecting::Block => self.take_link()?,
@@ -144,8 +149,8 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
     fn start_frame(&mut self) -> Result<Expecting> {
         self.frame = Frame::starting_at(self.output.len());
         let first = Point { offset: self.offset + SIGNATURE.len() as u64, position: 0 };
-        if !self.window.has_signature(self.offset) {
-            if matches!(chain::link_at(&mut self.window, first), Link::Broken) {
+        if !self.ahead.has_signature(self.offset) {
+            if matches!(chain::link_at(&mut self.ahead, first), Link::Broken) {
                 return self.resume(Expecting::Signature);
             }
             self.is_damaged = true;
@@ -156,7 +161,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
 
     fn take_link(&mut self) -> Result<Expecting> {
         let point = self.point();
-        match chain::link_at(&mut self.window, point) {
+        match chain::link_at(&mut self.ahead, point) {
             Link::Block(header) => self.take_block(&header)?,
             Link::End => return Ok(self.end_frame()),
             Link::Damaged { next } => {
@@ -172,10 +177,9 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
     fn take_block(&mut self, header: &Header) -> Result<()> {
         self.frame.add(header);
         self.offset = header.end();
-        let body = self.window.get(header.offset + HEADER_LEN as u64, header.body_len);
+        let body = self.ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         let body = body.expect("the block has passed its checksum");
-        let decoded = buffer::scratch(&mut self.decoded, header.size);
-        if self.decoder.decode(self.simd, header, body, decoded).is_ok() {
+        if let Ok(decoded) = self.decoder.decode(&self.options, header, body) {
             return self.output.write(decoded);
         }
         self.is_damaged = true;
@@ -188,12 +192,12 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
 
     /// Whether the frame's end marker is here, known by its checksum though the rest is damaged.
     fn is_at_marker_with_wrong_size(&mut self) -> bool {
-        let markers = self.window.marker(self.offset).zip(self.expected_marker());
+        let markers = self.ahead.marker(self.offset).zip(self.expected_marker());
         markers.is_some_and(|(found, expected)| checksum(&found) == checksum(&expected))
     }
 
     fn end_frame(&mut self) -> Expecting {
-        if let Some(found) = self.window.marker(self.offset)
+        if let Some(found) = self.ahead.marker(self.offset)
             && let Some(expected) = self.expected_marker()
             && found != expected
         {
@@ -229,9 +233,9 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
     /// Searches for where the archive goes on, after it did not have what was `expected`.
     fn resume(&mut self, expected: Expecting) -> Result<Expecting> {
         let damage = self.point();
-        let damaged = self.window.plausible_header(damage.offset);
+        let damaged = self.ahead.plausible_header(damage.offset);
         let allowance = self.output.allowance();
-        match Search::new(&mut self.window, damage, allowance, &mut self.bodies_searched).run() {
+        match Search::new(&mut self.ahead, damage, allowance, &mut self.bodies_searched).run() {
             Find::Block(next) => self.resume_at_block(damaged, next)?,
             Find::End(next) => self.resume_at_marker(damaged, next)?,
             Find::Signature { offset } => {
@@ -278,8 +282,8 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
     fn skip_repeats(&mut self, mut repeat: Point) -> Result<()> {
         let position = self.point().position;
         while repeat.position < position {
-            self.window.release(repeat.offset);
-            repeat = match chain::link_at(&mut self.window, repeat) {
+            self.ahead.release(repeat.offset);
+            repeat = match chain::link_at(&mut self.ahead, repeat) {
                 Link::Block(header) => repeat.after(&header),
                 Link::Damaged { next } => next,
                 Link::End | Link::Broken => break,
@@ -295,7 +299,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         let last_block = damaged.filter(|header| header.end() == next.offset);
         if next.offset == damage.offset {
             // Either the size is wrong, or whole blocks are lost. Any later frame moves with it.
-            let has_later_frame = self.window.has_signature(next.offset + END_LEN as u64);
+            let has_later_frame = self.ahead.has_signature(next.offset + END_LEN as u64);
             if next.position > damage.position && self.frame.totals.is_none() && has_later_frame {
                 self.output.doubt_from(self.output.len());
             }
@@ -320,7 +324,7 @@ impl<R: Read, W: Write, F: FnMut(Range<u64>)> Salvager<R, W, F> {
         let zeros_before = if has_last_header { 1 } else { LOOK_BACK };
         let start = marker.saturating_sub(zeros_before).max(self.offset);
         // The marker's first byte is always 0, and the size's low byte is its second.
-        let up_to_low_byte = self.window.get(start, (marker + 2 - start) as usize);
+        let up_to_low_byte = self.ahead.get(start, (marker + 2 - start) as usize);
         up_to_low_byte.is_some_and(|bytes| bytes.iter().all(|&byte| byte == 0))
     }
 }

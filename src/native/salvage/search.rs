@@ -4,13 +4,11 @@
 //! sound, and their positions may fit, but their bytes are not the original's. So each find is
 //! followed until it shows whether it is *nested* in that way.
 
-use std::io::Read;
-
 use super::chain::{self, Link, Point};
 use super::locate::Locator;
-use super::output::Allowance;
+use super::lookahead::Lookahead;
 use super::residue;
-use super::window::Window;
+use super::saved::Allowance;
 use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE, stated_size};
 
 /// So many of the skipped bytes before a find can still be read.
@@ -46,8 +44,8 @@ enum Ending {
     Broken(Point),
 }
 
-pub struct Search<'a, R> {
-    window: &'a mut Window<R>,
+pub struct Search<'a, 'input> {
+    ahead: &'a mut Lookahead<'input>,
     damage: Point,
     /// The header at the damage, if it looks whole.
     damaged_header: Option<Header>,
@@ -58,23 +56,23 @@ pub struct Search<'a, R> {
     bodies_searched: &'a mut u64,
 }
 
-impl<'a, R: Read> Search<'a, R> {
+impl<'a, 'input> Search<'a, 'input> {
     pub fn new(
-        window: &'a mut Window<R>,
+        ahead: &'a mut Lookahead<'input>,
         damage: Point,
         allowance: Allowance,
         bodies_searched: &'a mut u64,
     ) -> Self {
-        let damaged_header = window.plausible_header(damage.offset);
+        let damaged_header = ahead.plausible_header(damage.offset);
         let locator = Locator::new(damage.offset, damage.position);
-        Self { window, damage, damaged_header, locator, allowance, bodies_searched }
+        Self { ahead, damage, damaged_header, locator, allowance, bodies_searched }
     }
 
     pub fn run(mut self) -> Find {
         let mut offset = self.damage.offset;
         let mut was_padding = true;
-        while let Some(byte) = self.window.byte(offset) {
-            self.window.release(offset.saturating_sub(LOOK_BACK).max(self.damage.offset));
+        while let Some(byte) = self.ahead.byte(offset) {
+            self.ahead.release(offset.saturating_sub(LOOK_BACK).max(self.damage.offset));
             was_padding &= byte == 0;
             let Some((find, start)) = self.find_at(offset, byte) else {
                 offset += 1;
@@ -94,13 +92,13 @@ impl<'a, R: Read> Search<'a, R> {
             let point = self.end_marker_at(offset)?;
             return Some((Find::End(point), point));
         }
-        if byte == SIGNATURE[0] && self.window.has_signature(offset) {
+        if byte == SIGNATURE[0] && self.ahead.has_signature(offset) {
             let first = Point { offset: offset + SIGNATURE.len() as u64, position: 0 };
-            let is_sound = !matches!(chain::link_at(self.window, first), Link::Broken);
+            let is_sound = !matches!(chain::link_at(self.ahead, first), Link::Broken);
             return is_sound.then_some((Find::Signature { offset }, first));
         }
-        let header = self.window.plausible_header(offset)?;
-        let point = Point { offset, position: self.locator.locate(self.window, &header)? };
+        let header = self.ahead.plausible_header(offset)?;
+        let point = Point { offset, position: self.locator.locate(self.ahead, &header)? };
         // A position before the damage is in a new frame, all of whose start is lost.
         let gap = point.position.checked_sub(self.damage.position).unwrap_or(point.position);
         self.allowance.covers(gap, header.end()).then_some((Find::Block(point), point))
@@ -109,7 +107,7 @@ impl<'a, R: Read> Search<'a, R> {
     /// An end marker's checksum covers the lost blocks, so the marker is known only by its shape
     /// and by what follows it.
     fn end_marker_at(&mut self, offset: u64) -> Option<Point> {
-        let marker = self.window.marker(offset)?;
+        let marker = self.ahead.marker(offset)?;
         let size = stated_size(&marker);
         let gap = size.checked_sub(self.damage.position)?;
         let end = offset + END_LEN as u64;
@@ -122,7 +120,7 @@ impl<'a, R: Read> Search<'a, R> {
             && !contradicts_header
             && !marker.ends_with(&[0; 4])
             && self.allowance.covers(gap, end)
-            && (self.window.has_signature(end) || self.window.is_padding(end));
+            && (self.ahead.has_signature(end) || self.ahead.is_padding(end));
         is_marker.then_some(Point { offset, position: size })
     }
 
@@ -132,7 +130,7 @@ impl<'a, R: Read> Search<'a, R> {
             Ending::Long => None,
             Ending::Junk { offset } => Some(offset),
             Ending::Complete { offset } => {
-                let is_padded = self.window.byte(offset).is_some();
+                let is_padded = self.ahead.byte(offset).is_some();
                 (is_padded && self.is_in_damaged_block(offset)).then_some(offset)
             }
             Ending::Broken(end) => {
@@ -145,16 +143,16 @@ impl<'a, R: Read> Search<'a, R> {
     fn follow(&mut self, start: Point) -> Ending {
         let mut point = start;
         while point.offset - start.offset <= MAX_BLOCK as u64 {
-            point = match chain::link_at(self.window, point) {
+            point = match chain::link_at(self.ahead, point) {
                 Link::Block(header) => point.after(&header),
                 Link::Damaged { next } => next,
                 Link::Broken => return Ending::Broken(point),
                 Link::End => {
                     let offset = point.offset + END_LEN as u64;
-                    if self.window.is_padding(offset) {
+                    if self.ahead.is_padding(offset) {
                         return Ending::Complete { offset };
                     }
-                    if !self.window.has_signature(offset) {
+                    if !self.ahead.has_signature(offset) {
                         return Ending::Junk { offset };
                     }
                     Point { offset: offset + SIGNATURE.len() as u64, position: 0 }
@@ -172,17 +170,17 @@ impl<'a, R: Read> Search<'a, R> {
     /// header then lies within the broken block. So does a header after a piece that was cut out,
     /// and only its position tells the two apart.
     fn is_interrupted(&mut self, end: Point) -> bool {
-        let broken = self.window.plausible_header(end.offset);
+        let broken = self.ahead.plausible_header(end.offset);
         let limit = broken.map_or(end.offset + END_LEN as u64, |header| header.end());
         for offset in end.offset.max(*self.bodies_searched)..limit {
             *self.bodies_searched = offset;
-            let Some(header) = self.window.plausible_header(offset) else {
-                if self.window.byte(offset).is_none() {
+            let Some(header) = self.ahead.plausible_header(offset) else {
+                if self.ahead.byte(offset).is_none() {
                     break;
                 }
                 continue;
             };
-            let Some(position) = self.locator.locate(self.window, &header) else {
+            let Some(position) = self.locator.locate(self.ahead, &header) else {
                 continue;
             };
             return self.is_outer_block(end, &header, position);
@@ -203,10 +201,10 @@ impl<'a, R: Read> Search<'a, R> {
         }
         // The rest of a nested block would not have shrunk by much.
         let may_hold_rest = next.body_len > next.size / 8 * 7;
-        let Some(broken) = self.window.plausible_header(end.offset) else {
+        let Some(broken) = self.ahead.plausible_header(end.offset) else {
             return may_hold_rest && position != end.position;
         };
-        let residue = self.window.residue_around(&broken, next.offset);
+        let residue = self.ahead.residue_around(&broken, next.offset);
         let is_sound_without_header = residue == Some(residue::of_position(end.position));
         is_sound_without_header || (may_hold_rest && end.after(&broken).position != position)
     }

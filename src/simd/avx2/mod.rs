@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use crate::buffer::CACHE_LINE;
+use crate::support::buffer::CACHE_LINE;
 
 mod bitmap;
 mod compare;

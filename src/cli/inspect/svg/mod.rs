@@ -15,7 +15,7 @@ use super::codebook::Codebook;
 const MAX_TOP_DOWN_WIDTH: usize = 1600;
 
 pub fn draw(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let layout = top_down::Layout::new(codebook);
+    let layout = top_down::Placement::new(codebook);
     if layout.width <= MAX_TOP_DOWN_WIDTH {
         layout.draw(out)
     } else {

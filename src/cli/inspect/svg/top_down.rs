@@ -19,7 +19,7 @@ const CODE_DROP: usize = 14;
 const BIT_SHIFT: usize = 8;
 const BIT_LIFT: usize = 2;
 
-pub struct Layout<'a> {
+pub struct Placement<'a> {
     codebook: &'a Codebook,
     /// By node.
     frames: Vec<Frame>,
@@ -27,7 +27,7 @@ pub struct Layout<'a> {
     height: usize,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> Placement<'a> {
     pub fn new(codebook: &'a Codebook) -> Self {
         let nodes = codebook.tree.nodes();
         let mut frames: Vec<Frame> = nodes.iter().map(|&node| frame_of(codebook, node)).collect();

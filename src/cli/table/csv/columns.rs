@@ -61,7 +61,7 @@ fn columns_named(words: &[&str], row: &Row) -> impl Iterator<Item = usize> {
 }
 
 /// How to read a table.
-pub struct Layout {
+pub struct Scheme {
     pub delimiter: u8,
     pub columns: Columns,
     /// The number of the first row that can be an entry. Above it are a title and the headings.
@@ -70,16 +70,16 @@ pub struct Layout {
     pub headings: Option<usize>,
 }
 
-impl Layout {
+impl Scheme {
     pub fn detect(text: &str) -> Result<Self> {
         for delimiter in DELIMITERS {
-            if let Some(layout) = Self::from_headings(text, delimiter)? {
-                return Ok(layout);
+            if let Some(scheme) = Self::from_headings(text, delimiter)? {
+                return Ok(scheme);
             }
         }
         for delimiter in DELIMITERS {
-            if let Some(layout) = Self::from_pairs(text, delimiter)? {
-                return Ok(layout);
+            if let Some(scheme) = Self::from_pairs(text, delimiter)? {
+                return Ok(scheme);
             }
         }
         bail!("row 1: not a count line, a .huf file or a CSV table; in a CSV, {ADVICE}")

@@ -14,7 +14,7 @@ use super::weights::is_weight;
 use super::{Table, Unit, Weights};
 use crate::cli::args::CodeArgs;
 use crate::cli::symbol;
-use columns::{Columns, Layout};
+use columns::{Columns, Scheme};
 use rows::{Row, Rows};
 pub use symbols::parse_symbols;
 
@@ -63,18 +63,18 @@ impl<S: Copy> Entries<S> {
         mut symbol_of: impl FnMut(&Row, Columns) -> Result<S>,
     ) -> Result<Self> {
         text.push('\n');
-        let layout = Layout::detect(&text)?;
-        let columns = layout.columns;
+        let scheme = Scheme::detect(&text)?;
+        let columns = scheme.columns;
         let mut list = Vec::new();
-        let mut rows = Rows::new(&text, layout.delimiter);
+        let mut rows = Rows::new(&text, scheme.delimiter);
         while let Some(row) = rows.next()? {
             // A table that was joined from several has its headings more than once.
-            if row.number < layout.first_row || Columns::named_in(row) == Some(columns) {
+            if row.number < scheme.first_row || Columns::named_in(row) == Some(columns) {
                 continue;
             }
             row.check_quotes()?;
             ensure!(
-                layout.headings.is_none_or(|headings| row.filled_from(headings) == 0),
+                scheme.headings.is_none_or(|headings| row.filled_from(headings) == 0),
                 "row {}: more cells than headings; quote a symbol that is the delimiter, and write numbers without separators",
                 row.number
             );

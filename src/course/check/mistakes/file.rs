@@ -5,11 +5,12 @@ use super::table::Change;
 use crate::course::body::{BitForm, Body, is_digit};
 use crate::course::check::bits::Codes;
 use crate::course::check::submission::head_of;
-use crate::course::detect::{self, Detected, Reading};
+use crate::course::detect;
 use crate::course::end::{End, nul, padding};
 use crate::course::format::Format;
 use crate::course::options::Options;
 use crate::course::preamble::{Preamble, PreambleKind, purdue};
+use crate::course::reading::{Detected, Reading};
 use crate::tree::END_SYMBOL;
 
 /// Fewer bare packed bytes than this would match some hypothesis by chance.
@@ -78,18 +79,8 @@ impl Frame<'_> {
 
 pub(super) fn frames<'a>(file: &'a [u8], input: &Counted, asked: &Options) -> Vec<Frame<'a>> {
     let head = head_of(file);
-    let mut kinds = Vec::new();
-    if let Some(format) = asked.format {
-        kinds.push(format.layout().preamble);
-    } else {
-        kinds.push(detect::guess_preamble(head));
-        kinds.extend(detect::rival_format(head).map(|rival| rival.layout().preamble));
-        kinds.extend([PreambleKind::Absent, PreambleKind::TreeAndSize]);
-        kinds.dedup();
-    }
-
     let mut frames = Vec::new();
-    for kind in kinds {
+    for kind in detect::candidates(head, asked.format) {
         let detected = match kind {
             _ if input.counts.is_some() => detect::with_preamble(head, kind, asked.format).ok(),
             PreambleKind::Absent => detect::with_preamble(head, kind, asked.format).ok(),

@@ -1,20 +1,20 @@
 //! Spelling out a bitmap block's codes, for people to read. The coder itself never forms a code.
 
-use super::layout::{Layout, Node, ROOT, left_child};
+use super::layout::{BitmapTree, Node, ROOT, left_child};
 use super::lengths;
 use crate::native::Fault;
 
 /// Each byte that has a code in a block's body, with that code's bits in the order they are read.
 pub(in crate::native) fn codes(body: &[u8]) -> Result<Vec<(u8, String)>, Fault> {
     let mut rest = body;
-    let layout = Layout::new(&lengths::read(&mut rest)?)?;
+    let layout = BitmapTree::new(&lengths::read(&mut rest)?)?;
     let mut codes = Vec::new();
     add_subtree(&layout, ROOT, "", &mut codes);
     Ok(codes)
 }
 
 /// Adds the codes under `node`, which `path` leads to.
-fn add_subtree(layout: &Layout, node: usize, path: &str, codes: &mut Vec<(u8, String)>) {
+fn add_subtree(layout: &BitmapTree, node: usize, path: &str, codes: &mut Vec<(u8, String)>) {
     match layout.node(node) {
         Node::Inner { right, .. } => {
             add_subtree(layout, left_child(node), &format!("{path}0"), codes);

@@ -14,12 +14,12 @@
 //! The last line of each case is a step of its own, [`Reader::write_list`]. That lets the root's
 //! list go straight into the output, which is too short to serve as scratch space before that.
 
-use super::layout::{Layout, Node, ROOT, left_child};
+use super::layout::{BitmapTree, Node, ROOT, left_child};
 use super::{PIECE, lengths, list_buffers};
-use crate::buffer;
 use crate::native::Fault;
 use crate::native::block::fields;
 use crate::simd::{Side, Simd, VECTOR};
+use crate::support::buffer;
 
 /// The bytes that hold one bit for each item of a vector.
 const VECTOR_BITMAP: usize = VECTOR / 8;
@@ -47,7 +47,7 @@ impl Decoder {
         rest: &[u8],
         out: &mut [u8],
     ) -> Result<(), Fault> {
-        let layout = &Layout::new(lengths)?;
+        let layout = &BitmapTree::new(lengths)?;
         let mut reader = Reader { simd, layout, rest, tail: &mut self.tail };
         let [children, spare] = list_buffers(&mut self.scratch, out.len());
         for piece in out.chunks_mut(PIECE) {
@@ -69,7 +69,7 @@ impl Decoder {
 
 struct Reader<'a> {
     simd: Simd,
-    layout: &'a Layout,
+    layout: &'a BitmapTree,
     /// The part of the body that is not yet read.
     rest: &'a [u8],
     /// A padded copy of the body's last bytes, for kernels that read ahead.

@@ -10,7 +10,7 @@
 //!                 write(right child, the ranks with a 1)
 //! ```
 
-use super::layout::{Layout, Node, ROOT, left_child};
+use super::layout::{BitmapTree, Node, ROOT, left_child};
 use super::{PIECE, TimeCosts, lengths, list_buffers, tuning};
 use crate::simd::{Simd, VECTOR};
 
@@ -58,7 +58,7 @@ impl Encoder {
         out: &mut [u8],
         written: usize,
     ) -> usize {
-        let layout = Layout::new(lengths).expect("Huffman's algorithm gives a complete code");
+        let layout = BitmapTree::new(lengths).expect("Huffman's algorithm gives a complete code");
         let ranks = layout.ranks();
         let mut writer = Writer { simd, layout: &layout, out, written };
         let [list, spare] = list_buffers(&mut self.scratch, data.len());
@@ -75,7 +75,7 @@ impl Encoder {
 
 struct Writer<'a> {
     simd: Simd,
-    layout: &'a Layout,
+    layout: &'a BitmapTree,
     out: &'a mut [u8],
     /// The bytes of `out` that are final. Kernels write past them, and the next node overwrites that.
     written: usize,

@@ -15,7 +15,7 @@
 //! the order of the alphabet, and the thresholds of the three inner nodes are 1, 3 and 4.
 
 use super::MAX_LENGTH;
-use crate::code_table;
+use crate::code_table::lengths;
 use crate::native::{BAD_LENGTHS, Fault};
 
 /// The number of the root node.
@@ -36,7 +36,7 @@ pub(super) enum Node {
     Inner { threshold: u8, right: u8 },
 }
 
-pub(super) struct Layout {
+pub(super) struct BitmapTree {
     /// In preorder. Each of 15 lengths has at most 8 leaves, so a `u8` numbers all nodes.
     nodes: Vec<Node>,
     /// The symbol of each rank, and padding for a kernel that loads 256 from any rank on.
@@ -45,12 +45,12 @@ pub(super) struct Layout {
     symbol_count: usize,
 }
 
-impl Layout {
+impl BitmapTree {
     /// Fails unless the lengths, each at most [`MAX_LENGTH`], form a complete code.
     pub fn new(lengths: &[u8; 256]) -> Result<Self, Fault> {
         let mut by_length = SymbolsByLength::EMPTY;
         by_length.add_all(lengths);
-        if !code_table::is_complete(&by_length.counts) {
+        if !lengths::is_complete(&by_length.counts) {
             return Err(BAD_LENGTHS);
         }
         let groups = by_length.sorted_groups();
@@ -188,7 +188,7 @@ mod tests {
     fn the_example_has_its_tree() {
         let mut lengths = [0; 256];
         lengths[usize::from(b'a')..][..6].copy_from_slice(&[1, 3, 3, 3, 4, 4]);
-        let layout = Layout::new(&lengths).unwrap();
+        let layout = BitmapTree::new(&lengths).unwrap();
         assert_eq!(&layout.symbols_from(0)[..6], b"abcdef");
         let preorder = [
             Node::Inner { threshold: 1, right: 2 },

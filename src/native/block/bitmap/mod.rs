@@ -56,8 +56,8 @@ pub(super) use encode::overshoot;
 pub(super) use sampling::add_missed_bytes;
 pub(super) use tuning::{TimeCosts, choose_lengths};
 
-use crate::buffer;
 use crate::simd::{VECTOR, padded};
+use crate::support::buffer;
 
 /// The bytes that go down the tree together: few enough that their lists stay in the first-level
 /// cache. The format fixes it.

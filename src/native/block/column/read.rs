@@ -1,10 +1,10 @@
 //! Reading a column, of whichever form.
 
 use super::{FORM_BITS, Form, SIMPLE_HEADER, code_lengths, header_len, sparse};
-use crate::buffer;
 use crate::native::Fault;
 use crate::native::block::{ColumnCost, bitmap, fields};
 use crate::simd::Simd;
+use crate::support::buffer;
 
 const WRONG_LENGTH: Fault = "a column has the wrong length";
 

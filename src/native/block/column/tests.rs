@@ -66,8 +66,8 @@ fn the_most_jagged_code_lengths_fit_their_bound() {
     let mut rng = fastrand::Rng::with_seed(7);
     for _ in 0..200 {
         let weights: Vec<u32> = (0..256).map(|_| rng.u32(..2) << rng.u32(..20)).collect();
-        let mut lengths = crate::code_table::lengths(&weights);
-        crate::code_table::limit_lengths(&mut lengths, &weights, 15);
+        let mut lengths = crate::code_table::lengths::of_weights(&weights);
+        crate::code_table::lengths::limit(&mut lengths, &weights, 15);
         let lengths: [u8; 256] = lengths.try_into().unwrap();
         let mut bytes = [0; 512 + 8];
         let len = code_lengths::write(&lengths, &mut bytes);

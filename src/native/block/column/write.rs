@@ -1,10 +1,10 @@
 //! Writing a column: choosing its form, and storing it so.
 
 use super::{FORM_BITS, Form, SIMPLE_HEADER, code_lengths, header_len, sparse};
-use crate::buffer;
 use crate::native::block::bitmap::{self, TimeCosts};
 use crate::native::block::{estimate, fields};
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// A sample is made of runs of this many bytes.
 const SAMPLE_RUN: usize = 16;

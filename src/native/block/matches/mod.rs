@@ -29,7 +29,7 @@ mod write;
 
 pub(in crate::native) use encode::{Encoder, Plan, Stop};
 pub(in crate::native) use parse::Parser;
-pub(super) use read::Decoder;
+pub(in crate::native) use read::Decoder;
 
 /// A section has at most so many tokens and literals, so that it stays in the second-level cache.
 const MAX_TOKENS: usize = 16 << 10;

@@ -5,12 +5,12 @@ use std::hint::select_unpredictable;
 use super::copy::{self, Sequences};
 use super::token::{self, LONG_LENGTH, LONG_RUN, NEW_OFFSET, OFFSET_CODES};
 use super::{COUNT_LEN, FIRST_OFFSET, MAX_LITERALS, MAX_TOKENS};
-use crate::buffer;
 use crate::native::Fault;
 use crate::native::block::column::{Column, ColumnReader};
 use crate::native::block::fields::{self, BitFieldReader};
 use crate::native::block::{ColumnCost, Decode, Description};
 use crate::simd::{Side, Simd, padded};
+use crate::support::buffer;
 
 /// In the order of a section.
 const COLUMN_NAMES: [&str; 5] = ["tokens", "long runs", "long lengths", "literals", "offset codes"];
@@ -19,7 +19,7 @@ const NO_CODE: u8 = u8::MAX;
 
 /// The scratch space for decoding, which is kept from block to block.
 #[derive(Default)]
-pub(in crate::native::block) struct Decoder {
+pub(in crate::native) struct Decoder {
     columns: SectionColumns,
     tokens: Vec<u8>,
     literals: Vec<u8>,

@@ -2,11 +2,11 @@
 
 use super::token::{self, LONG_LENGTH, LONG_RUN, LONGEST, SplitOffset};
 use super::{COUNT_LEN, FIRST_OFFSET, MAX_LITERALS, MAX_TOKENS, RUN_STEP, Sequence};
-use crate::buffer;
 use crate::native::block::column::{self, ColumnWriter};
 use crate::native::block::fields::{self, BitFieldWriter};
 use crate::native::block::overshoot;
 use crate::simd::{Simd, VECTOR, padded};
+use crate::support::buffer;
 
 /// The scratch space for writing, which is kept from block to block.
 #[derive(Default)]

@@ -9,8 +9,8 @@
 use std::ops::Range;
 
 use super::{BYTES, MAX_ENTRY, MAX_EXPANDED};
-use crate::buffer;
 use crate::native::Fault;
+use crate::support::buffer;
 
 /// A symbol of up to this many bytes is copied with one move of this size.
 const MOVE: usize = 32;

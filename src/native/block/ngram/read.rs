@@ -4,11 +4,11 @@
 use super::expand::{Entries, Expanded};
 use super::tokens::{self, BATCH, Reader};
 use super::{BYTES, MAX_EXPANDED, MAX_SYMBOLS, read_number, steps};
-use crate::buffer;
 use crate::native::Fault;
 use crate::native::block::Symbol;
 use crate::native::block::column::ColumnReader;
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// The scratch space for decoding, which is kept from block to block.
 #[derive(Default)]

@@ -2,7 +2,7 @@
 
 use super::grammar::Grammar;
 use super::{BYTES, MAX_LENGTH, histogram, steps, tokens, write_number};
-use crate::code_table;
+use crate::code_table::lengths;
 use crate::native::block::column::ColumnWriter;
 use crate::simd::Simd;
 
@@ -29,7 +29,7 @@ fn code_lengths(grammar: &Grammar) -> Vec<u8> {
         counts[0] += 1;
         counts[1] += 1;
     }
-    let mut lengths = code_table::lengths(&counts);
-    code_table::limit_lengths(&mut lengths, &counts, MAX_LENGTH);
+    let mut lengths = lengths::of_weights(&counts);
+    lengths::limit(&mut lengths, &counts, MAX_LENGTH);
     lengths
 }

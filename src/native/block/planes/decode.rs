@@ -3,11 +3,11 @@
 use super::differences::Summer;
 use super::shape::Shape;
 use super::{MAX_WIDTH, STEP, plane_stride};
-use crate::buffer;
 use crate::native::Fault;
 use crate::native::block::column::{Column, ColumnReader};
 use crate::native::block::{Decode, Description, fields};
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// A body, taken apart.
 struct Body<'a> {
@@ -45,7 +45,7 @@ enum Plane<'a> {
 
 /// The scratch space for decoding, which is kept from block to block.
 #[derive(Default)]
-pub(in crate::native::block) struct Decoder {
+pub(in crate::native) struct Decoder {
     planes: Vec<u8>,
     columns: ColumnReader,
 }

@@ -2,10 +2,10 @@
 
 use super::shape::Shape;
 use super::{MAX_WIDTH, Plan, STEP, plane_stride};
-use crate::buffer;
 use crate::native::block::column::{self, ColumnWriter};
 use crate::native::block::{BlockKind, Encode};
 use crate::simd::Simd;
+use crate::support::buffer;
 
 /// The scratch space for encoding, which is kept from block to block.
 #[derive(Default)]

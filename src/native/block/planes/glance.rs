@@ -19,9 +19,9 @@
 use std::ops::Range;
 
 use super::MAX_WIDTH;
-use crate::buffer::CACHE_LINE;
 use crate::native::block::bitmap::sampling::SEGMENT;
 use crate::simd::{self, COMPARED, Simd};
+use crate::support::buffer::CACHE_LINE;
 
 /// A multiple of every width, and of the 3 bytes of a pixel.
 const FAR: usize = 24;

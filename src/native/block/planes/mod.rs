@@ -29,7 +29,7 @@ mod glance;
 mod shape;
 mod trial;
 
-pub(super) use decode::Decoder;
+pub(in crate::native) use decode::Decoder;
 pub(in crate::native) use encode::Encoder;
 pub(in crate::native) use glance::{Pattern, find_patterns};
 pub(in crate::native) use trial::{Effort, Plan};

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 use std::sync::OnceLock;
-use std::{fs, panic};
+use std::{fs, io, panic};
 
 use rustix::process::{Resource, getrlimit};
 
@@ -29,10 +29,10 @@ pub(super) fn prepare_for_cap() {
     }
 
     // A new thread maps a spare stack for signals without the allocator. If that fails, Rust
-    // panics where it cannot unwind, and only the message tells this panic from others.
+    // panics where it cannot unwind, and `errno` tells this panic from others.
     let usual_hook = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        if info.to_string().contains("alternative stack") {
+        if io::Error::last_os_error().kind() == io::ErrorKind::OutOfMemory {
             allocator::exit_out_of_memory();
         }
         usual_hook(info);

@@ -2,7 +2,7 @@
 
 use super::TimeCosts;
 use super::sorted::{Group, SortedSymbols};
-use crate::code_table;
+use crate::code_table::lengths;
 use crate::native::block::bitmap::MAX_LENGTH;
 
 /// A complete code in which each group is one leaf.
@@ -19,7 +19,7 @@ impl GroupedCode {
 
     pub fn new(sorted: &SortedSymbols, costs: TimeCosts, groups: Vec<Group>) -> Self {
         let weights: Vec<u32> = groups.iter().map(|&group| sorted.weight(group)).collect();
-        let depths = code_table::lengths(&weights);
+        let depths = lengths::of_weights(&weights);
 
         let mut inner_bits = 0;
         let mut leaf_bits = 0;
@@ -58,7 +58,7 @@ impl GroupedCode {
             sorted_lengths[group.start..group.end()].fill(depth + group.width);
         }
         let weights: [u32; 256] = std::array::from_fn(|index| sorted.weight(Group::single(index)));
-        code_table::limit_lengths(&mut sorted_lengths, &weights, MAX_LENGTH);
+        lengths::limit(&mut sorted_lengths, &weights, MAX_LENGTH);
 
         let mut lengths = [0; 256];
         for (&symbol, length) in sorted.symbols[..with_code].iter().zip(sorted_lengths) {

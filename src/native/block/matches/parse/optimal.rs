@@ -1,4 +1,4 @@
-//! The optimal parser: the cheapest way through a window of the block, at the current prices.
+//! The optimal parser: the cheapest way through a stretch of the block, at the current prices.
 //!
 //! Each position is a node. A literal leads to the next one, and a match of each possible length to
 //! a later one. As all steps go forward, one pass finds the shortest path:
@@ -19,9 +19,9 @@ use super::table::Storage;
 use super::{BATCH, Cursor, MARGIN, Match, Sequence, match_at};
 use crate::simd::Simd;
 
-/// The positions in a window. Prices are brought up to date after each.
-const WINDOW: usize = 2048;
-/// A match of this length ends the window, and is taken. Trying each of its lengths at each of its
+/// The positions in a stretch. Prices are brought up to date after each.
+const STRETCH: usize = 2048;
+/// A match of this length ends the stretch, and is taken. Trying each of its lengths at each of its
 /// positions would take quadratic time.
 const LONG_ENOUGH: usize = 96;
 
@@ -40,10 +40,10 @@ const UNREACHED: Node = Node { price: u32::MAX, length: 0, offset: 0, run: 0 };
 
 #[derive(Default)]
 pub(super) struct State {
-    /// `None` before a block's first window.
+    /// `None` before a block's first stretch.
     prices: Option<Box<Prices>>,
     nodes: Vec<Node>,
-    /// The matches of a window's best path and where they start, from the last to the first.
+    /// The matches of a stretch's best path and where they start, from the last to the first.
     path: Vec<(usize, Match)>,
 }
 
@@ -61,13 +61,13 @@ impl State {
     ) -> Cursor<'a> {
         let data = cursor.data;
         let first_guess =
-            || Box::new(Prices::new(&simd.count(&data[..data.len().min(4 * WINDOW)])));
+            || Box::new(Prices::new(&simd.count(&data[..data.len().min(4 * STRETCH)])));
         let prices = self.prices.get_or_insert_with(first_guess);
         let mut candidates = Candidates::<WAYS>::new(storage);
         let mut priced_at = cursor.position;
         while !cursor.is_done() && sequences.len() < BATCH {
-            let mut window = Window { prices, nodes: &mut self.nodes, start: cursor.position };
-            let end = window.find_path(&mut candidates, &mut cursor, &mut self.path);
+            let mut stretch = Stretch { prices, nodes: &mut self.nodes, start: cursor.position };
+            let end = stretch.find_path(&mut candidates, &mut cursor, &mut self.path);
             for (start, found) in self.path.drain(..).rev() {
                 let is_new_offset = found.offset != cursor.offset;
                 let literals = &data[cursor.anchor..start];
@@ -82,8 +82,8 @@ impl State {
                 sequences.push(sequence);
             }
             cursor.position = end.max(cursor.anchor);
-            // Long matches make short windows, which are not each worth an update.
-            if cursor.position >= priced_at + WINDOW / 2 {
+            // Long matches make short stretches, which are not each worth an update.
+            if cursor.position >= priced_at + STRETCH / 2 {
                 prices.update();
                 priced_at = cursor.position;
             }
@@ -92,14 +92,14 @@ impl State {
     }
 }
 
-struct Window<'a> {
+struct Stretch<'a> {
     prices: &'a Prices,
     /// By position, from `start` on. They are added as steps come within reach of them.
     nodes: &'a mut Vec<Node>,
     start: usize,
 }
 
-impl Window<'_> {
+impl Stretch<'_> {
     /// Fills `path`, and returns the position at which the search ended.
     fn find_path<const WAYS: usize>(
         &mut self,
@@ -118,7 +118,7 @@ impl Window<'_> {
         });
         self.nodes.resize(LONG_ENOUGH, UNREACHED);
 
-        let limit = (self.start + WINDOW).min(data.len() - MARGIN);
+        let limit = (self.start + STRETCH).min(data.len() - MARGIN);
         let mut position = self.start;
         while position < limit {
             self.nodes.push(UNREACHED);
@@ -142,7 +142,7 @@ impl Window<'_> {
                 ));
             }
         }
-        // The end of the window may have cut the last match short.
+        // The end of the stretch may have cut the last match short.
         if let Some((start, last)) = path.first_mut()
             && *start + last.length == limit
         {

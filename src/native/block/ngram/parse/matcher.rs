@@ -23,7 +23,7 @@ use std::hint::select_unpredictable;
 use rustc_hash::FxHashMap;
 
 use super::LONGEST;
-use super::window::Window;
+use super::sixteen::Sixteen;
 use crate::native::block::ngram::dictionary::Dictionary;
 
 /// The table takes 256 KiB, and so stays in the second-level cache.
@@ -64,7 +64,7 @@ struct Probe {
 
 impl Probe {
     #[inline(always)]
-    fn new(window: Window, len: usize) -> Self {
+    fn new(window: Sixteen, len: usize) -> Self {
         let hash = window.prefix_hash(len);
         // The top 16 bits, and the 16 after them.
         Self { index: (hash >> (64 - TABLE_BITS)) as usize, tag: (hash >> 32) as u16 }
@@ -73,15 +73,15 @@ impl Probe {
 
 /// A symbol's bytes, and in the window's last byte their number, so that both come in one fetch.
 #[derive(Clone, Copy)]
-struct Spelling(Window);
+struct Spelling(Sixteen);
 
 impl Spelling {
     fn new(bytes: &[u8]) -> Self {
         debug_assert!(bytes.len() <= LONGEST);
-        let mut padded = [0; Window::LEN];
+        let mut padded = [0; Sixteen::LEN];
         padded[..bytes.len()].copy_from_slice(bytes);
-        padded[Window::LEN - 1] = bytes.len() as u8;
-        Self(Window::new(&padded))
+        padded[Sixteen::LEN - 1] = bytes.len() as u8;
+        Self(Sixteen::new(&padded))
     }
 
     #[inline(always)]
@@ -97,7 +97,7 @@ impl Spelling {
 /// A string of bytes as the key of an exact map.
 #[derive(PartialEq, Eq, Hash)]
 struct Prefix {
-    bytes: Window,
+    bytes: Sixteen,
     len: usize,
 }
 
@@ -134,7 +134,7 @@ impl Matcher {
     /// The longest symbol at the start of each window. The searches take each step together, so
     /// that their probes overlap, and none branches on a hit, which is as good as random.
     #[inline(always)]
-    pub fn longest<const N: usize>(&self, windows: [Window; N]) -> [Match; N] {
+    pub fn longest<const N: usize>(&self, windows: [Sixteen; N]) -> [Match; N] {
         let mut best = windows.map(|window| u32::from(window.first_byte()));
         let mut lens = [0; N];
         for step in STEPS {
@@ -151,7 +151,7 @@ impl Matcher {
 
     /// `symbol` if the window really starts with it, and otherwise the window's first byte.
     #[inline(always)]
-    fn verified(&self, symbol: u32, window: Window) -> Match {
+    fn verified(&self, symbol: u32, window: Sixteen) -> Match {
         let spelling = self.spellings[symbol as usize];
         let len = spelling.len();
         if window.agrees_with(spelling.0, len) {

@@ -14,15 +14,15 @@
 //! from one lane into the next.
 
 mod matcher;
-mod window;
+mod sixteen;
 
 use super::dictionary::Dictionary;
 use super::histogram;
 use matcher::{Match, Matcher};
-use window::Window;
+use sixteen::Sixteen;
 
 /// The longest entry that can be found. A window's last byte is left for an entry's length.
-pub(super) const LONGEST: usize = Window::LEN - 1;
+pub(super) const LONGEST: usize = Sixteen::LEN - 1;
 const LANES: usize = 4;
 
 /// Parses `data` with a dictionary of under 65,536 symbols of at most [`LONGEST`] bytes. Where
@@ -44,7 +44,8 @@ pub(super) fn parse(data: &[u8], dictionary: &Dictionary, sample: &[u32]) -> Vec
     let mut tokens_per_lane = 0;
     while let steps @ 1.. = safe_steps(positions, ends) {
         for _ in 0..steps {
-            let matches = matcher.longest(positions.map(|position| Window::new(&data[position..])));
+            let matches =
+                matcher.longest(positions.map(|position| Sixteen::new(&data[position..])));
             for (lane, found) in matches.into_iter().enumerate() {
                 tokens[starts[lane] + tokens_per_lane] = found.symbol;
                 positions[lane] += found.len;
@@ -67,7 +68,7 @@ pub(super) fn parse(data: &[u8], dictionary: &Dictionary, sample: &[u32]) -> Vec
 
 /// How many tokens every lane can take, however long they are, with a whole window for each.
 fn safe_steps(positions: [usize; LANES], ends: [usize; LANES]) -> usize {
-    let steps = (0..LANES).map(|lane| (ends[lane] - positions[lane]) / Window::LEN);
+    let steps = (0..LANES).map(|lane| (ends[lane] - positions[lane]) / Sixteen::LEN);
     steps.min().unwrap_or(0)
 }
 
@@ -76,10 +77,10 @@ fn safe_steps(positions: [usize; LANES], ends: [usize; LANES]) -> usize {
 fn parse_alone(matcher: &Matcher, mut rest: &[u8], tokens: &mut [u32]) -> usize {
     let mut written = 0;
     while let Some(&byte) = rest.first() {
-        let [found] = if rest.len() < Window::LEN {
+        let [found] = if rest.len() < Sixteen::LEN {
             [Match::byte(byte)]
         } else {
-            matcher.longest([Window::new(rest)])
+            matcher.longest([Sixteen::new(rest)])
         };
         tokens[written] = found.symbol;
         written += 1;

@@ -25,7 +25,7 @@ pub(super) use reader::{BATCH, Reader};
 pub(super) use writer::write;
 
 use super::MAX_LENGTH;
-use crate::code_table;
+use crate::code_table::lengths;
 
 const STREAMS: usize = 4;
 /// The lengths that a symbol can have, with 0 for no code.
@@ -43,7 +43,7 @@ fn codes_per_length(lengths: &[u8]) -> [u32; LENGTHS] {
 
 /// Each symbol's canonical code, as a number. That of a symbol of length 0 means nothing.
 pub(super) fn codes(lengths: &[u8]) -> impl Iterator<Item = u32> {
-    let mut next_codes = code_table::first_codes(&codes_per_length(lengths));
+    let mut next_codes = lengths::first_codes(&codes_per_length(lengths));
     lengths.iter().map(move |&length| {
         let code = next_codes[usize::from(length)];
         next_codes[usize::from(length)] += 1;

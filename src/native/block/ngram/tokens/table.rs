@@ -25,7 +25,7 @@
 //! symbol. So it also serves far longer codes, if all that start with those bits have one length.
 
 use super::{LENGTHS, codes_per_length};
-use crate::code_table;
+use crate::code_table::lengths;
 use crate::native::block::ngram::MAX_LENGTH;
 use crate::native::{BAD_LENGTHS, Fault};
 
@@ -64,11 +64,11 @@ impl Table {
             return Err(BAD_LENGTHS);
         }
         let counts = codes_per_length(lengths);
-        if !code_table::is_complete(&counts) {
+        if !lengths::is_complete(&counts) {
             return Err(BAD_LENGTHS);
         }
 
-        let first_codes = code_table::first_codes(&counts);
+        let first_codes = lengths::first_codes(&counts);
         let mut first_ranks = [0; LENGTHS];
         let mut ranges = [LengthRange { limit: 0, entry: Entry::SEVERAL_LENGTHS }; LENGTHS];
         let mut rank = 0;

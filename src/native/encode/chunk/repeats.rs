@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::part::{Content, Part};
 use crate::native::block::{estimate, planes};
-use crate::native::level::SMALL_CHUNK;
+use crate::native::encode::level::SMALL_CHUNK;
 
 /// Sets `may_repeat` in all parts of a chunk but those where planes clearly win, and those that
 /// cost next to nothing as they are, such as the empty stretches of a disk image.

@@ -35,9 +35,9 @@ impl Allowance {
     }
 }
 
-pub struct Output<W, F> {
-    writer: W,
-    report: F,
+pub struct Saved<'a> {
+    writer: &'a mut dyn Write,
+    report: &'a mut dyn FnMut(Range<u64>),
     max_output: u64,
     len: u64,
     zeros_written: u64,
@@ -47,8 +47,12 @@ pub struct Output<W, F> {
     doubtful_from: Option<u64>,
 }
 
-impl<W: Write, F: FnMut(Range<u64>)> Output<W, F> {
-    pub fn new(writer: W, report: F, max_output: u64) -> Self {
+impl<'a> Saved<'a> {
+    pub fn new(
+        writer: &'a mut dyn Write,
+        report: &'a mut dyn FnMut(Range<u64>),
+        max_output: u64,
+    ) -> Self {
         Self {
             writer,
             report,

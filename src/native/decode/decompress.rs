@@ -5,18 +5,16 @@
 use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
+use super::BlockDecoder;
 use super::batch::{Batch, BatchReader};
-use super::block::BlockDecoder;
-use super::frame::FrameReader;
-use super::level::SMALL_CHUNK;
-use super::options::Options;
 use crate::error::{Error, Result};
-use crate::pipeline;
-use crate::simd::Simd;
+use crate::native::frame::FrameReader;
+use crate::native::options::Options;
+use crate::support::pipeline;
 
 /// The output that a thread takes on at a time, if blocks are smaller. As it is the encoder's
 /// chunk, all batches are alike, and threads seldom wait for each other.
-const BATCH: usize = SMALL_CHUNK;
+const BATCH: usize = 512 << 10;
 
 /// Decompresses one or more joined frames, and returns the number of bytes written.
 ///
@@ -69,9 +67,9 @@ fn decode_batches(
     let mut written = 0;
     pipeline::run(
         options.threads,
-        |batch: &mut Batch| Ok(reader.read(batch, BATCH)),
-        |batch| batch.decode(options.simd),
-        |batch| {
+        &mut |batch: &mut Batch| Ok(reader.read(batch, BATCH)),
+        &|batch| batch.decode(options),
+        &mut |batch| {
             output.write_all(batch.output()).map_err(Error::write)?;
             written += batch.output().len() as u64;
             batch.failure.take().map_or(Ok(()), Err)
@@ -107,7 +105,7 @@ pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
 ///
 /// The archive is damaged or too new, or the original does not fit.
 pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<usize> {
-    let simd = Simd::detect();
+    let options = Options::default();
     let mut frames = FrameReader::new(input);
     let mut decoder = BlockDecoder::default();
     let mut len = 0;
@@ -119,7 +117,7 @@ pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<usize> {
         if end > output.len() {
             return Err(Error::over_limit(output.len() as u64));
         }
-        decoder.decode(simd, &header, body, &mut output[len..end])?;
+        decoder.decode_into(&options, &header, body, &mut output[len..end])?;
         len = end;
     }
     Ok(len)

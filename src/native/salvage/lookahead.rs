@@ -7,15 +7,15 @@ use super::residue;
 use crate::error::Error;
 use crate::native::block::BlockKind;
 use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE};
-use crate::streams;
+use crate::support::streams;
 
 /// The distance between two running checksums.
 const STRIDE: usize = 256;
 const READ_LEN: usize = 64 << 10;
 
 /// All offsets count from the start of the input.
-pub struct Window<R> {
-    input: R,
+pub struct Lookahead<'a> {
+    input: &'a mut dyn Read,
     /// The offset of the first of `bytes`: a multiple of the stride.
     start: u64,
     bytes: Vec<u8>,
@@ -27,8 +27,8 @@ pub struct Window<R> {
     pub failure: Option<Error>,
 }
 
-impl<R: Read> Window<R> {
-    pub fn new(input: R) -> Self {
+impl<'a> Lookahead<'a> {
+    pub fn new(input: &'a mut dyn Read) -> Self {
         let running_crcs = vec![0];
         Self { input, start: 0, bytes: Vec::new(), running_crcs, has_ended: false, failure: None }
     }
@@ -146,9 +146,10 @@ fn a_blocks_residue_is_that_of_its_position() {
         for position in [0, 1, 0xffff_ffff, 5 << 32 | 77, u64::MAX] {
             let mut input: Vec<u8> = (0..300 + HEADER_LEN + body_len).map(|n| n as u8).collect();
             Header::write(&mut input[300..], 1, body_len, position);
-            let mut window = Window::new(&input[..]);
-            let header = window.plausible_header(300).unwrap();
-            assert_eq!(window.residue(&header), Some(residue::of_position(position)));
+            let mut input = &input[..];
+            let mut ahead = Lookahead::new(&mut input);
+            let header = ahead.plausible_header(300).unwrap();
+            assert_eq!(ahead.residue(&header), Some(residue::of_position(position)));
         }
     }
 }

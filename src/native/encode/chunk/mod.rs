@@ -11,27 +11,27 @@ mod part;
 mod repeats;
 mod search;
 
-use super::block::bitmap::sampling::SEGMENT;
-use super::block::{self, BlockWriter, Bodies, Candidates};
-use super::frame::HEADER_LEN;
 use super::level::{Level, SMALL_CHUNK};
-use super::options::Options;
+use crate::native::block::bitmap::sampling::SEGMENT;
+use crate::native::block::{self, BlockWriter, Bodies, Candidates};
+use crate::native::frame::HEADER_LEN;
+use crate::native::options::Options;
 use part::{Part, PartEncoder};
 use search::Search;
 
 /// The most that `len` bytes of input take as blocks.
-pub(super) fn max_blocks_len(len: usize) -> usize {
+pub(in crate::native) fn max_blocks_len(len: usize) -> usize {
     len.saturating_add(len.div_ceil(SMALL_CHUNK) * HEADER_LEN)
 }
 
 /// The buffer that [`ChunkEncoder::encode`] needs for `len` bytes of input.
-pub(super) fn buffer_len(len: usize) -> usize {
+pub(in crate::native) fn buffer_len(len: usize) -> usize {
     len + len.div_ceil(SEGMENT) * HEADER_LEN + block::overshoot(len)
 }
 
 /// The scratch space for encoding, which is kept from chunk to chunk.
 #[derive(Default)]
-pub(super) struct ChunkEncoder {
+pub(in crate::native) struct ChunkEncoder {
     part: PartEncoder,
     search: Search,
     bodies: Bodies,

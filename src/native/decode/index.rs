@@ -6,9 +6,9 @@
 use std::io::{self, BufReader, Read, Seek, SeekFrom};
 
 use super::batch;
-use super::frame::{Bookmark, FrameReader};
 use crate::error::{Error, Result};
-use crate::streams;
+use crate::native::frame::{Bookmark, FrameReader};
+use crate::support::streams;
 
 /// Two entries are at least so many bytes of the archive apart, which bounds the index's memory.
 const SPACING: u64 = 256 << 10;

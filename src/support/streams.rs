@@ -1,6 +1,6 @@
 //! Small steps on readers that the standard library lacks.
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use crate::error::{Error, Result};
 
@@ -50,3 +50,11 @@ pub(crate) fn length_up_to(input: &mut (impl Read + Seek), most: u64) -> Result<
     }
     input.seek(SeekFrom::End(0)).map(Some).map_err(Error::read)
 }
+
+/// `dyn` takes only one trait, so each pair needs a name. Behind `dyn`, the code that uses a stream
+/// is compiled once, and not again for each caller's type.
+pub(crate) trait ReadSeek: Read + Seek {}
+impl<T: Read + Seek + ?Sized> ReadSeek for T {}
+
+pub(crate) trait BufReadSeek: BufRead + Seek {}
+impl<T: BufRead + Seek + ?Sized> BufReadSeek for T {}

@@ -20,16 +20,19 @@ const SPIN: Duration = Duration::from_micros(200);
 /// Runs jobs on up to `threads` threads, the caller's among them; 0 means one for each core.
 /// `read` fills a job and returns whether more may follow. Every job that it fills is worked on
 /// and written, even an empty one.
+///
+/// The steps are `dyn`, so that the pipeline is compiled once for each kind of job, and not for each
+/// kind of stream. A call costs nothing beside a job.
 pub(crate) fn run<J: Default>(
     threads: usize,
-    read: impl FnMut(&mut J) -> Result<bool> + Send,
-    work: impl Fn(&mut J) + Sync,
-    write: impl FnMut(&mut J) -> Result<()> + Send,
+    read: &mut (dyn FnMut(&mut J) -> Result<bool> + Send),
+    work: &(dyn Fn(&mut J) + Sync),
+    write: &mut (dyn FnMut(&mut J) -> Result<()> + Send),
 ) -> Result<()> {
     let pipeline = Pipeline {
-        input: Mutex::new(Input { read, threads, jobs: 0, has_ended: false }),
+        input: Mutex::new(Reading { read, threads, jobs: 0, has_ended: false }),
         work,
-        output: Mutex::new(Output { write, result: Ok(()) }),
+        output: Mutex::new(Writing { write, result: Ok(()) }),
         turn: AtomicU64::new(0),
         turn_changed: Condvar::new(),
         failed: AtomicBool::new(false),
@@ -38,26 +41,26 @@ pub(crate) fn run<J: Default>(
     pipeline.output.into_inner().unwrap_or_else(PoisonError::into_inner).result
 }
 
-struct Pipeline<R, F, W> {
-    input: Mutex<Input<R>>,
-    work: F,
-    output: Mutex<Output<W>>,
+struct Pipeline<'a, J> {
+    input: Mutex<Reading<'a, J>>,
+    work: &'a (dyn Fn(&mut J) + Sync),
+    output: Mutex<Writing<'a, J>>,
     /// The number of the job to write next. It and `failed` change only under the output's lock.
     turn: AtomicU64,
     turn_changed: Condvar,
     failed: AtomicBool,
 }
 
-struct Input<R> {
-    read: R,
+struct Reading<'a, J> {
+    read: &'a mut (dyn FnMut(&mut J) -> Result<bool> + Send),
     threads: usize,
     /// How many jobs were read.
     jobs: u64,
     has_ended: bool,
 }
 
-struct Output<W> {
-    write: W,
+struct Writing<'a, J> {
+    write: &'a mut (dyn FnMut(&mut J) -> Result<()> + Send),
     result: Result<()>,
 }
 
@@ -71,14 +74,9 @@ struct Ticket {
     wants_thread: bool,
 }
 
-impl<R, F, W> Pipeline<R, F, W> {
+impl<J: Default> Pipeline<'_, J> {
     /// The life of one thread.
-    fn serve<'scope, J: Default>(&'scope self, scope: &'scope Scope<'scope, '_>)
-    where
-        R: FnMut(&mut J) -> Result<bool> + Send,
-        F: Fn(&mut J) + Sync,
-        W: FnMut(&mut J) -> Result<()> + Send,
-    {
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let _guard = FailOnPanic(self);
         let mut job = J::default();
         while let Some(ticket) = self.read(&mut job) {
@@ -94,10 +92,7 @@ impl<R, F, W> Pipeline<R, F, W> {
     }
 
     /// Reads the next job, unless the input has ended or the output has failed.
-    fn read<J>(&self, job: &mut J) -> Option<Ticket>
-    where
-        R: FnMut(&mut J) -> Result<bool>,
-    {
+    fn read(&self, job: &mut J) -> Option<Ticket> {
         let mut input = spin(|| self.input.try_lock().ok()).unwrap_or_else(|| lock(&self.input));
         if input.has_ended || self.has_failed() {
             return None;
@@ -115,10 +110,7 @@ impl<R, F, W> Pipeline<R, F, W> {
     }
 
     /// Waits until all earlier jobs are written, and writes this one, unless one of them failed.
-    fn write_in_turn<J>(&self, job: &mut J, ticket: Ticket)
-    where
-        W: FnMut(&mut J) -> Result<()>,
-    {
+    fn write_in_turn(&self, job: &mut J, ticket: Ticket) {
         let may_go_on = || self.turn.load(Ordering::Acquire) == ticket.number || self.has_failed();
         spin(|| may_go_on().then_some(()));
         let waited = self.turn_changed.wait_while(lock(&self.output), |_| !may_go_on());
@@ -139,9 +131,9 @@ impl<R, F, W> Pipeline<R, F, W> {
 }
 
 /// Keeps the other threads from waiting for a turn that will never come.
-struct FailOnPanic<'a, R, F, W>(&'a Pipeline<R, F, W>);
+struct FailOnPanic<'a, 'steps, J>(&'a Pipeline<'steps, J>);
 
-impl<R, F, W> Drop for FailOnPanic<'_, R, F, W> {
+impl<J> Drop for FailOnPanic<'_, '_, J> {
     fn drop(&mut self) {
         if thread::panicking() {
             let _output = lock(&self.0.output);
@@ -181,7 +173,7 @@ mod tests {
         check: impl Fn(&str, u32) -> Result<()> + Sync,
     ) -> (Vec<u32>, Result<()>) {
         let (mut next, mut written) = (0, Vec::new());
-        let read = |job: &mut u32| {
+        let mut read = |job: &mut u32| {
             next += 1;
             *job = next;
             check("read", next).map(|()| next < 200)
@@ -190,8 +182,9 @@ mod tests {
             thread::sleep(Duration::from_micros(u64::from(*job * 37 % 400)));
             check("work", *job).unwrap();
         };
-        let result =
-            run(threads, read, work, |job| check("write", *job).map(|()| written.push(*job)));
+        let result = run(threads, &mut read, &work, &mut |job| {
+            check("write", *job).map(|()| written.push(*job))
+        });
         (written, result)
     }
 

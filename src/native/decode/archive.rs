@@ -2,13 +2,14 @@
 
 use std::io::{BufReader, Read, Seek};
 
+use super::BlockDecoder;
 use super::batch;
-use super::block::{BlockDecoder, Description};
-pub use super::block::{BlockKind, ColumnCost, Symbol};
-pub use super::frame::MAGIC;
-use super::frame::{FrameReader, HEADER_LEN};
 use crate::error::{Error, Result};
-use crate::simd::Simd;
+use crate::native::Options;
+use crate::native::block::Description;
+pub use crate::native::block::{BlockKind, ColumnCost, Symbol};
+pub use crate::native::frame::MAGIC;
+use crate::native::frame::{FrameReader, HEADER_LEN};
 
 /// The totals of one or more joined frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -150,6 +151,6 @@ fn next_block(
         kind: BlockKind::of(&header)?,
         original_len: header.size,
         compressed_len: HEADER_LEN + header.body_len,
-        description: decoder.describe(Simd::detect(), &header, &body)?,
+        description: decoder.describe(&Options::default(), &header, &body)?,
     }))
 }

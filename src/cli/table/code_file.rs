@@ -1,16 +1,14 @@
 //! `X.code`, the twin that holds the code of `X.short` in the two `uw` formats.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use huff::ErrorKind;
-use huff::archive::MAGIC;
-use huff::course::{self, CodeFile, Format};
+use huff::course::{CodeFile, Format};
+use huff::{Certainty, FileKind};
 
-use super::io::Input;
-use super::message;
-use super::table::Table;
+use super::Table;
+use crate::cli::io::Input;
+use crate::cli::message;
 
 /// In MiB. The largest valid file has 67 KiB.
 const MAX_LEN: u64 = 1;
@@ -22,20 +20,6 @@ pub struct Malformed(anyhow::Error);
 
 pub fn path_beside(path: &Path) -> PathBuf {
     path.with_extension("code")
-}
-
-/// Whether a file starts as a `.code` file does, and as no other table: with one number on a line,
-/// and then a line with nothing but bits.
-pub fn is_one(head: &[u8]) -> bool {
-    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head);
-    let mut lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
-    let (Some(number), Some(code)) = (lines.next(), lines.next()) else {
-        return false;
-    };
-    // Only the end symbol can stand alone, with the empty code.
-    let is_code = code.iter().all(|digit| matches!(digit, b'0' | b'1'))
-        && (!code.is_empty() || number == b"256");
-    !number.is_empty() && number.iter().all(u8::is_ascii_digit) && is_code
 }
 
 pub fn read(mut file: Input) -> Result<Table> {
@@ -66,16 +50,11 @@ pub fn beside(input: &Input, format: Option<Format>) -> Result<Option<Table>> {
     is_wanted.then(|| read(Input::open(&twin)?)).transpose()
 }
 
-/// A few bare bits can pass for an empty original, or for a `huf` file with a tail. Only a file that
-/// gives some bytes, and has no oddity, is no such accident.
+/// A few bare bits can pass for an empty original, or for a `huf` file with a tail. Neither counts.
 fn carries_its_code(path: &Path) -> Result<bool> {
     let mut input = Input::open(path)?;
-    if input.peek(MAGIC.len())?.starts_with(&MAGIC) {
-        return Ok(true);
-    }
-    Ok(match course::decode(input.rewindable(), io::sink(), &course::Options::default()) {
-        Ok(report) => report.counts().total() > 0 && report.warnings().is_empty(),
-        // The file claims a run of one symbol that is too long to try.
-        Err(error) => error.kind() == ErrorKind::OutputLimit,
-    })
+    let found = huff::identify(input.rewindable(), Certainty::Likely);
+    let found = found.map_err(|error| message::explain(&input.name, error))?;
+    let has_code = matches!(found.kind, FileKind::Archive | FileKind::Course(_));
+    Ok(has_code && found.certainty >= Certainty::Likely)
 }

@@ -1,15 +1,17 @@
 //! The table from a level to the kinds of block that it tries.
 
-use super::block::matches::Parser::{self, Lazy, Optimal8, Optimal16, Optimal32, Optimal64};
-use super::block::{ngram, planes};
-use super::frame::MAX_BLOCK;
+use crate::native::block::matches::Parser::{
+    self, Lazy, Optimal8, Optimal16, Optimal32, Optimal64,
+};
+use crate::native::block::{ngram, planes};
+use crate::native::frame::MAX_BLOCK;
 
 /// A chunk at level 1: with its output, it stays in a core's second-level cache.
-pub(super) const SMALL_CHUNK: usize = 512 << 10;
+pub(in crate::native) const SMALL_CHUNK: usize = 512 << 10;
 
 /// What a level tries. Raw, run, bitmap and quick planes blocks are tried at every level.
 #[derive(Debug)]
-pub(super) struct Level {
+pub(in crate::native) struct Level {
     /// The input is cut into chunks of this size, and no block crosses the end of one.
     pub chunk_len: usize,
     /// The second try at each array.

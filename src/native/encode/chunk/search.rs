@@ -5,7 +5,7 @@
 
 use crate::native::block::matches::{self, Parser, Plan, Stop};
 use crate::native::block::{Candidates, ngram};
-use crate::native::level::Level;
+use crate::native::encode::level::Level;
 
 /// On less prose than this, a dictionary does not pay for itself.
 const SMALL: usize = 32 << 10;

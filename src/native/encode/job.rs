@@ -3,16 +3,16 @@
 use std::io::Read;
 
 use super::chunk::{self, ChunkEncoder};
-use super::options::Options;
-use crate::buffer::{self, AlignedBuffer};
 use crate::error::Result;
-use crate::streams;
+use crate::native::options::Options;
+use crate::support::buffer::{self, AlignedBuffer};
+use crate::support::streams;
 
 /// A stream's first read asks for no more, so that a small input never pays for a chunk's buffer.
 const FIRST_READ: usize = 32 << 10;
 
 #[derive(Default)]
-pub(super) struct Job {
+pub(super) struct ChunkBuffers {
     /// Aligned, because the system fills such a buffer up to four times as fast.
     input: AlignedBuffer,
     input_len: usize,
@@ -23,7 +23,7 @@ pub(super) struct Job {
     blocks_len: usize,
 }
 
-impl Job {
+impl ChunkBuffers {
     /// Starts an empty chunk at `position` in the frame.
     pub fn start(&mut self, position: u64) {
         self.position = position;

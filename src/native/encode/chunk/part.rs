@@ -7,14 +7,14 @@ use super::max_blocks_len;
 use crate::native::block::bitmap::{self, sampling};
 use crate::native::block::planes::{self, Pattern};
 use crate::native::block::{BlockWriter, Bodies, Candidates, Raw, Run, estimate};
-use crate::native::level::Level;
+use crate::native::encode::level::Level;
 use crate::simd::Simd;
 
 /// After so many patterns that were no array, the rest of a part gets no trial. That bounds the
 /// time that data can lose by only looking like numbers.
 const MAX_FAILED_TRIALS: usize = 2;
 
-/// Up to [`SMALL_CHUNK`](crate::native::level::SMALL_CHUNK) bytes, and the blocks to make of them.
+/// Up to [`SMALL_CHUNK`](crate::native::encode::level::SMALL_CHUNK) bytes, and the blocks to make of them.
 pub(super) struct Part<'a> {
     pub data: &'a [u8],
     pub blocks: Vec<PlannedBlock<'a>>,

@@ -2,24 +2,24 @@
 
 /// The first byte is the lowest of `low`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Window {
+pub(super) struct Sixteen {
     low: u64,
     high: u64,
 }
 
 /// By length: the bits of that many bytes.
-const MASKS: [Window; Window::LEN] = {
-    let mut masks = [Window { low: 0, high: 0 }; Window::LEN];
+const MASKS: [Sixteen; Sixteen::LEN] = {
+    let mut masks = [Sixteen { low: 0, high: 0 }; Sixteen::LEN];
     let mut len = 0;
-    while len < Window::LEN {
+    while len < Sixteen::LEN {
         let mask = (1_u128 << (8 * len)) - 1;
-        masks[len] = Window { low: mask as u64, high: (mask >> 64) as u64 };
+        masks[len] = Sixteen { low: mask as u64, high: (mask >> 64) as u64 };
         len += 1;
     }
     masks
 };
 
-impl Window {
+impl Sixteen {
     pub const LEN: usize = 16;
 
     /// The start of `bytes`, which must fill a window.

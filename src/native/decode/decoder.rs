@@ -4,9 +4,9 @@ use std::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::batch::{Batch, BatchReader};
-use super::options::Options;
 use crate::error::Error;
-use crate::streams;
+use crate::native::options::Options;
+use crate::support::streams;
 
 /// Decompresses as it is read from. See [`Encoder`](crate::Encoder) for an example.
 ///
@@ -103,7 +103,7 @@ impl<R: Read> Decoder<R> {
         if !self.reader.read(&mut self.batch, 1) {
             self.state = State::Ended;
         }
-        self.batch.decode(self.options.simd);
+        self.batch.decode(&self.options);
         self.consumed = 0;
     }
 }

@@ -3,11 +3,11 @@
 use std::io::{Read, Write};
 
 use super::chunk::{self, ChunkEncoder};
-use super::frame::{END_LEN, FrameWriter, SIGNATURE, Totals};
-use super::job::Job;
-use super::options::Options;
+use super::job::ChunkBuffers;
 use crate::error::{Error, ErrorKind, Result};
-use crate::{buffer, pipeline};
+use crate::native::frame::{END_LEN, FrameWriter, SIGNATURE, Totals};
+use crate::native::options::Options;
+use crate::support::{buffer, pipeline};
 
 /// The most bytes that `len` bytes compress to, at any level: 0.003% and 29 bytes more.
 pub fn max_compressed_len(len: usize) -> usize {
@@ -43,7 +43,15 @@ pub fn max_compressed_len(len: usize) -> usize {
 /// Reading or writing fails.
 pub fn compress(
     mut input: impl Read + Send,
-    output: impl Write + Send,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<u64> {
+    compress_stream(&mut input, &mut output, options)
+}
+
+fn compress_stream(
+    mut input: &mut (dyn Read + Send),
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<u64> {
     let chunk_len = options.level.chunk_len;
@@ -51,13 +59,13 @@ pub fn compress(
     let mut position = 0;
     pipeline::run(
         options.threads,
-        |job: &mut Job| {
+        &mut |job: &mut ChunkBuffers| {
             let len = job.read(&mut input, position, chunk_len)?;
             position += len as u64;
             Ok(len == chunk_len)
         },
-        |job| job.encode(options),
-        |job| frame.write_blocks(job.blocks()).map_err(Error::write),
+        &|job| job.encode(options),
+        &mut |job| frame.write_blocks(job.blocks()).map_err(Error::write),
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())

@@ -3,10 +3,10 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::frame::FrameWriter;
-use super::job::Job;
-use super::options::Options;
+use super::job::ChunkBuffers;
 use crate::error::{Error, Result};
+use crate::native::frame::FrameWriter;
+use crate::native::options::Options;
 
 /// Compresses what is written to it. Call [`finish`](Self::finish): without it the archive is cut
 /// short, which every reader reports. [`try_finish`](Self::try_finish) finishes an encoder that is
@@ -32,7 +32,7 @@ use crate::error::{Error, Result};
 /// ```
 pub struct Encoder<W> {
     frame: FrameWriter<W>,
-    job: Job,
+    job: ChunkBuffers,
     /// Whether the job has blocks that the output has not taken in full.
     has_unsent_blocks: bool,
     options: Options,
@@ -42,7 +42,7 @@ impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(output: W, options: &Options) -> Self {
         let frame = FrameWriter::new(output);
-        Self { frame, job: Job::default(), has_unsent_blocks: false, options: *options }
+        Self { frame, job: ChunkBuffers::default(), has_unsent_blocks: false, options: *options }
     }
 
     /// The writer. It lacks what was written since the last [`flush`](Write::flush).

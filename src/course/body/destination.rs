@@ -5,13 +5,13 @@
 
 use std::io::{Read, Seek, Write};
 
-use super::decode::{Job, SymbolWriter};
+use super::decode::{DraftedWindow, SymbolWriter};
 use super::read::Source;
 use crate::error::{Error, Result};
-use crate::pipeline;
+use crate::support::pipeline;
 
 /// An output for the symbols of an input of type `R`.
-pub(in crate::course) trait Output<R> {
+pub(in crate::course) trait Destination<R> {
     fn stream(&mut self) -> &mut impl Write;
 
     /// Whether its caller gets the counts of the symbols, which take nearly half of the time.
@@ -27,7 +27,7 @@ pub(in crate::course) trait Output<R> {
 
 pub(in crate::course) struct OneThread<W>(pub W);
 
-impl<R: Read + Seek, W: Write> Output<R> for OneThread<W> {
+impl<R: Read + Seek, W: Write> Destination<R> for OneThread<W> {
     fn stream(&mut self) -> &mut impl Write {
         &mut self.0
     }
@@ -41,11 +41,11 @@ impl<R: Read + Seek, W: Write> Output<R> for OneThread<W> {
         source: &mut Source<'_, R>,
         writer: &mut SymbolWriter<'_>,
     ) -> Result<()> {
-        let mut job = Job::default();
+        let mut drafted = DraftedWindow::default();
         loop {
-            job.read(source)?;
-            job.draft(writer.body, writer.decoder);
-            if !writer.write(&mut job, &mut self.0)? {
+            drafted.read(source)?;
+            drafted.draft(writer.body, writer.decoder);
+            if !writer.write(&mut drafted, &mut self.0)? {
                 return Ok(());
             }
         }
@@ -58,7 +58,7 @@ pub(in crate::course) struct ManyThreads<W> {
     pub threads: usize,
 }
 
-impl<R: Read + Seek + Send, W: Write + Send> Output<R> for ManyThreads<W> {
+impl<R: Read + Seek + Send, W: Write + Send> Destination<R> for ManyThreads<W> {
     fn stream(&mut self) -> &mut impl Write {
         &mut self.stream
     }
@@ -76,12 +76,12 @@ impl<R: Read + Seek + Send, W: Write + Send> Output<R> for ManyThreads<W> {
         let decoder = writer.decoder;
         pipeline::run(
             self.threads,
-            |job: &mut Job| job.read(source),
-            |job| job.draft(body, decoder),
-            |job| {
+            &mut |drafted: &mut DraftedWindow| drafted.read(source),
+            &|drafted| drafted.draft(body, decoder),
+            &mut |drafted| {
                 // Only a failure stops a pipeline before its input ends. Nobody sees this one,
                 // because the writer knows that it has ended.
-                let wants_more = writer.write(job, &mut self.stream)?;
+                let wants_more = writer.write(drafted, &mut self.stream)?;
                 if wants_more { Ok(()) } else { Err(Error::invalid("the codes have ended")) }
             },
         )

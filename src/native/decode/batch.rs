@@ -6,13 +6,12 @@
 use std::io::{self, BufReader, Read, Seek};
 use std::ops::Range;
 
-use super::block::BlockDecoder;
-use super::frame::{FrameReader, Header};
+use super::BlockDecoder;
 use super::index::{Counted, Index};
-use super::options::Options;
-use crate::buffer;
 use crate::error::{Error, Result};
-use crate::simd::Simd;
+use crate::native::frame::{FrameReader, Header};
+use crate::native::options::Options;
+use crate::support::buffer;
 
 /// Enough for a header and small blocks. Larger bodies bypass the buffer.
 const READ_AHEAD: usize = 2 << 10;
@@ -195,14 +194,14 @@ impl Batch {
         self.bodies_len += header.body_len;
     }
 
-    pub fn decode(&mut self, simd: Simd) {
+    pub fn decode(&mut self, options: &Options) {
         let decoded = buffer::scratch(&mut self.decoded, self.size);
         let mut read = 0;
         let mut written = 0;
         for header in &self.headers {
             let body = &self.bodies[read..][..header.body_len];
             let out = &mut decoded[written..][..header.size];
-            if let Err(error) = self.decoder.decode(simd, header, body, out) {
+            if let Err(error) = self.decoder.decode_into(options, header, body, out) {
                 self.wanted = self.wanted.start.min(written)..written;
                 self.failure = Some(error);
                 return;

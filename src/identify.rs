@@ -1,0 +1,144 @@
+//! What a file is, and how surely.
+//!
+//! An archive has a magic number. Most course files have none, and almost any few bytes are a valid
+//! start for one of them. So only decoding all of a file can make it sure.
+
+use std::io::{self, Read, Seek};
+
+use crate::course::{self, CodeFile, Format, Trial};
+use crate::error::{Error, Result};
+use crate::native::archive::MAGIC;
+use crate::support::streams::{self, ReadSeek};
+
+/// What a file is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// A `.huff` archive, which may be cut or damaged.
+    Archive,
+    /// A course file that carries its code. In a guess, `Text` also stands for `Packed`.
+    Course(Format),
+    /// A [`CodeFile`].
+    CodeFile,
+    /// A course's form of an empty original that holds no code, such as white space.
+    Blank,
+    /// Another compressor's file, by the name of its format, such as `gzip`.
+    Foreign(&'static str),
+    /// None of these.
+    Unknown,
+}
+
+/// How sure an answer of [`identify`] is, from the least to the most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Certainty {
+    /// Only its start fits. The rest was not read, does not decode, or is left over.
+    Guess,
+    /// All of it fits, but it is odd, or so simple that it may fit by chance.
+    Likely,
+    /// It has a magic number, or its bits fit its code exactly.
+    Sure,
+}
+
+/// The answer of [`identify`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Identity {
+    /// What the file is.
+    pub kind: FileKind,
+    /// How surely.
+    pub certainty: Certainty,
+}
+
+const FOREIGN_MAGICS: [(&[u8], &str); 6] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"\x28\xb5\x2f\xfd", "zstd"),
+    (b"\xfd7zXZ", "xz"),
+    (b"BZh", "bzip2"),
+    (b"\x04\x22\x4d\x18", "lz4"),
+    (b"PK\x03\x04", "zip"),
+];
+
+/// Tells what the input is, from its current position on, and leaves it at that position.
+///
+/// If a [`Certainty::Guess`] is all that is `wanted`, it reads about 64 KiB at most, and of an
+/// archive only the magic number. Otherwise it decodes all of a file that starts as a course file.
+///
+/// ```
+/// use huff::{Certainty, FileKind, course::Format};
+/// use std::io::Cursor;
+///
+/// let found = huff::identify(Cursor::new("97 3 98 1\n1110"), Certainty::Sure)?;
+/// assert_eq!((found.kind, found.certainty), (FileKind::Course(Format::Text), Certainty::Sure));
+///
+/// // This is 15 times the byte 200, or else a line of a log.
+/// let found = huff::identify(Cursor::new("200 15\n"), Certainty::Sure)?;
+/// assert_eq!(found.certainty, Certainty::Likely);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Reading fails.
+pub fn identify(mut input: impl Read + Seek, wanted: Certainty) -> Result<Identity> {
+    identify_stream(&mut input, wanted)
+}
+
+fn identify_stream(mut input: &mut dyn ReadSeek, wanted: Certainty) -> Result<Identity> {
+    let start = input.stream_position().map_err(Error::read)?;
+    let mut found = by_start(&mut input)?;
+    streams::seek(&mut input, start)?;
+    if wanted > Certainty::Guess && matches!(found.kind, FileKind::Course(_)) {
+        let decoded = course::decode_here(input, &mut io::sink(), &course::Options::default());
+        found = after_trial(found, &Trial::of(decoded)?);
+        streams::seek(&mut input, start)?;
+    }
+    Ok(found)
+}
+
+fn by_start(mut input: &mut dyn Read) -> Result<Identity> {
+    // An archive may come slowly down a pipe, so nothing waits for more than its magic number.
+    let mut magic = [0; MAGIC.len()];
+    let len = streams::fill(&mut input, &mut magic)?;
+    let magic = &magic[..len];
+    // One that is cut inside its magic number is still an archive.
+    if len > 0 && MAGIC.starts_with(magic) {
+        let certainty = if len == MAGIC.len() { Certainty::Sure } else { Certainty::Likely };
+        return Ok(Identity { kind: FileKind::Archive, certainty });
+    }
+
+    let head = course::read_head(&mut magic.chain(input))?;
+    if head.len() < course::HEAD_LEN && head.trim_ascii().is_empty() {
+        return Ok(Identity { kind: FileKind::Blank, certainty: Certainty::Likely });
+    }
+    // Some course formats start with a number, which can be a foreign magic number by chance. So
+    // they come first.
+    let kind = if let Some(format) = course::guess_format(&head) {
+        FileKind::Course(format)
+    } else if let Some((_, name)) = FOREIGN_MAGICS.iter().find(|(it, _)| head.starts_with(it)) {
+        FileKind::Foreign(name)
+    } else if CodeFile::starts_like_one(&head) {
+        FileKind::CodeFile
+    } else {
+        FileKind::Unknown
+    };
+    Ok(Identity { kind, certainty: Certainty::Guess })
+}
+
+fn after_trial(guess: Identity, trial: &Trial) -> Identity {
+    let report = match trial {
+        Trial::Fails => return guess,
+        Trial::TooLong => return Identity { certainty: Certainty::Likely, ..guess },
+        Trial::Decodes(report) => report,
+    };
+    let kind = FileKind::Course(report.format());
+    if report.has_tail {
+        Identity { kind, certainty: Certainty::Guess }
+    } else if report.is_beyond_chance() {
+        Identity { kind, certainty: Certainty::Sure }
+    } else if report.counts().total() == 0 {
+        Identity { kind: FileKind::Blank, certainty: Certainty::Likely }
+    } else {
+        Identity { kind, certainty: Certainty::Likely }
+    }
+}

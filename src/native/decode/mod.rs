@@ -1,0 +1,12 @@
+//! The way out: from an archive to its original.
+
+pub mod archive;
+mod batch;
+mod block;
+mod decoder;
+mod decompress;
+mod index;
+
+pub(super) use block::BlockDecoder;
+pub use decoder::Decoder;
+pub use decompress::{decompress, decompress_into, decompress_range, decompress_to_vec};
