@@ -13,9 +13,18 @@ use super::message;
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
 pub const MEMORY_PER_THREAD: u64 = 48;
 
-/// What an input seems to be. Another compressor's file is refused.
+/// Enough of an input to show any magic number. Waiting for more could hold up a slow pipe.
+pub const FIRST_BYTES: usize = 5;
+/// More than [`huff::identify`] needs for its best guess.
+pub const WHOLE_START: usize = 128 << 10;
+
+/// Tells archives and blank files from the rest. Another compressor's file is refused.
 pub fn sniff(input: &mut Input) -> Result<FileKind> {
-    let kind = input.guess_kind()?;
+    let mut kind = input.guess_kind(FIRST_BYTES)?;
+    // A course file can start like either.
+    if matches!(kind, FileKind::Foreign(_) | FileKind::Blank) {
+        kind = input.guess_kind(WHOLE_START)?;
+    }
     if let FileKind::Foreign(format) = kind {
         let article = if matches!(format, "xz" | "lz4") { "an" } else { "a" };
         let tool = if format == "zip" { "unzip".into() } else { format!("{format} -d") };

@@ -35,6 +35,7 @@ fn dcf_copies_what_is_not_huffs() {
         b"",
         b" \n\n",
         b"0101\n",
+        b"97 9000000000000000000\n",
         b"\x1f\x8b\x08 gzip",
         b"12 1700000000000\n13 1700000000001\n",
         b"97 2 98 2\n00111",
@@ -48,7 +49,6 @@ fn dcf_copies_what_is_not_huffs() {
     folder.ok("cat in in in in in in | TMPDIR=nowhere huff -dcf >/dev/null");
     folder.fails("head -c 999 in.huff | huff -dcf", "cut short");
     folder.fails("huff -dcf --max-output 1K in", "over the limit of 1024 bytes");
-    folder.fails("echo 97 9000000000000000000 | huff -dcf", "over the limit");
     folder.fails("huff -tcf in", "at byte 0");
     folder.run("echo x >x.huff; huff -dcf x.huff").stdout("x\n").stderr(contains("not a .huff"));
 }

@@ -61,14 +61,8 @@ fn each_step_is_taken_for_all_files_before_the_next() {
     folder.ok("ulimit -n 1024; strace -fqq -o log -e trace=/sync,/^rename,/^unlink huff -r --rm d");
     let steps = folder.ok("grep -oE 'sync|rename|unlink' log | uniq");
     assert_eq!(steps, "sync\nrename\nsync\nunlink\n");
-    if folder.can("grep -q syncfs log") {
-        assert_eq!(folder.ok("grep -c sync log"), "4\n");
-    } else {
-        crate::folder::not_run(
-            "one sync for many files",
-            "this file system is synced file by file",
-        );
-    }
+    // One for each of the 120 files, and one for each of their 12 folders.
+    assert_eq!(folder.ok("grep -c 'sync(' log"), "132\n");
 }
 
 #[test]
@@ -76,7 +70,7 @@ fn each_step_is_taken_for_all_files_before_the_next() {
 #[ignore = "needs strace"]
 fn a_failed_sync_keeps_the_inputs_that_it_concerns() {
     let folder = small_files();
-    let strace = "ulimit -n 1024; strace -fqq -o /dev/null -e inject=syncfs:error=EIO";
+    let strace = "ulimit -n 1024; strace -fqq -o /dev/null";
     folder.fails(&format!("{strace} -e inject=fsync:error=EIO huff -r --rm d"), "Input/output");
     folder.ok("diff -r d old");
 

@@ -114,7 +114,9 @@ impl<'a> Conversion<'a> {
         if self.args.salvage {
             return Ok(Task::Salvage);
         }
-        if self.args.passes_through() && self.input.guess_kind()? != FileKind::Archive {
+        if self.args.passes_through()
+            && self.input.guess_kind(unpack::FIRST_BYTES)? != FileKind::Archive
+        {
             if self.is_named_as_archive() {
                 let name = &self.input.name;
                 self.warnings.push(format!("{name}: warning: not a .huff archive"));

@@ -18,7 +18,7 @@ pub fn decode_or_copy(
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
     // Most inputs are told by their start, and so pass without a copy in `TMPDIR`.
-    if !matches!(input.guess_kind()?, FileKind::Course(_)) {
+    if !matches!(input.guess_kind(unpack::WHOLE_START)?, FileKind::Course(_)) {
         copy(&name, input, output, max_output)?;
         return Ok(Vec::new());
     }

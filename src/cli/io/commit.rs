@@ -13,10 +13,6 @@ use anyhow::Result;
 use super::pending::{Closed, Complete, Outcome, Renamed};
 use super::{Input, Protected, side_by_side, system};
 
-/// Syncing a whole file system also waits for what other programs have written to it. That is worth
-/// it only in place of this many single syncs.
-const WORTH_SYNCING_ALL: usize = 8;
-
 #[derive(Clone, Copy, PartialEq)]
 pub enum Durability {
     /// The system writes the file out when it likes.
@@ -93,26 +89,10 @@ fn sync_folders(files: Vec<&mut Renamed>, threads: usize) {
     }
 }
 
-/// Does what [`system::sync`] on each file would. Where a whole file system cannot be synced, or
-/// that fails, each of its files is synced, which also tells which of them is at fault.
+/// Does [`system::sync`] for each file, side by side.
 fn sync_all(files: &[&File], threads: usize) -> Vec<io::Result<bool>> {
-    let devices: Vec<Option<u64>> = files.iter().map(|file| device(file)).collect();
-    let mut is_device_synced = HashMap::new();
     let mut results: Vec<io::Result<bool>> = files.iter().map(|_| Ok(true)).collect();
-    let mut left = Vec::new();
-    for ((file, device), result) in files.iter().zip(&devices).zip(&mut results) {
-        let is_synced = *is_device_synced.entry(device).or_insert_with(|| {
-            let count = devices.iter().filter(|other| *other == device).count();
-            device.is_some() && count >= WORTH_SYNCING_ALL && system::sync_file_system(file)
-        });
-        if !is_synced {
-            left.push((file, result));
-        }
-    }
-    side_by_side(left.into_iter(), threads, |(file, result)| *result = system::sync(file));
+    let pairs = files.iter().zip(&mut results);
+    side_by_side(pairs, threads, |(file, result)| *result = system::sync(file));
     results
-}
-
-fn device(file: &File) -> Option<u64> {
-    Some(system::status(file).ok()?.id?.device)
 }

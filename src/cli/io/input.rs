@@ -164,17 +164,9 @@ impl Input {
         Ok(&self.ahead)
     }
 
-    /// What it seems to be, by its start. That is still read afterwards.
-    pub fn guess_kind(&mut self) -> Result<huff::FileKind> {
-        let mut looked_at = Vec::new();
-        let mut spool = Spool::new(self.ahead.as_slice().chain(self.source.as_ref()));
-        let found = huff::identify(&mut spool, huff::Certainty::Guess);
-        let kind = found.map_err(|error| message::explain(&self.name, error))?.kind;
-        spool.into_kept()?.read_to_end(&mut looked_at)?;
-        if looked_at.len() > self.ahead.len() {
-            self.ahead = looked_at;
-        }
-        Ok(kind)
+    /// What it seems to be, by its first `len` bytes. They are still read afterwards.
+    pub fn guess_kind(&mut self, len: usize) -> Result<huff::FileKind> {
+        Ok(huff::identify(io::Cursor::new(self.peek(len)?), huff::Certainty::Guess)?.kind)
     }
 
     /// Reads all of it, and fails if that is over `mebibytes`. The message calls the input `what`.

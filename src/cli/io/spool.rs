@@ -24,12 +24,6 @@ impl<R: Read> Spool<R> {
         Self { source: Some(source), kept: SpooledTempFile::new(IN_MEMORY), len: 0, position: 0 }
     }
 
-    /// All that was read so far.
-    pub fn into_kept(mut self) -> io::Result<impl Read + use<R>> {
-        self.kept.rewind()?;
-        Ok(self.kept)
-    }
-
     /// Reads the source's next bytes, and keeps them.
     fn pull(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Some(source) = &mut self.source else {

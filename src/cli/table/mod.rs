@@ -81,7 +81,7 @@ impl TableArgs {
             return Ok(Some(Table::of_weights(ENGLISH.parse()?, Unit::default(), code)));
         }
         let mut file = Input::open(path)?;
-        if file.guess_kind()? == FileKind::CodeFile {
+        if file.guess_kind(MAX_LEN)? == FileKind::CodeFile {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.

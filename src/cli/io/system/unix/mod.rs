@@ -14,7 +14,7 @@ pub use std::fs::remove_file;
 
 pub use access::{Access, is_write_protected};
 pub use entry::Entry;
-pub use file_system::{can_leave_holes, open_files_cap, sync_file_system};
+pub use file_system::{can_leave_holes, open_files_cap};
 pub use files::{close, name_from_bytes, set_read_ahead, status, status_at, sync};
 pub use memory::{group_memory_cap, process_memory_cap};
 pub use signals::{catch_fatal_signals, end_if_reader_left, exit_at_once, set_up};

@@ -65,10 +65,6 @@ pub fn sync(file: &File) -> io::Result<bool> {
     Ok(true)
 }
 
-pub fn sync_file_system(_: &File) -> bool {
-    false
-}
-
 /// NTFS fills what a seek skips, unless the file is marked as sparse.
 pub fn can_leave_holes(_: &File) -> bool {
     false

@@ -13,9 +13,7 @@ pub use wild::args_os as arguments;
 pub use access::{Access, is_write_protected};
 pub use ending::{catch_fatal_signals, end_if_reader_left, exit_at_once, set_up};
 pub use entry::Entry;
-pub use files::{
-    can_leave_holes, close, name_from_bytes, remove_file, status, status_at, sync, sync_file_system,
-};
+pub use files::{can_leave_holes, close, name_from_bytes, remove_file, status, status_at, sync};
 pub use streams::{
     Writer, interrupt_read, open_descriptor, read_stream, standard_stream, widen_pipe,
 };
