@@ -43,6 +43,11 @@ impl Code {
         self
     }
 
+    /// Whether it is shorter, or as long and further to the left.
+    pub(crate) fn comes_before(&self, other: &Self) -> bool {
+        (self.len, self.words) < (other.len, other.words)
+    }
+
     /// The code as a number, if it has 1 to 64 bits.
     pub(crate) fn value(&self) -> Option<u64> {
         (1..=WORD_BITS).contains(&self.len()).then(|| self.words[0] >> (WORD_BITS - self.len()))

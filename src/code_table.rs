@@ -29,11 +29,17 @@ impl CodeTable {
     pub fn new(tree: &Tree) -> Self {
         let alphabet_size = tree.leaves().map(|(_, symbol)| symbol + 1).max().unwrap_or(0);
         let mut codes: Vec<Option<Code>> = vec![None; alphabet_size];
-        for visit in tree.preorder() {
-            if let Some(symbol) = visit.node().symbol()
-                && codes[symbol].is_none_or(|other| visit.path().len() < other.len())
+        // The root's path is empty. Read backwards, the nodes have every parent before its children.
+        let mut paths = vec![Code::EMPTY; tree.nodes().len()];
+        for (index, node) in tree.nodes().iter().enumerate().rev() {
+            let path = paths[index];
+            if let Some([left, right]) = node.children() {
+                paths[left] = path.followed_by(false);
+                paths[right] = path.followed_by(true);
+            } else if let Some(symbol) = node.symbol()
+                && codes[symbol].is_none_or(|other| path.comes_before(&other))
             {
-                codes[symbol] = Some(visit.path());
+                codes[symbol] = Some(path);
             }
         }
         Self { codes }

@@ -147,7 +147,7 @@ impl Args {
 }
 
 fn create_twin(path: &Path, output: &Output, policy: Policy<'_>) -> Result<Output> {
-    let twin = Output::create(path, policy)?;
+    let twin = Output::create(path, Policy { follows_link: false, ..policy })?;
     ensure!(
         !twin.collides_with(output),
         "{}: the twin is the same file as the output",

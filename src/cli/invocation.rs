@@ -29,11 +29,10 @@ impl Invocation {
             &[]
         } else if let Some(word) = first.filter(|word| !is_option(word)) {
             // If it is no file either, clap will suggest the subcommand that was meant.
-            is_file_first = Path::new(word).exists();
+            is_file_first = compress::names_a_file(word);
             if is_file_first { &["compress"] } else { &[] }
         } else {
-            let mut before_files = given.iter().take_while(|word| *word != "--");
-            if let Some(name) = before_files.find(|word| is_subcommand(word)) {
+            if let Some(name) = misplaced_subcommand(given, is_subcommand) {
                 let name = name.display();
                 return Err(Usage::error(format!("options go after the subcommand `{name}`")));
             }
@@ -69,6 +68,21 @@ pub fn implied_by_name(words: &[OsString]) -> Option<&'static [&'static str]> {
         "huffcat" => Some(&["decompress", "--stdout"]),
         _ => None,
     }
+}
+
+/// A subcommand's name after an option, unless it is the option's value or names a file.
+fn misplaced_subcommand(
+    words: &[OsString],
+    is_subcommand: fn(&OsStr) -> bool,
+) -> Option<&OsString> {
+    let pairs = words.iter().zip(words.iter().skip(1));
+    let mut pairs = pairs.take_while(|(before, _)| *before != "--");
+    let (_, name) = pairs.find(|(before, word)| {
+        is_subcommand(word)
+            && !compress::is_followed_by_value(before)
+            && !compress::names_a_file(word)
+    })?;
+    Some(name)
 }
 
 fn is_option(word: &OsStr) -> bool {

@@ -1,19 +1,38 @@
 //! `--salvage`: what is left of a damaged archive, and the list of what is not.
 
-use std::io::Write;
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
+use huff::FileKind;
 
-use super::io::Input;
-use super::message;
+use super::io::{Counter, Input};
+use super::{message, unpack};
 
 /// Lists the lost ranges on standard error as they are found. Returns whether there was damage.
-pub fn run(input: &mut Input, output: impl Write, max_output: Option<u64>) -> Result<bool> {
+///
+/// It fails if there is nothing to write, so that an old output stays.
+pub fn run(input: &mut Input, output: &mut Counter<'_>, max_output: Option<u64>) -> Result<bool> {
     let options = huff::Options::default().max_output(max_output.unwrap_or(u64::MAX));
     let name = input.name.clone();
-    huff::salvage(input, output, &options, |range| message::note(&describe(&name, &range)))
-        .map_err(|error| message::explain(&name, error))
+    // The first bytes may be the damage, so they only explain a failure.
+    let kind = unpack::sniff(input);
+    let mut doubtful = None;
+    let salvaged = huff::salvage(input, &mut *output, &options, |range| match range.end {
+        u64::MAX => doubtful = Some(range),
+        _ => message::note(&describe(&name, &range)),
+    });
+    if matches!(salvaged, Ok(true)) && output.written == 0 {
+        if kind? == FileKind::Archive {
+            bail!("{name}: damaged, and no block is left to save");
+        }
+        bail!(
+            "{name}: not a .huff archive, and holds no block of one; only an archive can be salvaged"
+        );
+    }
+    if let Some(range) = doubtful {
+        message::note(&describe(&name, &range));
+    }
+    salvaged.map_err(|error| message::explain(&name, error))
 }
 
 /// The range has the form that `--range` takes.

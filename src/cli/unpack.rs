@@ -1,11 +1,11 @@
 //! Getting the original out of an input of any kind, for `decode` and `decompress` alike.
 
-use std::io::{Read, Seek, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use anyhow::{Result, bail};
-use huff::FileKind;
+use anyhow::{Result, bail, ensure};
 use huff::course::{self, Threads};
+use huff::{Certainty, FileKind};
 
 use super::io::{Input, Skim, ThreadArgs, threads_within_memory};
 use super::message;
@@ -65,6 +65,32 @@ pub fn course(
     let threads = threads.for_course(input);
     let output = input.cancelled_by(output);
     course_from(&name, input.rewindable(), output, threads, options, max_output)
+}
+
+/// Like [`course`], for `-t`. Bytes that are left over were not tested, so they are a failure: an
+/// array of numbers can start as a `huf` file does.
+pub fn test_course(
+    input: &mut Input,
+    output: impl Write + Send,
+    threads: ThreadArgs,
+    max_output: Option<u64>,
+) -> Result<Vec<String>> {
+    let name = input.name.clone();
+    let threads = threads.for_course(input);
+    let mut input = input.rewindable();
+    let start = input.stream_position()?;
+    let warnings =
+        course_from(&name, &mut input, output, threads, course::Options::default(), max_output)?;
+    // A sound file has no oddity, and is spared the second pass.
+    if !warnings.is_empty() {
+        input.seek(SeekFrom::Start(start))?;
+        let found = huff::identify(input, Certainty::Likely);
+        ensure!(
+            found.map_err(|error| message::explain(&name, error))?.certainty >= Certainty::Likely,
+            "{name}: not a .huff archive; it starts as a course file does, but goes on after the last code"
+        );
+    }
+    Ok(warnings)
 }
 
 /// Like [`course`], for an input that is rewindable already.

@@ -84,7 +84,7 @@ fn a_purdue_file_whose_size_is_the_magic_number_of_gzip() {
 
 #[test]
 fn an_input_past_the_32_bit_fields_leaves_no_output() {
-    let folder = Folder::new();
+    let folder = Folder::in_memory();
     folder.ok("truncate -s 4G in");
     for name in ["algs4", "hencode"] {
         folder.fails(&format!("huff encode --format {name} in out"), "32-bit");

@@ -35,6 +35,17 @@ fn dcf_copies_what_is_not_huffs() {
         b"",
         b" \n\n",
         b"0101\n",
+        b"200 15\n",
+        b"10 0\n",
+        b"0 1 97 3 98 1 \n1110",
+        &[0; 5],
+        b"\0a\0\0\0\x04",
+        // These start as a huf file does: with no size, with a tail, with two equal leaves, and
+        // with padding that is not zeros.
+        b"\x01\0\0\0l\0\0\0\0\0",
+        b"\x01\0a\0b\x08\0\0\0\x55 and more",
+        b"\x01\0\0\0\0\x08\0\0\0\x55",
+        b"\x01\0a\0b\x03\0\0\0\x55",
         b"97 9000000000000000000\n",
         b"\x1f\x8b\x08 gzip",
         b"12 1700000000000\n13 1700000000001\n",
@@ -43,14 +54,47 @@ fn dcf_copies_what_is_not_huffs() {
     ] {
         folder.write("plain", plain);
         folder.ok("huff -dcf plain | cmp - plain; cat plain | huff -dcf | cmp - plain");
+        folder.ok("huff -df <plain | cmp - plain");
     }
     folder.ok("huff -dcf in.huff plain in.text | cmp - <(cat in plain in)");
     folder.ok("cat in.text | huff -dcf | cmp - in");
+    folder.ok("for f in packed huf duke ut-counts ut-tree purdue hencode; do
+        huff encode --format $f in | huff -df | cmp - in; done");
+    folder.fails("huff -df -o out <in", "at byte 0");
     folder.ok("cat in in in in in in | TMPDIR=nowhere huff -dcf >/dev/null");
     folder.fails("head -c 999 in.huff | huff -dcf", "cut short");
     folder.fails("huff -dcf --max-output 1K in", "over the limit of 1024 bytes");
     folder.fails("huff -tcf in", "at byte 0");
     folder.run("echo x >x.huff; huff -dcf x.huff").stdout("x\n").stderr(contains("not a .huff"));
+}
+
+#[test]
+fn an_array_that_starts_as_a_huf_file_is_copied_and_fails_the_test() {
+    let array: Vec<u8> = (1..2_000_000_u32).flat_map(u32::to_le_bytes).collect();
+    let folder = Folder::new().with("array", array);
+    folder.ok("huff -dcf array | cmp - array");
+    for test in ["huff -t array", "huff -t <array", "huff -t <(cat array)"] {
+        folder.fails(test, "goes on after the last code");
+    }
+    folder.ok("echo 200 15 | huff -t");
+}
+
+#[test]
+fn after_an_option_a_subcommands_name_may_be_a_file() {
+    let folder = Folder::new().with("in", "text");
+    folder.ends(2, "huff -9 -r man", "options go after the subcommand `man`");
+    folder.ok("mkdir man; cp in man; huff -9 -r man; huff -o check in; huff -fS formats in");
+    assert_eq!(folder.ok("huff -dc man/in.huff check informats"), "texttexttext");
+}
+
+#[test]
+fn an_original_that_is_gone_stands_for_its_archive() {
+    let folder = Folder::new().with("a", "A").with("b", "B");
+    folder.ok("huff --rm a; huff --rm -S .z b; huff -t a; huff -l a");
+    assert_eq!(folder.ok("huff -dc a; huff a -dc; huff -dc -S .z a b"), "AAAB");
+    folder.fails("huff -c a", "a: input file not found");
+    folder.ok("huff -d --rm a");
+    assert_eq!(folder.names(), ["a", "b.z"]);
 }
 
 #[test]
@@ -187,6 +231,21 @@ fn logrotate_compresses_old_logs() {
         HUFF_LEVEL=2 rotate; rotate 'compressoptions -19 -n'
         huff -2 <first | cmp - log.2.huff; huff -9 <first | cmp - log.1.huff
         huff -dcf log.2.huff log.1.huff log | cmp - <(cat first first)"#);
+}
+
+#[test]
+#[ignore = "needs logrotate"]
+fn the_docs_recipe_for_logrotate_mails_the_whole_log() {
+    let page = std::fs::read_to_string(crate::folder::project("docs/commands.md")).unwrap();
+    let recipe = page.split("```text\n").nth(1).unwrap().split("```").next().unwrap();
+    let folder = Folder::new().with("first", samples::log(50_000)).with("recipe", recipe);
+    folder.ok(r#"
+        umask 077; chmod 700 .; PATH=$PATH:/usr/sbin
+        ln -s "$(command -v huff)" huff; ln -s huff unhuff
+        printf '#!/bin/sh\ncat >>%s/mailed\n' "$PWD" >mailer; chmod +x mailer
+        { printf '%s\n' "$PWD/log {" 'rotate 1' 'mail root'; sed "s|/usr/local/bin|$PWD|" recipe; echo '}'; } >config
+        for _ in 1 2; do cp first log; logrotate -f -m "$PWD/mailer" -s state config; done
+        cmp mailed first"#);
 }
 
 #[test]

@@ -37,6 +37,11 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// For a huge file of holes, which a file system on a disk would fill the cache with.
+    pub fn in_memory() -> Self {
+        tempfile::tempdir_in("/dev/shm").map_or_else(|_| Self::new(), Self)
+    }
+
     pub fn with(self, name: &str, bytes: impl AsRef<[u8]>) -> Self {
         self.write(name, bytes);
         self

@@ -194,3 +194,27 @@ fn a_code_file_alone_gives_its_end_symbol_no_weight() {
     let shown = folder.ok("huff encode --format uw-eof in x.short; huff inspect --table x.code");
     assert!(shown.contains("end") && !shown.contains("100.0%"), "{shown}");
 }
+
+#[test]
+fn no_submission_holds_up_the_class() {
+    for trap in ["mkfifo", "ln -s /dev/stdin", "ln -s /dev/zero", "ln -s fifo", "ln -s report"] {
+        for (name, stdin) in [("bo.short", "0<>fifo"), ("bo.code", "0<>fifo"), ("bo.short", "<in")]
+        {
+            let folder = Folder::new().with("in", "go go gophers");
+            folder.ok("for name in ann bo cy; do huff encode --format uw-pad in $name.short; done");
+            folder.ok(&format!("mkfifo fifo; rm {name}; {trap} {name}"));
+            for format in ["", "--format uw-pad"] {
+                folder.ok(&format!("! timeout 20 huff check {format} in *.short {stdin} >report"));
+                let verdicts = folder.ok("head -n 3 report | awk '{ print $2 }'");
+                assert_eq!(verdicts, "pass\nFAIL\npass\n", "{trap} {name} {format}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lone_fifo_is_read_only_if_a_program_writes_it() {
+    let folder = Folder::new().with("in", "go go gophers");
+    folder.ok("mkfifo out; huff encode in >out & huff check --strict in out");
+    folder.fails("huff check in out", "nothing writes to");
+}

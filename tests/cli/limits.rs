@@ -1,6 +1,9 @@
 //! The limits of `docs/limits.md`. Each refusal comes within 512 MiB of address space.
 #![cfg(target_os = "linux")]
 
+use std::io::Read;
+use std::process::Stdio;
+
 use crate::folder::Folder;
 use crate::reference::build::{Block, frame};
 
@@ -48,7 +51,10 @@ fn past_a_limit_the_refusal_is_cheap() {
 fn memory_does_not_grow_with_the_input() {
     let folder = Folder::new().with("part", crate::samples::prose(10_000_000));
     folder.ok("for i in $(seq 10); do cat part; done >in");
+    folder.ok("mkdir many; head -c 125000 part | huff -1 | tee many/{1..512}.huff >/dev/null");
     for (command, mebibytes) in [
+        ("-T1 -dr many", 24),
+        ("-T1 -1fr many", 24),
         ("encode --format packed - <in >packed", 32),
         // As many threads as any machine gets by default.
         ("encode -T8 --newline lf in both.txt", 32),
@@ -92,8 +98,18 @@ fn running_out_of_memory_is_an_ordinary_failure() {
 #[test]
 fn more_than_4_gib_go_through_a_pipe() {
     let folder = Folder::new().with("mark", crate::samples::mixed(20_000));
-    let data = "{ head -c 4294967296 /dev/zero; cat mark; }";
-    folder.ok(&format!("{data} | huff | tee big.huff | huff -d | cmp - <({data})"));
+    // Large reads and writes here take a fraction of the time that `head` and `cmp` would.
+    let script = "{ dd if=/dev/zero bs=1M count=4096 status=none; cat mark; } | huff | tee big.huff | huff -d";
+    let mut child = folder.command(script).stdout(Stdio::piped()).spawn().unwrap();
+    let mut output = child.stdout.take().unwrap();
+    let (zeros, mut read) = (vec![0; 1 << 18], vec![1; 1 << 18]);
+    for _ in 0..1 << 14 {
+        output.read_exact(&mut read).unwrap();
+        assert!(read == zeros);
+    }
+    read.clear();
+    output.read_to_end(&mut read).unwrap();
+    assert!(child.wait().unwrap().success() && read == folder.read("mark"));
     assert_eq!(
         folder.json("cat big.huff | huff -l --json")[0]["original_bytes"],
         4_295_047_296_u64

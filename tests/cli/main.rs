@@ -24,6 +24,7 @@ mod salvage;
 mod shell_batches;
 mod shell_files;
 mod shell_inputs;
+mod shell_links;
 mod shell_mounts;
 mod shell_permissions;
 mod shell_signals;

@@ -66,3 +66,17 @@ fn salvage_names_another_compressors_file_unless_it_finds_blocks_in_it() {
     folder.ends(1, "{ cat a.gz; echo saved | huff; } | huff -df --salvage -o old", "damaged");
     assert_eq!(folder.read("old"), b"saved\n");
 }
+
+#[test]
+fn salvage_refuses_an_input_with_nothing_to_save() {
+    let folder = Folder::with_samples(5000).with("old", "old");
+    folder.write("like-a-marker", b"it ends in \0\x10\0\0\0\0\0\0\0crc!");
+    folder.ok(
+        "huff --format huf in; head -c 100 in.huff >cut; : >empty; head -c 999 /dev/zero >zeros",
+    );
+    for input in ["in.huf", "in.text", "in", "like-a-marker", "empty", "zeros"] {
+        folder.fails(&format!("huff -df --salvage {input} -o old"), "not a .huff archive");
+    }
+    folder.fails("huff -df --salvage cut -o old", "no block is left");
+    assert_eq!(folder.read("old"), b"old");
+}

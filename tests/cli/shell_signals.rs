@@ -156,3 +156,11 @@ fn damage_is_reported_while_the_pipe_stays_open() {
         assert!(folder.read("out") == folder.read("in")[..1 << 20]);
     }
 }
+
+#[test]
+fn with_sigpipe_ignored_a_closed_pipe_is_a_failed_write() {
+    let folder = Folder::with_samples(2_000_000);
+    for command in ["-c in", "-dc in.huff", "encode in", "decode in.text"] {
+        folder.fails(&format!("trap '' PIPE; huff {command} | true"), "Broken pipe");
+    }
+}

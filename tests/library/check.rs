@@ -115,6 +115,8 @@ proptest! {
         before in "(\u{feff})?[ \r\n]{0,2}",
         after in "[ \t\r\n01\0]{0,2}",
     ) {
+        // Some formats and edits give the same file.
+        let mut tried = std::collections::HashSet::new();
         for &format in Format::ALL {
             let options = Options::default().format(format).nul_eof(nul_eof);
             let Some(file) = encode(text.as_bytes(), &options) else { continue };
@@ -125,7 +127,7 @@ proptest! {
                 &file[line_len..],
                 &file[..file.len().saturating_sub(1)],
             ] {
-                assert_check_and_decode_agree(text.as_bytes(), edited);
+if tried.insert(edited.to_vec()) { assert_check_and_decode_agree(text.as_bytes(), edited); }
             }
         }
     }

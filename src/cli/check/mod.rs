@@ -6,6 +6,9 @@ mod sheet;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
 
 use anyhow::{Result, bail};
 use huff::Counts;
@@ -13,6 +16,7 @@ use huff::course::symbols::Alphabet;
 use huff::course::{self, Format, Verdict};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
+use super::io::system::{self, FileKind};
 use super::io::{self, Input};
 use super::message::{self, Usage};
 use super::table::code_file;
@@ -22,6 +26,7 @@ use grade::{Grade, Outcome};
 /// In MiB. The original and one encoded file are held in memory.
 const MAX_ORIGINAL: u64 = 32;
 const MAX_ENCODED: u64 = 240;
+const WAIT_FOR_WRITER: Duration = Duration::from_secs(2);
 
 #[derive(clap::Args)]
 #[command(after_help = "\
@@ -128,11 +133,13 @@ impl Args {
 
     /// An error here is the grader's and stops the class. A file that cannot be read does not.
     fn judge(&self, path: &Path, assignment: &Assignment) -> Result<Outcome> {
-        let mut input = match open(path) {
+        let mut input = match open(path, self.encoded.len() == 1) {
             Ok(input) => input,
             Err(error) => return Ok(Outcome::Missing(error)),
         };
-        io::protect_from_stdout(&input)?;
+        if let Err(error) = io::protect_from_stdout(&input) {
+            return missing_if_link(path, error);
+        }
         let submission = match self.read(&mut input, assignment) {
             Ok(submission) => submission,
             Err(error) if error.is::<code_file::Malformed>() => {
@@ -140,11 +147,11 @@ impl Args {
             }
             Err(error) => return Ok(Outcome::Missing(error)),
         };
-        submission
-            .table
-            .iter()
-            .flat_map(|table| &table.file)
-            .try_for_each(io::protect_from_stdout)?;
+        if let Some(twin) = submission.table.as_ref().and_then(|table| table.file.as_ref())
+            && let Err(error) = io::protect_from_stdout(twin)
+        {
+            return missing_if_link(&code_file::path_beside(path), error);
+        }
 
         let table = assignment.table.as_ref().or(submission.table.as_ref());
         if table.is_none() && self.format.is_some_and(Format::has_code_file) {
@@ -177,9 +184,37 @@ impl Args {
     }
 }
 
-fn open(path: &Path) -> Result<Input> {
-    if path.is_dir() && !io::is_standard_stream(path) {
+/// For a submission that is the report itself. That is the grader's slip, unless it is a link.
+fn missing_if_link(path: &Path, error: anyhow::Error) -> Result<Outcome> {
+    if path.is_symlink() { Ok(Outcome::Missing(error)) } else { Err(error) }
+}
+
+fn open(path: &Path, is_alone: bool) -> Result<Input> {
+    // The grader has typed these, or the shell has made them of `<(command)`.
+    let is_stream = ["/dev/stdin", "/dev/null", "/dev/zero", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|name| path.starts_with(name));
+    if is_stream || io::is_standard_stream(path) {
+        return Input::open(path);
+    }
+    if path.is_dir() {
         bail!("{}: is a directory; name the files in it, as with DIRECTORY/*", message::name(path));
     }
-    Input::open(path)
+    let is_fifo = system::status_at(path).is_ok_and(|status| status.kind == FileKind::Pipe);
+    if is_alone && is_fifo && !path.is_symlink() {
+        open_if_written(path)
+    } else {
+        Input::open_regular(path)
+    }
+}
+
+/// A lone FIFO may be the grader's own, with a program at its other end. Opening it waits for that
+/// program, so another thread does, and is left behind if none comes.
+fn open_if_written(path: &Path) -> Result<Input> {
+    let (sender, opened) = mpsc::channel();
+    let fifo = path.to_path_buf();
+    thread::Builder::new().spawn(move || drop(sender.send(Input::open(&fifo))))?;
+    opened.recv_timeout(WAIT_FOR_WRITER).unwrap_or_else(|_| {
+        bail!("{}: is a FIFO that nothing writes to, and not a regular file", message::name(path))
+    })
 }

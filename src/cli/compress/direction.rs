@@ -31,6 +31,16 @@ impl Direction {
         }
     }
 
+    /// The file that the user means. As with gzip, an original that is not there stands for its
+    /// archive.
+    pub fn input_path(self, given: &Path, custom: Option<&str>) -> PathBuf {
+        if self != Self::Decompress || is_standard_stream(given) || given.exists() {
+            return given.into();
+        }
+        let mut archives = custom.into_iter().chain([".huff"]).map(|it| with_suffix(given, it));
+        archives.find(|archive| archive.exists()).unwrap_or_else(|| given.into())
+    }
+
     /// The name of the output, where the user gives none.
     pub fn output_path(self, input: &Path, custom: Option<&str>, force: bool) -> Result<PathBuf> {
         let usual = match self {

@@ -1,6 +1,6 @@
 //! Compressing, decompressing or testing one file.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
@@ -11,8 +11,8 @@ use huff::course::{self, Format};
 use super::direction::{Direction, archive_suffix};
 use super::{Shared, pass_through};
 use crate::cli::io::{
-    Change, Complete, Content, Input, Outcome, Output, Policy, Protected, Replace, ThreadArgs,
-    buffered, is_standard_stream, threads_within_memory,
+    Change, Complete, Content, Counter, Input, Outcome, Output, Policy, Protected, Replace,
+    ThreadArgs, buffered, is_standard_stream, threads_within_memory,
 };
 use crate::cli::unpack;
 use crate::cli::{message, salvage};
@@ -47,6 +47,7 @@ enum Task {
     Decompress,
     Salvage,
     DecodeCourseFile,
+    TestCourseFile,
     PassThrough,
 }
 
@@ -114,8 +115,7 @@ impl<'a> Conversion<'a> {
         if self.args.salvage {
             return Ok(Task::Salvage);
         }
-        if self.args.passes_through()
-            && self.input.guess_kind(unpack::FIRST_BYTES)? != FileKind::Archive
+        if self.passes_through() && self.input.guess_kind(unpack::FIRST_BYTES)? != FileKind::Archive
         {
             if self.is_named_as_archive() {
                 let name = &self.input.name;
@@ -139,7 +139,17 @@ impl<'a> Conversion<'a> {
                 self.input.name
             ));
         }
-        Ok(Task::DecodeCourseFile)
+        Ok(if self.args.test { Task::TestCourseFile } else { Task::DecodeCourseFile })
+    }
+
+    /// Whether this is `-df` to standard output, which copies what it cannot decompress.
+    fn passes_through(&self) -> bool {
+        let args = self.args;
+        let is_to_stdout = match &args.output {
+            Some(output) => is_standard_stream(output),
+            None => args.stdout || self.input.path.is_none(),
+        };
+        is_to_stdout && args.force && !args.test && args.range.is_none()
     }
 
     fn is_named_as_archive(&self) -> bool {
@@ -166,6 +176,7 @@ impl<'a> Conversion<'a> {
             inputs: &[&self.input],
             protected: Some(protected),
             copies_source: true,
+            follows_link: args.output.is_some(),
         };
         let mut output = Output::create(&path, policy)?;
         if self.direction == Direction::Decompress && !args.no_sparse {
@@ -196,15 +207,11 @@ impl<'a> Conversion<'a> {
                 let range = args.range.clone();
                 unpack::archive(input, &mut counter, threads, range, args.max_output)?;
             }
-            Task::Salvage => {
-                let refusal = unpack::sniff(input).err();
-                self.is_damaged = salvage::run(input, &mut counter, args.max_output)?;
-                // With no block found, a file that starts as another compressor's is just that.
-                if let Some(refusal) = refusal
-                    && counter.written == 0
-                {
-                    return Err(refusal);
-                }
+            Task::Salvage => self.is_damaged = salvage::run(input, &mut counter, args.max_output)?,
+            Task::TestCourseFile => {
+                let warnings =
+                    unpack::test_course(input, &mut counter, course_threads, args.max_output)?;
+                self.warnings.extend(warnings);
             }
             Task::DecodeCourseFile => {
                 let options = course::Options::default();
@@ -237,9 +244,9 @@ impl<'a> Conversion<'a> {
     /// Removes the input for `--rm`, and says what there is to say. `outcome` is that of the file
     /// from [`Self::complete_output`].
     pub fn conclude(&self, outcome: Option<Outcome>) -> Result<()> {
-        self.warn(&self.warnings);
+        self.args.warn(&self.warnings);
         if let Some(outcome) = outcome {
-            self.warn(&outcome.warnings);
+            self.args.warn(&outcome.warnings);
             if self.args.rm {
                 self.remove_input(outcome.not_synced)?;
             } else if let Some(reason) = outcome.not_synced {
@@ -247,7 +254,7 @@ impl<'a> Conversion<'a> {
             }
         } else if self.args.rm && self.has_named_output() && self.input.path.is_some() {
             let name = &self.input.name;
-            self.warn(&[format!("{name}: kept, because the output is not a regular file")]);
+            self.args.warn(&[format!("{name}: kept, because the output is not a regular file")]);
         }
         self.report_change()?;
         if self.args.verbose {
@@ -262,14 +269,6 @@ impl<'a> Conversion<'a> {
         self.args.output.as_deref().is_some_and(|path| !is_standard_stream(path))
     }
 
-    fn warn(&self, warnings: &[String]) {
-        if !self.args.quiet {
-            for warning in warnings {
-                message::note(warning);
-            }
-        }
-    }
-
     /// Removes the input only if the output is sure to hold all of it.
     fn remove_input(&self, not_synced: Option<String>) -> Result<()> {
         let name = &self.input.name;
@@ -277,6 +276,13 @@ impl<'a> Conversion<'a> {
         ensure!(self.warnings.is_empty(), "{name}: kept, because of a warning about its contents");
         if let Some(reason) = not_synced {
             bail!("{name}: kept, because {reason}");
+        }
+        // Removing a link would free nothing, and take away what may be the file's only good name.
+        if !self.args.force && self.input.path.as_deref().is_some_and(Path::is_symlink) {
+            self.args.warn(&[format!(
+                "{name}: warning: kept, because it is a symbolic link; -f removes the link"
+            )]);
+            return Ok(());
         }
         self.input.remove()
     }
@@ -287,7 +293,7 @@ impl<'a> Conversion<'a> {
         let name = &self.input.name;
         match self.change {
             None => {}
-            Some(Change::Grown) => self.warn(&[format!(
+            Some(Change::Grown) => self.args.warn(&[format!(
                 "{name}: warning: changed while it was read: it grew, and the output may lack its end"
             )]),
             Some(Change::Rewritten) => {
@@ -332,25 +338,4 @@ fn encode_huf(input: &mut Input, output: impl Write + Send, threads: usize) -> R
     let options = course::Options::default().format(Format::Huf);
     let encoded = threads.encode(buffered(input.rewindable()), output, &options);
     encoded.map_err(|error| message::explain(&input.name, error))
-}
-
-/// Counts the bytes on their way to the output. For `-t` there is none.
-struct Counter<'a> {
-    output: Option<&'a mut Output>,
-    written: u64,
-}
-
-impl Write for Counter<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = match &mut self.output {
-            Some(output) => output.write(bytes)?,
-            None => bytes.len(),
-        };
-        self.written += written as u64;
-        Ok(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.as_mut().map_or(Ok(()), Write::flush)
-    }
 }

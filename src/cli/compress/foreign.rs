@@ -1,6 +1,6 @@
 //! The options of gzip, pigz and zstd that clap cannot read as they are, or that huff cannot honour.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
@@ -12,21 +12,23 @@ const LETTERS_WITH_VALUE: [char; 3] = ['o', 'S', 'T'];
 
 /// Rewrites zstd's levels as huff's. Clap would read `-19` as `-1 -9`, and `-11` as level 1.
 pub fn translate_levels(words: &mut [OsString]) {
-    let mut is_suffix = false;
+    let mut is_value = false;
     for word in words.iter_mut().take_while(|word| *word != "--") {
-        if !is_suffix && let Some(translated) = word.to_str().and_then(translate_level) {
+        // A value may look like a level, as in `-S -19`.
+        if !is_value && let Some(translated) = word.to_str().and_then(translate_level) {
             *word = translated.into();
         }
-        // Of all values, only a suffix may start with a dash, as in `-S -19`.
-        is_suffix = !is_suffix && word.to_str().is_some_and(is_followed_by_suffix);
+        is_value = !is_value && is_followed_by_value(word);
     }
 }
 
-/// Whether the next word is the value of `-S`, which may be the last of several letters.
-fn is_followed_by_suffix(word: &str) -> bool {
+/// Whether the next word is a name that goes with this option, which may be the last of several
+/// letters.
+pub fn is_followed_by_value(word: &OsStr) -> bool {
+    let word = word.to_str().unwrap_or_default();
     let is_short = word.starts_with('-') && !word.starts_with("--");
     let from_value_on = word.trim_start_matches(|letter| !LETTERS_WITH_VALUE.contains(&letter));
-    word == "--suffix" || (is_short && from_value_on == "S")
+    matches!(word, "--suffix" | "--output") || (is_short && matches!(from_value_on, "S" | "o"))
 }
 
 /// For example, `-c19T12` becomes `-c9T12`, and `--fast=3` becomes `--fast`.

@@ -8,8 +8,9 @@ mod level;
 mod pass_through;
 mod walk;
 
+use std::ffi::OsStr;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
@@ -23,7 +24,7 @@ use direction::Direction;
 use level::Level;
 use walk::{Found, Inputs};
 
-pub use foreign::{explain_option, translate_levels};
+pub use foreign::{explain_option, is_followed_by_value, translate_levels};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,6 +58,11 @@ pub struct Compress {
     format: Option<Container>,
     #[command(flatten)]
     shared: Shared,
+}
+
+/// Whether a word of the command line can stand for a file, or for the original of an archive.
+pub fn names_a_file(word: &OsStr) -> bool {
+    Direction::Decompress.input_path(Path::new(word), None).exists()
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -107,7 +113,8 @@ struct Shared {
     suffix: Option<String>,
     /// Replace files, and write binary data to a terminal
     ///
-    /// With -dc, also copy an input that is neither an archive nor surely a course file.
+    /// With -d to standard output, also copy an input that is neither an archive nor surely a
+    /// course file. With --rm, also remove an input that is a link.
     #[arg(short, long, help_heading = "Output")]
     force: bool,
     /// Keep the input (default)
@@ -185,8 +192,15 @@ struct Shared {
 impl Compress {
     /// For `huff FILE...`, where a word that is no file may be a slip of any kind.
     pub fn check_files_exist(&self) -> Result<()> {
-        match self.shared.files.iter().find(|path| !io::is_standard_stream(path) && !path.exists())
-        {
+        let is_missing = |path: &&PathBuf| {
+            let found = if self.decompresses() {
+                Direction::Decompress.input_path(path, None)
+            } else {
+                path.into()
+            };
+            !io::is_standard_stream(path) && !found.exists()
+        };
+        match self.shared.files.iter().find(is_missing) {
             Some(missing) => Err(Usage::error(format!(
                 "{}: input file not found; without a subcommand, every file must exist",
                 message::name(missing)
@@ -195,9 +209,13 @@ impl Compress {
         }
     }
 
+    fn decompresses(&self) -> bool {
+        self.decompress || self.shared.test || self.shared.list
+    }
+
     pub fn run(self) -> Result<ExitCode> {
         let shared = &self.shared;
-        if self.decompress || shared.test || shared.list {
+        if self.decompresses() {
             return shared.run(Direction::Decompress);
         }
         if shared.range.is_some() || shared.max_output.is_some() {
@@ -228,9 +246,11 @@ impl Decompress {
 impl Shared {
     fn run(&self, direction: Direction) -> Result<ExitCode> {
         self.check_usage(direction)?;
-        let Inputs { files, protected } = Inputs::find(&self.files, self.recursive, |path| {
-            direction.suits(path, self.suffix.as_deref())
-        });
+        let suffix = self.suffix.as_deref();
+        let paths = self.files.iter().map(|path| direction.input_path(path, suffix));
+        let Inputs { files, protected, warnings } =
+            Inputs::find(paths, self.recursive, |path| direction.suits(path, suffix));
+        self.warn(&warnings);
         if self.list || (self.stdout && !self.test) {
             // All files share this output, so it is refused once, and before anything is written.
             protected.check_stdout()?;
@@ -254,17 +274,20 @@ impl Shared {
         Ok(status)
     }
 
+    fn warn(&self, warnings: &[String]) {
+        if !self.quiet {
+            for warning in warnings {
+                message::note(warning);
+            }
+        }
+    }
+
     /// 0 stands for one for each core.
     fn threads(&self) -> Result<usize> {
         if self.single_thread {
             return Ok(1);
         }
         self.threads.map_or_else(environment::threads, Ok)
-    }
-
-    /// Whether this is `-dcf`, which copies what it cannot decompress.
-    fn passes_through(&self) -> bool {
-        self.stdout && self.force && !self.test && self.range.is_none()
     }
 
     fn check_usage(&self, direction: Direction) -> Result<()> {

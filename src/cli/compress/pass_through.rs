@@ -1,4 +1,4 @@
-//! `-dcf`, which copies an input that is not huff's, as `zcat -f` does.
+//! `-df` to standard output, which copies an input that is not huff's, as `zcat -f` does.
 
 use std::io::{BufRead, Read, Write};
 

@@ -9,10 +9,13 @@ use walkdir::WalkDir;
 use crate::cli::io::{self, Protected};
 use crate::cli::message;
 
+#[derive(Default)]
 pub struct Inputs {
     /// In the order of work. A folder that cannot be read has its error in its files' stead.
     pub files: Vec<Result<Found>>,
     pub protected: Protected,
+    /// About what `-r` has left out.
+    pub warnings: Vec<String>,
 }
 
 pub struct Found {
@@ -33,13 +36,17 @@ impl Found {
 
 impl Inputs {
     /// Each path itself, or with `recursive` the regular files below it whose name `suits`.
-    pub fn find(paths: &[PathBuf], recursive: bool, suits: impl Fn(&Path) -> bool) -> Self {
-        let mut inputs = Self { files: Vec::new(), protected: Protected::default() };
+    pub fn find(
+        paths: impl Iterator<Item = PathBuf>,
+        recursive: bool,
+        suits: impl Fn(&Path) -> bool,
+    ) -> Self {
+        let mut inputs = Self::default();
         for path in paths {
-            if recursive && !io::is_standard_stream(path) && path.is_dir() {
-                inputs.add_folder(path, &suits);
+            if recursive && !io::is_standard_stream(&path) && path.is_dir() {
+                inputs.add_folder(&path, &suits);
             } else {
-                inputs.add_file(path.clone(), false);
+                inputs.add_file(path, false);
             }
         }
         inputs
@@ -53,6 +60,7 @@ impl Inputs {
     }
 
     fn add_folder(&mut self, folder: &Path, suits: impl Fn(&Path) -> bool) {
+        let mut links = 0;
         for entry in WalkDir::new(folder).sort_by_file_name() {
             match entry {
                 Ok(entry) if entry.file_type().is_file() => {
@@ -61,9 +69,16 @@ impl Inputs {
                         self.add_file(path, true);
                     }
                 }
-                Ok(_) => {}
+                Ok(entry) => {
+                    let is_link = entry.depth() > 0 && entry.path_is_symlink();
+                    links += usize::from(is_link && (suits(entry.path()) || entry.path().is_dir()));
+                }
                 Err(error) => self.files.push(Err(explain(error, folder))),
             }
+        }
+        if links > 0 {
+            let name = message::name(folder);
+            self.warnings.push(format!("{name}: warning: skipped {links} symbolic link(s); -r follows none, so name them to take them"));
         }
     }
 }

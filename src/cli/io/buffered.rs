@@ -80,7 +80,9 @@ impl Blocks {
         let taken = bytes.len().min(Self::LEN - self.held.len());
         self.held.extend_from_slice(&bytes[..taken]);
         if self.held.len() == Self::LEN {
-            self.flush(file)?;
+            let written = file.write_all(&self.held);
+            self.held.clear();
+            written?;
         }
         Ok(taken)
     }
@@ -89,10 +91,9 @@ impl Blocks {
         self.held.is_empty()
     }
 
+    /// It gives up its buffer too, since a batch keeps hundreds of finished outputs.
     pub fn flush(&mut self, file: &mut impl Write) -> io::Result<()> {
-        let written = file.write_all(&self.held);
-        self.held.clear();
-        written
+        file.write_all(&std::mem::take(&mut self.held))
     }
 }
 

@@ -61,10 +61,27 @@ fn is_missing(error: &io::Error) -> bool {
         || (cfg!(windows) && error.kind() == ErrorKind::InvalidFilename)
 }
 
+fn leads_into_process(path: &Path) -> bool {
+    system::open_descriptor(path, Purpose::Reading).is_some()
+        || path.canonicalize().is_ok_and(|target| target.starts_with("/proc"))
+}
+
 impl Input {
     /// Opens `path`; `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
         Self::open_unnamed(path).with_context(|| name(path))
+    }
+
+    /// Opens a file that someone else has put there. A FIFO, a device, or a link to a stream of
+    /// this process could keep huff waiting for ever, so only a file on a disk will do.
+    pub fn open_regular(path: &Path) -> Result<Self> {
+        let what = match system::status_at(path).map(|status| status.kind) {
+            Ok(FileKind::Pipe) => "is a FIFO or a pipe",
+            Ok(FileKind::Device) => "is a device",
+            Ok(FileKind::Regular) if leads_into_process(path) => "is a link to a stream",
+            Ok(FileKind::Regular | FileKind::Directory) | Err(_) => return Self::open(path),
+        };
+        bail!("{}: {what}, and not a regular file", name(path))
     }
 
     /// Its errors lack the input's name.
@@ -255,7 +272,7 @@ impl Read for Input {
             self.source.as_ref().read(buffer)?
         } else {
             let read = self.ahead.as_slice().read(buffer)?;
-            self.ahead.drain(..read);
+            self.ahead = self.ahead.split_off(read);
             read
         };
         if read > 0 {
@@ -280,7 +297,7 @@ impl Seek for Input {
             SeekFrom::Start(_) | SeekFrom::End(_) => to,
         };
         self.position = (&self.source.file).seek(to)?;
-        self.ahead.clear();
+        self.ahead = Vec::new();
         Ok(self.position)
     }
 }

@@ -2,6 +2,7 @@
 
 mod buffered;
 mod commit;
+mod counter;
 mod input;
 mod output;
 mod paths;
@@ -20,6 +21,7 @@ mod threads;
 
 pub use buffered::buffered;
 pub use commit::{Durability, commit_together};
+pub use counter::Counter;
 pub use input::{Change, Input, ReadSeek};
 pub use output::{Output, print, protect_from_stdout};
 pub use paths::is_standard_stream;

@@ -118,6 +118,15 @@ impl Output {
 }
 
 fn open(path: &Path, policy: Policy<'_>) -> Result<Opened> {
+    if !policy.follows_link && path.is_symlink() {
+        // The link may be the very name by which an input is known.
+        if let Ok(status) = system::status_at(path) {
+            policy.check(&status)?;
+        }
+        let (file, pending) = Pending::create(path, false, policy)?;
+        return Ok(Opened { file, pending: Some(pending) });
+    }
+
     let inherited = if paths::is_standard_stream(path) {
         Some(system::standard_stream(Purpose::Writing))
     } else {

@@ -78,8 +78,9 @@ impl Pending {
         let replaced_access = exists.then(|| Access::at(path)).transpose()?;
         let permissions = Permissions::choose(source_access, copied.is_some(), replaced_access);
 
-        // A link stays, and its target is replaced.
-        let target_path = paths::link_chain(path).last().unwrap_or_default();
+        // A link that is followed stays, and its target is replaced.
+        let followed = if policy.follows_link { paths::link_chain(path).last() } else { None };
+        let target_path = followed.unwrap_or_else(|| path.into());
         let target = Entry::new(&target_path)?;
         let model = permissions.as_ref().map(|permissions| &permissions.model);
         let (file, temporary) = Temporary::create(&target, model).map_err(explain_creation)?;

@@ -20,6 +20,9 @@ pub struct Policy<'a> {
     pub protected: Option<&'a Protected>,
     /// Whether it takes the permissions and the time of its source.
     pub copies_source: bool,
+    /// Whether the user gave its path. At a name that huff chose, a link is replaced and not
+    /// followed, since it may lead anywhere.
+    pub follows_link: bool,
 }
 
 impl<'a> Policy<'a> {
@@ -27,7 +30,7 @@ impl<'a> Policy<'a> {
     pub fn course(inputs: &'a [&'a Input], content: Content, force: bool) -> Self {
         let replace = if force { Replace::Anything } else { Replace::Writable };
         let content = content.unless(force);
-        Self { replace, content, inputs, protected: None, copies_source: false }
+        Self { replace, content, inputs, protected: None, copies_source: false, follows_link: true }
     }
 
     /// Fails if writing to `output` would harm a file of this command.

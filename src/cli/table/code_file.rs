@@ -44,10 +44,10 @@ pub fn beside(input: &Input, format: Option<Format>) -> Result<Option<Table>> {
         Some(format) => format.has_code_file() && twin != path && twin.exists(),
         None => {
             let is_short = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("short"));
-            is_short && path.is_file() && twin.is_file() && !carries_its_code(path)?
+            is_short && path.is_file() && twin.exists() && !carries_its_code(path)?
         }
     };
-    is_wanted.then(|| read(Input::open(&twin)?)).transpose()
+    is_wanted.then(|| read(Input::open_regular(&twin)?)).transpose()
 }
 
 /// A few bare bits can pass for an empty original, or for a `huf` file with a tail. Neither counts.

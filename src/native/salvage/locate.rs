@@ -8,6 +8,8 @@
 //! A block with damage on both sides has no such witness. It counts only if its position is one of
 //! about a thousand likely ones, which a damaged block's is once in four million times.
 
+use rustc_hash::FxHashMap;
+
 use super::lookahead::Lookahead;
 use super::residue;
 use crate::native::block::BlockKind;
@@ -27,6 +29,10 @@ const MOST_LONE_STORED: usize = 64;
 const UNUSUAL_REACH: u64 = 64 << 20;
 /// How many bytes of the original each skipped byte may explain.
 const USUAL_EXPANSION: u64 = 16;
+/// A block can be cut short and sent again, but not this often.
+const MOST_FAILURES: u8 = 8;
+/// Bounds the memory for headers that failed.
+const MOST_REMEMBERED: usize = 1 << 14;
 
 pub fn is_usual(position: u64) -> bool {
     position.is_multiple_of(USUAL_CUT)
@@ -39,6 +45,8 @@ pub struct Locator {
     /// What the high half of that position, and each next one, adds to a residue.
     high_residues: [u32; HIGH_HALVES],
     stored_seen: usize,
+    /// How often each header was tried in vain.
+    failures: FxHashMap<(u32, usize), u8>,
 }
 
 /// What comes after a block.
@@ -53,12 +61,29 @@ impl Locator {
         let high = (position >> 32) as u32;
         let high_residues =
             std::array::from_fn(|ahead| residue::of_high_half(high.wrapping_add(ahead as u32)));
-        Self { offset, position, high_residues, stored_seen: 0 }
+        Self { offset, position, high_residues, stored_seen: 0, failures: FxHashMap::default() }
     }
 
     /// The block's position, if the block is sound. A position before that of the damage means that
     /// the block is a repeat, or is in another frame.
     pub fn locate(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> Option<u64> {
+        // A checksum is as good as random, so a header that comes again and again is no header.
+        // Without this, a run such as `03 03 03 ...` would cost a trial at every byte.
+        let key = (header.checksum, header.body_len);
+        if self.failures.get(&key).is_some_and(|&failures| failures >= MOST_FAILURES) {
+            return None;
+        }
+        let position = self.try_locating(ahead, header);
+        if position.is_none() {
+            if self.failures.len() == MOST_REMEMBERED {
+                self.failures.clear();
+            }
+            *self.failures.entry(key).or_default() += 1;
+        }
+        position
+    }
+
+    fn try_locating(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> Option<u64> {
         let residue = ahead.residue(header)?;
         let confirmed = match witness_after(ahead, header) {
             Some(Witness::Block { residue: next }) => self.confirm(header, residue, next),

@@ -116,11 +116,13 @@ impl<'a, 'input> Search<'a, 'input> {
         let contradicts_header = self.damaged_header.is_some_and(|header| {
             offset < header.end() && self.damage.after(&header).position != size
         });
+        // Many files end in that shape. With no other sign of an archive, it is not believed.
+        let is_in_archive = self.damage.offset > 0;
         let is_marker = size > 0
             && !contradicts_header
             && !marker.ends_with(&[0; 4])
             && self.allowance.covers(gap, end)
-            && (self.ahead.has_signature(end) || self.ahead.is_padding(end));
+            && (self.ahead.has_signature(end) || (is_in_archive && self.ahead.is_padding(end)));
         is_marker.then_some(Point { offset, position: size })
     }
 

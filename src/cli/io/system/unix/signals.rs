@@ -2,6 +2,7 @@
 
 use std::ffi::c_int;
 use std::sync::Once;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{io, mem, ptr};
 
 use crate::cli::io::system::cleanup;
@@ -36,12 +37,30 @@ const FATAL: &[c_int] = &[
     libc::SIGEMT,
 ];
 
+static WAS_SIGPIPE_IGNORED: AtomicBool = AtomicBool::new(false);
+
+/// Before `main`, Rust ignores SIGPIPE and fills closed streams. The loader calls the functions in
+/// this section earlier still, when both are as the parent left them.
+#[used]
+#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
+#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
+static BEFORE_MAIN: extern "C" fn() = note_what_is_inherited;
+
+extern "C" fn note_what_is_inherited() {
+    super::streams::note_closed_streams();
+    // SAFETY: this disposition runs no code, and is the one that Rust is about to set.
+    let before = unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+    WAS_SIGPIPE_IGNORED.store(before == libc::SIG_IGN, Ordering::Relaxed);
+}
+
 /// Prepares the process, before any thread starts.
 pub fn set_up() {
     // A closed pipe ends huff silently, and `ulimit -f` becomes an ordinary write error.
     // SAFETY: neither disposition runs any code.
     unsafe {
-        libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        if !WAS_SIGPIPE_IGNORED.load(Ordering::Relaxed) {
+            libc::signal(libc::SIGPIPE, libc::SIG_DFL);
+        }
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
     // The first process of a container gets only those signals that it has a handler for.
@@ -132,5 +151,6 @@ pub fn exit_at_once(message: &str, status: i32) -> ! {
     }
 }
 
-/// There is nothing to do: SIGPIPE has ended the process before a write can return that error.
+/// There is nothing to do. A write returns that error only if SIGPIPE is ignored, and whoever
+/// ignores it asks for an ordinary failure.
 pub fn end_if_reader_left(_: &io::Error) {}

@@ -16,17 +16,16 @@ use crate::cli::io::system::Purpose;
 /// How often a read that is waiting looks whether it is still wanted.
 const LOOK_UP_EVERY: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
 
+/// On macOS, `poll` does not report the end of a named FIFO (Go's issue 24164). There a read blocks,
+/// and cannot be given up.
+const CAN_POLL_FOR_END: bool = !cfg!(target_vendor = "apple");
+
 /// For descriptors 0, 1 and 2: whether it was closed when the process began.
 static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 
 /// Rust opens `/dev/null` in place of a closed standard stream before `main`, and it would then pass
-/// for an empty input. The loader calls the functions in this section earlier still.
-#[used]
-#[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
-#[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]
-static BEFORE_MAIN: extern "C" fn() = note_closed_streams;
-
-extern "C" fn note_closed_streams() {
+/// for an empty input. So this has to run earlier still.
+pub(super) fn note_closed_streams() {
     for (descriptor, was_closed) in (0..).zip(&WAS_CLOSED) {
         was_closed.store(!is_inherited(descriptor), Ordering::Relaxed);
     }
@@ -116,9 +115,12 @@ pub fn read_stream(
 ) -> io::Result<Option<usize>> {
     while !is_cancelled.load(Ordering::Relaxed) {
         // A blocking read could not be given up, so the wait comes first.
-        if wait(file, PollFlags::IN, Some(&LOOK_UP_EVERY))? {
+        if !CAN_POLL_FOR_END || wait(file, PollFlags::IN, Some(&LOOK_UP_EVERY))? {
             match file.read(buffer) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {}
+                // This wait only spares the CPU. The next read comes whatever it says.
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    wait(file, PollFlags::IN, Some(&LOOK_UP_EVERY))?;
+                }
                 result => return result.map(Some),
             }
         }
