@@ -86,7 +86,8 @@ fn the_output_is_never_an_input() {
     ] {
         folder.fails(script, "the same file as the input");
     }
-    folder.fails("huff encode in y", "the twin is the same file as the output");
+    folder.ok("ln -s z_compressed z");
+    folder.fails("huff encode in z", "the twin is the same file as the output");
     assert_eq!(["in", "in.huff", "in.text"].map(|name| folder.read(name)), originals);
 }
 
@@ -151,10 +152,10 @@ fn recursion_takes_regular_files_and_follows_no_link() {
     let folder = Folder::new();
     folder.ok("mkdir -p top/sub away; echo a >top/a; echo b >top/sub/b; echo c >away/c; ln -s ../away top/dir; ln -s a top/link; mkfifo top/fifo");
     assert_eq!(
-        folder.ok("huff compress -r --rm top; huff compress -r top; find . -type f | sort"),
+        folder.ok("huff compress -qr --rm top; huff compress -qr top; find . -type f | sort"),
         "./away/c\n./top/a.huff\n./top/sub/b.huff\n"
     );
-    assert_eq!(folder.ok("echo x >top/x; huff -tr top; huff -dr --rm top; cat top/a top/sub/b; find . -name '*.huff'"), "a\nb\n");
+    assert_eq!(folder.ok("echo x >top/x; huff -qtr top; huff -qdr --rm top; cat top/a top/sub/b; find . -name '*.huff'"), "a\nb\n");
 }
 
 #[test]

@@ -50,7 +50,8 @@ fn first_sections(command: &Command) -> Result<String> {
 }
 
 fn section_of(subcommand: &Command) -> Result<String> {
-    let man = clap_mangen::Man::new(subcommand.clone());
+    // It would leave out the text of each option that `-h` leaves out.
+    let man = clap_mangen::Man::new(subcommand.clone().mut_args(|arg| arg.hide_short_help(false)));
     let mut roff = Vec::new();
     man.render_synopsis_section(&mut roff)?;
     man.render_description_section(&mut roff)?;
