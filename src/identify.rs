@@ -84,22 +84,22 @@ pub fn identify(mut input: impl Read + Seek, wanted: Certainty) -> Result<Identi
     identify_stream(&mut input, wanted)
 }
 
-fn identify_stream(mut input: &mut dyn ReadSeek, wanted: Certainty) -> Result<Identity> {
+fn identify_stream(input: &mut dyn ReadSeek, wanted: Certainty) -> Result<Identity> {
     let start = input.stream_position().map_err(Error::read)?;
-    let mut found = by_start(&mut input)?;
-    streams::seek(&mut input, start)?;
+    let mut found = by_start(input)?;
+    streams::seek(input, start)?;
     if wanted > Certainty::Guess && matches!(found.kind, FileKind::Course(_)) {
         let decoded = course::decode_here(input, &mut io::sink(), &course::Options::default());
         found = after_trial(found, &Trial::of(decoded)?);
-        streams::seek(&mut input, start)?;
+        streams::seek(input, start)?;
     }
     Ok(found)
 }
 
-fn by_start(mut input: &mut dyn Read) -> Result<Identity> {
+fn by_start(input: &mut dyn Read) -> Result<Identity> {
     // An archive may come slowly down a pipe, so nothing waits for more than its magic number.
     let mut magic = [0; MAGIC.len()];
-    let len = streams::fill(&mut input, &mut magic)?;
+    let len = streams::fill(input, &mut magic)?;
     let magic = &magic[..len];
     // One that is cut inside its magic number is still an archive.
     if len > 0 && MAGIC.starts_with(magic) {

@@ -33,6 +33,11 @@ fn load(name: &str) -> Vec<u8> {
     std::fs::read(folder().join(name)).expect("an array")
 }
 
+pub fn load_bf16_model() -> Vec<u8> {
+    measure::fetch("get-arrays", &folder());
+    load(MODELS[0].0)
+}
+
 pub fn run() {
     measure::fetch("get-arrays", &folder());
     bf16_at_level_2();

@@ -9,6 +9,7 @@ mod measure;
 mod memory;
 mod peers;
 mod process;
+mod random;
 mod scale;
 mod shell;
 mod small_files;
@@ -46,6 +47,7 @@ const SECTIONS: &[(&str, SimdLevels, fn())] = &[
     ("process", SimdLevels::Vector, process::one_core),
     ("formats", SimdLevels::Usual, process::course_formats),
     ("threads", SimdLevels::Usual, process::two_cores),
+    ("random", SimdLevels::Usual, random::run),
     ("files", SimdLevels::Usual, process::files),
     ("class", SimdLevels::Usual, class::run),
     ("small-files", SimdLevels::Usual, small_files::run),

@@ -15,7 +15,8 @@ mod salvage;
 mod tests;
 
 pub use decode::{
-    Decoder, archive, decompress, decompress_into, decompress_range, decompress_to_vec,
+    Archive, Decoder, ReadAt, archive, decompress, decompress_into, decompress_range,
+    decompress_to_vec,
 };
 pub use encode::{
     AutoFinishEncoder, Encoder, compress, compress_into, compress_to_vec, max_compressed_len,

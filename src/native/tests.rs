@@ -8,7 +8,7 @@ use super::Options;
 use super::block::BlockKind;
 use super::decode::BlockDecoder;
 use super::encode::chunk::{self, ChunkEncoder};
-use super::frame::{FrameReader, HEADER_LEN, Header, SIGNATURE};
+use super::frame::{FrameReader, HEADER_LEN, Header, Version};
 use crate::simd::Simd;
 use crate::simd::tests::guarded::{Edge, Guarded};
 use crate::simd::tests::levels_to_test;
@@ -28,8 +28,8 @@ fn encode(data: &[u8], level: u32, edge: Edge) -> (Header, Vec<u8>) {
         results.push(out[..len].to_vec());
     }
     assert!(results.iter().all(|blocks| *blocks == results[0]));
-    let archive = [&SIGNATURE[..], &results[0]].concat();
-    let header = FrameReader::new(&archive[..]).next_header().unwrap().unwrap();
+    let archive = [&Version::One.signature()[..], &results[0]].concat();
+    let header = FrameReader::default().next_header(&mut &archive[..]).unwrap().unwrap();
     (header, results[0][HEADER_LEN..][..header.body_len].to_vec())
 }
 

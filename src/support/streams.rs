@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use crate::error::{Error, Result};
 
 /// Reads until `buffer` is full or the input ends, and returns how much it read.
-pub(crate) fn fill(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
+pub(crate) fn fill(input: &mut (impl Read + ?Sized), buffer: &mut [u8]) -> Result<usize> {
     let mut filled = 0;
     fill_from(input, buffer, &mut filled)?;
     Ok(filled)
@@ -14,7 +14,7 @@ pub(crate) fn fill(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
 /// Like [`fill`], where the first `filled` bytes are there already. The count stays right after an
 /// error, so that a caller can go on when the input is ready again.
 pub(crate) fn fill_from(
-    input: &mut impl Read,
+    input: &mut (impl Read + ?Sized),
     buffer: &mut [u8],
     filled: &mut usize,
 ) -> Result<()> {
@@ -37,7 +37,7 @@ pub(crate) fn is_transient(error: &io::Error) -> bool {
     )
 }
 
-pub(crate) fn seek(input: &mut impl Seek, to: u64) -> Result<()> {
+pub(crate) fn seek(input: &mut (impl Seek + ?Sized), to: u64) -> Result<()> {
     input.seek(SeekFrom::Start(to)).map(drop).map_err(Error::read)
 }
 

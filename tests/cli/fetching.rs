@@ -24,3 +24,26 @@ fn a_listing_and_a_range_fetch_little_of_a_cold_archive() {
 fn cached_bytes(folder: &Folder) -> u64 {
     folder.ok("fincore --bytes --noheadings --output RES big.huff").trim().parse().unwrap()
 }
+
+#[test]
+#[ignore = "needs strace"]
+fn a_listing_and_a_range_take_a_few_reads() {
+    let folder = Folder::new().with("part", samples::mixed(100_000));
+    folder.ok("for _ in {1..100}; do cat part; done | huff | cat >big.huff");
+    for (command, most) in [("huff -l big.huff", 4), ("huff -dc --range 30M..31457281 big.huff", 5)]
+    {
+        folder.ok(&format!("strace -fqq -P $PWD/big.huff -e trace=/read -o log {command}"));
+        let reads: usize = folder.ok("wc -l <log").trim().parse().unwrap();
+        assert!((1..=most).contains(&reads), "{command}: {reads}");
+    }
+}
+
+#[test]
+fn a_cut_is_reported_where_the_file_ends() {
+    let folder = Folder::new().with("in", samples::noise(1_000_000));
+    folder.ok("huff in; head -c 5000 in.huff >cut");
+    for command in ["-l", "-t", "-dc --range 900K.."] {
+        folder.fails(&format!("huff {command} cut"), "at byte 5000:");
+        folder.fails(&format!("huff {command} <(cat cut)"), "at byte 5000:");
+    }
+}

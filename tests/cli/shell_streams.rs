@@ -89,8 +89,8 @@ fn non_blocking_streams_are_waited_for() {
 
 #[test]
 fn a_failed_write_ends_huff_while_its_input_is_quiet() {
-    // More than one thread's first piece of work, and less than two.
-    let folder = Folder::with_samples(700_000);
+    // The first 4 MiB are held back. Then comes more than one piece of work, and less than two.
+    let folder = Folder::with_samples((4 << 20) + 700_000);
     for (command, input) in [
         ("-T1 -o out", "in"),
         ("-T8 -o out", "in"),

@@ -11,7 +11,7 @@ use huff::archive::BlockKind::{self, Bitmap, Matches, Ngram, Planes, Raw, Run};
 use crate::{compress, decompress, reference, samples};
 
 /// The oldest first. The last is the one that is being written.
-const RELEASES: [&str; 2] = ["1.0", "1.1"];
+const RELEASES: [&str; 3] = ["1.0", "1.1", "1.2"];
 
 fn folder(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("testdata/archives").join(name)
@@ -106,7 +106,7 @@ fn they_cover_every_kind_of_block() {
 #[test]
 fn the_others_are_refused() {
     for (name, message) in [
-        ("unsupported-version", "at byte 4: format version 2 is unknown: a newer huff is needed"),
+        ("unsupported-version", "at byte 4: format version 3 is unknown: a newer huff is needed"),
         ("unsupported-kind", "at byte 5: block kind 200 is unknown: a newer huff is needed"),
         ("bad-raw-length", "at byte 5: the block is malformed: its body has the wrong length"),
     ] {

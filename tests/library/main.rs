@@ -15,6 +15,7 @@ mod damage;
 mod decode_threads;
 mod encode_threads;
 mod golden;
+mod index;
 mod matches;
 mod mistakes;
 mod native;

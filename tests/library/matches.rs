@@ -101,7 +101,8 @@ fn regular_pages_do_not_fool_the_choice() {
 fn runs_of_zeros_are_nearly_free_at_every_level() {
     let data = [samples::log(1000), vec![0; 9 << 20], samples::log(1000)].concat();
     for level in 1..=9 {
-        assert!(encode(&data, level).0 < 2200, "{level}");
+        // The index has up to 19 entries, in a leaf and a root.
+        assert!(encode(&data, level).0 < 2200 + 19 * 16 + 62, "{level}");
     }
 }
 

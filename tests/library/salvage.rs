@@ -111,6 +111,8 @@ fn a_lost_sector_costs_only_its_blocks_of_any_kind() {
             let header = blocks[rng.below(blocks.len())].1.start;
             let start =
                 if case % 3 == 0 { rng.below(archive.len()) } else { header } / SECTOR * SECTOR;
+            // What is inserted before the signature could be a lost frame, and puts all in doubt.
+            let start = if case % 4 == 3 { start.max(SECTOR) } else { start };
             let mut damaged = archive.clone();
             let harmed = damage(&mut damaged, start..start + SECTOR, case % 4, &mut rng);
             let salvaged = salvage(&damaged, &original);

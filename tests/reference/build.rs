@@ -16,7 +16,13 @@ pub fn three(number: usize) -> [u8; 3] {
 }
 
 pub fn frame(blocks: &[Block]) -> Vec<u8> {
-    let (mut out, mut checksums, mut position) = (b"\x89HUF\x01".to_vec(), Vec::new(), 0_u64);
+    frame_of_version(1, blocks)
+}
+
+/// A record is a block of size 0.
+pub fn frame_of_version(version: u8, blocks: &[Block]) -> Vec<u8> {
+    let (mut out, mut checksums, mut position) =
+        ([&b"\x89HUF"[..], &[version]].concat(), Vec::new(), 0_u64);
     for Block { kind, size, body } in blocks {
         let fields = [&[*kind][..], &three(*size), &three(body.len())].concat();
         let checksum = crc32(&[&position.to_le_bytes(), &fields[..], body].concat()).to_le_bytes();
@@ -28,7 +34,32 @@ pub fn frame(blocks: &[Block]) -> Vec<u8> {
     [&out[..], &marker, &crc32(&[&checksums[..], &marker].concat()).to_le_bytes()].concat()
 }
 
-/// The blocks of a valid first frame, and where each lies.
+/// A frame of version 2 with an index, which has a leaf after every so many blocks.
+pub fn indexed_frame(blocks: &[Block], blocks_per_leaf: usize) -> Vec<u8> {
+    let record = |kind, numbers: &[usize]| {
+        let body = numbers.iter().flat_map(|&number| (number as u64).to_le_bytes()).collect();
+        Block { kind, size: 0, body }
+    };
+    let (mut all, mut leaves, mut position, mut offset, mut slot) = (vec![], vec![], 0, 5, None);
+    for group in blocks.chunks(blocks_per_leaf) {
+        let mut entries = Vec::new();
+        for block in group {
+            if block.size > 0 && slot.replace(position >> 19) != Some(position >> 19) {
+                entries.extend([position, offset]);
+            }
+            position += block.size;
+            offset += 11 + block.body.len();
+        }
+        leaves.extend([position, offset]);
+        offset += 11 + 8 * entries.len();
+        all.extend(group.iter().cloned().chain([record(128, &entries)]));
+    }
+    let count = blocks.iter().filter(|block| block.size > 0).count();
+    all.push(record(129, &[&leaves[..], &[count, offset, leaves.len() / 2]].concat()));
+    frame_of_version(2, &all)
+}
+
+/// The blocks and records of a valid first frame, and where each lies.
 pub fn blocks(archive: &[u8]) -> Vec<(Block, Range<usize>)> {
     let (mut found, mut at) = (Vec::new(), 5);
     let number =

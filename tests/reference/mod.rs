@@ -4,14 +4,20 @@
 
 pub mod build;
 mod columns;
+mod index;
 mod matches;
 mod planes;
 
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 pub fn crc32(bytes: &[u8]) -> u32 {
-    let step = |crc: u32, _| (crc >> 1) ^ if crc & 1 == 1 { 0xedb8_8320 } else { 0 };
-    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), step))
+    static TABLE: LazyLock<[u32; 256]> = LazyLock::new(|| {
+        let step = |crc: u32, _| (crc >> 1) ^ if crc & 1 == 1 { 0xedb8_8320 } else { 0 };
+        std::array::from_fn(|byte| (0..8).fold(byte as u32, step))
+    });
+    let table = &*TABLE;
+    !bytes.iter().fold(!0, |crc, &byte| (crc >> 8) ^ table[usize::from(crc as u8 ^ byte)])
 }
 
 fn take<'a>(rest: &mut &'a [u8], len: usize) -> Option<&'a [u8]> {
@@ -35,16 +41,27 @@ pub fn decode(mut rest: &[u8]) -> Option<Vec<u8>> {
 }
 
 fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
-    require(take(rest, 5)? == b"\x89HUF\x01")?;
-    let (mut out, mut checksums) = (Vec::new(), Vec::new());
+    let frame_len = rest.len();
+    require(take(rest, 4)? == b"\x89HUF")?;
+    let version = number(rest, 1).filter(|version| (1..=2).contains(version))?;
+    let (mut out, mut checksums, mut index) = (Vec::new(), Vec::new(), index::Index::default());
     while *rest.first()? != 0 {
-        let fields = rest.get(..7)?;
-        let (kind, size, length) = (number(rest, 1)?, number(rest, 3)?, number(rest, 3)?);
-        require((1..=4_194_304).contains(&size) && length <= size)?;
+        let (fields, here) = (rest.get(..7)?, [out.len(), frame_len - rest.len()]);
+        let (kind, mut size, length) = (number(rest, 1)?, number(rest, 3)?, number(rest, 3)?);
+        let is_record = version == 2 && kind >= 128 && size == 0;
+        if version == 2 && kind < 128 && size == 0 {
+            size = 16_777_216;
+        }
+        require(is_record || (length <= size && size >= 1 && (version == 2 || size <= 4_194_304)))?;
         let (checksum, body) = (take(rest, 4)?, take(rest, length)?);
         let position = (out.len() as u64).to_le_bytes();
         require(checksum == crc32(&[&position, fields, body].concat()).to_le_bytes())?;
         checksums.extend(checksum);
+        if is_record {
+            index.record(kind, here, body)?;
+            continue;
+        }
+        index.block(here);
         out.extend(match kind {
             1 if length == size => body.to_vec(),
             2 if length == 1 => body.repeat(size),
@@ -55,6 +72,7 @@ fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
             _ => return None,
         });
     }
+    require(version == 1 || out.len() <= 4_194_304 || index.ends_with_root)?;
     let marker = take(rest, 9)?;
     checksums.extend(marker);
     require(marker[1..] == (out.len() as u64).to_le_bytes())?;

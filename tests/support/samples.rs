@@ -154,5 +154,6 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
             2,
         ),
         ("planes-sparse", nearly_zeros(20_000, 7000), 1),
+        ("indexed", nearly_zeros((4 << 20) + 1000, 1 << 20), 1),
     ]
 }

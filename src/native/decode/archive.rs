@@ -3,13 +3,14 @@
 use std::io::{BufReader, Read, Seek};
 
 use super::BlockDecoder;
-use super::batch;
-use crate::error::{Error, Result};
+use super::input::{self, ArchiveInput};
+use super::map::Map;
+use crate::error::Result;
 use crate::native::Options;
 use crate::native::block::Description;
 pub use crate::native::block::{BlockKind, ColumnCost, Symbol};
 pub use crate::native::frame::MAGIC;
-use crate::native::frame::{FrameReader, HEADER_LEN};
+use crate::native::frame::{Bookmark, FrameReader, HEADER_LEN};
 
 /// The totals of one or more joined frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,8 +43,8 @@ impl Summary {
     }
 }
 
-/// Sums up an archive from its headers and end markers. It seeks past the blocks' bodies, or reads
-/// past them if the input cannot seek, and does not check them.
+/// Sums up an archive from its index, or else from its headers and end markers. It seeks past the
+/// blocks' bodies, or reads past them if the input cannot seek, and does not check them.
 ///
 /// ```
 /// # let mut archive = Vec::new();
@@ -57,15 +58,10 @@ impl Summary {
 ///
 /// Reading fails, or the archive is cut, too new, or damaged between its blocks.
 pub fn list(input: impl Read + Seek) -> Result<Summary> {
-    let mut frames = FrameReader::new(BufReader::with_capacity(batch::SKIPPING_READ_AHEAD, input));
-    let mut original_len = 0;
-    let mut blocks = 0;
-    while let Some(header) = frames.next_header()? {
-        batch::seek_past(&mut frames.input, header.body_len).map_err(Error::read)?;
-        original_len += header.size as u64;
-        blocks += 1;
-    }
-    Ok(Summary { original_len, compressed_len: frames.offset(), frames: frames.frames(), blocks })
+    let mut map = Map::new(false);
+    map.extend(&mut ArchiveInput::new(input, input::FOR_HEADERS), u64::MAX)?;
+    let Bookmark { position, offset, frames, .. } = *map.end();
+    Ok(Summary { original_len: position, compressed_len: offset, frames, blocks: map.blocks() })
 }
 
 /// One block of an archive.
@@ -125,28 +121,30 @@ impl Block {
 
 /// Reads, checks and describes each block in turn. It ends after the first error.
 pub fn blocks(input: impl Read) -> impl Iterator<Item = Result<Block>> {
-    let mut frames = FrameReader::new(BufReader::new(input));
+    let mut input = BufReader::new(input);
+    let mut frames = FrameReader::default();
     let mut decoder = BlockDecoder::default();
     let mut has_ended = false;
     std::iter::from_fn(move || {
         if has_ended {
             return None;
         }
-        let block = next_block(&mut frames, &mut decoder).transpose();
+        let block = next_block(&mut input, &mut frames, &mut decoder).transpose();
         has_ended = !matches!(block, Some(Ok(_)));
         block
     })
 }
 
 fn next_block(
-    frames: &mut FrameReader<impl Read>,
+    input: &mut dyn Read,
+    frames: &mut FrameReader,
     decoder: &mut BlockDecoder,
 ) -> Result<Option<Block>> {
-    let Some(header) = frames.next_header()? else {
+    let Some(header) = frames.next_header(input)? else {
         return Ok(None);
     };
     let mut body = vec![0; header.body_len];
-    frames.read_body(&header, &mut body)?;
+    frames.read_body(input, &header, &mut body)?;
     Ok(Some(Block {
         kind: BlockKind::of(&header)?,
         original_len: header.size,

@@ -3,72 +3,50 @@
 //! Checksums are verified while reading. So damage ends the reading at once, and no thread is left
 //! waiting on a quiet pipe while another has an error to report.
 
-use std::io::{self, BufReader, Read, Seek};
+use std::io::{Read, Seek};
 use std::ops::Range;
 
 use super::BlockDecoder;
-use super::index::{Counted, Index};
+use super::input::{self, ArchiveInput};
+use super::map::Map;
 use crate::error::{Error, Result};
 use crate::native::frame::{FrameReader, Header};
 use crate::native::options::Options;
-use crate::support::buffer;
+use crate::support::{buffer, streams};
 
-/// Enough for a header and small blocks. Larger bodies bypass the buffer.
-const READ_AHEAD: usize = 2 << 10;
-/// The same where most bodies are skipped. A short read seldom needs a second page from the disk.
-pub(super) const SKIPPING_READ_AHEAD: usize = 256;
 /// Bounds the headers that a batch of tiny blocks keeps.
 const MAX_BLOCKS: usize = 1024;
 
 /// Reads the blocks of an archive that overlap a range of the original.
 pub(super) struct BatchReader<R> {
-    frames: FrameReader<BufReader<Counted<R>>>,
-    /// Moves past a block's body. It is a field because only some inputs can seek.
-    skip: fn(&mut BufReader<Counted<R>>, usize) -> io::Result<()>,
+    pub input: ArchiveInput<R>,
+    frames: FrameReader,
     range: Range<u64>,
-    /// Where the next block starts in the original.
-    position: u64,
-    /// That block's header, if the input failed within its body.
+    /// The next block's header, if the input failed within its body.
     unfinished: Option<Header>,
     max_output: u64,
     /// Made by the first seek.
-    index: Option<Index>,
+    map: Option<Map>,
 }
 
 impl<R: Read> BatchReader<R> {
     pub fn new(input: R, options: &Options) -> Self {
-        Self::reading_ahead(READ_AHEAD, input, options)
+        Self {
+            input: ArchiveInput::new(input, input::FOR_BLOCKS),
+            frames: FrameReader::default(),
+            range: 0..u64::MAX,
+            unfinished: None,
+            max_output: options.max_output,
+            map: None,
+        }
     }
 
     /// Reads the first frame, and no byte after it.
     pub fn single_frame(input: R, options: &Options) -> Self {
-        let mut reader = Self::reading_ahead(0, input, options);
+        let mut reader = Self::new(input, options);
+        reader.input.read_ahead = 0;
         reader.frames.is_single_frame = true;
         reader
-    }
-
-    fn reading_ahead(len: usize, input: R, options: &Options) -> Self {
-        Self {
-            frames: FrameReader::new(BufReader::with_capacity(len, Counted::new(input))),
-            skip: read_past,
-            range: 0..u64::MAX,
-            position: 0,
-            unfinished: None,
-            max_output: options.max_output,
-            index: None,
-        }
-    }
-
-    pub fn get_ref(&self) -> &R {
-        &self.frames.input.get_ref().inner
-    }
-
-    pub fn get_mut(&mut self) -> &mut R {
-        &mut self.frames.input.get_mut().inner
-    }
-
-    pub fn into_inner(self) -> R {
-        self.frames.input.into_inner().inner
     }
 
     /// Reads blocks until they hold `goal` bytes of output. Returns whether more may follow.
@@ -93,20 +71,21 @@ impl<R: Read> BatchReader<R> {
     /// Adds the next block to the batch, or skips it. Returns whether more may follow.
     fn read_block(&mut self, batch: &mut Batch) -> Result<bool> {
         if self.unfinished.is_none() {
-            self.unfinished = self.frames.next_header()?;
+            self.unfinished = self.frames.next_header(&mut self.input)?;
         }
         let Some(header) = self.unfinished else {
             return Ok(false);
         };
-        let block = self.position..self.position + header.size as u64;
+        let block_end = self.frames.bookmark().position;
+        let block = block_end - header.size as u64..block_end;
         let is_wanted = block.end > self.range.start;
         if is_wanted {
-            self.frames.read_body(&header, batch.space_for(&header))?;
+            self.frames.read_body(&mut self.input, &header, batch.space_for(&header))?;
         } else {
-            (self.skip)(&mut self.frames.input, header.body_len).map_err(Error::read)?;
+            self.input.will_read_to(header.end());
+            self.frames.skip_body(&mut self.input, &header)?;
         }
         self.unfinished = None;
-        self.position = block.end;
         if !is_wanted {
             return Ok(true);
         }
@@ -122,35 +101,43 @@ impl<R: Read> BatchReader<R> {
 }
 
 impl<R: Read + Seek> BatchReader<R> {
-    pub fn within(range: Range<u64>, input: R, options: &Options) -> Self {
-        let reader = Self::reading_ahead(SKIPPING_READ_AHEAD, input, options);
-        Self { range: range.start..range.end.max(range.start), skip: seek_past, ..reader }
+    pub fn within(range: Range<u64>, input: R, options: &Options) -> Result<Self> {
+        let mut reader = Self::new(input, options);
+        reader.range = range.start..range.end.max(range.start);
+        // In a pipe, the blocks before the range are read past.
+        if reader.input.can_seek() {
+            reader.seek(range.start)?;
+        }
+        Ok(reader)
     }
 
-    /// Goes on at byte `target` of the original. Returns where its block starts, or the original's
-    /// length if it has no such byte.
-    pub fn seek(&mut self, target: u64) -> Result<u64> {
-        let index = match &mut self.index {
-            Some(index) => index,
-            None => {
-                self.index.insert(Index::new(self.frames.input.get_mut()).map_err(Error::read)?)
-            }
-        };
-        self.position = index.find(&mut self.frames, target)?;
+    /// The length of the original. The reader has to seek afterwards.
+    pub fn original_len(&mut self) -> Result<u64> {
+        Ok(self.map_up_to(u64::MAX)?.0.end().position)
+    }
+
+    /// Goes on at byte `target` of the original.
+    pub fn seek(&mut self, target: u64) -> Result<()> {
+        let (map, input) = self.map_up_to(target)?;
+        let around = map.around(input, target..target.saturating_add(1))?;
+        let start = if target < map.end().position { &around[0] } else { map.end() }.clone();
+        streams::seek(input, start.offset)?;
+        // That may be past the end of the frame.
+        if !self.frames.is_single_frame {
+            self.input.will_read_to(around[1].offset);
+        }
+        self.frames.return_to(start);
         self.range.start = target;
         self.unfinished = None;
-        Ok(self.position)
+        Ok(())
     }
-}
 
-/// If the input ends first, the next header finds it cut.
-fn read_past<R: Read>(input: &mut BufReader<R>, len: usize) -> io::Result<()> {
-    io::copy(&mut input.take(len as u64), &mut io::sink()).map(drop)
-}
-
-/// A pipe has the `Seek` trait too, but refuses.
-pub(super) fn seek_past<R: Read + Seek>(input: &mut BufReader<R>, len: usize) -> io::Result<()> {
-    input.seek_relative(len as i64).or_else(|_| read_past(input, len))
+    fn map_up_to(&mut self, target: u64) -> Result<(&Map, &mut ArchiveInput<R>)> {
+        let map = self.map.get_or_insert_with(|| Map::new(self.frames.is_single_frame));
+        self.input.read_ahead = self.input.read_ahead.min(input::FOR_HEADERS);
+        map.extend(&mut self.input, target)?;
+        Ok((map, &mut self.input))
+    }
 }
 
 /// Verified blocks, and then what they decode to.

@@ -1,10 +1,12 @@
 //! The one place where a block is decoded. Streams, slices, ranges and salvage all come here.
 
+use std::io::BufRead;
+
 use crate::error::{Error, Result};
 use crate::native::block::{
     BlockKind, Decode, Description, Raw, Run, bitmap, matches, ngram, planes,
 };
-use crate::native::frame::Header;
+use crate::native::frame::{FrameReader, Header};
 use crate::native::{Fault, Options};
 use crate::support::buffer;
 
@@ -46,6 +48,58 @@ impl BlockDecoder {
         let decoded = &self.decoded[..header.size];
         let description = self.kinds.for_block(header)?.describe(options.simd, body, decoded);
         description.map_err(|fault| malformed(header, fault))
+    }
+}
+
+/// Decodes blocks into a slice that stands for a range of the original.
+#[derive(Default)]
+pub(super) struct RangeDecoder {
+    decoder: BlockDecoder,
+    /// For a body that the input's buffer does not hold whole.
+    body: Vec<u8>,
+}
+
+impl RangeDecoder {
+    /// Takes the body of the block whose header `frames` has just read, and puts as much of the
+    /// block into `out` as belongs there. `out` starts at `start` in the original, and the block
+    /// starts before it ends.
+    pub fn take_block(
+        &mut self,
+        options: &Options,
+        frames: &mut FrameReader,
+        input: &mut dyn BufRead,
+        header: &Header,
+        start: u64,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let block_end = frames.bookmark().position;
+        if block_end <= start {
+            return frames.skip_body(input, header);
+        }
+        // An error comes again when the body is read.
+        let in_place = input.fill_buf().ok().and_then(|bytes| bytes.get(..header.body_len));
+        let consumed = in_place.map_or(0, <[u8]>::len);
+        let body = if let Some(body) = in_place {
+            header.verify(body)?;
+            body
+        } else {
+            let body = buffer::scratch(&mut self.body, header.body_len);
+            frames.read_body(input, header, body)?;
+            body
+        };
+
+        let block_start = block_end - header.size as u64;
+        let unwanted = start.saturating_sub(block_start) as usize;
+        let out = &mut out[block_start.saturating_sub(start) as usize..];
+        if unwanted == 0 && header.size <= out.len() {
+            self.decoder.decode_into(options, header, body, &mut out[..header.size])?;
+        } else {
+            let decoded = &self.decoder.decode(options, header, body)?[unwanted..];
+            let len = decoded.len().min(out.len());
+            out[..len].copy_from_slice(&decoded[..len]);
+        }
+        input.consume(consumed);
+        Ok(())
     }
 }
 

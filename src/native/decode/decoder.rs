@@ -75,7 +75,7 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_ref(&self) -> &R {
-        self.reader.get_ref()
+        &self.reader.input.inner
     }
 
     /// The reader. Reading from it or moving it takes bytes away from the decoder.
@@ -89,12 +89,12 @@ impl<R: Read> Decoder<R> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn get_mut(&mut self) -> &mut R {
-        self.reader.get_mut()
+        &mut self.reader.input.inner
     }
 
     /// Gives the reader back. It may have been read further than what was decoded.
     pub fn into_inner(self) -> R {
-        self.reader.into_inner()
+        self.reader.input.inner
     }
 
     fn decode_block(&mut self) {
@@ -141,8 +141,8 @@ impl<R: Read> Read for Decoder<R> {
 
 /// Moves within the original, so that a part of a large archive can be read alone.
 ///
-/// The first seek to a far offset reads the header of each block before it, and `SeekFrom::End`
-/// those of all blocks. Later seeks start from what it has learnt. Only the blocks that are then
+/// The first seek reads the index. In an archive that has none, it reads the header of each block
+/// before the target, and later seeks start from what it has learnt. Only the blocks that are then
 /// read are checked. As in a file, a read past the end gives nothing.
 /// [`max_output`](Options::max_output) counts anew after a seek to another block.
 ///
@@ -167,8 +167,8 @@ impl<R: Read + Seek> Seek for Decoder<R> {
             SeekFrom::Start(target) => Some(target),
             SeekFrom::Current(by) => current.checked_add_signed(by),
             SeekFrom::End(by) => {
-                let len = self.move_reader(u64::MAX, current)?;
-                let target = len.checked_add_signed(by);
+                self.forget_batch(current);
+                let target = self.reader.original_len()?.checked_add_signed(by);
                 self.move_reader(target.unwrap_or(current), current)?;
                 target
             }
@@ -192,18 +192,22 @@ impl<R: Read + Seek> Seek for Decoder<R> {
 }
 
 impl<R: Read + Seek> Decoder<R> {
-    /// Like [`BatchReader::seek`]. After a failure the position is `current`, so that a relative
-    /// seek can be repeated, but nothing can be read until one succeeds.
-    fn move_reader(&mut self, target: u64, current: u64) -> io::Result<u64> {
+    fn move_reader(&mut self, target: u64, current: u64) -> io::Result<()> {
+        self.forget_batch(current);
+        self.reader.seek(target)?;
+        self.batch_start = target;
+        self.state = State::Reading;
+        Ok(())
+    }
+
+    /// Comes before the reader moves. If that fails, the position stays `current`, so that a
+    /// relative seek can be repeated, but nothing can be read until one succeeds.
+    fn forget_batch(&mut self, current: u64) {
         self.batch.clear();
         self.batch.failure = None;
         self.consumed = 0;
         self.batch_start = current;
         self.state = State::Failed;
-        let found = self.reader.seek(target)?;
-        self.batch_start = target;
-        self.state = State::Reading;
-        Ok(found)
     }
 }
 

@@ -5,12 +5,13 @@
 use std::io::{Read, Seek, Write};
 use std::ops::Range;
 
-use super::BlockDecoder;
 use super::batch::{Batch, BatchReader};
+use super::block::RangeDecoder;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameReader;
 use crate::native::options::Options;
 use crate::support::pipeline;
+use crate::support::streams::ReadSeek;
 
 /// The output that a thread takes on at a time, if blocks are smaller. As it is the encoder's
 /// chunk, all batches are alike, and threads seldom wait for each other.
@@ -26,16 +27,24 @@ const BATCH: usize = 512 << 10;
 /// Reading or writing fails, the archive is damaged or too new, or the output would pass the
 /// limit. What was written until then is a true prefix of the original.
 pub fn decompress(
-    input: impl Read + Send,
-    output: impl Write + Send,
+    mut input: impl Read + Send,
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<u64> {
+    decompress_stream(&mut input, &mut output, options)
+}
+
+fn decompress_stream(
+    input: &mut (dyn Read + Send),
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<u64> {
     decode_batches(BatchReader::new(input, options), output, options)
 }
 
 /// Writes the bytes of the original that lie in `range`, and returns their number, which is smaller
-/// if the original ends first. It seeks past earlier blocks and stops after the range, so it does
-/// not check the bodies of other blocks. If the input cannot seek, it reads past them.
+/// if the original ends first. It goes to the range by the index, or else from header to header,
+/// and stops after it. So it does not check other blocks. If the input cannot seek, it reads past them.
 ///
 /// ```
 /// # let mut archive = Vec::new();
@@ -51,17 +60,26 @@ pub fn decompress(
 ///
 /// As for [`decompress`].
 pub fn decompress_range(
-    input: impl Read + Seek + Send,
-    output: impl Write + Send,
+    mut input: impl Read + Seek + Send,
+    mut output: impl Write + Send,
     range: Range<u64>,
     options: &Options,
 ) -> Result<u64> {
-    decode_batches(BatchReader::within(range, input, options), output, options)
+    decompress_part(&mut input, &mut output, range, options)
+}
+
+fn decompress_part(
+    input: &mut (dyn ReadSeek + Send),
+    output: &mut (dyn Write + Send),
+    range: Range<u64>,
+    options: &Options,
+) -> Result<u64> {
+    decode_batches(BatchReader::within(range, input, options)?, output, options)
 }
 
 fn decode_batches(
     mut reader: BatchReader<impl Read + Send>,
-    mut output: impl Write + Send,
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<u64> {
     let mut written = 0;
@@ -99,26 +117,23 @@ pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
 }
 
 /// Decompresses one or more joined frames from a slice into another, and returns the original's
-/// length. [`list`](crate::archive::list) tells that length beforehand.
+/// length. [`list`](crate::archive::list) tells that length beforehand. It uses the caller's
+/// thread; an [`Archive`](crate::Archive) can use more.
 ///
 /// # Errors
 ///
 /// The archive is damaged or too new, or the original does not fit.
-pub fn decompress_into(input: &[u8], output: &mut [u8]) -> Result<usize> {
+pub fn decompress_into(mut input: &[u8], output: &mut [u8]) -> Result<usize> {
     let options = Options::default();
-    let mut frames = FrameReader::new(input);
-    let mut decoder = BlockDecoder::default();
-    let mut len = 0;
-    while let Some(header) = frames.next_header()? {
-        // The body is decoded where it lies. If it is cut, `verify` says so.
-        let body = frames.input.split_off(..header.body_len).unwrap_or(frames.input);
-        header.verify(body)?;
-        let end = len + header.size;
-        if end > output.len() {
+    let mut frames = FrameReader::default();
+    let mut decoder = RangeDecoder::default();
+    while let Some(header) = frames.next_header(&mut input)? {
+        if frames.bookmark().position > output.len() as u64 {
+            // A damaged size is not the slice's fault.
+            header.verify(input.get(..header.body_len).unwrap_or(input))?;
             return Err(Error::over_limit(output.len() as u64));
         }
-        decoder.decode_into(&options, &header, body, &mut output[len..end])?;
-        len = end;
+        decoder.take_block(&options, &mut frames, &mut input, &header, 0, output)?;
     }
-    Ok(len)
+    Ok(frames.bookmark().position as usize)
 }

@@ -5,8 +5,14 @@ mod batch;
 mod block;
 mod decoder;
 mod decompress;
-mod index;
+mod input;
+mod map;
+mod random;
+mod source;
+mod tail;
 
 pub(super) use block::BlockDecoder;
 pub use decoder::Decoder;
 pub use decompress::{decompress, decompress_into, decompress_range, decompress_to_vec};
+pub use random::Archive;
+pub use source::ReadAt;

@@ -1,17 +1,18 @@
 //! Compressing a whole stream, or a slice.
 
 use std::io::{Read, Write};
+use std::ops::Range;
 
+use super::buffers::ChunkBuffers;
 use super::chunk::{self, ChunkEncoder};
-use super::job::ChunkBuffers;
 use crate::error::{Error, ErrorKind, Result};
-use crate::native::frame::{END_LEN, FrameWriter, SIGNATURE, Totals};
+use crate::native::frame::{END_LEN, FrameWriter, Framer, SIGNATURE_LEN, Version, index};
 use crate::native::options::Options;
 use crate::support::{buffer, pipeline};
 
-/// The most bytes that `len` bytes compress to, at any level: 0.003% and 29 bytes more.
+/// The most bytes that `len` bytes compress to, at any level: 0.006% and 29 bytes more.
 pub fn max_compressed_len(len: usize) -> usize {
-    chunk::max_blocks_len(len).saturating_add(SIGNATURE.len() + END_LEN)
+    chunk::max_blocks_len(len).saturating_add(SIGNATURE_LEN + index::max_len(len) + END_LEN)
 }
 
 /// Compresses `input` to its end as one frame, and returns the number of bytes written.
@@ -59,13 +60,13 @@ fn compress_stream(
     let mut position = 0;
     pipeline::run(
         options.threads,
-        &mut |job: &mut ChunkBuffers| {
-            let len = job.read(&mut input, position, chunk_len)?;
+        &mut |buffers: &mut ChunkBuffers| {
+            let len = buffers.read(&mut input, position, chunk_len)?;
             position += len as u64;
             Ok(len == chunk_len)
         },
-        &|job| job.encode(options),
-        &mut |job| frame.write_blocks(job.blocks()).map_err(Error::write),
+        &|buffers| buffers.encode(options),
+        &mut |buffers| frame.write_blocks(buffers.blocks()).map_err(Error::write),
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())
@@ -83,8 +84,47 @@ fn compress_stream(
 #[must_use]
 pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
     let mut archive = Vec::new();
-    compress(input, &mut archive, options).expect("neither a slice nor a `Vec` fails");
+    compress_slice(input, &mut archive, options).expect("a `Vec` takes any bytes");
     archive
+}
+
+fn compress_slice(input: &[u8], output: &mut (dyn Write + Send), options: &Options) -> Result<u64> {
+    let mut frame = FrameWriter::new(output);
+    frame.choose(Version::for_size(input.len() as u64));
+    encode_chunks(input, 0, options, &mut |blocks| {
+        frame.write_blocks(blocks).map_err(Error::write)
+    })?;
+    frame.finish().map_err(Error::write)?;
+    Ok(frame.written())
+}
+
+/// Gives the blocks of each chunk of a slice to `write`, in order. The threads read the slice where
+/// it lies. It starts at `position` in its frame.
+pub(super) fn encode_chunks(
+    input: &[u8],
+    position: u64,
+    options: &Options,
+    write: &mut (dyn FnMut(&[u8]) -> Result<()> + Send),
+) -> Result<()> {
+    #[derive(Default)]
+    struct Job {
+        chunk: Range<usize>,
+        buffers: ChunkBuffers,
+    }
+
+    let mut end = 0;
+    pipeline::run(
+        options.threads,
+        &mut |job: &mut Job| {
+            job.chunk = end..input.len().min(end + options.level.chunk_len);
+            end = job.chunk.end;
+            Ok(end < input.len())
+        },
+        &|Job { chunk, buffers }| {
+            buffers.encode_slice(options, &input[chunk.clone()], position + chunk.start as u64)
+        },
+        &mut |job| write(job.buffers.blocks()),
+    )
 }
 
 /// Compresses a slice into another as one frame, and returns its length. The rest of `output` may
@@ -105,31 +145,34 @@ pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
 /// # Errors
 ///
 /// The archive does not fit.
-pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Result<usize> {
+pub fn compress_into(input: &[u8], mut output: &mut [u8], options: &Options) -> Result<usize> {
     if options.threads != 1 {
         // Between two slices, nothing else can go wrong.
         let capacity = output.len();
-        let written = compress(input, output, options).map_err(|_| does_not_fit(capacity))?;
+        let written =
+            compress_slice(input, &mut output, options).map_err(|_| does_not_fit(capacity))?;
         return Ok(written as usize);
     }
+    // One thread can encode straight into the output.
     let mut encoder = ChunkEncoder::default();
-    let mut totals = Totals::default();
+    let mut framer = Framer::default();
     let mut spare = Vec::new();
-    let mut len = append(output, 0, &SIGNATURE)?;
+    let mut len = append(output, 0, &Version::for_size(input.len() as u64).signature())?;
     for chunk in input.chunks(options.level.chunk_len) {
         let start = len;
         let needed = chunk::buffer_len(chunk.len());
         if let Some(blocks) = output.get_mut(start..start + needed) {
-            len += encoder.encode(options, chunk, totals.size(), blocks);
+            len += encoder.encode(options, chunk, framer.position(), blocks);
         } else {
             // The encoder writes past its result, and `output` has no space left for that.
             let blocks = buffer::scratch(&mut spare, needed);
-            let written = encoder.encode(options, chunk, totals.size(), blocks);
+            let written = encoder.encode(options, chunk, framer.position(), blocks);
             len = append(output, start, &blocks[..written])?;
         }
-        totals.add_blocks(&output[start..len]);
+        let between = framer.add_blocks(&output[start..len]);
+        len = append(output, len, &between)?;
     }
-    append(output, len, &totals.end_marker())
+    append(output, len, &framer.ending())
 }
 
 /// Puts `bytes` after the first `len` of `output`, and returns the new length.

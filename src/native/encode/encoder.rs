@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::job::ChunkBuffers;
+use super::buffers::ChunkBuffers;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameWriter;
 use crate::native::options::Options;
@@ -13,7 +13,8 @@ use crate::native::options::Options;
 /// borrowed, and [`auto_finish`](Self::auto_finish) one that will be dropped.
 ///
 /// It writes the same bytes as [`compress`](crate::compress), unless [`flush`](Write::flush)
-/// ends a block early.
+/// ends a block early. Without a flush, the first 4 MiB are held back, since the size decides the
+/// format's version. A flush before then means version 2, which release 1.1 cannot read.
 ///
 /// If the output says `WouldBlock` or `TimedOut`, nothing is lost, and the call can be repeated.
 /// After any other error, every further call fails too.
@@ -32,8 +33,8 @@ use crate::native::options::Options;
 /// ```
 pub struct Encoder<W> {
     frame: FrameWriter<W>,
-    job: ChunkBuffers,
-    /// Whether the job has blocks that the output has not taken in full.
+    buffers: ChunkBuffers,
+    /// Whether the buffers have blocks that the output has not taken in full.
     has_unsent_blocks: bool,
     options: Options,
 }
@@ -42,7 +43,12 @@ impl<W: Write> Encoder<W> {
     /// Starts a frame. Nothing is written yet.
     pub fn new(output: W, options: &Options) -> Self {
         let frame = FrameWriter::new(output);
-        Self { frame, job: ChunkBuffers::default(), has_unsent_blocks: false, options: *options }
+        Self {
+            frame,
+            buffers: ChunkBuffers::default(),
+            has_unsent_blocks: false,
+            options: *options,
+        }
     }
 
     /// The writer. It lacks what was written since the last [`flush`](Write::flush).
@@ -126,8 +132,8 @@ impl<W: Write> Encoder<W> {
 
     /// Encodes and writes all that was taken so far.
     fn write_chunk(&mut self) -> io::Result<()> {
-        if self.job.input_len() > 0 {
-            self.job.encode(&self.options);
+        if self.buffers.input_len() > 0 {
+            self.buffers.encode(&self.options);
             self.has_unsent_blocks = true;
         }
         self.send_blocks()
@@ -135,9 +141,9 @@ impl<W: Write> Encoder<W> {
 
     fn send_blocks(&mut self) -> io::Result<()> {
         if self.has_unsent_blocks {
-            self.frame.write_blocks(self.job.blocks())?;
+            self.frame.write_blocks(self.buffers.blocks())?;
             self.has_unsent_blocks = false;
-            self.job.start(self.frame.position());
+            self.buffers.start(self.frame.position());
         }
         Ok(())
     }
@@ -148,12 +154,12 @@ impl<W: Write> Write for Encoder<W> {
         self.frame.check_open()?;
         // An error must mean that no byte was taken. So all writing comes first.
         let chunk_len = self.options.level.chunk_len;
-        if self.job.input_len() == chunk_len {
+        if self.buffers.input_len() == chunk_len {
             self.write_chunk()?;
         }
         self.send_blocks()?;
-        let taken = bytes.len().min(chunk_len - self.job.input_len());
-        self.job.append(&bytes[..taken]);
+        let taken = bytes.len().min(chunk_len - self.buffers.input_len());
+        self.buffers.append(&bytes[..taken]);
         Ok(taken)
     }
 

@@ -4,7 +4,7 @@ use crate::native::block::matches::Parser::{
     self, Lazy, Optimal8, Optimal16, Optimal32, Optimal64,
 };
 use crate::native::block::{ngram, planes};
-use crate::native::frame::MAX_BLOCK;
+use crate::native::frame::SMALL;
 
 /// A chunk at level 1: with its output, it stays in a core's second-level cache.
 pub(in crate::native) const SMALL_CHUNK: usize = 512 << 10;
@@ -34,7 +34,7 @@ const ONE: Level = Level {
     tries_everything: false,
 };
 const TWO: Level = Level {
-    chunk_len: MAX_BLOCK,
+    chunk_len: SMALL,
     planes: Some(planes::Effort::THOROUGH),
     matches: true,
     ngrams: Some(ngram::Effort::Quick),

@@ -1,9 +1,9 @@
 //! The way in: from an original to an archive.
 
+mod buffers;
 pub(super) mod chunk;
 mod compress;
 mod encoder;
-mod job;
 pub(super) mod level;
 
 pub use compress::{compress, compress_into, compress_to_vec, max_compressed_len};

@@ -1,22 +1,29 @@
 //! The frame: a signature, checked blocks, and an end marker. `docs/format.md` has every byte.
 //!
 //! This module knows a block's header and checksum, and nothing of what a block's body means.
+//! Between the blocks of a version 2 frame lie *records*, which decode to nothing. The [`index`] is
+//! made of them.
 
+pub(super) mod index;
 mod reader;
 mod writer;
 
 pub(super) use reader::{Bookmark, FrameReader};
-pub(super) use writer::FrameWriter;
+pub(super) use writer::{FrameWriter, Framer};
 
 use crate::error::{Error, ErrorKind, Result};
 
 /// The first bytes of every `.huff` archive.
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
-const VERSION: u8 = 1;
-pub(super) const SIGNATURE: [u8; 5] = [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], VERSION];
+/// The magic number and the version.
+pub(super) const SIGNATURE_LEN: usize = 5;
 
-/// The most bytes that a block decodes to, and the most that its body takes.
-pub(super) const MAX_BLOCK: usize = 4 << 20;
+/// The most bytes that a block decodes to.
+pub(super) const MAX_BLOCK: usize = 16 << 20;
+/// The same in version 1. It is also the most that a frame holds without an index.
+pub(super) const SMALL: usize = 4 << 20;
+/// The kinds from here up are for records.
+const FIRST_RECORD: u8 = 128;
 /// Kind (1), size (3), body length (3), checksum (4).
 pub(super) const HEADER_LEN: usize = 11;
 /// Kind (1), total size (8), checksum (4).
@@ -24,11 +31,33 @@ pub(super) const END_LEN: usize = 13;
 /// The kind that marks the end of a frame.
 const END: u8 = 0;
 
-/// A block's header, and where the block lies.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Version {
+    One = 1,
+    /// Also has records, and larger blocks.
+    Two = 2,
+}
+
+impl Version {
+    /// The version to write for an original of this size. Older releases read only version 1.
+    pub fn for_size(size: u64) -> Self {
+        if size <= SMALL as u64 { Self::One } else { Self::Two }
+    }
+
+    pub fn of_signature(bytes: &[u8]) -> Option<Self> {
+        [Self::One, Self::Two].into_iter().find(|version| version.signature() == bytes)
+    }
+
+    pub fn signature(self) -> [u8; SIGNATURE_LEN] {
+        [MAGIC[0], MAGIC[1], MAGIC[2], MAGIC[3], self as u8]
+    }
+}
+
+/// The header of a block or a record, and where that lies.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Header {
     pub kind: u8,
-    /// The bytes that the block decodes to.
+    /// The bytes that the block decodes to: 0 for a record.
     pub size: usize,
     pub body_len: usize,
     pub checksum: u32,
@@ -42,7 +71,11 @@ pub(super) struct Header {
 impl Header {
     pub fn parse(bytes: &[u8; HEADER_LEN], position: u64, offset: u64) -> Self {
         let [kind, s0, s1, s2, b0, b1, b2, checksum @ ..] = *bytes;
-        let size = u32::from_le_bytes([s0, s1, s2, 0]) as usize;
+        let size = match u32::from_le_bytes([s0, s1, s2, 0]) as usize {
+            // The largest size is one too many for three bytes, and no block is empty.
+            0 if kind < FIRST_RECORD => MAX_BLOCK,
+            size => size,
+        };
         let body_len = u32::from_le_bytes([b0, b1, b2, 0]) as usize;
         Self { kind, size, body_len, checksum: u32::from_le_bytes(checksum), position, offset }
     }
@@ -55,8 +88,15 @@ impl Header {
         bytes[7..].copy_from_slice(&header.checksum_of(body).to_le_bytes());
     }
 
-    pub fn has_possible_sizes(&self) -> bool {
-        (1..=MAX_BLOCK).contains(&self.size) && self.body_len <= self.size
+    pub fn is_record(&self) -> bool {
+        self.size == 0
+    }
+
+    pub fn has_possible_sizes(&self, version: Version) -> bool {
+        match version {
+            Version::One => (1..=SMALL).contains(&self.size) && self.body_len <= self.size,
+            Version::Two => self.is_record() || (1..=self.size).contains(&self.body_len),
+        }
     }
 
     /// Where the block ends in the archive.
@@ -90,7 +130,8 @@ impl Header {
             return Err(cut_short(self.offset + (HEADER_LEN + body.len()) as u64));
         }
         if self.checksum_of(body) != self.checksum {
-            let cause = "the block fails its checksum: it is damaged, or out of place";
+            let what = if self.is_record() { "the index or another record" } else { "the block" };
+            let cause = format!("{what} fails its checksum: it is damaged, or out of place");
             return Err(Error::invalid(cause).at(self.offset));
         }
         Ok(())
@@ -108,15 +149,6 @@ impl Totals {
     pub fn add(&mut self, header: &Header) {
         self.size += header.size as u64;
         self.checksums.update(&header.checksum.to_le_bytes());
-    }
-
-    /// Adds whole blocks that were just encoded.
-    pub fn add_blocks(&mut self, mut blocks: &[u8]) {
-        while let Some((bytes, rest)) = blocks.split_first_chunk() {
-            let header = Header::parse(bytes, self.size, 0);
-            self.add(&header);
-            blocks = &rest[header.body_len..];
-        }
     }
 
     /// The bytes that the blocks decode to.
@@ -140,7 +172,17 @@ pub(super) fn stated_size(marker: &[u8; END_LEN]) -> u64 {
     u64::from_le_bytes(size)
 }
 
-fn cut_short(offset: u64) -> Error {
+/// The headers of whole blocks that were just encoded.
+fn headers(mut blocks: &[u8]) -> impl Iterator<Item = Header> {
+    std::iter::from_fn(move || {
+        let (bytes, rest) = blocks.split_first_chunk()?;
+        let header = Header::parse(bytes, 0, 0);
+        blocks = &rest[header.body_len..];
+        Some(header)
+    })
+}
+
+pub(super) fn cut_short(offset: u64) -> Error {
     Error::truncated("the archive is cut short").at(offset)
 }
 

@@ -1,18 +1,82 @@
-//! Writing a frame: the signature before the blocks, and the end marker after them.
+//! Writing a frame: the signature before the blocks, and the index and the end marker after them.
+//!
+//! The version comes first, but depends on the size, which a stream does not tell. So the first
+//! blocks are held back until there are too many for version 1, or no more come.
 //!
 //! The writer counts what its output has taken. So after the output says "would block", the same
 //! call with the same blocks goes on where it was.
 
 use std::io::{self, Write};
 
-use super::{SIGNATURE, Totals};
+use super::index::{self, Entry};
+use super::{HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version, headers};
 use crate::support::streams;
+
+/// Works out what goes between a frame's blocks, and after them.
+#[derive(Default)]
+pub(in crate::native) struct Framer {
+    totals: Totals,
+    index: index::Builder,
+    /// The bytes after the signature.
+    len: u64,
+}
+
+impl Framer {
+    /// The bytes that the blocks so far decode to.
+    pub fn position(&self) -> u64 {
+        self.totals.size()
+    }
+
+    /// Takes note of the blocks of a chunk. Returns what has to follow them, which is mostly nothing.
+    pub fn add_blocks(&mut self, blocks: &[u8]) -> Vec<u8> {
+        for header in headers(blocks) {
+            self.index.add_block(self.here());
+            self.add(&header);
+        }
+        if self.index.has_full_leaf() { self.record(index::LEAF) } else { Vec::new() }
+    }
+
+    /// What follows the last block.
+    pub fn ending(&mut self) -> Vec<u8> {
+        let mut ending = Vec::new();
+        if index::is_due(self.position()) {
+            ending.extend(self.record(index::LEAF));
+            ending.extend(self.record(index::ROOT));
+        }
+        ending.extend(self.totals.end_marker());
+        ending
+    }
+
+    /// A record of the index, or nothing if it has no entry to hold.
+    fn record(&mut self, kind: u8) -> Vec<u8> {
+        let Some(body) = self.index.body(kind, self.here()) else {
+            return Vec::new();
+        };
+        let mut record = [&[0; HEADER_LEN][..], &body].concat();
+        Header::write(&mut record, kind, 0, self.position());
+        headers(&record).for_each(|header| self.add(&header));
+        record
+    }
+
+    fn add(&mut self, header: &Header) {
+        self.totals.add(header);
+        self.len += (HEADER_LEN + header.body_len) as u64;
+    }
+
+    fn here(&self) -> Entry {
+        Entry { position: self.position(), offset: SIGNATURE_LEN as u64 + self.len }
+    }
+}
 
 pub(in crate::native) struct FrameWriter<W> {
     output: W,
-    totals: Totals,
+    framer: Framer,
     stage: Stage,
-    /// The bytes that the output has taken of the signature, blocks or end marker under way.
+    /// The blocks that wait for the version.
+    held: Vec<u8>,
+    /// What has to go out before any further block.
+    queued: Vec<u8>,
+    /// The bytes that the output has taken of those under way.
     sent: usize,
     /// The bytes that it has taken in all.
     written: u64,
@@ -20,22 +84,40 @@ pub(in crate::native) struct FrameWriter<W> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
-    Signature,
+    /// The version is not chosen yet.
+    Holding,
     Blocks,
-    EndMarker,
-    Finished,
+    Ending,
     /// Part of a block may be missing, so the frame must never be completed.
     Failed,
 }
 
 impl<W: Write> FrameWriter<W> {
     pub fn new(output: W) -> Self {
-        Self { output, totals: Totals::default(), stage: Stage::Signature, sent: 0, written: 0 }
+        Self {
+            output,
+            framer: Framer::default(),
+            stage: Stage::Holding,
+            held: Vec::new(),
+            // This much does not depend on the version, and soon shows if the output fails.
+            queued: MAGIC.to_vec(),
+            sent: 0,
+            written: 0,
+        }
+    }
+
+    /// Chooses the version, unless that is done. A caller that knows the size is spared the holding.
+    pub fn choose(&mut self, version: Version) {
+        if self.stage == Stage::Holding {
+            self.queued.push(version as u8);
+            self.queued.append(&mut std::mem::take(&mut self.held));
+            self.stage = Stage::Blocks;
+        }
     }
 
     /// The bytes that the blocks so far decode to.
     pub fn position(&self) -> u64 {
-        self.totals.size()
+        self.framer.position()
     }
 
     pub fn written(&self) -> u64 {
@@ -57,28 +139,35 @@ impl<W: Write> FrameWriter<W> {
     /// Fails if no more blocks can be written.
     pub fn check_open(&self) -> io::Result<()> {
         match self.stage {
-            Stage::Signature | Stage::Blocks => Ok(()),
-            Stage::EndMarker | Stage::Finished => Err(io::Error::other("the frame is finished")),
+            Stage::Holding | Stage::Blocks => Ok(()),
+            Stage::Ending => Err(io::Error::other("the frame is finished")),
             Stage::Failed => Err(failed_earlier()),
         }
     }
 
-    /// Writes whole blocks, or none.
+    /// Takes the blocks of a chunk: all of them, or none.
     pub fn write_blocks(&mut self, blocks: &[u8]) -> io::Result<()> {
         self.check_open()?;
-        self.start()?;
-        self.send(blocks)?;
-        self.totals.add_blocks(blocks);
+        let size: u64 = headers(blocks).map(|header| header.size as u64).sum();
+        if Version::for_size(self.position() + size) == Version::Two {
+            self.choose(Version::Two);
+        }
+        self.send_queued()?;
+        if self.stage == Stage::Holding {
+            self.held.extend_from_slice(blocks);
+        } else {
+            self.send(blocks)?;
+        }
+        self.queued = self.framer.add_blocks(blocks);
         Ok(())
     }
 
-    /// Writes the end marker, unless that is done, and flushes.
+    /// Ends the frame, unless that is done, and flushes.
     pub fn finish(&mut self) -> io::Result<()> {
-        self.start()?;
-        if matches!(self.stage, Stage::Blocks | Stage::EndMarker) {
-            self.stage = Stage::EndMarker;
-            self.send(&self.totals.end_marker())?;
-            self.stage = Stage::Finished;
+        self.choose(Version::One);
+        if self.stage == Stage::Blocks {
+            self.queued.extend(self.framer.ending());
+            self.stage = Stage::Ending;
         }
         self.flush()
     }
@@ -87,15 +176,22 @@ impl<W: Write> FrameWriter<W> {
         if self.stage == Stage::Failed {
             return Err(failed_earlier());
         }
+        // Blocks have to go out now, and the frame may still grow large.
+        if !self.held.is_empty() {
+            self.choose(Version::Two);
+        }
+        if self.stage != Stage::Holding {
+            self.send_queued()?;
+        }
         self.output.flush().map_err(|error| self.note_failure(error))
     }
 
-    fn start(&mut self) -> io::Result<()> {
-        if self.stage == Stage::Signature {
-            self.send(&SIGNATURE)?;
-            self.stage = Stage::Blocks;
+    fn send_queued(&mut self) -> io::Result<()> {
+        if self.queued.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        let queued = std::mem::take(&mut self.queued);
+        self.send(&queued).inspect_err(|_| self.queued = queued)
     }
 
     /// Like `write_all`, but it remembers how far it got.

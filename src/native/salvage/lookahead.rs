@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::residue;
 use crate::error::Error;
 use crate::native::block::BlockKind;
-use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE};
+use crate::native::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, SMALL, Version, index};
 use crate::support::streams;
 
 /// The distance between two running checksums.
@@ -20,7 +20,7 @@ pub struct Lookahead<'a> {
     start: u64,
     bytes: Vec<u8>,
     /// Entry `i` is the CRC-32 of all input before `bytes[i * STRIDE]`. Without these, an input
-    /// full of plausible headers would cost 4 MiB of checksumming for each.
+    /// full of plausible headers would cost megabytes of checksumming for each.
     running_crcs: Vec<u32>,
     has_ended: bool,
     /// Why the input ended early.
@@ -48,7 +48,11 @@ impl<'a> Lookahead<'a> {
     }
 
     pub fn has_signature(&mut self, offset: u64) -> bool {
-        self.get(offset, SIGNATURE.len()) == Some(&SIGNATURE)
+        self.version(offset).is_some()
+    }
+
+    pub fn version(&mut self, offset: u64) -> Option<Version> {
+        Version::of_signature(self.get(offset, SIGNATURE_LEN)?)
     }
 
     /// The bytes that would be an end marker at `offset`.
@@ -56,9 +60,12 @@ impl<'a> Lookahead<'a> {
         self.get(offset, END_LEN)?.try_into().ok()
     }
 
-    /// The header at `offset`, if a block of a known kind could have it.
+    /// The header at `offset`, if a block or a record of a known kind could have it.
     pub fn plausible_header(&mut self, offset: u64) -> Option<Header> {
         let header = self.header(offset)?;
+        if header.is_record() {
+            return matches!(header.kind, index::LEAF | index::ROOT).then_some(header);
+        }
         let suits_kind = match BlockKind::numbered(header.kind)? {
             BlockKind::Raw => header.body_len == header.size,
             BlockKind::Run => header.body_len == 1,
@@ -72,7 +79,7 @@ impl<'a> Lookahead<'a> {
     /// The header at `offset`, of any kind, if its sizes are possible.
     pub fn header(&mut self, offset: u64) -> Option<Header> {
         let header = Header::parse(self.get(offset, HEADER_LEN)?.first_chunk()?, 0, offset);
-        (header.kind != 0 && header.has_possible_sizes()).then_some(header)
+        (header.kind != 0 && header.has_possible_sizes(Version::Two)).then_some(header)
     }
 
     /// The block's [residue], unless its body is cut.
@@ -96,9 +103,9 @@ impl<'a> Lookahead<'a> {
         Some(residue::rewind(checksum, len, self.crc_before(start), self.crc_before(end)))
     }
 
-    /// Whether only zeros follow: up to the end of the input, or more than a block can hold.
+    /// Whether only zeros follow: up to the end of the input, or more than a raw block of huff's holds.
     pub fn is_padding(&mut self, offset: u64) -> bool {
-        (offset..=offset + MAX_BLOCK as u64).map_while(|at| self.byte(at)).all(|byte| byte == 0)
+        (offset..=offset + SMALL as u64).map_while(|at| self.byte(at)).all(|byte| byte == 0)
     }
 
     /// Says that no byte before `offset` is needed again.
@@ -142,7 +149,7 @@ impl<'a> Lookahead<'a> {
 
 #[test]
 fn a_blocks_residue_is_that_of_its_position() {
-    for body_len in [1, 255, 256, 70_000, MAX_BLOCK] {
+    for body_len in [1, 255, 256, 70_000, SMALL] {
         for position in [0, 1, 0xffff_ffff, 5 << 32 | 77, u64::MAX] {
             let mut input: Vec<u8> = (0..300 + HEADER_LEN + body_len).map(|n| n as u8).collect();
             Header::write(&mut input[300..], 1, body_len, position);

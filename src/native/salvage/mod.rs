@@ -17,7 +17,7 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::decode::BlockDecoder;
-use super::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE, Totals};
+use super::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, Totals, Version};
 use super::options::Options;
 use crate::error::Result;
 use chain::{Link, Point};
@@ -108,11 +108,13 @@ struct Frame {
     start: u64,
     /// For checking the end marker, as long as no block's checksum is lost.
     totals: Option<Totals>,
+    /// `None` if its signature is lost.
+    version: Option<Version>,
 }
 
 impl Frame {
     fn starting_at(start: u64) -> Self {
-        Self { start, totals: Some(Totals::default()) }
+        Self { start, totals: Some(Totals::default()), version: None }
     }
 
     fn add(&mut self, header: &Header) {
@@ -148,8 +150,9 @@ impl Salvager<'_> {
 
     fn start_frame(&mut self) -> Result<Expecting> {
         self.frame = Frame::starting_at(self.output.len());
-        let first = Point { offset: self.offset + SIGNATURE.len() as u64, position: 0 };
-        if !self.ahead.has_signature(self.offset) {
+        let first = Point { offset: self.offset + SIGNATURE_LEN as u64, position: 0 };
+        self.frame.version = self.ahead.version(self.offset);
+        if self.frame.version.is_none() {
             if matches!(chain::link_at(&mut self.ahead, first), Link::Broken) {
                 return self.resume(Expecting::Signature);
             }
@@ -177,6 +180,11 @@ impl Salvager<'_> {
     fn take_block(&mut self, header: &Header) -> Result<()> {
         self.frame.add(header);
         self.offset = header.end();
+        self.is_damaged |= self.frame.version.is_some_and(|it| !header.has_possible_sizes(it));
+        // The index is not used: damage may have moved the blocks that it points to.
+        if header.is_record() {
+            return Ok(());
+        }
         let body = self.ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         let body = body.expect("the block has passed its checksum");
         if let Ok(decoded) = self.decoder.decode(&self.options, header, body) {
@@ -216,6 +224,10 @@ impl Salvager<'_> {
     /// Goes on at a later point of the same frame.
     fn skip_to(&mut self, next: Point) -> Result<()> {
         self.is_damaged = true;
+        // The bytes between may have been a record, whose checksum the end marker has too.
+        if self.frame.version == Some(Version::Two) && next.position == self.point().position {
+            self.frame.totals = None;
+        }
         self.offset = next.offset;
         self.output.lose(next.position - self.point().position)
     }
@@ -226,7 +238,7 @@ impl Salvager<'_> {
         self.is_damaged = true;
         self.output.doubt_from(self.output.len());
         self.output.lose(damaged.map_or(0, |header| header.size as u64))?;
-        self.frame = Frame { start: self.output.len(), totals: None };
+        self.frame = Frame { start: self.output.len(), totals: None, version: None };
         Ok(())
     }
 

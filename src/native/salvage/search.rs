@@ -9,7 +9,7 @@ use super::locate::Locator;
 use super::lookahead::Lookahead;
 use super::residue;
 use super::saved::Allowance;
-use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE, stated_size};
+use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, SMALL, stated_size};
 
 /// So many of the skipped bytes before a find can still be read.
 pub const LOOK_BACK: u64 = 8;
@@ -92,8 +92,8 @@ impl<'a, 'input> Search<'a, 'input> {
             let point = self.end_marker_at(offset)?;
             return Some((Find::End(point), point));
         }
-        if byte == SIGNATURE[0] && self.ahead.has_signature(offset) {
-            let first = Point { offset: offset + SIGNATURE.len() as u64, position: 0 };
+        if byte == MAGIC[0] && self.ahead.has_signature(offset) {
+            let first = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
             let is_sound = !matches!(chain::link_at(self.ahead, first), Link::Broken);
             return is_sound.then_some((Find::Signature { offset }, first));
         }
@@ -144,7 +144,8 @@ impl<'a, 'input> Search<'a, 'input> {
 
     fn follow(&mut self, start: Point) -> Ending {
         let mut point = start;
-        while point.offset - start.offset <= MAX_BLOCK as u64 {
+        // huff writes no longer raw block.
+        while point.offset - start.offset <= SMALL as u64 {
             point = match chain::link_at(self.ahead, point) {
                 Link::Block(header) => point.after(&header),
                 Link::Damaged { next } => next,
@@ -157,7 +158,7 @@ impl<'a, 'input> Search<'a, 'input> {
                     if !self.ahead.has_signature(offset) {
                         return Ending::Junk { offset };
                     }
-                    Point { offset: offset + SIGNATURE.len() as u64, position: 0 }
+                    Point { offset: offset + SIGNATURE_LEN as u64, position: 0 }
                 }
             };
         }

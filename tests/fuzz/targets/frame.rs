@@ -16,7 +16,10 @@ libfuzzer_sys::fuzz_target!(|archive: &[u8]| {
 
     let summary = huff::archive::list(Cursor::new(archive));
     let ranged = huff::decompress_range(Cursor::new(archive), &mut part, 700..900, &options);
+    let mut at = [0; 200];
+    let read_at = huff::Archive::open(archive, &options).and_then(|it| it.read_at(&mut at, 700));
     if is_valid {
+        assert_eq!(at[..read_at.unwrap()], part);
         assert_eq!(summary.unwrap().original_len(), streamed.len() as u64);
         assert!(ranged.is_ok() && part.iter().eq(streamed.iter().skip(700).take(200)));
     }

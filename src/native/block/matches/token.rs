@@ -50,7 +50,7 @@ pub(super) struct SplitOffset {
 }
 
 /// Codes from this one up would reach beyond any block.
-pub(super) const OFFSET_CODES: u8 = 8 * 20;
+pub(super) const OFFSET_CODES: u8 = 8 * 21;
 /// It makes the least offset, 1, a number of four bits, which has no extra ones.
 const BIAS: u32 = 7;
 

@@ -4,9 +4,9 @@
 //! Different bytes that share a row nearly always differ in their tags. So a false candidate is
 //! dropped without a look at the data, which would mostly miss the cache.
 
-use crate::native::frame::MAX_BLOCK;
+use crate::native::frame::SMALL;
 
-const TAG_MASK: u32 = !(MAX_BLOCK as u32 - 1);
+const TAG_MASK: u32 = !(SMALL as u32 - 1);
 /// No table has more rows than this, as a power of two.
 const MAX_ROW_BITS: u32 = 17;
 

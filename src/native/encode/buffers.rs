@@ -61,10 +61,16 @@ impl ChunkBuffers {
 
     /// Turns the input into blocks. It is used up.
     pub fn encode(&mut self, options: &Options) {
-        let chunk = self.input.first(self.input_len);
-        let blocks = buffer::scratch(&mut self.blocks, chunk::buffer_len(chunk.len()));
-        self.blocks_len = self.encoder.encode(options, chunk, self.position, blocks);
+        let mut input = std::mem::take(&mut self.input);
+        self.encode_slice(options, input.first(self.input_len), self.position);
+        self.input = input;
         self.input_len = 0;
+    }
+
+    /// Turns a chunk into blocks where it lies, and leaves the input buffer alone.
+    pub fn encode_slice(&mut self, options: &Options, chunk: &[u8], position: u64) {
+        let blocks = buffer::scratch(&mut self.blocks, chunk::buffer_len(chunk.len()));
+        self.blocks_len = self.encoder.encode(options, chunk, position, blocks);
     }
 
     pub fn blocks(&self) -> &[u8] {
