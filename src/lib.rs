@@ -3,7 +3,7 @@
 //! | To | Use |
 //! |---|---|
 //! | compress a stream, on any number of threads | [`compress`], [`decompress`], [`decompress_range`] |
-//! | compress a slice to a `Vec` | [`compress_to_vec`], [`decompress_to_vec`] |
+//! | compress a slice to a `Vec` or a writer | [`compress_to_vec`], [`compress_slice`], [`decompress_to_vec`] |
 //! | compress a slice into another | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
 //! | wrap a writer or a reader, also one that is not `Send`, such as `stdin().lock()` | [`Encoder`], [`Decoder`] |
 //! | read here and there in a large archive | [`Archive`], on any number of threads; or [`Decoder`], which has `Seek` |
@@ -58,7 +58,7 @@ pub use freq::Counts;
 pub use identify::{Certainty, FileKind, Identity, identify};
 pub use native::{
     Archive, AutoFinishEncoder, Decoder, Encoder, Options, ReadAt, archive, compress,
-    compress_into, compress_to_vec, decompress, decompress_into, decompress_range,
+    compress_into, compress_slice, compress_to_vec, decompress, decompress_into, decompress_range,
     decompress_to_vec, max_compressed_len, salvage,
 };
 pub use tree::{Leaves, Node, Ties, Tree, Visit};

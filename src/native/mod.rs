@@ -19,7 +19,8 @@ pub use decode::{
     decompress_to_vec,
 };
 pub use encode::{
-    AutoFinishEncoder, Encoder, compress, compress_into, compress_to_vec, max_compressed_len,
+    AutoFinishEncoder, Encoder, compress, compress_into, compress_slice, compress_to_vec,
+    max_compressed_len,
 };
 pub use options::Options;
 pub use salvage::salvage;

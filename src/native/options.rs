@@ -34,7 +34,7 @@ impl Options {
     }
 
     /// The most threads to use, up to 256; 0 means one for each core. It never changes the output.
-    /// [`Encoder`](crate::Encoder) and [`Decoder`](crate::Decoder) always use the caller's thread.
+    /// [`Encoder::new`](crate::Encoder::new) and a [`Decoder`](crate::Decoder) use the caller's thread.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }

@@ -41,6 +41,12 @@ pub(crate) fn run<J: Default>(
     pipeline.output.into_inner().unwrap_or_else(PoisonError::into_inner).result
 }
 
+/// The number of threads that `wanted` stands for.
+pub(crate) fn thread_count(wanted: usize) -> usize {
+    let cores = || thread::available_parallelism().map_or(1, usize::from);
+    if wanted == 0 { cores() } else { wanted }.min(MAX_THREADS)
+}
+
 struct Pipeline<'a, J> {
     input: Mutex<Reading<'a, J>>,
     work: &'a (dyn Fn(&mut J) + Sync),
@@ -101,11 +107,11 @@ impl<J: Default> Pipeline<'_, J> {
         let has_more = (input.read)(job);
         input.jobs += 1;
         input.has_ended = !matches!(has_more, Ok(true));
-        if !input.has_ended && input.threads == 0 {
-            // Not before now, because asking takes longer than a small input does.
-            input.threads = thread::available_parallelism().map_or(1, usize::from);
+        if !input.has_ended {
+            // Not before now, because asking for the cores takes longer than a small input does.
+            input.threads = thread_count(input.threads);
         }
-        let wants_thread = !input.has_ended && input.jobs < input.threads.min(MAX_THREADS) as u64;
+        let wants_thread = !input.has_ended && input.jobs < input.threads as u64;
         Some(Ticket { number, result: has_more.map(drop), wants_thread })
     }
 

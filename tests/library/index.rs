@@ -97,10 +97,10 @@ fn only_a_large_original_gets_version_2_and_an_index() {
             assert!(index_len <= len / 10_000);
 
             let options = Options::default().level(level);
-            let mut encoder = Encoder::new(Vec::new(), &options);
-            encoder.write_all(data).unwrap();
-            assert!(encoder.finish().unwrap() == archive);
             for threads in [1, 3] {
+                let mut encoder = Encoder::with_threads(Vec::new(), &options.threads(threads));
+                encoder.write_all(data).unwrap();
+                assert!(encoder.finish().unwrap() == archive);
                 let mut slice = vec![0; huff::max_compressed_len(len)];
                 let written = huff::compress_into(data, &mut slice, &options.threads(threads));
                 assert!(slice[..written.unwrap()] == archive);

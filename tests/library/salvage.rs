@@ -120,7 +120,8 @@ fn a_lost_sector_costs_only_its_blocks_of_any_kind() {
             assert_unharmed_blocks_saved(&archive, &[harmed], &salvaged.lost);
         }
     }
-    assert_eq!(kinds.len(), 6);
+    // Six kinds of block, and the two of the index.
+    assert_eq!(kinds.len(), 8);
 }
 
 #[test]

@@ -51,6 +51,11 @@ impl Map {
         Self { stops, walker, is_complete: false, indexed: None, blocks: 0 }
     }
 
+    /// A map that walks every frame, and so checks each index and end marker.
+    pub fn without_index() -> Self {
+        Self { indexed: Some(Vec::new()), ..Self::new(false) }
+    }
+
     /// The end of what is mapped.
     pub fn end(&self) -> &Bookmark {
         self.walker.bookmark()

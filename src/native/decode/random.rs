@@ -58,6 +58,24 @@ impl<S: ReadAt> Archive<S> {
         self.map.end().position
     }
 
+    /// Reads every block's header, and holds the index and the end markers against them. Together
+    /// with reading all of the original, that checks as much as [`decompress`](crate::decompress).
+    ///
+    /// ```
+    /// let options = huff::Options::default();
+    /// let mut compressed = huff::compress_to_vec(&vec![0; 5 << 20], &options);
+    /// *compressed.last_mut().unwrap() ^= 1;
+    /// assert!(huff::Archive::open(compressed, &options)?.check_frames().is_err());
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Reading fails, or the archive is damaged between its blocks.
+    pub fn check_frames(&self) -> Result<()> {
+        Map::without_index().extend(&mut input_of(&self.source), u64::MAX)
+    }
+
     /// Fills `buffer` with the original's bytes from `position` on, on as many
     /// [threads](Options::threads) as the options say. Returns their number, which is smaller only
     /// if the original ends first.

@@ -54,11 +54,6 @@ impl ChunkBuffers {
         self.input_len = end;
     }
 
-    /// The bytes that wait to be encoded.
-    pub fn input_len(&self) -> usize {
-        self.input_len
-    }
-
     /// Turns the input into blocks. It is used up.
     pub fn encode(&mut self, options: &Options) {
         let mut input = std::mem::take(&mut self.input);

@@ -88,30 +88,36 @@ pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
     archive
 }
 
-fn compress_slice(input: &[u8], output: &mut (dyn Write + Send), options: &Options) -> Result<u64> {
-    let mut frame = FrameWriter::new(output);
-    frame.choose(Version::for_size(input.len() as u64));
-    encode_chunks(input, 0, options, &mut |blocks| {
-        frame.write_blocks(blocks).map_err(Error::write)
-    })?;
-    frame.finish().map_err(Error::write)?;
-    Ok(frame.written())
+/// Like [`compress`], for a slice. The threads read it where it lies, and copy none of it.
+///
+/// ```
+/// let weights = vec![0; 10 << 20];
+/// let options = huff::Options::default().threads(0);
+/// let written = huff::compress_slice(&weights, std::io::sink(), &options)?;
+/// assert!(written < 1000);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Writing fails.
+pub fn compress_slice(
+    input: &[u8],
+    mut output: impl Write + Send,
+    options: &Options,
+) -> Result<u64> {
+    write_slice(input, &mut output, options)
 }
 
-/// Gives the blocks of each chunk of a slice to `write`, in order. The threads read the slice where
-/// it lies. It starts at `position` in its frame.
-pub(super) fn encode_chunks(
-    input: &[u8],
-    position: u64,
-    options: &Options,
-    write: &mut (dyn FnMut(&[u8]) -> Result<()> + Send),
-) -> Result<()> {
+fn write_slice(input: &[u8], output: &mut (dyn Write + Send), options: &Options) -> Result<u64> {
     #[derive(Default)]
     struct Job {
         chunk: Range<usize>,
         buffers: ChunkBuffers,
     }
 
+    let mut frame = FrameWriter::new(output);
+    frame.choose(Version::for_size(input.len() as u64));
     let mut end = 0;
     pipeline::run(
         options.threads,
@@ -121,10 +127,12 @@ pub(super) fn encode_chunks(
             Ok(end < input.len())
         },
         &|Job { chunk, buffers }| {
-            buffers.encode_slice(options, &input[chunk.clone()], position + chunk.start as u64)
+            buffers.encode_slice(options, &input[chunk.clone()], chunk.start as u64)
         },
-        &mut |job| write(job.buffers.blocks()),
-    )
+        &mut |job| frame.write_blocks(job.buffers.blocks()).map_err(Error::write),
+    )?;
+    frame.finish().map_err(Error::write)?;
+    Ok(frame.written())
 }
 
 /// Compresses a slice into another as one frame, and returns its length. The rest of `output` may
@@ -145,12 +153,11 @@ pub(super) fn encode_chunks(
 /// # Errors
 ///
 /// The archive does not fit.
-pub fn compress_into(input: &[u8], mut output: &mut [u8], options: &Options) -> Result<usize> {
+pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Result<usize> {
     if options.threads != 1 {
         // Between two slices, nothing else can go wrong.
         let capacity = output.len();
-        let written =
-            compress_slice(input, &mut output, options).map_err(|_| does_not_fit(capacity))?;
+        let written = compress_slice(input, output, options).map_err(|_| does_not_fit(capacity))?;
         return Ok(written as usize);
     }
     // One thread can encode straight into the output.

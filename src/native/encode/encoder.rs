@@ -2,11 +2,16 @@
 
 use std::fmt;
 use std::io::{self, Write};
+use std::ops::Range;
 
 use super::buffers::ChunkBuffers;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameWriter;
 use crate::native::options::Options;
+use crate::support::pipeline;
+
+/// Threads are started for at least so many bytes at a time.
+const WORTH_THREADS: usize = 8 << 20;
 
 /// Compresses what is written to it. Call [`finish`](Self::finish): without it the archive is cut
 /// short, which every reader reports. [`try_finish`](Self::try_finish) finishes an encoder that is
@@ -33,21 +38,42 @@ use crate::native::options::Options;
 /// ```
 pub struct Encoder<W> {
     frame: FrameWriter<W>,
-    buffers: ChunkBuffers,
-    /// Whether the buffers have blocks that the output has not taken in full.
-    has_unsent_blocks: bool,
+    /// They are filled one after another, and encoded side by side when all are full.
+    chunks: Vec<ChunkBuffers>,
+    /// The bytes in them that wait to be encoded.
+    gathered: usize,
+    /// The chunks whose blocks the output has not taken in full.
+    unsent: Range<usize>,
     options: Options,
 }
 
 impl<W: Write> Encoder<W> {
-    /// Starts a frame. Nothing is written yet.
+    /// Starts a frame, which is encoded on the caller's thread. Nothing is written yet.
     pub fn new(output: W, options: &Options) -> Self {
-        let frame = FrameWriter::new(output);
+        Self::with_threads(output, &options.threads(1))
+    }
+
+    /// Like [`new`](Self::new), on as many [threads](Options::threads) as the options say. It
+    /// gathers some megabytes for them at a time. Only the caller's thread writes.
+    ///
+    /// ```
+    /// # use std::io::Write;
+    /// let options = huff::Options::default().threads(2);
+    /// let mut encoder = huff::Encoder::with_threads(Vec::new(), &options);
+    /// encoder.write_all(&vec![7; 20 << 20])?;
+    /// assert_eq!(encoder.finish()?, huff::compress_to_vec(&vec![7; 20 << 20], &options));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn with_threads(output: W, options: &Options) -> Self {
+        let threads = pipeline::thread_count(options.threads);
+        let count =
+            if threads == 1 { 1 } else { threads.max(WORTH_THREADS / options.level.chunk_len) };
         Self {
-            frame,
-            buffers: ChunkBuffers::default(),
-            has_unsent_blocks: false,
-            options: *options,
+            frame: FrameWriter::new(output),
+            chunks: std::iter::repeat_with(ChunkBuffers::default).take(count).collect(),
+            gathered: 0,
+            unsent: 0..0,
+            options: options.threads(threads),
         }
     }
 
@@ -126,27 +152,41 @@ impl<W: Write> Encoder<W> {
     ///
     /// Writing fails, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
-        self.write_chunk()?;
+        self.write_gathered()?;
         self.frame.finish()
     }
 
     /// Encodes and writes all that was taken so far.
-    fn write_chunk(&mut self) -> io::Result<()> {
-        if self.buffers.input_len() > 0 {
-            self.buffers.encode(&self.options);
-            self.has_unsent_blocks = true;
+    fn write_gathered(&mut self) -> io::Result<()> {
+        if self.gathered > 0 {
+            let count = self.gathered.div_ceil(self.options.level.chunk_len);
+            encode_side_by_side(&mut self.chunks[..count], &self.options)?;
+            self.gathered = 0;
+            self.unsent = 0..count;
         }
         self.send_blocks()
     }
 
     fn send_blocks(&mut self) -> io::Result<()> {
-        if self.has_unsent_blocks {
-            self.frame.write_blocks(self.buffers.blocks())?;
-            self.has_unsent_blocks = false;
-            self.buffers.start(self.frame.position());
+        while !self.unsent.is_empty() {
+            self.frame.write_blocks(self.chunks[self.unsent.start].blocks())?;
+            self.unsent.start += 1;
         }
         Ok(())
     }
+}
+
+fn encode_side_by_side(chunks: &mut [ChunkBuffers], options: &Options) -> Result<()> {
+    let mut chunks = chunks.iter_mut();
+    pipeline::run(
+        options.threads,
+        &mut |chunk: &mut Option<&mut ChunkBuffers>| {
+            *chunk = chunks.next();
+            Ok(chunks.len() > 0)
+        },
+        &|chunk| chunk.iter_mut().for_each(|chunk| chunk.encode(options)),
+        &mut |_| Ok(()),
+    )
 }
 
 impl<W: Write> Write for Encoder<W> {
@@ -154,17 +194,22 @@ impl<W: Write> Write for Encoder<W> {
         self.frame.check_open()?;
         // An error must mean that no byte was taken. So all writing comes first.
         let chunk_len = self.options.level.chunk_len;
-        if self.buffers.input_len() == chunk_len {
-            self.write_chunk()?;
+        if self.gathered == self.chunks.len() * chunk_len {
+            self.write_gathered()?;
         }
         self.send_blocks()?;
-        let taken = bytes.len().min(chunk_len - self.buffers.input_len());
-        self.buffers.append(&bytes[..taken]);
+        let chunk = &mut self.chunks[self.gathered / chunk_len];
+        if self.gathered.is_multiple_of(chunk_len) {
+            chunk.start(self.frame.position() + self.gathered as u64);
+        }
+        let taken = bytes.len().min(chunk_len - self.gathered % chunk_len);
+        chunk.append(&bytes[..taken]);
+        self.gathered += taken;
         Ok(taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.write_chunk()?;
+        self.write_gathered()?;
         self.frame.flush()
     }
 }

@@ -6,5 +6,5 @@ mod compress;
 mod encoder;
 pub(super) mod level;
 
-pub use compress::{compress, compress_into, compress_to_vec, max_compressed_len};
+pub use compress::{compress, compress_into, compress_slice, compress_to_vec, max_compressed_len};
 pub use encoder::{AutoFinishEncoder, Encoder};
