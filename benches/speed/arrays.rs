@@ -44,6 +44,19 @@ pub fn run() {
     others();
 }
 
+/// The Python module, as `pip install` builds it from this checkout.
+pub fn python() {
+    measure::fetch("get-arrays", &folder());
+    let pip = Command::new(folder().join("venv/bin/pip"))
+        .args(["install", "--quiet", "safetensors", "torch", "."])
+        .current_dir(measure::project("."))
+        .status();
+    assert!(pip.is_ok_and(|status| status.success()), "pip failed");
+    let mut python = Command::new(folder().join("venv/bin/python"));
+    let status = python.arg(measure::script("loading")).arg(folder()).status();
+    assert!(status.is_ok_and(|status| status.success()), "the script failed");
+}
+
 pub fn models() {
     measure::fetch("get-arrays", &folder());
     table(

@@ -42,6 +42,7 @@ const SECTIONS: &[(&str, SimdLevels, fn())] = &[
     ("huff", SimdLevels::All, || memory::against_huff0("huff")),
     ("packed", SimdLevels::All, || memory::against_huff0("packed")),
     ("models", SimdLevels::Vector, arrays::models),
+    ("python", SimdLevels::Usual, arrays::python),
     ("arrays", SimdLevels::Usual, arrays::run),
     ("levels", SimdLevels::Usual, levels::run),
     ("process", SimdLevels::Vector, process::one_core),

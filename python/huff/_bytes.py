@@ -1,0 +1,50 @@
+"""Bytes in, and bytes out.
+
+`bytes` cannot be written to, and a copy from other memory would take longer than the coding. But
+a `BytesIO` lends its memory out, and CPython's `getvalue` then gives that very memory away.
+"""
+
+from __future__ import annotations
+
+import io
+from typing import TYPE_CHECKING
+
+from . import _native
+from ._errors import HuffError
+from ._options import checked_level, checked_threads
+from ._source import fill
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+
+def compress(data: Buffer, level: int | None = None, *, threads: int | None = None) -> bytes:
+    """Compresses any contiguous buffer, such as `bytes` or a NumPy array.
+
+    `level` is from 1, the fastest, to 9, the smallest. By default there is a thread for each
+    core. Their number never changes the result.
+    """
+    options = checked_level(level), checked_threads(threads)
+    result = io.BytesIO(bytes(_native.max_compressed_len(_native.byte_len(data))))
+    with result.getbuffer() as out:
+        _native.ask_for_huge_pages(out)
+        length = _native.compress_into(data, out, *options)
+    result.truncate(length)
+    return result.getvalue()
+
+
+def decompress(data: Buffer, *, max_output: int | None = None, threads: int | None = None) -> bytes:
+    """Decompresses an archive, or several that were joined.
+
+    A small archive can stand for gigabytes, so give `max_output` for one that you do not trust.
+    Raises `HuffError` if the archive is cut or damaged, or the original is over that limit.
+    """
+    archive = _native.Archive.of_bytes(data, checked_threads(threads))
+    # This comes first, so that no memory is taken on the word of the index alone.
+    archive.check_frames()
+    if max_output is not None and archive.original_len() > max_output:
+        raise HuffError(f"the output is over the limit of {max_output} bytes")
+    result = io.BytesIO(bytes(archive.original_len()))
+    with result.getbuffer() as out:
+        fill(archive, out, 0)
+    return result.getvalue()
