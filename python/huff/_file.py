@@ -118,6 +118,8 @@ class Reader(io.RawIOBase):
         return self._decoder.seek_to(position)
 
     def tell(self) -> int:
+        if self.closed:
+            raise ValueError(CLOSED)
         return self._decoder.tell()
 
     def close(self) -> None:

@@ -18,7 +18,8 @@ from ._options import PATH_TYPES, PathOrFile, check_file_object, checked_threads
 from ._source import PIECE, FileSource, fill
 
 #: A slab of several tensors has at most so many bytes. It is freed with the last of them.
-SLAB = 32 << 20
+SLAB = 64 << 20
+HUGE_PAGE = 2 << 20
 #: This much is read for the header, before its length is known.
 USUAL_HEADER = 256 << 10
 #: A caller that has taken so many tensors is likely to want their neighbours too.
@@ -228,6 +229,8 @@ def allocate(length: int) -> memoryview:
     if length < 1 << 20:
         return memoryview(bytearray(length))
     try:
-        return memoryview(mmap.mmap(-1, length, access=mmap.ACCESS_COPY))
+        # Linux starts a mapping at a huge page if it is whole ones. The spare end is never touched.
+        mapping = mmap.mmap(-1, length + -length % HUGE_PAGE, access=mmap.ACCESS_COPY)
+        return memoryview(mapping)[:length]
     except (OSError, OverflowError):
         raise MemoryError(f"no room for {length} bytes of tensors") from None

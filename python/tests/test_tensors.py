@@ -73,7 +73,7 @@ def entry(dtype="U8", shape=(4,), offsets=(0, 4)):
 def model(weights):
     """Three slabs, with tensors that share blocks and one that is larger than a slab."""
     tensors = {f"layer.{n}": weights[n * 999 : n * 999 + n**4 + 1] for n in range(30)}
-    tensors["embedding"] = numpy.tile(weights, 3).reshape(-1, 300)
+    tensors["embedding"] = numpy.tile(weights, 6).reshape(-1, 300)
     tensors["steps"] = numpy.arange(7)
     huff.save_file(tensors, "model.huff")
     return tensors
