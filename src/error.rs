@@ -22,6 +22,11 @@ pub enum ErrorKind {
     MissingCode,
     /// The input is in the dialect that [`nul_eof`](crate::course::Options::nul_eof) reads.
     NulMarker,
+    /// The archive needs a [`Base`](crate::Base), and none was given.
+    MissingBase,
+    /// The [`Base`](crate::Base) is not the one that the archive was made against, or cannot be read.
+    /// The archive itself may be sound.
+    WrongBase,
 }
 
 /// Any failure of this crate. It converts to [`io::Error`].
@@ -117,6 +122,11 @@ impl Error {
     }
 
     pub(crate) fn write(cause: io::Error) -> Self {
+        // The failure of a base passes through `Write` on its way here, and is still none of that.
+        let inner = cause.get_ref().and_then(|inner| inner.downcast_ref::<Self>());
+        if let Some(inner) = inner.filter(|inner| inner.kind == ErrorKind::WrongBase) {
+            return Self::new(inner.kind, inner.to_string());
+        }
         Self { kind: ErrorKind::Write, cause: Cause::Io(cause), position: None }
     }
 

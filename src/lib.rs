@@ -7,6 +7,7 @@
 //! | compress a slice into another | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
 //! | wrap a writer or a reader, also one that is not `Send`, such as `stdin().lock()` | [`Encoder`], [`Decoder`] |
 //! | read here and there in a large archive | [`Archive`], on any number of threads; or [`Decoder`], which has `Seek` |
+//! | store a file against another that is like it | [`Base`] |
 //! | save what is left of a damaged archive | [`salvage`] |
 //! | tell what a file is | [`identify`] |
 //! | look into a `.huff` archive | [`archive`] |
@@ -57,10 +58,11 @@ pub use error::{Error, ErrorKind};
 pub use freq::Counts;
 pub use identify::{Certainty, FileKind, Identity, identify};
 pub use native::{
-    Archive, AutoFinishEncoder, Decoder, Encoder, Options, ReadAt, archive, compress,
-    compress_into, compress_slice, compress_to_vec, decompress, decompress_into, decompress_range,
+    Archive, AutoFinishEncoder, Base, Decoder, Encoder, Options, archive, compress, compress_into,
+    compress_slice, compress_to_vec, decompress, decompress_into, decompress_range,
     decompress_to_vec, max_compressed_len, salvage,
 };
+pub use support::source::ReadAt;
 pub use tree::{Leaves, Node, Ties, Tree, Visit};
 
 /// Runs the example for students with the doc tests.

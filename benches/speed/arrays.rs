@@ -25,11 +25,11 @@ const OTHERS: [(&str, &str); 6] = [
     ("astronaut.bmp", "uint8"),
 ];
 
-fn folder() -> PathBuf {
+pub fn folder() -> PathBuf {
     measure::corpus().join("arrays")
 }
 
-fn load(name: &str) -> Vec<u8> {
+pub fn load(name: &str) -> Vec<u8> {
     std::fs::read(folder().join(name)).expect("an array")
 }
 
@@ -68,7 +68,9 @@ pub fn models() {
     for (name, kind) in MODELS {
         let data = load(name);
         let both: [&dyn Fn() -> Figures; 2] =
-            [&|| memory::compare([Coder::Huff(1)], &data)[0], &|| python_peer("zipnn", kind, name)];
+            [&|| memory::compare([Coder::Huff(1)], &data)[0], &|| {
+                python_peer("zipnn", kind, &[name])
+            }];
         let best = measure::best_in_turns(&both, |figures| figures().cells());
         let [ours, zipnn] = [best[0], best[1]].map(Figures::from_cells);
         let ratio = ours.against(zipnn);
@@ -96,7 +98,7 @@ fn bf16_at_level_2() {
     row("huff -2", ours.cells(), [2, 0, 0]);
     row("zstd -3", zstd.cells(), [2, 0, 0]);
     for peer in ["blosc2", "pcodec"] {
-        row(peer, python_peer(peer, kind, name).cells(), [2, 0, 0]);
+        row(peer, python_peer(peer, kind, &[name]).cells(), [2, 0, 0]);
     }
 }
 
@@ -107,8 +109,8 @@ fn others() {
     );
     for (name, kind) in OTHERS {
         let [ours, zstd] = memory::compare([Coder::Huff(1), Coder::Zstd(3)], &load(name));
-        let blosc = python_peer("blosc2", kind, name);
-        let pcodec = python_peer("pcodec", kind, name);
+        let blosc = python_peer("blosc2", kind, &[name]);
+        let pcodec = python_peer("pcodec", kind, &[name]);
         let cells = [
             ours.size,
             ours.encode,
@@ -122,12 +124,12 @@ fn others() {
     }
 }
 
-fn python_peer(peer: &str, kind: &str, name: &str) -> Figures {
-    let path = folder().join(name);
+/// `names` are the file, and its base if it has one.
+pub fn python_peer(peer: &str, kind: &str, names: &[&str]) -> Figures {
     let output = Command::new(folder().join("venv/bin/python"))
         .arg(measure::script("array-peers"))
         .args([peer, kind])
-        .arg(&path)
+        .args(names.iter().map(|name| folder().join(name)))
         // A warm heap: huff writes into buffers that it was given, so the peers must not pay for
         // fresh pages either.
         .env("MALLOC_MMAP_MAX_", "0")
@@ -139,9 +141,9 @@ fn python_peer(peer: &str, kind: &str, name: &str) -> Figures {
     let printed = String::from_utf8_lossy(&output.stdout);
     let numbers: Vec<f64> = printed.split_whitespace().flat_map(str::parse).collect();
     let [size, encode_seconds, decode_seconds] = numbers[..] else {
-        panic!("{peer} failed on {name}");
+        panic!("{peer} failed on {names:?}");
     };
-    let len = path.metadata().expect("an array").len() as f64;
+    let len = folder().join(names[0]).metadata().expect("an array").len() as f64;
     Figures {
         size: 100.0 * size / len,
         encode: len / 1e6 / encode_seconds,

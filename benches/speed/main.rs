@@ -2,6 +2,7 @@
 //! of `docs/performance.md`. Name sections to run only those: `benches/run huff packed`.
 
 mod arrays;
+mod base;
 mod chart;
 mod class;
 mod levels;
@@ -42,6 +43,7 @@ const SECTIONS: &[(&str, SimdLevels, fn())] = &[
     ("huff", SimdLevels::All, || memory::against_huff0("huff")),
     ("packed", SimdLevels::All, || memory::against_huff0("packed")),
     ("models", SimdLevels::Vector, arrays::models),
+    ("base", SimdLevels::Usual, base::run),
     ("python", SimdLevels::Usual, arrays::python),
     ("arrays", SimdLevels::Usual, arrays::run),
     ("levels", SimdLevels::Usual, levels::run),

@@ -96,7 +96,14 @@ impl Args {
         let mut output = Output::create(&self.output, policy)?;
         let progress = self.progress.start(&input, 1, Some(&output));
         let warnings = if is_archive {
-            unpack::archive(&mut input, &mut output, self.threads.threads, None, self.max_output)?;
+            unpack::archive(
+                &mut input,
+                &huff::Base::default(),
+                &mut output,
+                self.threads.threads,
+                None,
+                self.max_output,
+            )?;
             Vec::new()
         } else {
             unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?

@@ -46,7 +46,13 @@ impl Listing {
         for Archive { path, summary } in &self.archives {
             let compressed = u128::from(summary.compressed_len());
             let original = u128::from(summary.original_len());
-            write_row(compressed, original, &message::name(path), out)?;
+            let base = summary.base_len().map(|len| format!("  (needs a base of {len} bytes)"));
+            write_row(
+                compressed,
+                original,
+                &(message::name(path) + &base.unwrap_or_default()),
+                out,
+            )?;
             all_compressed += compressed;
             all_original += original;
         }
@@ -73,6 +79,7 @@ impl Archive {
             "ratio": summary.compressed_len() as f64 / summary.original_len() as f64,
             "frames": summary.frames(),
             "blocks": summary.blocks(),
+            "base_bytes": summary.base_len(),
         })
     }
 }

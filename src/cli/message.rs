@@ -71,6 +71,7 @@ pub fn explain(name: &str, error: huff::Error) -> anyhow::Error {
         // An output names itself.
         ErrorKind::Write => return anyhow!("{error}"),
         ErrorKind::OutputLimit => "; raise it with --max-output SIZE",
+        ErrorKind::MissingBase => "; name it with `huff decompress --base OLD`",
         ErrorKind::NulMarker => "; use `huff decode --nul-eof`",
         ErrorKind::MissingCode => {
             "; for bare bits, give `huff decode` their code with --header FILE, --counts-from ORIGINAL or --table T; preorder and algs4 files need --format, and uw files their .code"

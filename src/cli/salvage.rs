@@ -11,13 +11,18 @@ use super::{message, unpack};
 /// Lists the lost ranges on standard error as they are found. Returns whether there was damage.
 ///
 /// It fails if there is nothing to write, so that an old output stays.
-pub fn run(input: &mut Input, output: &mut Counter<'_>, max_output: Option<u64>) -> Result<bool> {
+pub fn run(
+    input: &mut Input,
+    base: &huff::Base,
+    output: &mut Counter<'_>,
+    max_output: Option<u64>,
+) -> Result<bool> {
     let options = huff::Options::default().max_output(max_output.unwrap_or(u64::MAX));
     let name = input.name.clone();
     // The first bytes may be the damage, so they only explain a failure.
     let kind = unpack::sniff(input);
     let mut doubtful = None;
-    let salvaged = huff::salvage(input, &mut *output, &options, |range| match range.end {
+    let salvaged = base.salvage(input, &mut *output, &options, |range| match range.end {
         u64::MAX => doubtful = Some(range),
         _ => message::note(&describe(&name, &range)),
     });

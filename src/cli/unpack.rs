@@ -36,6 +36,7 @@ pub fn sniff(input: &mut Input) -> Result<FileKind> {
 /// Decompresses on up to `threads` threads.
 pub fn archive(
     input: &mut Input,
+    base: &huff::Base,
     output: impl Write + Send,
     threads: usize,
     range: Option<Range<u64>>,
@@ -46,8 +47,8 @@ pub fn archive(
         .max_output(max_output.unwrap_or(u64::MAX));
     let output = input.cancelled_by(output);
     let done = match range {
-        Some(range) => huff::decompress_range(Skim::new(input), output, range, &options),
-        None => huff::decompress(&mut *input, output, &options),
+        Some(range) => base.decompress_range(Skim::new(input), output, range, &options),
+        None => base.decompress(&mut *input, output, &options),
     };
     done.map_err(|error| message::explain(&input.name, error))?;
     Ok(())

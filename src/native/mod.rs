@@ -1,6 +1,7 @@
 //! The `.huff` format. `docs/format.md` defines it.
 
 // Each imports only from those before it, and from `options`.
+mod base;
 mod frame;
 
 mod block;
@@ -11,12 +12,13 @@ mod options;
 
 mod salvage;
 
+mod with_base;
+
 #[cfg(test)]
 mod tests;
 
 pub use decode::{
-    Archive, Decoder, ReadAt, archive, decompress, decompress_into, decompress_range,
-    decompress_to_vec,
+    Archive, Decoder, archive, decompress, decompress_into, decompress_range, decompress_to_vec,
 };
 pub use encode::{
     AutoFinishEncoder, Encoder, compress, compress_into, compress_slice, compress_to_vec,
@@ -24,6 +26,7 @@ pub use encode::{
 };
 pub use options::Options;
 pub use salvage::salvage;
+pub use with_base::Base;
 
 /// Why a block's body is malformed, as the end of a sentence about the block.
 type Fault = &'static str;

@@ -1,5 +1,8 @@
 //! The choices for compressing and decompressing.
 
+use std::sync::Arc;
+
+use super::base::BaseFile;
 use super::encode::level::Level;
 use crate::simd::Simd;
 
@@ -48,5 +51,24 @@ impl Options {
     #[cfg(fuzzing)]
     pub fn at_each_simd_level(self) -> impl Iterator<Item = Self> {
         Simd::available().into_iter().map(move |simd| Self { simd, ..self })
+    }
+}
+
+/// The options, and the base if there is one. A base cannot be among the options, which are `Copy`.
+#[derive(Clone, Default)]
+pub(super) struct Settings {
+    pub options: Options,
+    pub base: Option<Arc<BaseFile>>,
+}
+
+impl Settings {
+    pub fn base_len(&self) -> Option<u64> {
+        self.base.as_ref().map(|base| base.len)
+    }
+}
+
+impl From<&Options> for Settings {
+    fn from(options: &Options) -> Self {
+        Self { options: *options, base: None }
     }
 }

@@ -2,4 +2,5 @@
 
 pub(crate) mod buffer;
 pub(crate) mod pipeline;
+pub(crate) mod source;
 pub(crate) mod streams;

@@ -59,9 +59,10 @@ fn recursion_skips_temporary_files_and_what_it_has_removed() {
     assert_eq!(folder.ok("ls -A d; ls d/sub"), ".huff-a1B2c3\n.huff-notes.huff\nsub\na.huff\n");
 }
 
-/// A script that runs `change` while `command` is held up by a full pipe, early in its input.
+/// A script that runs `change` while `command` is held up by a full pipe. It waits for more
+/// than an archive's magic number, which comes before anything is read.
 fn meanwhile(command: &str, change: &str) -> String {
-    format!("{command} | {{ head -c 1 >/dev/null; {change}; cat >/dev/null; }}")
+    format!("{command} | {{ head -c 64 >/dev/null; {change}; cat >/dev/null; }}")
 }
 
 #[test]

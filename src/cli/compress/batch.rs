@@ -15,6 +15,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::Shared;
+use super::base::BaseInput;
 use super::direction::Direction;
 use super::file::Conversion;
 use super::walk::Found;
@@ -30,6 +31,7 @@ const DESCRIPTORS_PER_FILE: u64 = 4;
 
 pub struct Batch<'a> {
     args: &'a Shared,
+    base: &'a BaseInput,
     direction: Direction,
     /// As for `-T`.
     threads: usize,
@@ -47,13 +49,19 @@ struct Member<'a> {
 }
 
 impl<'a> Batch<'a> {
-    pub fn new(args: &'a Shared, direction: Direction, protected: Protected) -> Result<Self> {
+    pub fn new(
+        args: &'a Shared,
+        base: &'a BaseInput,
+        direction: Direction,
+        protected: Protected,
+    ) -> Result<Self> {
         let fitting = system::open_files_cap().unwrap_or(u64::MAX) / DESCRIPTORS_PER_FILE;
         // A bar, and the list of what is lost, are printed while one file is coded.
         let prints_meanwhile = args.progress.is_demanded() || args.salvage;
         let max_files = if prints_meanwhile { 1 } else { fitting.min(MAX_FILES) };
         Ok(Self {
             args,
+            base,
             direction,
             threads: args.threads()?,
             protected,
@@ -88,7 +96,7 @@ impl<'a> Batch<'a> {
             }
             return;
         };
-        match Conversion::open(self.args, self.direction, &found.path, &self.protected) {
+        match Conversion::open(self.args, self.base, self.direction, &found.path, &self.protected) {
             Ok(conversion) if conversion.writes_in_place() => {
                 self.finish();
                 self.code_alone(conversion);
@@ -110,7 +118,7 @@ impl<'a> Batch<'a> {
     }
 
     fn do_alone(&mut self, path: &Path) {
-        match Conversion::open(self.args, self.direction, path, &self.protected) {
+        match Conversion::open(self.args, self.base, self.direction, path, &self.protected) {
             Ok(conversion) => self.code_alone(conversion),
             Err(error) => self.report(Err(error)),
         }

@@ -8,6 +8,7 @@ use anyhow::{Result, bail, ensure};
 use huff::FileKind;
 use huff::course::{self, Format};
 
+use super::base::BaseInput;
 use super::direction::{Direction, archive_suffix};
 use super::{Shared, pass_through};
 use crate::cli::io::{
@@ -24,6 +25,7 @@ const MEMORY_FOR_REPEATS: u64 = 128;
 /// The work on one file. Its steps are separate, so that a batch can take each for all its files.
 pub(super) struct Conversion<'a> {
     args: &'a Shared,
+    base: &'a BaseInput,
     direction: Direction,
     task: Task,
     input: Input,
@@ -55,12 +57,14 @@ impl<'a> Conversion<'a> {
     /// Opens the file at `path`, and creates its output.
     pub fn open(
         args: &'a Shared,
+        base: &'a BaseInput,
         direction: Direction,
         path: &Path,
         protected: &Protected,
     ) -> Result<Self> {
         let mut conversion = Self {
             args,
+            base,
             direction,
             task: Task::Decompress,
             input: Input::open(path)?,
@@ -198,16 +202,22 @@ impl<'a> Conversion<'a> {
         let args = self.args;
         let threads = self.threads_within_memory(wanted_threads);
         let input = &mut self.input;
+        let base = &self.base.contents;
         let mut counter = Counter { output: self.output.as_mut(), written: 0 };
         let course_threads = ThreadArgs { threads };
         match self.task {
-            Task::Compress { level } => compress(input, &mut counter, level, threads)?,
+            Task::Compress { level } => {
+                compress(input, base, &mut counter, level, threads)?;
+                self.base.check_unchanged()?;
+            }
             Task::EncodeHuf => encode_huf(input, &mut counter, threads)?,
             Task::Decompress => {
                 let range = args.range.clone();
-                unpack::archive(input, &mut counter, threads, range, args.max_output)?;
+                unpack::archive(input, base, &mut counter, threads, range, args.max_output)?;
             }
-            Task::Salvage => self.is_damaged = salvage::run(input, &mut counter, args.max_output)?,
+            Task::Salvage => {
+                self.is_damaged = salvage::run(input, base, &mut counter, args.max_output)?
+            }
             Task::TestCourseFile => {
                 let warnings =
                     unpack::test_course(input, &mut counter, course_threads, args.max_output)?;
@@ -277,6 +287,10 @@ impl<'a> Conversion<'a> {
         if let Some(reason) = not_synced {
             bail!("{name}: kept, because {reason}");
         }
+        if self.base.is(&self.input) {
+            self.args.warn(&[format!("{name}: warning: kept, because it is the base")]);
+            return Ok(());
+        }
         // Removing a link would free nothing, and take away what may be the file's only good name.
         if !self.args.force && self.input.path.as_deref().is_some_and(Path::is_symlink) {
             self.args.warn(&[format!(
@@ -322,13 +336,14 @@ impl<'a> Conversion<'a> {
 
 fn compress(
     input: &mut Input,
+    base: &huff::Base,
     output: impl Write + Send,
     level: u32,
     threads: usize,
 ) -> Result<()> {
     let options = huff::Options::default().level(level).threads(threads);
     let output = input.cancelled_by(output);
-    let compressed = huff::compress(&mut *input, output, &options);
+    let compressed = base.compress(&mut *input, output, &options);
     compressed.map_err(|error| message::explain(&input.name, error))?;
     Ok(())
 }

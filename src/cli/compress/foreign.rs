@@ -28,7 +28,8 @@ pub fn is_followed_by_value(word: &OsStr) -> bool {
     let word = word.to_str().unwrap_or_default();
     let is_short = word.starts_with('-') && !word.starts_with("--");
     let from_value_on = word.trim_start_matches(|letter| !LETTERS_WITH_VALUE.contains(&letter));
-    matches!(word, "--suffix" | "--output") || (is_short && matches!(from_value_on, "S" | "o"))
+    matches!(word, "--suffix" | "--output" | "--base" | "--patch-from")
+        || (is_short && matches!(from_value_on, "S" | "o"))
 }
 
 /// For example, `-c19T12` becomes `-c9T12`, and `--fast=3` becomes `--fast`.
@@ -78,8 +79,8 @@ const UNSUPPORTED: [Unsupported; 17] = [
     Unsupported { options: &["--long"], reason: "repeats are found within a block only; try -9" },
     Unsupported { options: &["--adapt"], reason: "the level is fixed; -1 is the fastest" },
     Unsupported {
-        options: &["-D", "--train", "--patch-from", "--maxdict", "--dictID", "--no-dictID"],
-        reason: "an archive depends on no other file, such as a dictionary",
+        options: &["-D", "--train", "--maxdict", "--dictID", "--no-dictID"],
+        reason: "it has no dictionaries; --base stores a file against an older version",
     },
     Unsupported { options: &["--no-check"], reason: "every block has a checksum" },
     Unsupported {

@@ -1,5 +1,6 @@
 //! `huff compress` and `huff decompress`: their options, and the loop over their files.
 
+mod base;
 mod batch;
 mod direction;
 mod file;
@@ -19,6 +20,7 @@ use super::io::{self, ProgressArgs};
 use super::list::Listing;
 use super::message::{self, Usage};
 use super::{args, environment};
+use base::BaseInput;
 use batch::Batch;
 use direction::Direction;
 use level::Level;
@@ -34,10 +36,10 @@ Examples:
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
   pg_dump shop | huff > shop.sql.huff
   huff -r --rm logs                       Replace each file below logs
+  huff --base old.pt new.pt               Store what training has changed
   tar -I 'huff -9' -cf dir.tar.huff dir"))]
 #[command(mut_arg("range", |arg| arg.hide_short_help(true)), mut_arg("max_output", |arg| arg.hide_short_help(true)))]
 #[command(mut_arg("json", |arg| arg.hide_short_help(true)), mut_arg("salvage", |arg| arg.hide_short_help(true)))]
-#[command(mut_arg("no_sparse", |arg| arg.hide_short_help(true)))]
 pub struct Compress {
     #[command(flatten)]
     level: Level,
@@ -129,7 +131,7 @@ struct Shared {
     #[arg(long, hide_short_help = true, help_heading = "Output")]
     synchronous: bool,
     /// Write runs of zeros out, and leave no holes for them
-    #[arg(long, overrides_with = "sparse", help_heading = "Output")]
+    #[arg(long, overrides_with = "sparse", hide_short_help = true, help_heading = "Output")]
     no_sparse: bool,
     /// Leave holes for runs of zeros (default)
     #[arg(long, hide_short_help = true, help_heading = "Output")]
@@ -148,6 +150,12 @@ struct Shared {
     /// Take the regular files of directories
     #[arg(short, long, help_heading = "Input")]
     recursive: bool,
+    /// Only what differs from the file OLD
+    ///
+    /// For a fine-tune, a checkpoint or a new version. Decompressing needs the same OLD, which may
+    /// be a plain file or an archive of it. Also --patch-from.
+    #[arg(long, value_name = "OLD", alias = "patch-from", help_heading = "Input")]
+    base: Option<PathBuf>,
     /// Check archives, and write nothing
     #[arg(short, long, conflicts_with = "list", help_heading = "What to do")]
     test: bool,
@@ -228,6 +236,9 @@ impl Compress {
             Some(Container::Huf) if self.level.0.is_some_and(|level| level > 1) => {
                 Err(Usage::error("the huf format has no levels"))
             }
+            Some(Container::Huf) if shared.base.is_some() => {
+                Err(Usage::error("the huf format has no base"))
+            }
             Some(Container::Huf) => shared.run(Direction::Huf),
             Some(Container::Huff) | None => {
                 let level = self.level.0.map_or_else(environment::level, Ok)?;
@@ -248,9 +259,12 @@ impl Shared {
         self.check_usage(direction)?;
         let suffix = self.suffix.as_deref();
         let paths = self.files.iter().map(|path| direction.input_path(path, suffix));
-        let Inputs { files, protected, warnings } =
+        let Inputs { files, mut protected, warnings } =
             Inputs::find(paths, self.recursive, |path| direction.suits(path, suffix));
         self.warn(&warnings);
+        if let Some(path) = &self.base {
+            protected.add_input(path);
+        }
         if self.list || (self.stdout && !self.test) {
             // All files share this output, so it is refused once, and before anything is written.
             protected.check_stdout()?;
@@ -258,7 +272,8 @@ impl Shared {
         if self.list {
             return self.list(files);
         }
-        Ok(Batch::new(self, direction, protected)?.run(files))
+        let base = self.base.as_deref().map(BaseInput::open).transpose()?.unwrap_or_default();
+        Ok(Batch::new(self, &base, direction, protected)?.run(files))
     }
 
     /// Lists every file, even after a bad one.

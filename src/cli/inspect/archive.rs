@@ -71,8 +71,17 @@ fn sizes(original: u64, compressed: u64) -> String {
 fn write_block(number: u64, block: &Block, out: &mut dyn Write) -> Result<()> {
     let sizes = sizes(block.original_len() as u64, block.compressed_len() as u64);
     writeln!(out, "block {number}: {}, {sizes}", block.kind())?;
+    if let Some(offset) = block.base_offset() {
+        let relation = if block.columns().is_empty() { "a copy of" } else { "against" };
+        writeln!(out, "{relation} the base's bytes from {offset} on")?;
+    }
     if let Some(width) = block.element_width() {
-        writeln!(out, "elements of {width} byte(s), whose lowest byte is in plane 0:")?;
+        let layout = if block.base_offset().is_some() {
+            "coded by how they differ"
+        } else {
+            "whose lowest byte is in plane 0"
+        };
+        writeln!(out, "elements of {width} byte(s), {layout}:")?;
     }
     if !block.columns().is_empty() {
         let headings = ["<column", "<stored as", "bytes", "compressed", "bits a byte"];
@@ -142,6 +151,7 @@ fn block_json(block: &Block) -> Value {
         "compressed_bytes": block.compressed_len(),
         "symbols": symbols.map(|symbol| symbol_json(block, symbol)).collect::<Value>(),
         "element_width": block.element_width(),
+        "base_offset": block.base_offset(),
         "columns": block.columns().iter().map(column_json).collect::<Value>(),
     })
 }

@@ -140,6 +140,15 @@ impl Input {
         self.source.status.id
     }
 
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        self.id().is_some() && self.id() == other.id()
+    }
+
+    /// A second handle, for reading at any offset.
+    pub fn duplicate(&self) -> Result<File> {
+        self.source.file.try_clone().context(self.name.clone())
+    }
+
     pub(super) fn modified(&self) -> Option<SystemTime> {
         self.source.status.modified
     }
@@ -245,6 +254,12 @@ impl Input {
         Ok(now == self.first_bytes)
     }
 
+    /// Whether a named file still has its name and its contents.
+    pub fn is_as_opened(&self) -> Result<bool> {
+        let now = self.path.as_deref().and_then(|path| system::status_at(path).ok());
+        Ok(now.is_some_and(|now| now.id == self.id()) && self.change()?.is_none())
+    }
+
     /// Removes a regular file, unless it has changed since it was opened.
     pub fn remove(&self) -> Result<()> {
         let Some(path) = self.path.as_ref().filter(|_| self.is_regular()) else {
@@ -254,13 +269,7 @@ impl Input {
         if is_made_on_the_fly {
             return Ok(());
         }
-        let still_has_its_name =
-            system::status_at(path).is_ok_and(|now| now.id == self.source.status.id);
-        ensure!(
-            still_has_its_name && self.change()?.is_none(),
-            "{}: changed while it was read, so it is kept",
-            self.name
-        );
+        ensure!(self.is_as_opened()?, "{}: changed while it was read, so it is kept", self.name);
         system::remove_file(path)
             .with_context(|| format!("{}: kept, because huff cannot remove it", self.name))
     }

@@ -25,7 +25,7 @@ impl<'a> Candidates<'a> {
         Self { simd, data, bodies, best: None }
     }
 
-    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan) {
+    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>) {
         let Bodies { best, next } = self.bodies;
         let is_first = self.best.is_none();
         // Mostly there is one candidate, and then the second buffer is never allocated.

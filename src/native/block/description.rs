@@ -6,6 +6,7 @@ pub(in crate::native) struct Description {
     pub symbols: Vec<Symbol>,
     pub element_width: Option<usize>,
     pub columns: Vec<ColumnCost>,
+    pub base_offset: Option<u64>,
 }
 
 /// A byte or an n-gram in a block's code.

@@ -60,8 +60,14 @@ impl<'a> BitFieldWriter<'a> {
     /// Appends a `value` that fits in `width` bits, at most 32.
     #[inline(always)]
     pub fn put(&mut self, value: u32, width: u32) {
+        self.put_long(value.into(), width);
+    }
+
+    /// The same for at most 56 bits.
+    #[inline(always)]
+    pub fn put_long(&mut self, value: u64, width: u32) {
         let used = self.position % 8;
-        let word = self.partial_byte | (u64::from(value) << used);
+        let word = self.partial_byte | (value << used);
         // A whole word is stored every time, which spares a branch on whether a byte is full.
         self.out[self.position / 8..][..8].copy_from_slice(&word.to_le_bytes());
         let full_bytes = (used + width as usize) / 8;
@@ -93,6 +99,17 @@ impl<'a> BitFieldReader<'a> {
         let start = self.position / 8;
         let word = match self.bytes.get(start..start + 4) {
             Some(word) => u32::from_le_bytes(word.try_into().expect("four bytes")),
+            None => last_bytes(self.bytes, start) as u32,
+        };
+        word >> (self.position % 8)
+    }
+
+    /// The next 57 bits, or more.
+    #[inline(always)]
+    pub fn peek_long(&self) -> u64 {
+        let start = self.position / 8;
+        let word = match self.bytes.get(start..start + 8) {
+            Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
             None => last_bytes(self.bytes, start),
         };
         word >> (self.position % 8)
@@ -118,10 +135,10 @@ impl<'a> BitFieldReader<'a> {
     }
 }
 
-/// The fewer than four bytes from `start` on, as a number.
+/// The fewer than eight bytes from `start` on, as a number.
 #[cold]
-fn last_bytes(bytes: &[u8], start: usize) -> u32 {
-    bytes.iter().skip(start).rfold(0, |word, &byte| (word << 8) | u32::from(byte))
+fn last_bytes(bytes: &[u8], start: usize) -> u64 {
+    bytes.iter().skip(start).rfold(0, |word, &byte| (word << 8) | u64::from(byte))
 }
 
 #[test]

@@ -6,6 +6,7 @@
 pub(super) mod bitmap;
 mod candidates;
 mod column;
+pub(super) mod delta;
 mod description;
 pub(super) mod estimate;
 mod fields;
@@ -45,12 +46,14 @@ pub enum BlockKind {
     Planes = 5,
     /// Literal bytes and copies of earlier ones (LZ77), with a Huffman code for each kind of field.
     Matches = 6,
+    /// How the bytes differ from some of a [`Base`](crate::Base).
+    Delta = 7,
 }
 
 impl BlockKind {
     /// In the order of their numbers.
-    const ALL: [Self; 6] =
-        [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes, Self::Matches];
+    const ALL: [Self; 7] =
+        [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes, Self::Matches, Self::Delta];
 
     /// An encoder does not compile while its kind is missing from [`Self::ALL`], so no block is
     /// written that could not be read.
@@ -80,6 +83,7 @@ impl fmt::Display for BlockKind {
             Self::Ngram => "ngram",
             Self::Planes => "planes",
             Self::Matches => "matches",
+            Self::Delta => "delta",
         })
     }
 }
@@ -97,14 +101,14 @@ pub(super) trait Encode {
     const KIND: BlockKind;
 
     /// What was decided or found out about the data beforehand.
-    type Plan;
+    type Plan<'a>;
 
     /// Writes the body for `data` and returns its length, which is at most that of `data`; or
     /// `None` if this kind does not suit. `out` has space for `data` and its [`overshoot`].
     fn encode_body(
         &mut self,
         simd: Simd,
-        plan: &Self::Plan,
+        plan: &Self::Plan<'_>,
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize>;

@@ -11,7 +11,7 @@ pub(in crate::native) struct Raw;
 
 impl Encode for Raw {
     const KIND: BlockKind = BlockKind::Raw;
-    type Plan = ();
+    type Plan<'a> = ();
 
     fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {
         out[..data.len()].copy_from_slice(data);
@@ -38,7 +38,7 @@ pub(in crate::native) struct Run;
 
 impl Encode for Run {
     const KIND: BlockKind = BlockKind::Run;
-    type Plan = ();
+    type Plan<'a> = ();
 
     /// The caller has found that all bytes are the same.
     fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {

@@ -48,7 +48,7 @@ impl<'a> BlockWriter<'a> {
     }
 
     /// Adds a block for `data`, and returns whether its kind suited.
-    pub fn write<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan, data: &[u8]) -> bool {
+    pub fn write<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>, data: &[u8]) -> bool {
         let body = &mut self.out[self.end.len + HEADER_LEN..];
         let Some(body_len) = encoder.encode_body(self.simd, plan, data, body) else {
             return false;

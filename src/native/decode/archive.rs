@@ -6,11 +6,11 @@ use super::BlockDecoder;
 use super::input::{self, ArchiveInput};
 use super::map::Map;
 use crate::error::Result;
-use crate::native::Options;
 use crate::native::block::Description;
 pub use crate::native::block::{BlockKind, ColumnCost, Symbol};
 pub use crate::native::frame::MAGIC;
 use crate::native::frame::{Bookmark, FrameReader, HEADER_LEN};
+use crate::native::options::Settings;
 
 /// The totals of one or more joined frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,6 +19,7 @@ pub struct Summary {
     compressed_len: u64,
     frames: u64,
     blocks: u64,
+    base_len: Option<u64>,
 }
 
 impl Summary {
@@ -41,6 +42,11 @@ impl Summary {
     pub fn blocks(&self) -> u64 {
         self.blocks
     }
+
+    /// The length of the [`Base`](crate::Base) that the archive needs, if it needs one.
+    pub fn base_len(&self) -> Option<u64> {
+        self.base_len
+    }
 }
 
 /// Sums up an archive from its index, or else from its headers and end markers. It seeks past the
@@ -61,7 +67,13 @@ pub fn list(input: impl Read + Seek) -> Result<Summary> {
     let mut map = Map::new(false);
     map.extend(&mut ArchiveInput::new(input, input::FOR_HEADERS), u64::MAX)?;
     let Bookmark { position, offset, frames, .. } = *map.end();
-    Ok(Summary { original_len: position, compressed_len: offset, frames, blocks: map.blocks() })
+    Ok(Summary {
+        original_len: position,
+        compressed_len: offset,
+        frames,
+        blocks: map.blocks(),
+        base_len: map.base_len(),
+    })
 }
 
 /// One block of an archive.
@@ -94,7 +106,12 @@ impl Block {
         &self.description.symbols
     }
 
-    /// The bytes in each element of a planes block.
+    /// Where a delta block's bytes of the base start. It needs as many as it decompresses to.
+    pub fn base_offset(&self) -> Option<u64> {
+        self.description.base_offset
+    }
+
+    /// The bytes in each element of a planes block, or in each float of a delta block.
     pub fn element_width(&self) -> Option<usize> {
         self.description.element_width
     }
@@ -119,7 +136,8 @@ impl Block {
     }
 }
 
-/// Reads, checks and describes each block in turn. It ends after the first error.
+/// Reads, checks and describes each block in turn. It ends after the first error. It needs no base,
+/// and so checks a delta block only by its checksum and its fields.
 pub fn blocks(input: impl Read) -> impl Iterator<Item = Result<Block>> {
     let mut input = BufReader::new(input);
     let mut frames = FrameReader::default();
@@ -149,6 +167,6 @@ fn next_block(
         kind: BlockKind::of(&header)?,
         original_len: header.size,
         compressed_len: HEADER_LEN + header.body_len,
-        description: decoder.describe(&Options::default(), &header, &body)?,
+        description: decoder.describe(&Settings::default(), &header, &body)?,
     }))
 }

@@ -2,12 +2,15 @@
 
 use std::io::BufRead;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::native::Fault;
+use crate::native::base::{self, BaseReader};
+use crate::native::block::delta::{self, Reference};
 use crate::native::block::{
     BlockKind, Decode, Description, Raw, Run, bitmap, matches, ngram, planes,
 };
 use crate::native::frame::{FrameReader, Header};
-use crate::native::{Fault, Options};
+use crate::native::options::Settings;
 use crate::support::buffer;
 
 /// Decodes blocks of any kind, whose checksums have passed. It keeps its scratch space from block
@@ -22,31 +25,35 @@ impl BlockDecoder {
     /// `out` has the block's size.
     pub fn decode_into(
         &mut self,
-        options: &Options,
+        settings: &Settings,
         header: &Header,
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        self.kinds.decode(options, header, body, out)
+        self.kinds.decode(settings, header, body, out)
     }
 
     /// Like [`Self::decode_into`], for a caller that has no place for the whole block.
-    pub fn decode(&mut self, options: &Options, header: &Header, body: &[u8]) -> Result<&[u8]> {
+    pub fn decode(&mut self, settings: &Settings, header: &Header, body: &[u8]) -> Result<&[u8]> {
         let out = buffer::scratch(&mut self.decoded, header.size);
-        self.kinds.decode(options, header, body, out)?;
+        self.kinds.decode(settings, header, body, out)?;
         Ok(out)
     }
 
     /// Decodes a block, and says how it codes its bytes.
     pub fn describe(
         &mut self,
-        options: &Options,
+        settings: &Settings,
         header: &Header,
         body: &[u8],
     ) -> Result<Description> {
-        self.decode(options, header, body)?;
-        let decoded = &self.decoded[..header.size];
-        let description = self.kinds.for_block(header)?.describe(options.simd, body, decoded);
+        let description = if self.kinds.for_block(header)?.is_some() {
+            self.decode(settings, header, body)?;
+            let kind = self.kinds.for_block(header)?.expect("it was there just now");
+            kind.describe(settings.options.simd, body, &self.decoded[..header.size])
+        } else {
+            describe_delta(header, body)
+        };
         description.map_err(|fault| malformed(header, fault))
     }
 }
@@ -65,7 +72,7 @@ impl RangeDecoder {
     /// starts before it ends.
     pub fn take_block(
         &mut self,
-        options: &Options,
+        settings: &Settings,
         frames: &mut FrameReader,
         input: &mut dyn BufRead,
         header: &Header,
@@ -92,9 +99,9 @@ impl RangeDecoder {
         let unwanted = start.saturating_sub(block_start) as usize;
         let out = &mut out[block_start.saturating_sub(start) as usize..];
         if unwanted == 0 && header.size <= out.len() {
-            self.decoder.decode_into(options, header, body, &mut out[..header.size])?;
+            self.decoder.decode_into(settings, header, body, &mut out[..header.size])?;
         } else {
-            let decoded = &self.decoder.decode(options, header, body)?[unwanted..];
+            let decoded = &self.decoder.decode(settings, header, body)?[unwanted..];
             let len = decoded.len().min(out.len());
             out[..len].copy_from_slice(&decoded[..len]);
         }
@@ -112,30 +119,74 @@ struct Kinds {
     ngram: ngram::Decoder,
     planes: planes::Decoder,
     matches: matches::Decoder,
+    delta: delta::Decoder,
+    base: BaseReader,
 }
 
 impl Kinds {
     fn decode(
         &mut self,
-        options: &Options,
+        settings: &Settings,
         header: &Header,
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        let decoded = self.for_block(header)?.decode_body(options.simd, body, out);
-        decoded.map_err(|fault| malformed(header, fault))
+        let Some(kind) = self.for_block(header)? else {
+            return self.decode_delta(settings, header, body, out);
+        };
+        kind.decode_body(settings.options.simd, body, out).map_err(|fault| malformed(header, fault))
     }
 
-    fn for_block(&mut self, header: &Header) -> Result<&mut dyn Decode> {
-        Ok(match BlockKind::of(header)? {
+    /// `None` for a delta block, whose body is not enough.
+    fn for_block(&mut self, header: &Header) -> Result<Option<&mut dyn Decode>> {
+        Ok(Some(match BlockKind::of(header)? {
             BlockKind::Raw => &mut self.raw,
             BlockKind::Run => &mut self.run,
             BlockKind::Bitmap => &mut self.bitmap,
             BlockKind::Ngram => &mut self.ngram,
             BlockKind::Planes => &mut self.planes,
             BlockKind::Matches => &mut self.matches,
-        })
+            BlockKind::Delta => return Ok(None),
+        }))
     }
+
+    fn decode_delta(
+        &mut self,
+        settings: &Settings,
+        header: &Header,
+        mut body: &[u8],
+        out: &mut [u8],
+    ) -> Result<()> {
+        let reference =
+            Reference::take(&mut body, out.len()).map_err(|fault| malformed(header, fault))?;
+        let Reference { offset, base_len, .. } = reference;
+        let Some(base) = &settings.base else {
+            let cause = format!("the archive needs its base, a file of {base_len} bytes");
+            return Err(Error::new(ErrorKind::MissingBase, cause));
+        };
+        // A longer one may have grown at its end, which does no harm.
+        if base.len < base_len {
+            let len = base.len;
+            return Err(base::wrong(format!(
+                "the base is shorter than the one that the archive was made against: {len} bytes, not {base_len}"
+            )));
+        }
+        let bytes = self.base.read(base, offset, out.len())?;
+        if !reference.is_to(bytes) {
+            let end = offset + out.len() as u64;
+            return Err(base::wrong(format!(
+                "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
+            )));
+        }
+        self.delta
+            .decode(settings.options.simd, body, bytes, out)
+            .map_err(|fault| malformed(header, fault))
+    }
+}
+
+fn describe_delta(header: &Header, mut body: &[u8]) -> Result<Description, Fault> {
+    let base_offset = Some(Reference::take(&mut body, header.size)?.offset);
+    Ok(Description { base_offset, ..delta::Decoder::describe(body, header.size)? })
 }
 
 fn malformed(header: &Header, fault: Fault) -> Error {

@@ -9,7 +9,7 @@ use super::batch::{Batch, BatchReader};
 use super::block::RangeDecoder;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameReader;
-use crate::native::options::Options;
+use crate::native::options::{Options, Settings};
 use crate::support::pipeline;
 use crate::support::streams::ReadSeek;
 
@@ -31,15 +31,15 @@ pub fn decompress(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    decompress_stream(&mut input, &mut output, options)
+    decompress_stream(&mut input, &mut output, &options.into())
 }
 
-fn decompress_stream(
+pub(in crate::native) fn decompress_stream(
     input: &mut (dyn Read + Send),
     output: &mut (dyn Write + Send),
-    options: &Options,
+    settings: &Settings,
 ) -> Result<u64> {
-    decode_batches(BatchReader::new(input, options), output, options)
+    decode_batches(BatchReader::new(input, &settings.options), output, settings)
 }
 
 /// Writes the bytes of the original that lie in `range`, and returns their number, which is smaller
@@ -65,28 +65,28 @@ pub fn decompress_range(
     range: Range<u64>,
     options: &Options,
 ) -> Result<u64> {
-    decompress_part(&mut input, &mut output, range, options)
+    decompress_part(&mut input, &mut output, range, &options.into())
 }
 
-fn decompress_part(
+pub(in crate::native) fn decompress_part(
     input: &mut (dyn ReadSeek + Send),
     output: &mut (dyn Write + Send),
     range: Range<u64>,
-    options: &Options,
+    settings: &Settings,
 ) -> Result<u64> {
-    decode_batches(BatchReader::within(range, input, options)?, output, options)
+    decode_batches(BatchReader::within(range, input, &settings.options)?, output, settings)
 }
 
 fn decode_batches(
     mut reader: BatchReader<impl Read + Send>,
     output: &mut (dyn Write + Send),
-    options: &Options,
+    settings: &Settings,
 ) -> Result<u64> {
     let mut written = 0;
     pipeline::run(
-        options.threads,
+        settings.options.threads,
         &mut |batch: &mut Batch| Ok(reader.read(batch, BATCH)),
-        &|batch| batch.decode(options),
+        &|batch| batch.decode(settings),
         &mut |batch| {
             output.write_all(batch.output()).map_err(Error::write)?;
             written += batch.output().len() as u64;
@@ -124,7 +124,7 @@ pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
 ///
 /// The archive is damaged or too new, or the original does not fit.
 pub fn decompress_into(mut input: &[u8], output: &mut [u8]) -> Result<usize> {
-    let options = Options::default();
+    let settings = Settings::default();
     let mut frames = FrameReader::default();
     let mut decoder = RangeDecoder::default();
     while let Some(header) = frames.next_header(&mut input)? {
@@ -133,7 +133,7 @@ pub fn decompress_into(mut input: &[u8], output: &mut [u8]) -> Result<usize> {
             header.verify(input.get(..header.body_len).unwrap_or(input))?;
             return Err(Error::over_limit(output.len() as u64));
         }
-        decoder.take_block(&options, &mut frames, &mut input, &header, 0, output)?;
+        decoder.take_block(&settings, &mut frames, &mut input, &header, 0, output)?;
     }
     Ok(frames.bookmark().position as usize)
 }

@@ -18,7 +18,7 @@ use crate::support::streams::{self, ReadSeek};
 /// A walk leaves a bookmark after so many bytes of the archive, which bounds the map's memory.
 const SPACING: u64 = 256 << 10;
 
-pub(super) struct Map {
+pub(in crate::native) struct Map {
     /// In ascending order, from the start of the archive on.
     stops: Vec<Stop>,
     /// It stands at the end of what is mapped.
@@ -28,6 +28,7 @@ pub(super) struct Map {
     /// for when the first frame of version 2 is met.
     indexed: Option<Vec<IndexedFrame>>,
     blocks: u64,
+    base_len: Option<u64>,
 }
 
 struct Stop {
@@ -48,7 +49,7 @@ impl Map {
         let mut walker = FrameReader::default();
         walker.is_single_frame = is_single_frame;
         let stops = vec![Stop { bookmark: Bookmark::default(), leaf: None }];
-        Self { stops, walker, is_complete: false, indexed: None, blocks: 0 }
+        Self { stops, walker, is_complete: false, indexed: None, blocks: 0, base_len: None }
     }
 
     /// A map that walks every frame, and so checks each index and end marker.
@@ -64,6 +65,11 @@ impl Map {
     /// The number of blocks up to there.
     pub fn blocks(&self) -> u64 {
         self.blocks
+    }
+
+    /// The length of the longest base that a frame up to there needs.
+    pub fn base_len(&self) -> Option<u64> {
+        self.base_len
     }
 
     /// Maps the archive up to the block that holds byte `target`, or else to its end.
@@ -83,7 +89,9 @@ impl Map {
     /// Crosses a block, or a frame that has an index.
     fn step(&mut self, input: &mut dyn ReadSeek) -> Result<()> {
         streams::seek(input, self.end().offset)?;
-        if self.walker.next_header(input)?.is_none() {
+        let header = self.walker.next_header(input)?;
+        self.base_len = self.base_len.max(self.walker.base_len);
+        if header.is_none() {
             self.is_complete = true;
             return Ok(());
         }
@@ -122,6 +130,7 @@ impl Map {
             before = itself;
         }
         self.blocks += frame.root.blocks;
+        self.base_len = self.base_len.max(frame.base_len);
         self.walker.return_to(Bookmark::between_frames(frame.end, end_position, start.frames + 1));
         self.add_stop(self.end().clone(), None);
         self.is_complete = frame.is_last;

@@ -1,16 +1,16 @@
 //! Reading any part of an archive, straight into the caller's buffer.
 
 use std::fmt;
-use std::io::{self, BufRead, Read, Seek, SeekFrom};
+use std::io::{BufRead, Read};
 use std::ops::Range;
 
 use super::block::RangeDecoder;
 use super::input::{self, ArchiveInput};
 use super::map::Map;
-use super::source::ReadAt;
 use crate::error::{Error, Result};
-use crate::native::Options;
 use crate::native::frame::{Bookmark, FrameReader, cut_short};
+use crate::native::options::{Options, Settings};
+use crate::support::source::{Cursor, ReadAt};
 use crate::support::{pipeline, streams};
 
 /// An archive that is open for reading anywhere, from any number of threads at once.
@@ -33,8 +33,8 @@ use crate::support::{pipeline, streams};
 /// ```
 pub struct Archive<S> {
     source: S,
-    map: Map,
-    options: Options,
+    pub(in crate::native) map: Map,
+    pub(in crate::native) settings: Settings,
 }
 
 impl<S: ReadAt> Archive<S> {
@@ -50,7 +50,7 @@ impl<S: ReadAt> Archive<S> {
         if map.end().position > options.max_output {
             return Err(Error::over_limit(options.max_output));
         }
-        Ok(Self { source, map, options: *options })
+        Ok(Self { source, map, settings: options.into() })
     }
 
     /// The bytes that the archive decompresses to.
@@ -86,7 +86,7 @@ impl<S: ReadAt> Archive<S> {
     pub fn read_at(&self, buffer: &mut [u8], position: u64) -> Result<usize> {
         let len = self.original_len().saturating_sub(position).min(buffer.len() as u64) as usize;
         if len > 0 {
-            fill(&self.source, &self.map, &self.options, &mut buffer[..len], position)?;
+            fill(&self.source, &self.map, &self.settings, &mut buffer[..len], position)?;
         }
         Ok(len)
     }
@@ -117,7 +117,7 @@ struct Span<'a> {
 fn fill(
     source: &dyn ReadAt,
     map: &Map,
-    options: &Options,
+    settings: &Settings,
     mut buffer: &mut [u8],
     mut position: u64,
 ) -> Result<()> {
@@ -127,7 +127,7 @@ fn fill(
         .map_err(Error::read)?;
     let mut ends = bookmarks.windows(2);
     pipeline::run(
-        options.threads,
+        settings.options.threads,
         &mut |span: &mut Span<'_>| {
             let ends = ends.next().expect("the bookmarks reach the end of the buffer");
             let len = (ends[1].position - position).min(buffer.len() as u64);
@@ -138,13 +138,13 @@ fn fill(
             position += len;
             Ok(!buffer.is_empty())
         },
-        &|span| span.failure = span.decode(source, options).err(),
+        &|span| span.failure = span.decode(source, settings).err(),
         &mut |span| span.failure.take().map_or(Ok(()), Err),
     )
 }
 
 impl<'a> Span<'a> {
-    fn decode(&mut self, source: &'a dyn ReadAt, options: &Options) -> Result<()> {
+    fn decode(&mut self, source: &'a dyn ReadAt, settings: &Settings) -> Result<()> {
         let mut in_memory;
         let input: &mut dyn BufRead = if let Some(bytes) = source.in_memory() {
             in_memory = bytes.get(self.start.offset as usize..).unwrap_or_default();
@@ -162,7 +162,7 @@ impl<'a> Span<'a> {
         while frames.bookmark().position < wanted.end && !wanted.is_empty() {
             let header = frames.next_header(input)?.ok_or_else(|| cut_short(self.end_offset))?;
             self.decoder.take_block(
-                options,
+                settings,
                 &mut frames,
                 input,
                 &header,
@@ -176,29 +176,4 @@ impl<'a> Span<'a> {
 
 fn input_of(source: &dyn ReadAt) -> ArchiveInput<Cursor<'_>> {
     ArchiveInput::new(Cursor { source, offset: 0 }, input::FOR_HEADERS)
-}
-
-/// One thread's place in a source.
-struct Cursor<'a> {
-    source: &'a dyn ReadAt,
-    offset: u64,
-}
-
-impl Read for Cursor<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = self.source.read_at(buffer, self.offset)?;
-        self.offset += read as u64;
-        Ok(read)
-    }
-}
-
-impl Seek for Cursor<'_> {
-    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.offset = match to {
-            SeekFrom::Start(offset) => offset,
-            SeekFrom::Current(by) => self.offset.saturating_add_signed(by),
-            SeekFrom::End(by) => self.source.size()?.saturating_add_signed(by),
-        };
-        Ok(self.offset)
-    }
 }

@@ -7,7 +7,9 @@
 use std::io::SeekFrom;
 
 use crate::native::frame::index::{self, Entry, Root};
-use crate::native::frame::{END_LEN, FrameReader, MAGIC, SMALL, stated_size};
+use crate::native::frame::{
+    BASE_RECORD_LEN, END_LEN, FrameReader, MAGIC, SMALL, base_len_in, stated_size,
+};
 use crate::support::streams::ReadSeek;
 
 /// One read of this many bytes has tar's padding, the root of a terabyte, and often the last leaf.
@@ -24,6 +26,8 @@ pub(super) struct IndexedFrame {
     pub end: u64,
     pub is_last: bool,
     pub root: Root,
+    /// By the record before the root, if that is one for a base.
+    pub base_len: Option<u64>,
     /// The entries of its last leaf, if that came with the root.
     pub last_leaf: Option<Vec<Entry>>,
 }
@@ -36,7 +40,7 @@ pub(super) fn indexed_frames(input: &mut dyn ReadSeek, first: u64) -> Vec<Indexe
     };
     let mut tail = Tail { input, first, start: len, bytes: Vec::new() };
     let mut add_frame = |tail: &mut Tail<'_>, end: u64, is_last: bool| {
-        let Some(root) = tail.root(end) else {
+        let Some((root, base_len)) = tail.root(end) else {
             return tail.start_of_small_frame(end);
         };
         let start = end.checked_sub(root.frame_len)?;
@@ -46,6 +50,7 @@ pub(super) fn indexed_frames(input: &mut dyn ReadSeek, first: u64) -> Vec<Indexe
             end: if is_last { len } else { end },
             is_last,
             root,
+            base_len,
             last_leaf,
         });
         Some(start)
@@ -97,9 +102,14 @@ impl Tail<'_> {
         }
     }
 
-    fn root(&mut self, end: u64) -> Option<Root> {
+    /// The root, and the length of the base that a record before it gives.
+    fn root(&mut self, end: u64) -> Option<(Root, Option<u64>)> {
         let len = Root::len_with_marker(self.before(end, END_LEN + 8)?)?;
-        Root::parse(self.before(end, len)?)
+        let (record, root) =
+            self.before(end, BASE_RECORD_LEN + len)?.split_at_checked(BASE_RECORD_LEN)?;
+        let root = Root::parse(root.get(..len)?)?;
+        let base_len = base_len_in(record, root.size);
+        Some((root, base_len))
     }
 
     fn last_leaf(&self, frame_start: u64, root: &Root) -> Option<Vec<Entry>> {

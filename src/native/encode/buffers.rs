@@ -1,10 +1,11 @@
 //! One chunk on its way from input to blocks, with the buffers that it needs.
 
-use std::io::Read;
+use std::io::{self, Read, Write};
 
-use super::chunk::{self, ChunkEncoder};
-use crate::error::Result;
-use crate::native::options::Options;
+use super::chunk::{self, ChunkEncoder, DeltaEncoder};
+use crate::error::{Error, Result};
+use crate::native::frame::FrameWriter;
+use crate::native::options::Settings;
 use crate::support::buffer::{self, AlignedBuffer};
 use crate::support::streams;
 
@@ -19,8 +20,10 @@ pub(super) struct ChunkBuffers {
     /// Where the chunk starts in its frame.
     position: u64,
     encoder: ChunkEncoder,
+    against_base: DeltaEncoder,
     blocks: Vec<u8>,
     blocks_len: usize,
+    failure: Option<Error>,
 }
 
 impl ChunkBuffers {
@@ -55,20 +58,33 @@ impl ChunkBuffers {
     }
 
     /// Turns the input into blocks. It is used up.
-    pub fn encode(&mut self, options: &Options) {
+    pub fn encode(&mut self, settings: &Settings) {
         let mut input = std::mem::take(&mut self.input);
-        self.encode_slice(options, input.first(self.input_len), self.position);
+        self.encode_slice(settings, input.first(self.input_len), self.position);
         self.input = input;
         self.input_len = 0;
     }
 
     /// Turns a chunk into blocks where it lies, and leaves the input buffer alone.
-    pub fn encode_slice(&mut self, options: &Options, chunk: &[u8], position: u64) {
-        let blocks = buffer::scratch(&mut self.blocks, chunk::buffer_len(chunk.len()));
-        self.blocks_len = self.encoder.encode(options, chunk, position, blocks);
+    pub fn encode_slice(&mut self, settings: &Settings, chunk: &[u8], position: u64) {
+        let Self { encoder, against_base, blocks, .. } = self;
+        let Settings { options, base } = settings;
+        let encoded = if let Some(base) = base {
+            against_base.encode(options, base, encoder, chunk, position, blocks)
+        } else {
+            let out = buffer::scratch(blocks, chunk::buffer_len(chunk.len()));
+            Ok(encoder.encode(options, chunk, position, out))
+        };
+        self.blocks_len = *encoded.as_ref().unwrap_or(&0);
+        self.failure = encoded.err();
     }
 
-    pub fn blocks(&self) -> &[u8] {
-        &self.blocks[..self.blocks_len]
+    /// Gives the blocks to the frame. If the base could not be read, that is the frame's end.
+    pub fn write_to(&mut self, frame: &mut FrameWriter<impl Write>) -> io::Result<()> {
+        if let Some(failure) = self.failure.take() {
+            frame.abandon();
+            return Err(failure.into());
+        }
+        frame.write_blocks(&self.blocks[..self.blocks_len])
     }
 }

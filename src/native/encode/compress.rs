@@ -7,7 +7,7 @@ use super::buffers::ChunkBuffers;
 use super::chunk::{self, ChunkEncoder};
 use crate::error::{Error, ErrorKind, Result};
 use crate::native::frame::{END_LEN, FrameWriter, Framer, SIGNATURE_LEN, Version, index};
-use crate::native::options::Options;
+use crate::native::options::{Options, Settings};
 use crate::support::{buffer, pipeline};
 
 /// The most bytes that `len` bytes compress to, at any level: 0.006% and 29 bytes more.
@@ -47,16 +47,17 @@ pub fn compress(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    compress_stream(&mut input, &mut output, options)
+    compress_stream(&mut input, &mut output, &options.into())
 }
 
-fn compress_stream(
+pub(in crate::native) fn compress_stream(
     mut input: &mut (dyn Read + Send),
     output: &mut (dyn Write + Send),
-    options: &Options,
+    settings: &Settings,
 ) -> Result<u64> {
+    let options = &settings.options;
     let chunk_len = options.level.chunk_len;
-    let mut frame = FrameWriter::new(output);
+    let mut frame = FrameWriter::new(output, settings.base_len());
     let mut position = 0;
     pipeline::run(
         options.threads,
@@ -65,8 +66,8 @@ fn compress_stream(
             position += len as u64;
             Ok(len == chunk_len)
         },
-        &|buffers| buffers.encode(options),
-        &mut |buffers| frame.write_blocks(buffers.blocks()).map_err(Error::write),
+        &|buffers| buffers.encode(settings),
+        &mut |buffers| buffers.write_to(&mut frame).map_err(Error::write),
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())
@@ -106,18 +107,26 @@ pub fn compress_slice(
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    write_slice(input, &mut output, options)
+    write_slice(input, &mut output, &options.into())
 }
 
-fn write_slice(input: &[u8], output: &mut (dyn Write + Send), options: &Options) -> Result<u64> {
+pub(in crate::native) fn write_slice(
+    input: &[u8],
+    output: &mut (dyn Write + Send),
+    settings: &Settings,
+) -> Result<u64> {
     #[derive(Default)]
     struct Job {
         chunk: Range<usize>,
         buffers: ChunkBuffers,
     }
 
-    let mut frame = FrameWriter::new(output);
-    frame.choose(Version::for_size(input.len() as u64));
+    let options = &settings.options;
+    let mut frame = FrameWriter::new(output, settings.base_len());
+    // With a base, the version also depends on whether a block uses that.
+    if settings.base.is_none() {
+        frame.choose(Version::for_size(input.len() as u64));
+    }
     let mut end = 0;
     pipeline::run(
         options.threads,
@@ -127,9 +136,9 @@ fn write_slice(input: &[u8], output: &mut (dyn Write + Send), options: &Options)
             Ok(end < input.len())
         },
         &|Job { chunk, buffers }| {
-            buffers.encode_slice(options, &input[chunk.clone()], chunk.start as u64)
+            buffers.encode_slice(settings, &input[chunk.clone()], chunk.start as u64)
         },
-        &mut |job| frame.write_blocks(job.buffers.blocks()).map_err(Error::write),
+        &mut |job| job.buffers.write_to(&mut frame).map_err(Error::write),
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())

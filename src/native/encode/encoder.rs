@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::buffers::ChunkBuffers;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameWriter;
-use crate::native::options::Options;
+use crate::native::options::{Options, Settings};
 use crate::support::pipeline;
 
 /// Threads are started for at least so many bytes at a time.
@@ -44,7 +44,7 @@ pub struct Encoder<W> {
     gathered: usize,
     /// The chunks whose blocks the output has not taken in full.
     unsent: Range<usize>,
-    options: Options,
+    settings: Settings,
 }
 
 impl<W: Write> Encoder<W> {
@@ -65,15 +65,21 @@ impl<W: Write> Encoder<W> {
     /// # Ok::<(), std::io::Error>(())
     /// ```
     pub fn with_threads(output: W, options: &Options) -> Self {
+        Self::with_settings(output, options.into())
+    }
+
+    pub(in crate::native) fn with_settings(output: W, mut settings: Settings) -> Self {
+        let options = settings.options;
         let threads = pipeline::thread_count(options.threads);
+        settings.options.threads = threads;
         let count =
             if threads == 1 { 1 } else { threads.max(WORTH_THREADS / options.level.chunk_len) };
         Self {
-            frame: FrameWriter::new(output),
+            frame: FrameWriter::new(output, settings.base_len()),
             chunks: std::iter::repeat_with(ChunkBuffers::default).take(count).collect(),
             gathered: 0,
             unsent: 0..0,
-            options: options.threads(threads),
+            settings,
         }
     }
 
@@ -159,8 +165,8 @@ impl<W: Write> Encoder<W> {
     /// Encodes and writes all that was taken so far.
     fn write_gathered(&mut self) -> io::Result<()> {
         if self.gathered > 0 {
-            let count = self.gathered.div_ceil(self.options.level.chunk_len);
-            encode_side_by_side(&mut self.chunks[..count], &self.options)?;
+            let count = self.gathered.div_ceil(self.settings.options.level.chunk_len);
+            encode_side_by_side(&mut self.chunks[..count], &self.settings)?;
             self.gathered = 0;
             self.unsent = 0..count;
         }
@@ -169,22 +175,22 @@ impl<W: Write> Encoder<W> {
 
     fn send_blocks(&mut self) -> io::Result<()> {
         while !self.unsent.is_empty() {
-            self.frame.write_blocks(self.chunks[self.unsent.start].blocks())?;
+            self.chunks[self.unsent.start].write_to(&mut self.frame)?;
             self.unsent.start += 1;
         }
         Ok(())
     }
 }
 
-fn encode_side_by_side(chunks: &mut [ChunkBuffers], options: &Options) -> Result<()> {
+fn encode_side_by_side(chunks: &mut [ChunkBuffers], settings: &Settings) -> Result<()> {
     let mut chunks = chunks.iter_mut();
     pipeline::run(
-        options.threads,
+        settings.options.threads,
         &mut |chunk: &mut Option<&mut ChunkBuffers>| {
             *chunk = chunks.next();
             Ok(chunks.len() > 0)
         },
-        &|chunk| chunk.iter_mut().for_each(|chunk| chunk.encode(options)),
+        &|chunk| chunk.iter_mut().for_each(|chunk| chunk.encode(settings)),
         &mut |_| Ok(()),
     )
 }
@@ -193,7 +199,7 @@ impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.frame.check_open()?;
         // An error must mean that no byte was taken. So all writing comes first.
-        let chunk_len = self.options.level.chunk_len;
+        let chunk_len = self.settings.options.level.chunk_len;
         if self.gathered == self.chunks.len() * chunk_len {
             self.write_gathered()?;
         }
@@ -216,7 +222,7 @@ impl<W: Write> Write for Encoder<W> {
 
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
+        f.debug_struct("Encoder").field("options", &self.settings.options).finish_non_exhaustive()
     }
 }
 

@@ -16,6 +16,8 @@ pub(in crate::native) struct Level {
     pub chunk_len: usize,
     /// The second try at each array.
     pub planes: Option<planes::Effort>,
+    /// Whether it tries grids for floats that are like a base's, and not only their differences.
+    pub grids: bool,
     /// Whether it tries matches, with the fast parser.
     pub matches: bool,
     /// The parsers to try after that. A deeper one mostly wins, but not on all data.
@@ -28,6 +30,7 @@ pub(in crate::native) struct Level {
 const ONE: Level = Level {
     chunk_len: SMALL_CHUNK,
     planes: None,
+    grids: false,
     matches: false,
     thorough_parsers: &[],
     ngrams: None,
@@ -36,6 +39,7 @@ const ONE: Level = Level {
 const TWO: Level = Level {
     chunk_len: SMALL,
     planes: Some(planes::Effort::THOROUGH),
+    grids: true,
     matches: true,
     ngrams: Some(ngram::Effort::Quick),
     ..ONE

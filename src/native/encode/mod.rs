@@ -7,4 +7,5 @@ mod encoder;
 pub(super) mod level;
 
 pub use compress::{compress, compress_into, compress_slice, compress_to_vec, max_compressed_len};
+pub(super) use compress::{compress_stream, write_slice};
 pub use encoder::{AutoFinishEncoder, Encoder};

@@ -144,7 +144,7 @@ pub fn parse_leaf(bytes: &[u8], before: Entry, leaf: Entry) -> Option<Vec<Entry>
     (first.position >= before.position && first.offset > before.offset).then_some(entries)
 }
 
-fn verified_body(bytes: &[u8], kind: u8, position: u64) -> Option<&[u8]> {
+pub(super) fn verified_body(bytes: &[u8], kind: u8, position: u64) -> Option<&[u8]> {
     let (header, rest) = bytes.split_first_chunk()?;
     let header = Header::parse(header, position, 0);
     let body = rest.get(..header.body_len)?;

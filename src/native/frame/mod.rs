@@ -24,6 +24,11 @@ pub(super) const MAX_BLOCK: usize = 16 << 20;
 pub(super) const SMALL: usize = 4 << 20;
 /// The kinds from here up are for records.
 const FIRST_RECORD: u8 = 128;
+/// The kind of block that needs a base, and the record that says so for all of its frame.
+const DELTA: u8 = 7;
+pub(super) const BASE_RECORD: u8 = 130;
+/// That record holds the length of the base.
+pub(super) const BASE_RECORD_LEN: usize = HEADER_LEN + 8;
 /// Kind (1), size (3), body length (3), checksum (4).
 pub(super) const HEADER_LEN: usize = 11;
 /// Kind (1), total size (8), checksum (4).
@@ -170,6 +175,12 @@ impl Totals {
 pub(super) fn stated_size(marker: &[u8; END_LEN]) -> u64 {
     let [_, size @ .., _, _, _, _] = *marker;
     u64::from_le_bytes(size)
+}
+
+/// The length of a base, if these bytes are the record for that at this position.
+pub(super) fn base_len_in(record: &[u8], position: u64) -> Option<u64> {
+    let body = index::verified_body(record, BASE_RECORD, position)?;
+    Some(u64::from_le_bytes(body.try_into().ok()?))
 }
 
 /// The headers of whole blocks that were just encoded.

@@ -7,8 +7,8 @@ use std::io::{BufRead, ErrorKind, Read};
 
 use super::index::{self, Entry};
 use super::{
-    END, END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version, cut_short,
-    stated_size, too_new,
+    BASE_RECORD, END, END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version,
+    cut_short, stated_size, too_new,
 };
 use crate::error::{Error, Result};
 use crate::support::{buffer, streams};
@@ -29,6 +29,8 @@ pub(in crate::native) struct FrameReader {
     record_body: Vec<u8>,
     /// For a version 2 frame that is read from its start.
     index: Option<IndexCheck>,
+    /// The length of the base, by the latest record that has said so.
+    pub base_len: Option<u64>,
     /// Whether to stop after the first end marker, and read no byte beyond it.
     pub is_single_frame: bool,
 }
@@ -181,6 +183,9 @@ impl FrameReader {
                 return Err(Error::invalid("the index does not match the blocks").at(header.offset));
             }
             check.root_end = (header.kind == index::ROOT).then(|| header.end());
+        }
+        if let (BASE_RECORD, Ok(len)) = (header.kind, <[u8; 8]>::try_from(&*body)) {
+            self.base_len = Some(u64::from_le_bytes(len));
         }
         self.record = None;
         Ok(())

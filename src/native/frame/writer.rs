@@ -9,7 +9,9 @@
 use std::io::{self, Write};
 
 use super::index::{self, Entry};
-use super::{HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version, headers};
+use super::{
+    BASE_RECORD, DELTA, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version, headers,
+};
 use crate::support::streams;
 
 /// Works out what goes between a frame's blocks, and after them.
@@ -19,6 +21,9 @@ pub(in crate::native) struct Framer {
     index: index::Builder,
     /// The bytes after the signature.
     len: u64,
+    /// The length of the base, if there is one, and whether a block has used it.
+    base_len: Option<u64>,
+    needs_base: bool,
 }
 
 impl Framer {
@@ -30,29 +35,37 @@ impl Framer {
     /// Takes note of the blocks of a chunk. Returns what has to follow them, which is mostly nothing.
     pub fn add_blocks(&mut self, blocks: &[u8]) -> Vec<u8> {
         for header in headers(blocks) {
+            self.needs_base |= header.kind == DELTA;
             self.index.add_block(self.here());
             self.add(&header);
         }
-        if self.index.has_full_leaf() { self.record(index::LEAF) } else { Vec::new() }
+        if self.index.has_full_leaf() { self.index_record(index::LEAF) } else { Vec::new() }
     }
 
     /// What follows the last block.
     pub fn ending(&mut self) -> Vec<u8> {
         let mut ending = Vec::new();
-        if index::is_due(self.position()) {
-            ending.extend(self.record(index::LEAF));
-            ending.extend(self.record(index::ROOT));
+        let has_index = index::is_due(self.position());
+        if has_index {
+            ending.extend(self.index_record(index::LEAF));
+        }
+        if let Some(len) = self.base_len.filter(|_| self.needs_base) {
+            ending.extend(self.record(BASE_RECORD, &len.to_le_bytes()));
+        }
+        if has_index {
+            ending.extend(self.index_record(index::ROOT));
         }
         ending.extend(self.totals.end_marker());
         ending
     }
 
     /// A record of the index, or nothing if it has no entry to hold.
-    fn record(&mut self, kind: u8) -> Vec<u8> {
-        let Some(body) = self.index.body(kind, self.here()) else {
-            return Vec::new();
-        };
-        let mut record = [&[0; HEADER_LEN][..], &body].concat();
+    fn index_record(&mut self, kind: u8) -> Vec<u8> {
+        self.index.body(kind, self.here()).map_or_else(Vec::new, |body| self.record(kind, &body))
+    }
+
+    fn record(&mut self, kind: u8, body: &[u8]) -> Vec<u8> {
+        let mut record = [&[0; HEADER_LEN], body].concat();
         Header::write(&mut record, kind, 0, self.position());
         headers(&record).for_each(|header| self.add(&header));
         record
@@ -93,10 +106,10 @@ enum Stage {
 }
 
 impl<W: Write> FrameWriter<W> {
-    pub fn new(output: W) -> Self {
+    pub fn new(output: W, base_len: Option<u64>) -> Self {
         Self {
             output,
-            framer: Framer::default(),
+            framer: Framer { base_len, ..Framer::default() },
             stage: Stage::Holding,
             held: Vec::new(),
             // This much does not depend on the version, and soon shows if the output fails.
@@ -149,7 +162,8 @@ impl<W: Write> FrameWriter<W> {
     pub fn write_blocks(&mut self, blocks: &[u8]) -> io::Result<()> {
         self.check_open()?;
         let size: u64 = headers(blocks).map(|header| header.size as u64).sum();
-        if Version::for_size(self.position() + size) == Version::Two {
+        let needs_record = headers(blocks).any(|header| header.kind == DELTA);
+        if needs_record || Version::for_size(self.position() + size) == Version::Two {
             self.choose(Version::Two);
         }
         self.send_queued()?;
@@ -160,6 +174,11 @@ impl<W: Write> FrameWriter<W> {
         }
         self.queued = self.framer.add_blocks(blocks);
         Ok(())
+    }
+
+    /// Leaves the frame cut, so that every further call fails.
+    pub fn abandon(&mut self) {
+        self.stage = Stage::Failed;
     }
 
     /// Ends the frame, unless that is done, and flushes.

@@ -6,7 +6,9 @@ use std::ops::Range;
 use super::residue;
 use crate::error::Error;
 use crate::native::block::BlockKind;
-use crate::native::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, SMALL, Version, index};
+use crate::native::frame::{
+    BASE_RECORD, END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, SMALL, Version, index,
+};
 use crate::support::streams;
 
 /// The distance between two running checksums.
@@ -64,14 +66,17 @@ impl<'a> Lookahead<'a> {
     pub fn plausible_header(&mut self, offset: u64) -> Option<Header> {
         let header = self.header(offset)?;
         if header.is_record() {
-            return matches!(header.kind, index::LEAF | index::ROOT).then_some(header);
+            return matches!(header.kind, index::LEAF | index::ROOT | BASE_RECORD)
+                .then_some(header);
         }
         let suits_kind = match BlockKind::numbered(header.kind)? {
             BlockKind::Raw => header.body_len == header.size,
             BlockKind::Run => header.body_len == 1,
-            BlockKind::Bitmap | BlockKind::Ngram | BlockKind::Planes | BlockKind::Matches => {
-                header.body_len > 0
-            }
+            BlockKind::Bitmap
+            | BlockKind::Ngram
+            | BlockKind::Planes
+            | BlockKind::Matches
+            | BlockKind::Delta => header.body_len > 0,
         };
         suits_kind.then_some(header)
     }

@@ -18,8 +18,8 @@ use std::ops::Range;
 
 use super::decode::BlockDecoder;
 use super::frame::{END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, Totals, Version};
-use super::options::Options;
-use crate::error::Result;
+use super::options::{Options, Settings};
+use crate::error::{ErrorKind, Result};
 use chain::{Link, Point};
 use locate::is_usual;
 use lookahead::Lookahead;
@@ -65,23 +65,23 @@ pub fn salvage(
     options: &Options,
     mut on_lost: impl FnMut(Range<u64>),
 ) -> Result<bool> {
-    salvage_stream(&mut input, &mut output, options, &mut on_lost)
+    salvage_stream(&mut input, &mut output, &options.into(), &mut on_lost)
 }
 
-fn salvage_stream(
+pub(super) fn salvage_stream(
     input: &mut dyn Read,
     output: &mut dyn Write,
-    options: &Options,
+    settings: &Settings,
     on_lost: &mut dyn FnMut(Range<u64>),
 ) -> Result<bool> {
     let mut salvager = Salvager {
         ahead: Lookahead::new(input),
-        output: Saved::new(output, on_lost, options.max_output),
+        output: Saved::new(output, on_lost, settings.options.max_output),
         offset: 0,
         frame: Frame::starting_at(0),
         is_damaged: false,
         bodies_searched: 0,
-        options: *options,
+        settings: settings.clone(),
         decoder: BlockDecoder::default(),
     };
     let outcome = salvager.run();
@@ -99,7 +99,7 @@ struct Salvager<'a> {
     is_damaged: bool,
     /// Every [`Search`] goes on with this offset, so it is kept here.
     bodies_searched: u64,
-    options: Options,
+    settings: Settings,
     decoder: BlockDecoder,
 }
 
@@ -187,8 +187,13 @@ impl Salvager<'_> {
         }
         let body = self.ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         let body = body.expect("the block has passed its checksum");
-        if let Ok(decoded) = self.decoder.decode(&self.options, header, body) {
-            return self.output.write(decoded);
+        match self.decoder.decode(&self.settings, header, body) {
+            Ok(decoded) => return self.output.write(decoded),
+            // That is no damage, and the right base would lose nothing.
+            Err(error) if matches!(error.kind(), ErrorKind::MissingBase | ErrorKind::WrongBase) => {
+                return Err(error);
+            }
+            Err(_) => {}
         }
         self.is_damaged = true;
         self.output.lose(header.size as u64)

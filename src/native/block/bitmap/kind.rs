@@ -10,12 +10,12 @@ impl Encode for Encoder {
     const KIND: BlockKind = BlockKind::Bitmap;
 
     /// About how often each byte occurs. A byte has a weight above 0 exactly if it does.
-    type Plan = [u32; 256];
+    type Plan<'a> = [u32; 256];
 
     fn encode_body(
         &mut self,
         simd: Simd,
-        weights: &Self::Plan,
+        weights: &Self::Plan<'_>,
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {

@@ -40,7 +40,7 @@ impl Encoder {
 
 impl Encode for Encoder {
     const KIND: BlockKind = BlockKind::Matches;
-    type Plan = Plan;
+    type Plan<'a> = Plan;
 
     fn encode_body(
         &mut self,

@@ -20,7 +20,7 @@ pub(in crate::native) struct Encoder {
 
 impl Encode for Encoder {
     const KIND: BlockKind = BlockKind::Ngram;
-    type Plan = Effort;
+    type Plan<'a> = Effort;
 
     fn encode_body(
         &mut self,

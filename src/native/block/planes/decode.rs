@@ -1,5 +1,7 @@
 //! Decoding a planes block: read the columns, join them, and undo rotation and differences.
 
+use std::ops::Range;
+
 use super::differences::Summer;
 use super::shape::Shape;
 use super::{MAX_WIDTH, STEP, plane_stride};
@@ -82,7 +84,18 @@ impl Decode for Decoder {
     }
 
     fn describe(&mut self, _: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        let body = Body::parse(body, decoded.len())?;
+        Self::describe_body(body, decoded.len())
+    }
+}
+
+impl Decoder {
+    /// The width of the elements in a block of `size` bytes, and where the whole ones are.
+    pub fn elements(mut body: &[u8], size: usize) -> Result<(usize, Range<usize>), Fault> {
+        Shape::take(&mut body, size).map(|shape| (shape.width, shape.elements(size)))
+    }
+
+    pub fn describe_body(body: &[u8], size: usize) -> Result<Description, Fault> {
+        let body = Body::parse(body, size)?;
         let element_width = Some(body.shape.width);
         let mut description = Description { element_width, ..Description::default() };
         for (number, column) in body.planes.iter().enumerate() {

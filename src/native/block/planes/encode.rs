@@ -16,7 +16,7 @@ pub(in crate::native) struct Encoder {
 
 impl Encode for Encoder {
     const KIND: BlockKind = BlockKind::Planes;
-    type Plan = Plan;
+    type Plan<'a> = Plan;
 
     fn encode_body(
         &mut self,

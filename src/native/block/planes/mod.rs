@@ -30,12 +30,13 @@ mod shape;
 mod trial;
 
 pub(in crate::native) use decode::Decoder;
+pub(super) use differences::{unzigzag, zigzag};
 pub(in crate::native) use encode::Encoder;
 pub(in crate::native) use glance::{Pattern, find_patterns};
 pub(in crate::native) use trial::{Effort, Plan};
 
 /// The widest element.
-const MAX_WIDTH: usize = 8;
+pub(super) const MAX_WIDTH: usize = 8;
 /// The bytes that go through all steps together, so that they stay in the first-level cache. Every
 /// width divides it.
 const STEP: usize = 8 << 10;

@@ -4,6 +4,8 @@
 //! coded. A plane that would not repay its toll is *noise*: it is stored raw, and never counted.
 //! That is where most of the speed on model weights comes from.
 
+use std::ops::Range;
+
 use super::differences::{Differences, HISTORY, MAX_DISTANCE, MAX_ORDER};
 use super::glance::differ;
 use super::shape::Shape;
@@ -60,13 +62,18 @@ pub(in crate::native) struct Plan {
 
 impl Plan {
     /// All bytes as one plane. Unlike a bitmap block, that can be sparse.
-    pub const ONE_PLANE: Self = Self {
-        shape: Shape::plain(1, 0),
-        is_noise: [false; MAX_WIDTH],
-        columns: Effort::QUICK.columns,
-        bits: 8.0,
-        cost: 8.0,
-    };
+    pub const ONE_PLANE: Self = Self::plain(1, 0, [false; MAX_WIDTH]);
+
+    /// Elements as they are, for a caller that knows their shape.
+    pub const fn plain(width: usize, head: usize, is_noise: [bool; MAX_WIDTH]) -> Self {
+        let columns = Effort::QUICK.columns;
+        Self { shape: Shape::plain(width, head), is_noise, columns, bits: 8.0, cost: 8.0 }
+    }
+
+    /// Where the whole elements are in a block of `size` bytes.
+    pub fn elements(&self, size: usize) -> Range<usize> {
+        self.shape.elements(size)
+    }
 
     /// The best plan for `data`, if it beats one code over all bytes.
     pub fn by_trial(simd: Simd, effort: &Effort, pattern: Pattern, data: &[u8]) -> Option<Self> {

@@ -7,9 +7,13 @@
 //! each. Level 1 then writes those. A higher level also [searches](search) for repeats, in each
 //! stretch of parts that [may have some](repeats), and keeps whichever is smaller.
 
+mod against_base;
 mod part;
 mod repeats;
 mod search;
+mod stretches;
+
+pub(super) use against_base::DeltaEncoder;
 
 use super::level::{Level, SMALL_CHUNK};
 use crate::native::block::bitmap::sampling::SEGMENT;
@@ -46,8 +50,13 @@ impl ChunkEncoder {
         position: u64,
         out: &mut [u8],
     ) -> usize {
-        let Options { simd, level, .. } = *options;
-        let mut writer = BlockWriter::new(simd, position, out);
+        let mut writer = BlockWriter::new(options.simd, position, out);
+        self.write(options.level, chunk, &mut writer);
+        writer.len()
+    }
+
+    fn write(&mut self, level: &Level, chunk: &[u8], writer: &mut BlockWriter<'_>) {
+        let simd = writer.simd();
         let mut parts: Vec<Part<'_>> =
             chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
         if level.matches {
@@ -57,9 +66,8 @@ impl ChunkEncoder {
         for stretch in parts.chunk_by(|a, b| a.may_repeat == b.may_repeat) {
             let len = stretch.iter().map(|part| part.data.len()).sum();
             let data = rest.split_off(..len).expect("the parts make up the chunk");
-            self.write_stretch(level, stretch, data, &mut writer);
+            self.write_stretch(level, stretch, data, writer);
         }
-        writer.len()
     }
 
     /// Writes parts that make up `data` as whichever kind is smallest.

@@ -1,6 +1,6 @@
-//! Where an [`Archive`](crate::Archive) gets its bytes.
+//! Reading at any offset, as an [`Archive`](crate::Archive) and a [`Base`](crate::Base) do.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
 /// Bytes that can be read at any offset, by several threads at once.
@@ -118,3 +118,29 @@ macro_rules! forward {
 forward!(impl ReadAt for Vec<u8>);
 forward!(impl<S: ReadAt + ?Sized> ReadAt for &S);
 forward!(impl<S: ReadAt + ?Sized> ReadAt for Box<S>);
+forward!(impl<S: ReadAt + Send + ?Sized> ReadAt for std::sync::Arc<S>);
+
+/// One thread's place in a source.
+pub(crate) struct Cursor<'a> {
+    pub source: &'a dyn ReadAt,
+    pub offset: u64,
+}
+
+impl Read for Cursor<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = self.source.read_at(buffer, self.offset)?;
+        self.offset += read as u64;
+        Ok(read)
+    }
+}
+
+impl Seek for Cursor<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.offset = match to {
+            SeekFrom::Start(offset) => offset,
+            SeekFrom::Current(by) => self.offset.saturating_add_signed(by),
+            SeekFrom::End(by) => self.source.size()?.saturating_add_signed(by),
+        };
+        Ok(self.offset)
+    }
+}

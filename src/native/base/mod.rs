@@ -1,0 +1,120 @@
+//! The base: a file that both sides have, and that an archive is stored against.
+//!
+//! It is never held in memory. Each thread reads the ranges that it needs, and an encoder finds
+//! those through the base's [keys].
+
+pub(super) mod keys;
+
+use std::sync::OnceLock;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::support::source::{Cursor, ReadAt};
+use crate::support::{buffer, streams};
+use keys::Keys;
+
+/// A block names its range of the base in six bytes.
+pub(super) const MAX_LEN: u64 = (1 << 48) - 1;
+/// The pages that a thread keeps: those on both sides of a boundary, and one for a false trail.
+const PAGES: usize = 3;
+
+pub(super) struct BaseFile {
+    source: Box<dyn ReadAt + Send>,
+    pub len: u64,
+    /// For a base that is compressed: it is read in whole pages of this size, which are kept, since
+    /// even the shortest read decodes a block.
+    page_len: Option<usize>,
+    /// Only an encoder needs them.
+    keys: OnceLock<Keys>,
+}
+
+impl BaseFile {
+    pub fn new(source: Box<dyn ReadAt + Send>, page_len: Option<usize>) -> Result<Self> {
+        let len = source.size().map_err(unreadable)?;
+        if len > MAX_LEN {
+            return Err(wrong(format!("the base is over the limit of {MAX_LEN} bytes")));
+        }
+        Ok(Self { source, len, page_len, keys: OnceLock::new() })
+    }
+
+    /// The first call reads all of the base.
+    pub fn keys(&self) -> Result<&Keys> {
+        if let Some(keys) = self.keys.get() {
+            return Ok(keys);
+        }
+        let keys = Keys::of(self)?;
+        Ok(self.keys.get_or_init(|| keys))
+    }
+
+    fn fill(&self, out: &mut [u8], offset: u64) -> Result<()> {
+        let read = streams::fill(&mut Cursor { source: &*self.source, offset }, out);
+        if read.map_err(unreadable)? < out.len() {
+            return Err(wrong("the base has changed while it was read: it is shorter now"));
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn wrong(cause: impl Into<Box<str>>) -> Error {
+    Error::new(ErrorKind::WrongBase, cause)
+}
+
+/// The error has no offset, since that would be taken for one in the archive.
+pub(super) fn unreadable(cause: impl std::fmt::Display) -> Error {
+    wrong(format!("the base cannot be read: {cause}"))
+}
+
+/// One thread's buffers for reading a base. They must always be used with the same one.
+#[derive(Default)]
+pub(super) struct BaseReader {
+    bytes: Vec<u8>,
+    /// The latest last.
+    pages: Vec<Page>,
+}
+
+#[derive(Default)]
+struct Page {
+    start: u64,
+    bytes: Vec<u8>,
+}
+
+impl BaseReader {
+    /// The `len` bytes at `offset`, which lie within the base. They cannot change while they are
+    /// borrowed, even if its file does.
+    pub fn read<'a>(&'a mut self, base: &'a BaseFile, offset: u64, len: usize) -> Result<&'a [u8]> {
+        if let Some(bytes) = base.source.in_memory() {
+            return Ok(&bytes[offset as usize..][..len]);
+        }
+        let out = buffer::zeroed_scratch(&mut self.bytes, len);
+        let Some(page_len) = base.page_len else {
+            return base.fill(out, offset).map(|()| &*out);
+        };
+        let mut filled = 0;
+        while filled < len {
+            let at = offset + filled as u64;
+            let skipped = (at % page_len as u64) as usize;
+            let page = &page_at(&mut self.pages, base, at - skipped as u64, page_len)?[skipped..];
+            let taken = page.len().min(len - filled);
+            out[filled..][..taken].copy_from_slice(&page[..taken]);
+            filled += taken;
+        }
+        Ok(out)
+    }
+}
+
+fn page_at<'a>(
+    pages: &'a mut Vec<Page>,
+    base: &BaseFile,
+    start: u64,
+    len: usize,
+) -> Result<&'a [u8]> {
+    let page = if let Some(index) = pages.iter().position(|page| page.start == start) {
+        pages.remove(index)
+    } else {
+        let mut bytes = if pages.len() == PAGES { pages.remove(0).bytes } else { Vec::new() };
+        bytes.resize((base.len - start).min(len as u64) as usize, 0);
+        base.fill(&mut bytes, start)?;
+        Page { start, bytes }
+    };
+    pages.push(page);
+    Ok(&pages[pages.len() - 1].bytes)
+}
