@@ -11,20 +11,23 @@ from typing import TYPE_CHECKING
 
 from . import _native
 from ._errors import HuffError
-from ._options import checked_level, checked_threads
+from ._options import Base, checked_level, checked_threads, opened_base
 from ._source import fill
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
 
-def compress(data: Buffer, level: int | None = None, *, threads: int | None = None) -> bytes:
+def compress(
+    data: Buffer, level: int | None = None, *, threads: int | None = None, base: Base = None
+) -> bytes:
     """Compresses any contiguous buffer, such as `bytes` or a NumPy array.
 
     `level` is from 1, the fastest, to 9, the smallest. By default there is a thread for each
-    core. Their number never changes the result.
+    core. Their number never changes the result. With a `base`, which is a path or a buffer, only
+    what differs from that is stored, and every reader needs the same `base`.
     """
-    options = checked_level(level), checked_threads(threads)
+    options = checked_level(level), checked_threads(threads), opened_base(base)
     result = io.BytesIO(bytes(_native.max_compressed_len(_native.byte_len(data))))
     with result.getbuffer() as out:
         _native.ask_for_huge_pages(out)
@@ -33,13 +36,15 @@ def compress(data: Buffer, level: int | None = None, *, threads: int | None = No
     return result.getvalue()
 
 
-def decompress(data: Buffer, *, max_output: int | None = None, threads: int | None = None) -> bytes:
+def decompress(
+    data: Buffer, *, max_output: int | None = None, threads: int | None = None, base: Base = None
+) -> bytes:
     """Decompresses an archive, or several that were joined.
 
     A small archive can stand for gigabytes, so give `max_output` for one that you do not trust.
     Raises `HuffError` if the archive is cut or damaged, or the original is over that limit.
     """
-    archive = _native.Archive.of_bytes(data, checked_threads(threads))
+    archive = _native.Archive.of_bytes(data, checked_threads(threads), opened_base(base))
     # This comes first, so that no memory is taken on the word of the index alone.
     archive.check_frames()
     if max_output is not None and archive.original_len() > max_output:

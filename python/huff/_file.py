@@ -11,7 +11,16 @@ from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING, Any, Literal, overload
 
 from . import _native
-from ._options import PATH_TYPES, PathOrFile, check_file_object, checked_level, checked_threads
+from ._options import (
+    PATH_TYPES,
+    Base,
+    PathOrFile,
+    check_file_object,
+    checked_level,
+    checked_threads,
+    opened_base,
+    refuse_base_as_output,
+)
 from ._source import PositionalFile
 
 if TYPE_CHECKING:
@@ -28,6 +37,7 @@ def open(
     *,
     level: int | None = None,
     threads: int | None = None,
+    base: Base = None,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -36,6 +46,7 @@ def open(
     *,
     level: int | None = None,
     threads: int | None = None,
+    base: Base = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -46,6 +57,7 @@ def open(
     *,
     level: int | None = None,
     threads: int | None = None,
+    base: Base = None,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
@@ -54,7 +66,8 @@ def open(
 
     `file` is a path, or a binary file object, which is left open. `mode` is "r", "w", "x" or "a",
     with "t" for text. `level` and `threads` are for writing, as in `compress`. A file that is
-    being read can `seek`, and then decodes only the blocks that it needs.
+    being read can `seek`, and then decodes only the blocks that it needs. `base` is as in
+    `compress`, for both directions.
     """
     if mode[:1] not in ("r", "w", "a", "x") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -62,6 +75,9 @@ def open(
     if not is_text and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are only for text mode")
     options = checked_level(level), checked_threads(threads)
+    native_base = opened_base(base)
+    if mode[0] != "r":
+        refuse_base_as_output(base, file)
     if is_text:
         encoding = io.text_encoding(encoding)
         # A wrong argument must show before a file is emptied.
@@ -76,20 +92,20 @@ def open(
     owns_file = opened is not file
     binary: Any
     if mode[0] == "r":
-        binary = io.BufferedReader(Reader(opened, owns_file), READ_BUFFER)
+        binary = io.BufferedReader(Reader(opened, owns_file, native_base), READ_BUFFER)
     else:
-        binary = Writer(opened, owns_file, *options)
+        binary = Writer(opened, owns_file, *options, native_base)
     return TextFile(binary, encoding, errors, newline) if is_text else binary
 
 
 class Reader(io.RawIOBase):
     """It has no `fileno`, on purpose: NumPy and torch would read the compressed bytes from that."""
 
-    def __init__(self, file: IO[bytes], owns_file: bool) -> None:
+    def __init__(self, file: IO[bytes], owns_file: bool, base: _native.Base) -> None:
         self._file = file
         self._owns_file = owns_file
         is_positional = owns_file and file.seekable() and hasattr(os, "pread")
-        self._decoder = _native.Decoder(PositionalFile(file) if is_positional else file)
+        self._decoder = _native.Decoder(PositionalFile(file) if is_positional else file, base)
 
     def readable(self) -> bool:
         return True
@@ -131,10 +147,12 @@ class Reader(io.RawIOBase):
 class Writer(io.BufferedIOBase):
     """After any failure it never ends its frame, so that a part cannot pass for the whole."""
 
-    def __init__(self, file: IO[bytes], owns_file: bool, level: int, threads: int) -> None:
+    def __init__(
+        self, file: IO[bytes], owns_file: bool, level: int, threads: int, base: _native.Base
+    ) -> None:
         self._file = file
         self._owns_file = owns_file
-        self._encoder = _native.Encoder(file, level, threads)
+        self._encoder = _native.Encoder(file, level, threads, base)
         self._lock = threading.RLock()
         self._position = 0
         self._has_failed = False

@@ -4,17 +4,22 @@ Most of the time would go to page faults, and most tensors are too small for the
 avoid them. So neighbours share a *slab*: one piece of memory, which one call fills on all threads.
 """
 
-import builtins
 import collections
-import io
 import mmap
-import os
 from typing import Any, Self
 
 from . import _header, _native
 from ._frameworks import Tensor, maker
 from ._header import LENGTH_FIELD, TYPES, Entry
-from ._options import PATH_TYPES, PathOrFile, check_file_object, checked_threads
+from ._options import (
+    PATH_TYPES,
+    Base,
+    PathOrFile,
+    check_file_object,
+    checked_threads,
+    opened_base,
+    seekable_path,
+)
 from ._source import PIECE, FileSource, fill
 
 #: A slab of several tensors has at most so many bytes. It is freed with the last of them.
@@ -27,14 +32,19 @@ READ_AHEAD_AFTER = 2
 
 
 def load_file(
-    file: PathOrFile, framework: str, device: object = "cpu", *, threads: int | None = None
+    file: PathOrFile,
+    framework: str,
+    device: object = "cpu",
+    *,
+    threads: int | None = None,
+    base: Base = None,
 ) -> dict[str, Tensor]:
     """Loads all tensors of a `.safetensors.huff` file, by name.
 
-    `framework` is "np" for NumPy or "pt" for torch. Raises `HuffError` if the archive is cut or
-    damaged, or holds no valid safetensors file.
+    `framework` is "np" for NumPy or "pt" for torch. `base` is the one that the file was saved
+    against. Raises `HuffError` if the archive is cut or damaged, or holds no valid safetensors file.
     """
-    with safe_open(file, framework, device, threads=threads) as opened:
+    with safe_open(file, framework, device, threads=threads, base=base) as opened:
         return opened.get_tensors()
 
 
@@ -53,10 +63,13 @@ class safe_open:
         device: object = "cpu",
         *,
         threads: int | None = None,
+        base: Base = None,
     ) -> None:
         self._make = maker(framework, device)
         self._source: FileSource | None = None
-        self._archive: _native.Archive | None = self._open(file, checked_threads(threads))
+        self._archive: _native.Archive | None = self._open(
+            file, checked_threads(threads), opened_base(base)
+        )
 
         length = self._archive.original_len()
         start = bytes(self._read(0, min(length, USUAL_HEADER)))
@@ -73,16 +86,12 @@ class safe_open:
         self._never_read_ahead = dict(enumerate(self._slabs))
         self._ahead: collections.deque[dict[str, memoryview]] = collections.deque(maxlen=2)
 
-    def _open(self, file: PathOrFile, threads: int) -> _native.Archive:
+    def _open(self, file: PathOrFile, threads: int, base: _native.Base) -> _native.Archive:
         if isinstance(file, PATH_TYPES):
-            # Python's own errors name the file.
-            with builtins.open(file, "rb") as opened:
-                if not opened.seekable():
-                    raise io.UnsupportedOperation(f"{os.fsdecode(file)!r} cannot seek")
-            return _native.Archive.of_path(os.fsdecode(file), threads)
+            return _native.Archive.of_path(seekable_path(file), threads, base)
         check_file_object(file, "seek")
         self._source = FileSource(file)
-        return _native.Archive.of_source(self._source, threads)
+        return _native.Archive.of_source(self._source, threads, base)
 
     def __enter__(self) -> Self:
         return self

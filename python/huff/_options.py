@@ -1,11 +1,19 @@
 """The arguments that several calls share."""
 
+import io
 import operator
 import os
-from typing import IO, TypeAlias
+from typing import IO, TYPE_CHECKING, TypeAlias
+
+from . import _native
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 PathOrFile: TypeAlias = Path | IO[bytes]
+#: Here `bytes` are the contents, and not a path.
+Base: TypeAlias = "str | os.PathLike[str] | Buffer | None"
 #: For `isinstance`.
 PATH_TYPES = (str, bytes, os.PathLike)
 
@@ -29,6 +37,29 @@ def checked_threads(threads: int | None) -> int:
     if operator.index(threads) < 0:
         raise ValueError(f"threads must not be negative, but is {threads}")
     return threads
+
+
+def opened_base(base: Base) -> _native.Base:
+    if base is None:
+        return _native.Base()
+    if not isinstance(base, str | os.PathLike):
+        return _native.Base.of_bytes(base)
+    return _native.Base.of_path(seekable_path(base))
+
+
+def refuse_base_as_output(base: Base, output: PathOrFile) -> None:
+    if not isinstance(base, str | os.PathLike) or not isinstance(output, PATH_TYPES):
+        return
+    if os.path.exists(output) and os.path.samefile(base, output):
+        raise ValueError("the output is the same file as the base")
+
+
+def seekable_path(path: Path) -> str:
+    """Tries the file first, because Python's own errors name it."""
+    with open(path, "rb") as opened:
+        if not opened.seekable():
+            raise io.UnsupportedOperation(f"{os.fsdecode(path)!r} cannot seek")
+    return os.fsdecode(path)
 
 
 def check_file_object(file: object, method: str) -> None:

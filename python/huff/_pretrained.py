@@ -8,16 +8,20 @@ from typing import Any
 
 from ._frameworks import Tensor
 from ._load import load_file
+from ._options import Base
 
 WEIGHTS = "model.safetensors"
 
 
-def load_pretrained(folder: str | os.PathLike[str], model_class: Any = None, **options: Any) -> Any:
+def load_pretrained(
+    folder: str | os.PathLike[str], model_class: Any = None, *, base: Base = None, **options: Any
+) -> Any:
     """Loads a model as `from_pretrained` does, from a folder with `.safetensors.huff` files.
 
     The weights are `model.safetensors.huff`, or the shards that the folder's index names, each
     with `.huff` added. `model_class` may be a concrete class or an `Auto` class. By default it is
-    the one that `config.json` names. `options` go to `from_pretrained`.
+    the one that `config.json` names. `options` go to `from_pretrained`. `base` is the file
+    that the weights were stored against, or a folder that has one of the same name for each.
     """
     transformers = importlib.import_module("transformers")
     folder = Path(folder) / options.pop("subfolder", "")
@@ -35,7 +39,7 @@ def load_pretrained(folder: str | os.PathLike[str], model_class: Any = None, **o
 
     tensors: dict[str, Tensor] = {}
     for file in files:
-        tensors |= load_weights(file)
+        tensors |= load_weights(file, base)
     loaded = model_class.from_pretrained(None, config=config, state_dict=tensors, **options)
 
     # With `output_loading_info`, it is a pair.
@@ -56,19 +60,21 @@ def weight_files(folder: Path, variant: str | None) -> list[Path]:
     names = [name]
     if index.is_file() and not (folder / f"{name}.huff").is_file():
         names = sorted(set(json.loads(index.read_bytes())["weight_map"].values()))
-
-    files = []
-    for name in names:
-        found = [path for path in (folder / f"{name}.huff", folder / name) if path.is_file()]
-        if not found:
-            raise FileNotFoundError(f"{str(folder)!r} has no {name}.huff")
-        files.append(found[0])
-    return files
+    return [compressed_or_plain(folder, name) for name in names]
 
 
-def load_weights(file: Path) -> dict[str, Tensor]:
+def compressed_or_plain(folder: Path, name: str) -> Path:
+    for path in folder / f"{name}.huff", folder / name:
+        if path.is_file():
+            return path
+    raise FileNotFoundError(f"{str(folder)!r} has no {name}.huff")
+
+
+def load_weights(file: Path, base: Base) -> dict[str, Tensor]:
     if file.suffix == ".huff":
-        return load_file(file, "pt")
+        if isinstance(base, str | os.PathLike) and os.path.isdir(base):
+            base = compressed_or_plain(Path(base), file.stem)
+        return load_file(file, "pt", base=base)
     tensors: dict[str, Tensor] = importlib.import_module("safetensors.torch").load_file(file)
     return tensors
 

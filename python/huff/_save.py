@@ -10,7 +10,16 @@ from typing import IO
 from ._file import Writer
 from ._frameworks import Tensor, describe, pieces
 from ._header import METADATA, TYPES, Entry, Header, is_metadata
-from ._options import PATH_TYPES, PathOrFile, check_file_object, checked_level, checked_threads
+from ._options import (
+    PATH_TYPES,
+    Base,
+    PathOrFile,
+    check_file_object,
+    checked_level,
+    checked_threads,
+    opened_base,
+    refuse_base_as_output,
+)
 
 
 def save_file(
@@ -20,13 +29,15 @@ def save_file(
     *,
     level: int | None = None,
     threads: int | None = None,
+    base: Base = None,
 ) -> None:
     """Saves NumPy arrays or torch tensors as an archive of a safetensors file.
 
     `file` is a path, or a binary file object, which is left open. A path gets the new file only
-    when that is complete, so a failure leaves the old one whole.
+    when that is complete, so a failure leaves the old one whole. `base` is as in `compress`.
     """
-    options = checked_level(level), checked_threads(threads)
+    options = checked_level(level), checked_threads(threads), opened_base(base)
+    refuse_base_as_output(base, file)
     header = header_of(tensors, None if metadata is None else dict(metadata))
     with destination(file) as output:
         writer = Writer(output, False, *options)

@@ -29,6 +29,29 @@ mod _native {
         huff::max_compressed_len(len)
     }
 
+    /// With no argument, it stands for no base.
+    #[pyclass(frozen)]
+    struct Base(huff::Base);
+
+    #[pymethods]
+    impl Base {
+        #[new]
+        fn none() -> Self {
+            Self(huff::Base::default())
+        }
+
+        #[staticmethod]
+        fn of_path(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+            detached(py, || Ok(Self(huff::Base::open(File::open(path)?)?)))
+        }
+
+        #[staticmethod]
+        fn of_bytes(data: &Bound<'_, PyAny>) -> PyResult<Self> {
+            let buffer = Buffer::of(data)?;
+            detached(data.py(), || Ok(Self(huff::Base::open(buffer)?)))
+        }
+    }
+
     /// Returns the length of the archive.
     #[pyfunction]
     fn compress_into(
@@ -36,13 +59,14 @@ mod _native {
         out: &Bound<'_, PyAny>,
         level: u32,
         threads: usize,
+        base: &Base,
     ) -> PyResult<u64> {
         let py = data.py();
         let options = Options::default().level(level).threads(threads);
         let data = Buffer::of(data)?;
         let mut out = BufferMut::of(out)?;
         detached(py, || {
-            Ok(huff::compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
+            Ok(base.0.compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
         })
     }
 
@@ -55,27 +79,37 @@ mod _native {
     struct Archive(huff::Archive<Box<dyn ReadAt + Send>>);
 
     impl Archive {
-        fn open(py: Python<'_>, source: Box<dyn ReadAt + Send>, threads: usize) -> PyResult<Self> {
+        fn open(
+            py: Python<'_>,
+            source: Box<dyn ReadAt + Send>,
+            threads: usize,
+            base: &Base,
+        ) -> PyResult<Self> {
             let options = Options::default().threads(threads);
-            detached(py, || Ok(Self(huff::Archive::open(source, &options)?)))
+            detached(py, || Ok(Self(base.0.archive(source, &options)?)))
         }
     }
 
     #[pymethods]
     impl Archive {
         #[staticmethod]
-        fn of_path(py: Python<'_>, path: PathBuf, threads: usize) -> PyResult<Self> {
-            Self::open(py, Box::new(detached(py, || File::open(path))?), threads)
+        fn of_path(py: Python<'_>, path: PathBuf, threads: usize, base: &Base) -> PyResult<Self> {
+            Self::open(py, Box::new(detached(py, || File::open(path))?), threads, base)
         }
 
         #[staticmethod]
-        fn of_bytes(data: &Bound<'_, PyAny>, threads: usize) -> PyResult<Self> {
-            Self::open(data.py(), Box::new(Buffer::of(data)?), threads)
+        fn of_bytes(data: &Bound<'_, PyAny>, threads: usize, base: &Base) -> PyResult<Self> {
+            Self::open(data.py(), Box::new(Buffer::of(data)?), threads, base)
         }
 
         #[staticmethod]
-        fn of_source(py: Python<'_>, source: Py<PyAny>, threads: usize) -> PyResult<Self> {
-            Self::open(py, Box::new(SourceObject(source)), threads)
+        fn of_source(
+            py: Python<'_>,
+            source: Py<PyAny>,
+            threads: usize,
+            base: &Base,
+        ) -> PyResult<Self> {
+            Self::open(py, Box::new(SourceObject(source)), threads, base)
         }
 
         fn original_len(&self) -> u64 {
@@ -99,8 +133,8 @@ mod _native {
     #[pymethods]
     impl Decoder {
         #[new]
-        fn new(file: Py<PyAny>) -> Self {
-            Self(huff::Decoder::new(FileObject(file), &Options::default()))
+        fn new(file: Py<PyAny>, base: &Base) -> Self {
+            Self(base.0.decoder(FileObject(file), &Options::default()))
         }
 
         fn readinto(&mut self, out: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -127,9 +161,9 @@ mod _native {
     #[pymethods]
     impl Encoder {
         #[new]
-        fn new(file: Py<PyAny>, level: u32, threads: usize) -> Self {
+        fn new(file: Py<PyAny>, level: u32, threads: usize, base: &Base) -> Self {
             let options = Options::default().level(level).threads(threads);
-            Self(huff::Encoder::with_threads(FileObject(file), &options))
+            Self(base.0.encoder(FileObject(file), &options))
         }
 
         fn write(&mut self, data: &Bound<'_, PyAny>) -> PyResult<()> {

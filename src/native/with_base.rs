@@ -20,8 +20,10 @@ use crate::support::streams;
 /// fails with [`WrongBase`](crate::ErrorKind::WrongBase) or
 /// [`MissingBase`](crate::ErrorKind::MissingBase), and never gives a wrong byte.
 ///
-/// The base is not held in memory. The first compression reads all of it, and keeps 4 MB for each
-/// GB. Clones share that. The default is no base at all, for callers whose base is optional.
+/// The base is not held in memory. To find data that has moved, compression reads all of it once,
+/// and keeps 4 MB for each GB. Clones share that.
+///
+/// The default is no base at all, for callers whose base is optional.
 ///
 /// ```
 /// use huff::{Base, ErrorKind, Options};
@@ -86,14 +88,6 @@ impl Base {
         Settings { options: *options, base: self.0.clone() }
     }
 
-    /// Like [`Self::settings`]. It finds the keys first, which each thread would otherwise do.
-    fn settings_to_encode(&self, options: &Options) -> Result<Settings> {
-        if let Some(base) = &self.0 {
-            base.keys()?;
-        }
-        Ok(self.settings(options))
-    }
-
     /// Like [`compress`](crate::compress).
     ///
     /// # Errors
@@ -105,7 +99,7 @@ impl Base {
         mut output: impl Write + Send,
         options: &Options,
     ) -> Result<u64> {
-        encode::compress_stream(&mut input, &mut output, &self.settings_to_encode(options)?)
+        encode::compress_stream(&mut input, &mut output, &self.settings(options))
     }
 
     /// Like [`compress_slice`](crate::compress_slice).
@@ -119,7 +113,7 @@ impl Base {
         mut output: impl Write + Send,
         options: &Options,
     ) -> Result<u64> {
-        encode::write_slice(input, &mut output, &self.settings_to_encode(options)?)
+        encode::write_slice(input, &mut output, &self.settings(options))
     }
 
     /// Like [`Encoder::with_threads`].
@@ -127,18 +121,14 @@ impl Base {
     /// ```
     /// # use std::io::Write;
     /// let (base, options) = (huff::Base::open(b"go go gophers".repeat(99))?, huff::Options::default());
-    /// let mut encoder = base.encoder(Vec::new(), &options)?;
+    /// let mut encoder = base.encoder(Vec::new(), &options);
     /// encoder.write_all(&b"go go gophers".repeat(98))?;
     /// let archive = encoder.finish()?;
     /// assert_eq!(std::io::read_to_string(base.decoder(&archive[..], &options))?.len(), 13 * 98);
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    ///
-    /// # Errors
-    ///
-    /// Reading the base fails.
-    pub fn encoder<W: Write>(&self, output: W, options: &Options) -> Result<Encoder<W>> {
-        Ok(Encoder::with_settings(output, self.settings_to_encode(options)?))
+    pub fn encoder<W: Write>(&self, output: W, options: &Options) -> Encoder<W> {
+        Encoder::with_settings(output, self.settings(options))
     }
 
     /// Like [`decompress`](crate::decompress).

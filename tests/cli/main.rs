@@ -9,6 +9,7 @@ mod samples;
 
 mod folder;
 
+mod base;
 mod check;
 mod compress;
 mod course;

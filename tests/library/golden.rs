@@ -13,7 +13,7 @@ use crate::{compress, decompress, reference, samples};
 /// The oldest first. The last is the one that is being written.
 const RELEASES: [&str; 3] = ["1.0", "1.1", "1.2"];
 
-fn folder(name: &str) -> PathBuf {
+pub fn folder(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("testdata/archives").join(name)
 }
 

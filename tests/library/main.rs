@@ -7,6 +7,7 @@ mod reference;
 #[path = "../support/samples.rs"]
 mod samples;
 
+mod base;
 mod check;
 mod code;
 mod course;

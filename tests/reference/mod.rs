@@ -4,6 +4,7 @@
 
 pub mod build;
 mod columns;
+mod delta;
 mod index;
 mod matches;
 mod planes;
@@ -32,15 +33,19 @@ fn require(rule: bool) -> Option<()> {
     rule.then_some(())
 }
 
-pub fn decode(mut rest: &[u8]) -> Option<Vec<u8>> {
-    let mut out = frame(&mut rest)?;
+pub fn decode(archive: &[u8]) -> Option<Vec<u8>> {
+    decode_against(archive, &[])
+}
+
+pub fn decode_against(mut rest: &[u8], base: &[u8]) -> Option<Vec<u8>> {
+    let mut out = frame(&mut rest, base)?;
     while rest.iter().any(|&byte| byte != 0) {
-        out.extend(frame(&mut rest)?);
+        out.extend(frame(&mut rest, base)?);
     }
     Some(out)
 }
 
-fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
+fn frame(rest: &mut &[u8], base: &[u8]) -> Option<Vec<u8>> {
     let frame_len = rest.len();
     require(take(rest, 4)? == b"\x89HUF")?;
     let version = number(rest, 1).filter(|version| (1..=2).contains(version))?;
@@ -69,6 +74,7 @@ fn frame(rest: &mut &[u8]) -> Option<Vec<u8>> {
             4 => ngram(body, size)?,
             5 => planes::decode(body, size)?,
             6 => matches::decode(body, size)?,
+            7 => delta::decode(body, size, base)?,
             _ => return None,
         });
     }

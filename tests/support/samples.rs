@@ -83,6 +83,18 @@ pub fn curves(count: usize, channels: usize, width: usize) -> Vec<u8> {
     bytes
 }
 
+/// [`weights`] that have each moved a little.
+pub fn trained(weights: &[u8], width: usize) -> Vec<u8> {
+    let mut rng = Rng(25);
+    let train = |weight: &[u8]| {
+        let mut bytes = [0; 4];
+        bytes[4 - width..].copy_from_slice(weight);
+        let step = (rng.below(2001) + rng.below(2001)) as f32 - 2000.0;
+        (f32::from_le_bytes(bytes) + step * 2e-7).to_le_bytes()[4 - width..].to_vec()
+    };
+    weights.chunks(width).flat_map(train).collect()
+}
+
 /// Zeros, with `hello` once in each `stride` bytes.
 pub fn nearly_zeros(len: usize, stride: usize) -> Vec<u8> {
     let mut bytes = vec![0; len];

@@ -23,8 +23,8 @@ pub(super) struct BaseFile {
     /// For a base that is compressed: it is read in whole pages of this size, which are kept, since
     /// even the shortest read decodes a block.
     page_len: Option<usize>,
-    /// Only an encoder needs them.
-    keys: OnceLock<Keys>,
+    /// Only an encoder needs them, and only for data that has moved or is new.
+    keys: OnceLock<Result<Keys>>,
 }
 
 impl BaseFile {
@@ -38,11 +38,7 @@ impl BaseFile {
 
     /// The first call reads all of the base.
     pub fn keys(&self) -> Result<&Keys> {
-        if let Some(keys) = self.keys.get() {
-            return Ok(keys);
-        }
-        let keys = Keys::of(self)?;
-        Ok(self.keys.get_or_init(|| keys))
+        self.keys.get_or_init(|| Keys::of(self)).as_ref().map_err(|error| wrong(error.to_string()))
     }
 
     fn fill(&self, out: &mut [u8], offset: u64) -> Result<()> {

@@ -1,46 +1,46 @@
-//! Each number less the base's, in the zigzag code. Where the two are close, the high bytes of that
-//! are zeros, and [planes](crate::native::block::planes) store them for next to nothing.
+//! Each number less the base's, in the zigzag code: 0, -1, 1, -2, ... become 0, 1, 2, 3, ... Where
+//! the two are close, the high bytes of that are zeros, and planes store them for next to nothing.
 
-use crate::native::block::planes::{unzigzag, zigzag};
-use crate::simd::{Simd, load_number, store_number};
+use crate::simd::Simd;
+
+/// Runs `$work` with `Signed` and `Unsigned` as the integers of `$width` bytes. With wider ones, the
+/// compiler would make the lanes of its vectors wider too.
+macro_rules! with_integers {
+    ($simd:expr, $width:expr, $work:block) => {
+        with_integers!($simd, $width, $work, 1: i8 u8, 2: i16 u16, 4: i32 u32, _: i64 u64)
+    };
+    ($simd:expr, $width:expr, $work:block, $($len:tt: $signed:ident $unsigned:ident),*) => {
+        $simd.with_vectors(
+            #[inline(always)]
+            || match $width {
+                $($len => {
+                    type Signed = $signed;
+                    type Unsigned = $unsigned;
+                    $work
+                })*
+            },
+        )
+    };
+}
 
 /// Fills `out` with the differences of the `numbers`, which have `width` bytes each.
 pub fn subtract(simd: Simd, width: usize, numbers: &[u8], base: &[u8], out: &mut [u8]) {
-    simd.with_vectors(
-        #[inline(always)]
-        || match width {
-            1 => subtract_of::<1>(numbers, base, out),
-            2 => subtract_of::<2>(numbers, base, out),
-            _ => subtract_of::<4>(numbers, base, out),
-        },
-    );
+    with_integers!(simd, width, {
+        let pairs = numbers.as_chunks().0.iter().zip(base.as_chunks().0);
+        for (out, (&number, &base)) in out.as_chunks_mut().0.iter_mut().zip(pairs) {
+            let change = Signed::from_le_bytes(number).wrapping_sub(Signed::from_le_bytes(base));
+            *out = ((change << 1) ^ (change >> (Unsigned::BITS - 1))).to_le_bytes();
+        }
+    });
 }
 
-#[inline(always)]
-fn subtract_of<const WIDTH: usize>(numbers: &[u8], base: &[u8], out: &mut [u8]) {
-    let pairs = numbers.as_chunks::<WIDTH>().0.iter().zip(base.as_chunks::<WIDTH>().0);
-    for (out, (number, base)) in out.as_chunks_mut::<WIDTH>().0.iter_mut().zip(pairs) {
-        store_number(zigzag::<WIDTH>(load_number(number).wrapping_sub(load_number(base))), out);
-    }
-}
-
-/// The reverse of [`subtract`], in place. Planes may also have elements of 8 bytes.
+/// The reverse of [`subtract`], in place.
 pub fn add(simd: Simd, width: usize, differences: &mut [u8], base: &[u8]) {
-    simd.with_vectors(
-        #[inline(always)]
-        || match width {
-            1 => add_of::<1>(differences, base),
-            2 => add_of::<2>(differences, base),
-            4 => add_of::<4>(differences, base),
-            _ => add_of::<8>(differences, base),
-        },
-    );
-}
-
-#[inline(always)]
-fn add_of<const WIDTH: usize>(differences: &mut [u8], base: &[u8]) {
-    let (differences, _) = differences.as_chunks_mut::<WIDTH>();
-    for (number, base) in differences.iter_mut().zip(base.as_chunks::<WIDTH>().0) {
-        store_number(unzigzag(load_number(number)).wrapping_add(load_number(base)), number);
-    }
+    with_integers!(simd, width, {
+        for (number, &base) in differences.as_chunks_mut().0.iter_mut().zip(base.as_chunks().0) {
+            let code = Unsigned::from_le_bytes(*number);
+            let change = (code >> 1) as Signed ^ -((code & 1) as Signed);
+            *number = Signed::from_le_bytes(base).wrapping_add(change).to_le_bytes();
+        }
+    });
 }

@@ -19,7 +19,7 @@ pub(in crate::native) struct Plan<'a> {
 /// The scratch space for encoding, which is kept from block to block.
 #[derive(Default)]
 pub(in crate::native) struct Encoder {
-    column: Vec<u8>,
+    symbols: Vec<u8>,
     raw_bits: Vec<u8>,
     columns: ColumnWriter,
     planes: planes::Encoder,
@@ -59,13 +59,12 @@ impl Encoder {
         out: &mut [u8],
     ) -> Option<usize> {
         let range = plan.elements(data.len());
-        let changes = buffer::scratch(&mut self.column, data.len());
-        changes[..range.start].copy_from_slice(&data[..range.start]);
-        changes[range.end..].copy_from_slice(&data[range.end..]);
-        let (numbers, base) = (&data[range.clone()], &base[range.clone()]);
-        differences::subtract(simd, plan.width(), numbers, base, &mut changes[range]);
+        let (numbers, base) = (&data[range.clone()], &base[range]);
+        let subtract = |start: usize, step: &mut [u8]| {
+            differences::subtract(simd, plan.width(), &numbers[start..], &base[start..], step);
+        };
         out[0] = DIFFERENCES;
-        Some(1 + self.planes.encode_body(simd, plan, changes, &mut out[1..])?)
+        Some(1 + self.planes.encode_with(simd, plan, data, Some(&subtract), &mut out[1..])?)
     }
 
     fn write_grid(
@@ -78,7 +77,7 @@ impl Encoder {
     ) -> Option<usize> {
         let range = grid.floats(data.len());
         let floats = &data[range.clone()];
-        let symbols = buffer::scratch(&mut self.column, floats.len() / grid.width);
+        let symbols = buffer::scratch(&mut self.symbols, floats.len() / grid.width);
         let raw_bits = buffer::scratch(&mut self.raw_bits, floats.len() + 8);
         let raw_len = grid.split(simd, floats, &base[range.clone()], symbols, raw_bits);
 

@@ -81,20 +81,9 @@ fn subtract<const LEN: usize>(differences: Differences, bytes: &[u8], out: &mut 
 
 /// Doubles a number of `LEN` bytes, and inverts it if it was negative.
 #[inline(always)]
-pub fn zigzag<const LEN: usize>(number: u64) -> u64 {
-    // With a type of the number's own size, the compiler keeps the lanes of its vectors as narrow.
-    let sign = match LEN {
-        1 => (number as i8 >> 7) as u64,
-        2 => (number as i16 >> 15) as u64,
-        4 => (number as i32 >> 31) as u64,
-        _ => (number as i64 >> 63) as u64,
-    };
-    (number << 1) ^ sign
-}
-
-#[inline(always)]
-pub fn unzigzag(code: u64) -> u64 {
-    (code >> 1) ^ (code & 1).wrapping_neg()
+fn zigzag<const LEN: usize>(number: u64) -> u64 {
+    let sign = (number >> (8 * LEN - 1)) & 1;
+    (number << 1) ^ sign.wrapping_neg()
 }
 
 /// Undoes differences, one stretch of an array after another.
@@ -118,7 +107,8 @@ impl Summer {
 
 fn restore<const LEN: usize>(simd: Simd, summer: &mut Summer, stretch: &mut [u8]) {
     for number in stretch.as_chunks_mut::<LEN>().0 {
-        store_number(unzigzag(load_number(number)), number);
+        let code = load_number(number);
+        store_number((code >> 1) ^ (code & 1).wrapping_neg(), number);
     }
     let Differences { order, distance, .. } = summer.differences;
     for carry in &mut summer.carries[..order] {

@@ -25,6 +25,26 @@ impl Encode for Encoder {
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {
+        let differences = plan.shape.differences;
+        let array = &data[plan.elements(data.len())];
+        let take = differences
+            .map(|differences| move |start, step: &mut [u8]| differences.take(array, start, step));
+        self.encode_with(simd, plan, data, take.as_ref().map(|take| take as Transform<'_>), out)
+    }
+}
+
+/// Fills a step with what to store for the elements from a byte of the array on.
+pub(in crate::native::block) type Transform<'a> = &'a dyn Fn(usize, &mut [u8]);
+
+impl Encoder {
+    pub(in crate::native::block) fn encode_with(
+        &mut self,
+        simd: Simd,
+        plan: &Plan,
+        data: &[u8],
+        transform: Option<Transform<'_>>,
+        out: &mut [u8],
+    ) -> Option<usize> {
         let shape = plan.shape;
         let elements = shape.elements(data.len());
         let count = elements.len() / shape.width;
@@ -44,7 +64,7 @@ impl Encode for Encoder {
         let mut planes = Vec::with_capacity(shape.width);
         planes.extend((0..in_body).map(|_| column::raw_space(count, &mut rest)));
         planes.extend(scratch.chunks_mut(stride).map(|plane| &mut plane[..count]));
-        split(simd, shape, &data[elements], &mut planes);
+        split(simd, shape, &data[elements], transform, &mut planes);
 
         for (plane, &is_noise) in planes.iter().zip(&plan.is_noise).skip(in_body) {
             if is_noise {
@@ -60,14 +80,20 @@ impl Encode for Encoder {
 }
 
 /// Deals the bytes of whole elements out to the planes.
-fn split(simd: Simd, shape: Shape, array: &[u8], planes: &mut [&mut [u8]]) {
-    let Some(differences) = shape.differences else {
+fn split(
+    simd: Simd,
+    shape: Shape,
+    array: &[u8],
+    transform: Option<Transform<'_>>,
+    planes: &mut [&mut [u8]],
+) {
+    let Some(transform) = transform else {
         return simd.split_planes(array, shape.rotation, planes);
     };
     let mut buffer = [0; STEP];
     for start in (0..array.len()).step_by(STEP) {
         let step = &mut buffer[..STEP.min(array.len() - start)];
-        differences.take(array, start, step);
+        transform(start, step);
         let mut parts: [&mut [u8]; MAX_WIDTH] = Default::default();
         for (part, plane) in parts.iter_mut().zip(&mut *planes) {
             *part = &mut plane[start / shape.width..];

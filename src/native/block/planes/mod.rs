@@ -30,7 +30,6 @@ mod shape;
 mod trial;
 
 pub(in crate::native) use decode::Decoder;
-pub(super) use differences::{unzigzag, zigzag};
 pub(in crate::native) use encode::Encoder;
 pub(in crate::native) use glance::{Pattern, find_patterns};
 pub(in crate::native) use trial::{Effort, Plan};

@@ -7,7 +7,7 @@
 use std::ops::{ControlFlow, Range};
 
 use crate::error::Result;
-use crate::native::base::keys::{self, KEY_LEN, Keys, SEGMENT};
+use crate::native::base::keys::{self, KEY_LEN, SEGMENT};
 use crate::native::base::{BaseFile, BaseReader};
 use crate::simd::{COMPARED, Simd};
 
@@ -38,14 +38,13 @@ pub(super) struct Search<'a> {
 impl Search<'_> {
     /// The stretches, in order. `position` is where the chunk starts in its frame.
     pub fn run(&mut self, position: u64) -> Result<Vec<Stretch>> {
-        let keys = self.base.keys()?;
         let mut stretches: Vec<Stretch> = Vec::new();
         // The latest comes first. The first guess is that nothing has moved.
         let mut shifts = vec![position as i64];
         let mut start = 0;
         while start < self.chunk.len() {
             let earliest = stretches.last().map_or(0, |last| last.range.end);
-            let Some((range, shift)) = self.find_in_segment(keys, &shifts, start, earliest)? else {
+            let Some((range, shift)) = self.find_in_segment(&shifts, start, earliest)? else {
                 start += SEGMENT;
                 continue;
             };
@@ -67,7 +66,6 @@ impl Search<'_> {
     /// A stretch that ends after `start`, and its shift. It starts at `earliest` or later.
     fn find_in_segment(
         &mut self,
-        keys: &Keys,
         shifts: &[i64],
         start: usize,
         earliest: usize,
@@ -77,7 +75,7 @@ impl Search<'_> {
                 return Ok(Some((range, shift)));
             }
         }
-        let chunk = self.chunk;
+        let (chunk, keys) = (self.chunk, self.base.keys()?);
         let segment = &chunk[start..chunk.len().min(start + SEGMENT + KEY_LEN)];
         let mut tries = 0;
         let outcome = keys::anchors(segment, |end, key| {
