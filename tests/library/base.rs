@@ -63,6 +63,13 @@ fn edits_cost_little_in_any_data() {
 }
 
 #[test]
+fn a_table_is_not_taken_for_itself_a_row_further_on() {
+    let old: String = (10_000..200_000).map(|number| format!("{number}\n")).collect();
+    let new = format!("first\n{old}");
+    assert!(pack(&open(old.as_bytes()), new.as_bytes(), 1).len() < 200);
+}
+
+#[test]
 fn a_base_that_is_no_help_does_no_harm() {
     let sparse = samples::nearly_zeros(300_000, 3000);
     let weights = samples::weights(300_000, 2);

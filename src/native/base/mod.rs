@@ -14,8 +14,9 @@ use keys::Keys;
 
 /// A block names its range of the base in six bytes.
 pub(super) const MAX_LEN: u64 = (1 << 48) - 1;
-/// The pages that a thread keeps: those on both sides of a boundary, and one for a false trail.
-const PAGES: usize = 3;
+/// The pages that a thread keeps: one for each shift that the search tries in turn, one for a false
+/// trail, and one for the far side of a boundary.
+const PAGES: usize = 6;
 
 pub(super) struct BaseFile {
     source: Box<dyn ReadAt + Send>,

@@ -15,6 +15,8 @@ use crate::simd::{COMPARED, Simd};
 const SHORTEST: usize = 1024;
 /// How many shifts are remembered, and how many new ones a segment may try.
 const SHIFTS: usize = 4;
+/// Except in floats, a stretch grows by so much at a time, and then the search looks for a better one.
+const STRIDE: usize = 32 << 10;
 /// So many bytes show whether floats are alike.
 const PROBE: usize = 4 * COMPARED;
 /// The base is read in pieces. The first is short, since most false trails end at once.
@@ -70,32 +72,61 @@ impl Search<'_> {
         start: usize,
         earliest: usize,
     ) -> Result<Option<(Range<usize>, i64)>> {
+        let chunk = self.chunk;
+        let segment = &chunk[start..chunk.len().min(start + SEGMENT + KEY_LEN)];
+        let is_floats = keys::top_bytes(segment).contains(&true) && !segment.is_ascii();
+        let bounds =
+            earliest..if is_floats { chunk.len() } else { chunk.len().min(start + STRIDE) };
+        let mut recent = None;
         for &shift in shifts {
-            if let Some(range) = self.grow(start, shift, earliest)? {
-                return Ok(Some((range, shift)));
+            if let Some(range) = self.grow(start, shift, bounds.clone())? {
+                if is_floats || self.is_equal(start, shift)? {
+                    return Ok(Some((range, shift)));
+                }
+                recent = Some((range, shift));
+                break;
             }
         }
-        let (chunk, keys) = (self.chunk, self.base.keys()?);
-        let segment = &chunk[start..chunk.len().min(start + SEGMENT + KEY_LEN)];
+
+        // A table is nearly equal to itself a row further on. So a stretch that is only alike has to
+        // give way to one that is equal.
+        let keys = self.base.keys()?;
         let mut tries = 0;
         let outcome = keys::anchors(segment, |end, key| {
             let Some(offset) = keys.find(key) else {
                 return ControlFlow::Continue(());
             };
             tries += 1;
-            let shift = offset as i64 - (start + end) as i64;
-            match self.grow(start + end - 1, shift, earliest).transpose() {
+            let (seed, shift) = (start + end - 1, offset as i64 - (start + end) as i64);
+            let mut grow = || match &recent {
+                Some((_, rival)) if *rival == shift || !self.is_equal(seed, shift)? => Ok(None),
+                _ => self.grow(seed, shift, bounds.clone()),
+            };
+            match grow().transpose() {
                 None if tries < SHIFTS => ControlFlow::Continue(()),
-                grown => ControlFlow::Break(grown.map(|range| Ok((range?, shift)))),
+                grown => ControlFlow::Break(grown.map(|range| range.map(|range| (range, shift)))),
             }
         });
-        outcome.break_value().flatten().transpose()
+        Ok(outcome.break_value().flatten().transpose()?.or(recent))
     }
 
-    /// The stretch that holds the byte at `seed` under this shift, if it is long enough.
-    fn grow(&mut self, seed: usize, shift: i64, earliest: usize) -> Result<Option<Range<usize>>> {
-        let first = (earliest as i64).max(-shift);
-        let last = (self.chunk.len() as i64).min(self.base.len as i64 - shift);
+    /// Whether a probe from `start` on equals the base. That byte has a twin under this shift.
+    fn is_equal(&mut self, start: usize, shift: i64) -> Result<bool> {
+        let offset = (start as i64 + shift) as u64;
+        let len = self.base.len.saturating_sub(offset).min(PROBE as u64) as usize;
+        let ours = &self.chunk[start..self.chunk.len().min(start + len)];
+        Ok(self.reader.read(self.base, offset, ours.len())? == ours)
+    }
+
+    /// The stretch within `bounds` that holds the byte at `seed` under this shift, if it is long enough.
+    fn grow(
+        &mut self,
+        seed: usize,
+        shift: i64,
+        bounds: Range<usize>,
+    ) -> Result<Option<Range<usize>>> {
+        let first = (bounds.start as i64).max(-shift);
+        let last = (bounds.end as i64).min(self.base.len as i64 - shift);
         if !(first..last).contains(&(seed as i64)) {
             return Ok(None);
         }
@@ -104,7 +135,9 @@ impl Search<'_> {
             return Ok(None);
         }
         let start = seed - self.reach::<false>(first as usize..seed, shift)?;
-        Ok((end - start >= SHORTEST.min(self.chunk.len())).then_some(start..end))
+        // A short one may still be the last of the stretch before it, or all that there is.
+        let is_rest = start == bounds.start && end == self.chunk.len();
+        Ok((end - start >= SHORTEST || is_rest).then_some(start..end))
     }
 
     /// How many bytes of `range` are like the base's: from its start on, or from its end back.
