@@ -40,7 +40,7 @@ pub fn load_bf16_model() -> Vec<u8> {
 
 pub fn run() {
     measure::fetch("get-arrays", &folder());
-    bf16_at_level_2();
+    bf16_in_other_coders();
     others();
 }
 
@@ -61,19 +61,23 @@ pub fn models() {
     measure::fetch("get-arrays", &folder());
     table(
         "Model weights at level 1, against ZipNN",
-        "Model | Size, % | Encode MB/s | Decode MB/s | ZipNN's size | ZipNN encode | ZipNN decode | Size ratio | Encode ratio | Decode ratio",
+        "Model | Size, % | Encode MB/s | Decode MB/s | Over ZipNN: size | encode | decode \
+         | Level 2 over 1: encode | decode | Over 1.1: encode | decode",
     );
-    const DECIMALS: [usize; 9] = [2, 0, 0, 2, 0, 0, 4, 2, 2];
+    const DECIMALS: [usize; 10] = [2, 0, 0, 4, 2, 2, 2, 2, 2, 2];
     let mut means = Means::default();
     for (name, kind) in MODELS {
         let data = load(name);
+        let [ours, level_2, old] =
+            memory::compare([Coder::Huff(1), Coder::Huff(2), Coder::OldHuff(1)], &data);
+        let (level_2, old) = (level_2.against(ours), ours.against(old));
         let both: [&dyn Fn() -> Figures; 2] =
             [&|| memory::compare([Coder::Huff(1)], &data)[0], &|| {
                 python_peer("zipnn", kind, &[name])
             }];
         let best = measure::best_in_turns(&both, |figures| figures().cells());
         let [ours, zipnn] = [best[0], best[1]].map(Figures::from_cells);
-        let ratio = ours.against(zipnn);
+        let zipnn = ours.against(zipnn);
         let cells = [
             ours.size,
             ours.encode,
@@ -81,9 +85,10 @@ pub fn models() {
             zipnn.size,
             zipnn.encode,
             zipnn.decode,
-            ratio.size,
-            ratio.encode,
-            ratio.decode,
+            level_2.encode,
+            level_2.decode,
+            old.encode,
+            old.decode,
         ];
         row(name, cells, DECIMALS);
         means.add(cells);
@@ -91,11 +96,11 @@ pub fn models() {
     row(measure::MEAN, means.get(), DECIMALS);
 }
 
-fn bf16_at_level_2() {
+fn bf16_in_other_coders() {
     table("The bf16 model in other coders", "Coder | Size, % | Encode MB/s | Decode MB/s");
     let (name, kind) = MODELS[0];
-    let [ours, zstd] = memory::compare([Coder::Huff(2), Coder::Zstd(3)], &load(name));
-    row("huff -2", ours.cells(), [2, 0, 0]);
+    let [ours, zstd] = memory::compare([Coder::Huff(3), Coder::Zstd(3)], &load(name));
+    row("huff -3", ours.cells(), [2, 0, 0]);
     row("zstd -3", zstd.cells(), [2, 0, 0]);
     for peer in ["blosc2", "pcodec"] {
         row(peer, python_peer(peer, kind, &[name]).cells(), [2, 0, 0]);
@@ -104,11 +109,11 @@ fn bf16_at_level_2() {
 
 fn others() {
     table(
-        "Other arrays at level 1",
+        "Other arrays at level 2",
         "File | Size, % | Encode MB/s | Decode MB/s | zstd -3, size | blosc2 with zstd, size | pcodec, size | pcodec encode",
     );
     for (name, kind) in OTHERS {
-        let [ours, zstd] = memory::compare([Coder::Huff(1), Coder::Zstd(3)], &load(name));
+        let [ours, zstd] = memory::compare([Coder::Huff(2), Coder::Zstd(3)], &load(name));
         let blosc = python_peer("blosc2", kind, &[name]);
         let pcodec = python_peer("pcodec", kind, &[name]);
         let cells = [

@@ -21,7 +21,7 @@ const PANEL_WIDTH: f64 = 380.0;
 const PANEL_HEIGHT: f64 = 300.0;
 const TOP: f64 = 84.0;
 /// The sizes in percent at the bottom of a panel and at its top.
-const SIZES: [f64; 2] = [6.0, 24.0];
+const SIZES: [f64; 2] = [15.0, 36.0];
 
 /// One of the two plots: speed to the right on a logarithmic scale, and size upwards.
 struct Panel {
@@ -125,7 +125,7 @@ fn draw(cpu: &str, curves: &[Curve], svg: &mut String) -> std::fmt::Result {
         svg,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="900" height="434" font-family="sans-serif" font-size="12">
 <rect width="100%" height="100%" fill="white"/>
-<text x="16" y="22" font-size="14" font-weight="bold">Size against speed on backups and a log, by level: lower and further right is better</text>
+<text x="16" y="22" font-size="14" font-weight="bold">Size against speed on eleven everyday files, by level: lower and further right is better</text>
 <text x="16" y="42" fill="gray">One thread of {cpu}. huff -1 finds no repeats, and is off the top.</text>"#
     )?;
     for panel in &PANELS {

@@ -20,87 +20,56 @@ const EVERYDAY: [&str; 9] = [
     "tests.log",
 ];
 
+const ZSTD_LEVELS: [u32; 8] = [1, 3, 5, 7, 9, 12, 16, 19];
+
 pub fn run() {
+    measure::fetch("get-arrays", &crate::arrays::folder());
     level_2();
-    level_3();
     small_files();
+    long_streams();
     ladder();
 }
 
 fn level_2() {
     table(
         "Level 2 in memory, against zstd -3",
-        "File | Size, % | Encode MB/s | Decode MB/s | zstd's size | zstd encode | zstd decode | Size ratio | Encode ratio | Decode ratio",
+        "File | Size, % | Encode MB/s | Decode MB/s | Size ratio | Encode ratio | Decode ratio",
     );
-    const DECIMALS: [usize; 9] = [1, 0, 0, 1, 0, 0, 3, 2, 2];
+    const DECIMALS: [usize; 6] = [1, 0, 0, 3, 2, 2];
+    let against = |peer: Coder, name: &str| {
+        let [ours, peer] = memory::compare([Coder::Huff(2), peer], &measure::load(name));
+        let ratio = ours.against(peer);
+        [ours.size, ours.encode, ours.decode, ratio.size, ratio.encode, ratio.decode]
+    };
     let mut means = Means::default();
-    let mut means_without_genome = Means::default();
     for name in EVERYDAY {
-        let cells = against_zstd(name);
+        let cells = against(Coder::Zstd(3), name);
         row(name, cells, DECIMALS);
         means.add(cells);
-        // Level 2 soon finds that matches lose there, which flatters its speed.
-        if name != "ecoli.fna" {
-            means_without_genome.add(cells);
-        }
     }
     row(measure::MEAN, means.get(), DECIMALS);
-    row("the same without ecoli.fna", means_without_genome.get(), DECIMALS);
     for name in PROSE {
-        row(name, against_zstd(name), DECIMALS);
+        row(name, against(Coder::Zstd(3), name), DECIMALS);
+        row(&format!("{name}, against 1.1"), against(Coder::OldHuff(2), name), DECIMALS);
     }
 }
 
-fn against_zstd(name: &str) -> [f64; 9] {
-    let [ours, zstd] = memory::compare([Coder::Huff(2), Coder::Zstd(3)], &measure::load(name));
-    let ratio = ours.against(zstd);
-    [
-        ours.size,
-        ours.encode,
-        ours.decode,
-        zstd.size,
-        zstd.encode,
-        zstd.decode,
-        ratio.size,
-        ratio.encode,
-        ratio.decode,
-    ]
-}
-
-fn level_3() {
-    table(
-        "Levels 3 and 9 in memory, against gzip as a process",
-        "File | -3 size, % | gzip -9 | -3 encode MB/s | Against gzip -6 | -3 decode MB/s | -9 size, % | zstd -19 | -9 peak MiB | Peak MiB to decode",
-    );
-    let shell = Shell::new();
-    for name in EVERYDAY.into_iter().chain(PROSE) {
-        let data = measure::load(name);
-        shell.tile(&data, data.len());
-        let [size, encode, decode, gzip_rate] = measure::best_in_turns(&[&data], |data| {
-            let [three] = memory::compare([Coder::Huff(3)], data);
-            [three.size, three.encode, three.decode, shell.rate("gzip -6 -c in")]
-        })[0];
-        let gzip_size = shell.round_trip("gzip -9 -c", "gzip -dc", "out");
-        let zstd_size = shell.round_trip("zstd -19 -c", "zstd -dc", "out");
-        let encode_peak = shell.run_once("huff -T1 -9 <in >out").peak_memory;
-        let decode_peak = shell.run_once("huff -T1 -d <out | cmp - in").peak_memory;
-        let nine_size = 100.0 * shell.len("out") / shell.len("in");
-        let speed_ratio = encode / gzip_rate;
-        row(
-            name,
-            [
-                size,
-                gzip_size,
-                encode,
-                speed_ratio,
-                decode,
-                nine_size,
-                zstd_size,
-                encode_peak,
-                decode_peak,
-            ],
-            [2, 2, 0, 1, 0, 2, 2, 0, 0],
-        );
+/// Where zstd's window slides and huff's blocks end, and where there is nothing to find.
+fn long_streams() {
+    table("Level 9 on long streams", "Data | MB | Size, % | Encode MB/s | Size over zstd -19's");
+    let joined = |names: &[&str]| -> Vec<u8> {
+        let read = |name: &&str| std::fs::read(measure::corpus().join(name)).expect("a file");
+        names.iter().flat_map(read).take(60_000_000).collect()
+    };
+    for (name, data) in [
+        ("texts", joined(&["kjv.txt", "words.txt", "UnicodeData.txt", "oui.csv", "gcide.txt"])),
+        ("backups", joined(&["source.tar", "programs.tar", "cc1", "tests.log"])),
+        ("quantised weights", joined(&["arrays/smollm2.q8"])),
+        ("random DNA", joined(&["arrays/random.dna"])),
+    ] {
+        let [ours, zstd] = memory::compare([Coder::Huff(9), Coder::Zstd(19)], &data);
+        let cells = [data.len() as f64 / 1e6, ours.size, ours.encode, ours.size / zstd.size];
+        row(name, cells, [0, 2, 1, 3]);
     }
 }
 
@@ -126,34 +95,52 @@ fn small_files() {
 /// Size against speed for each level, as a table and as the chart `target/levels.svg`.
 fn ladder() {
     table(
-        "The ladder: geometric means over the backups and the log",
-        "Coder | Size, % | Encode MB/s | Decode MB/s",
+        "The ladder: geometric means over all eleven files, against zstd in the same encoding time",
+        "Level | Size, % | Encode MB/s | Decode MB/s | Size ratio | On the worst file | Decode ratio",
     );
-    let files = ["source.tar", "programs.tar", "tests.log"].map(measure::load);
-    let [huff, zstd] = curves_in_memory(&files);
-    let gzip = curve_of_process("gzip", &[1, 6, 9], &files);
-    let lz4 = curve_of_process("lz4", &[1, 9], &files);
-    let curves = [huff, zstd, gzip, lz4];
-    for Curve { tool, points } in &curves {
-        for Point { level, figures } in points {
-            row(&format!("{tool} -{level}"), figures.cells(), [1, 1, 0]);
-        }
+    let files: Vec<Vec<u8>> = EVERYDAY.into_iter().chain(PROSE).map(measure::load).collect();
+    let coders: [Coder; 17] = std::array::from_fn(|index| match index.checked_sub(9) {
+        None => Coder::Huff(index as u32 + 1),
+        Some(index) => Coder::Zstd(ZSTD_LEVELS[index]),
+    });
+    let by_file: Vec<_> = files.iter().map(|data| memory::compare(coders, data)).collect();
+    let means: [Figures; 17] = std::array::from_fn(|at| mean(by_file.iter().map(|all| all[at])));
+    let against_zstd =
+        |all: &[Figures; 17], at: usize| all[at].against(on_curve(&all[9..], all[at].encode));
+    for at in 1..9 {
+        let (ours, ratio) = (means[at], against_zstd(&means, at));
+        let worst = by_file.iter().map(|all| against_zstd(all, at).size).fold(0.0, f64::max);
+        let cells = [ours.size, ours.encode, ours.decode, ratio.size, worst, ratio.decode];
+        row(&format!("{}", at + 1), cells, [2, 1, 0, 3, 3, 2]);
     }
+    println!("\nLevel 9 has {:.3} of the size of `zstd -19`.", means[8].size / means[16].size);
+
+    let curve = |tool, levels: &[u32], means: &[Figures]| {
+        let points = levels.iter().zip(means).map(|(&level, &figures)| Point { level, figures });
+        Curve { tool, points: points.collect() }
+    };
+    let curves = [
+        curve("huff", &[1, 2, 3, 4, 5, 6, 7, 8, 9], &means[..9]),
+        curve("zstd", &ZSTD_LEVELS, &means[9..]),
+        curve_of_process("gzip", &[1, 6, 9], &files),
+        curve_of_process("lz4", &[1, 9], &files),
+    ];
     chart::save("levels.svg", &chart::size_against_speed(&measure::cpu(), &curves));
+    let xz = curve_of_process("xz", &[6], &files).points[0].figures;
+    println!("`xz -6` has {:.2}%, at {:.1} and {:.0} MB/s.", xz.size, xz.encode, xz.decode);
 }
 
-/// huff and zstd are linked in. Each level of huff takes turns with one of zstd.
-fn curves_in_memory(files: &[Vec<u8>]) -> [Curve; 2] {
-    let mut curves = ["huff", "zstd"].map(|tool| Curve { tool, points: Vec::new() });
-    for levels in [[1, 1], [2, 3], [3, 7], [4, 12], [6, 16], [9, 19]] {
-        let coders = [Coder::Huff(levels[0]), Coder::Zstd(levels[1])];
-        let by_file: Vec<_> = files.iter().map(|data| memory::compare(coders, data)).collect();
-        for (index, curve) in curves.iter_mut().enumerate() {
-            let figures = mean(by_file.iter().map(|both| both[index]));
-            curve.points.push(Point { level: levels[index], figures });
-        }
-    }
-    curves
+/// What zstd gives at an encoding rate: a point on the straight line, in logarithms, between its two
+/// nearest levels. Beyond the ends of its `curve`, it is the level there.
+fn on_curve(curve: &[Figures], encode: f64) -> Figures {
+    let slower = curve.iter().position(|point| point.encode <= encode);
+    let Some(index @ 1..) = slower else {
+        return curve[slower.unwrap_or(curve.len() - 1)];
+    };
+    let [a, b] = [curve[index - 1], curve[index]];
+    let share = (encode / a.encode).ln() / (b.encode / a.encode).ln();
+    let between = |a: f64, b: f64| a * (b / a).powf(share);
+    Figures { size: between(a.size, b.size), encode, decode: between(a.decode, b.decode) }
 }
 
 fn curve_of_process(tool: &'static str, levels: &[u32], files: &[Vec<u8>]) -> Curve {

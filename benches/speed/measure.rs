@@ -72,20 +72,22 @@ impl Figures {
 
 /// The rate in MB/s of each of `N` jobs, from its best run. The jobs take turns, three runs at a
 /// time, so that a busy neighbour slows them alike. Each gets nine runs, and as many more as fit in
-/// a second; but only three if those take over two seconds.
+/// a second. But a run of over half a second is steady enough by itself.
 pub fn rates<const N: usize>(bytes: usize, mut run_job: impl FnMut(usize)) -> [f64; N] {
     let start = Instant::now();
     let mut best = [Duration::MAX; N];
+    let is_long = |best: Duration| best != Duration::MAX && best.as_secs_f64() > 0.5;
     for turn in 1.. {
         for (index, best) in best.iter_mut().enumerate() {
             for _ in 0..3 {
-                let before = Instant::now();
-                run_job(index);
-                *best = before.elapsed().min(*best);
+                if !is_long(*best) {
+                    let before = Instant::now();
+                    run_job(index);
+                    *best = before.elapsed().min(*best);
+                }
             }
         }
-        let seconds = start.elapsed().as_secs_f64();
-        if (turn == 1 && seconds > 2.0 * N as f64) || (turn >= 3 && seconds > 1.0) {
+        if turn >= 3 && start.elapsed().as_secs() >= 1 {
             break;
         }
     }

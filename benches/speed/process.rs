@@ -50,7 +50,7 @@ pub fn one_core() {
         "Command | Encode MB/s | Decode MB/s | Size, % | Encode ratio | Decode ratio",
     );
     let tools = [
-        Tool::new("compress", "huff -c", "huff -dc"),
+        Tool::new("huff -1", "huff -1 -c", "huff -dc"),
         Tool::new("packed", "huff encode --format packed", "huff decode"),
         Tool::new("text", "huff encode --format text", "huff decode"),
         Tool::new("bits", "huff encode --format bits", "huff decode --header header"),
@@ -97,14 +97,14 @@ pub fn course_formats() {
 pub fn two_cores() {
     let shell = Shell::new();
     shell.tile(&prose(), 750_000_000);
-    shell.run("huff in; huff encode --format packed in in.packed; sync");
+    shell.run("huff -1 in; huff encode --format packed in in.packed; sync");
     shell.run("huff -T2 -dc in.huff | cmp - in; huff decode -T2 in.packed | cmp - in");
     table(
         "Two threads against one, on 750 MB of prose",
         "Command | MB/s on one thread | On two | Ratio | Ratio of two separate processes",
     );
     let commands = [
-        "compress -c in",
+        "compress -1 -c in",
         "decompress -c in.huff",
         "encode --format packed in",
         "decode in.packed",
@@ -124,14 +124,14 @@ pub fn two_cores() {
 pub fn files() {
     let shell = Shell::new();
     shell.tile(&prose(), 100_000_000);
-    shell.run("huff -c in >in.huff; huff encode in text; sync");
+    shell.run("huff -1 -c in >in.huff; huff encode in text; sync");
     table(
         "Writing files, against `cat` of the same bytes",
         "Command | MB/s of the original | Speed ratio",
     );
     let pairs = [
         ["huff encode in out", "cat text >out; cat text_compressed >out_compressed"],
-        ["huff compress in -o out", "cat in.huff >out"],
+        ["huff compress -1 in -o out", "cat in.huff >out"],
         ["huff decompress in.huff -o out", "cat in >out"],
     ];
     let rates = measure::best_in_turns(&pairs, |pair| {
@@ -153,8 +153,8 @@ pub fn start_up() {
         "Build | 1 KB against gzip: compress | Decompress | 240 MB: compress MB/s | Decompress MB/s",
     );
     let tools = [
-        Tool::new("plain", "huff -c", "huff -dc"),
-        Tool::new("static", "bin/huff -c", "bin/huff -dc"),
+        Tool::new("plain", "huff -1 -c", "huff -dc"),
+        Tool::new("static", "bin/huff -1 -c", "bin/huff -dc"),
         Tool::new("gzip", "gzip -c", "gzip -dc"),
     ];
     shell.tile(&prose(), 1000);

@@ -7,11 +7,11 @@ use crate::shell::Shell;
 pub fn run() {
     let shell = Shell::new();
     shell.tile(&measure::load("gcide.txt"), 256_000_000);
-    shell.run("for i in $(seq 10); do cat in; done >in10; for f in in in10; do huff -c $f >$f.huff; huff encode --format packed $f >$f.packed; done; sync");
+    shell.run("for i in $(seq 10); do cat in; done >in10; for f in in in10; do huff -1 -c $f >$f.huff; huff encode --format packed $f >$f.packed; done; sync");
     shell.run("huff -dc in10.huff | cmp - in10; huff decode in10.packed | cmp - in10");
     table("Scale", "Command | Seconds at 256 MB | At 2,560 MB | Peak MiB at 256 MB | At 2,560 MB");
     for (command, suffix) in [
-        ("compress -T2 -c", ""),
+        ("compress -1 -T2 -c", ""),
         ("decompress -T2 -c", ".huff"),
         ("encode --format packed", ""),
         ("decode", ".packed"),
@@ -25,8 +25,8 @@ pub fn run() {
         );
     }
     let data = "{ cat in10 in10; }";
-    shell.run(&format!("{data} | huff | huff -d | cmp - <({data})"));
-    println!("\n5,120 MB went through `huff | huff -d` unchanged.");
+    shell.run(&format!("{data} | huff -1 | huff -d | cmp - <({data})"));
+    println!("\n5,120 MB went through `huff -1 | huff -d` unchanged.");
 
     refusals(&shell);
     drop(shell);

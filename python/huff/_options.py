@@ -17,7 +17,7 @@ Base: TypeAlias = "str | os.PathLike[str] | Buffer | None"
 #: For `isinstance`.
 PATH_TYPES = (str, bytes, os.PathLike)
 
-DEFAULT_LEVEL = 1
+DEFAULT_LEVEL = 2
 #: Memory is the limit beyond this many, and each further thread would take buffers of its own.
 MOST_DEFAULT_THREADS = 16
 

@@ -9,12 +9,12 @@ pub const BEST_LEVEL: u32 = 9;
 const ZSTD_BEST_LEVEL: u32 = 22;
 
 /// The level where no option gives one.
-pub fn level() -> Result<u32> {
+pub fn level() -> Result<Option<u32>> {
     let Some(text) = variable("HUFF_LEVEL") else {
-        return Ok(1);
+        return Ok(None);
     };
     match text.parse() {
-        Ok(level @ 1..=ZSTD_BEST_LEVEL) => Ok(level.min(BEST_LEVEL)),
+        Ok(level @ 1..=ZSTD_BEST_LEVEL) => Ok(Some(level.min(BEST_LEVEL))),
         _ => Err(Usage::error(format!("HUFF_LEVEL is {text:?}, and not a level from 1 to 22"))),
     }
 }

@@ -11,7 +11,7 @@ use super::io::{Input, Skim, ThreadArgs, threads_within_memory};
 use super::message;
 
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
-pub const MEMORY_PER_THREAD: u64 = 48;
+pub const MEMORY_PER_THREAD: u64 = 64;
 
 /// Enough of an input to show any magic number. Waiting for more could hold up a slow pipe.
 pub const FIRST_BYTES: usize = 5;

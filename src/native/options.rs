@@ -29,9 +29,8 @@ impl Default for Options {
 impl Options {
     /// From 1, the fastest, to 9, the smallest. A number outside that range means its nearest end.
     ///
-    /// Level 1 codes bytes, or the byte planes of an array of numbers. Levels 2 and 3 also find
-    /// repeats, or learn n-grams in prose: 2 quickly, and 3 thoroughly. From 4 up, each block is
-    /// tried in every form, with an ever deeper search.
+    /// Level 1 codes bytes, or the byte planes of an array of numbers. Level 2, which is the command's
+    /// default, also finds repeats, or learns n-grams in prose. The others search ever deeper.
     pub fn level(self, level: u32) -> Self {
         Self { level: Level::numbered(level), ..self }
     }

@@ -53,7 +53,7 @@ mod portable;
 pub(crate) mod tests;
 
 pub(crate) use bitmap::{Side, VECTOR, padded};
-pub(crate) use compare::COMPARED;
+pub(crate) use compare::{COMPARED, SPAN, unequal_bytes};
 pub(crate) use digest::Digest;
 pub(crate) use level::Simd;
 pub(crate) use lookup_table::{LookupTable, TableCode};

@@ -37,8 +37,9 @@ fn levels() {
     let size = |options: &str| {
         folder.ok(&format!("huff {options} <in | wc -c")).trim().parse::<usize>().unwrap()
     };
-    assert!(size("-3") < size("-2") && size("-2") < size("-1"));
-    assert_eq!(["", "--fast", "-9 -1"].map(size), [size("-1"); 3]);
+    assert!(size("-5") < size("-2") && size("-2") < size("-1"));
+    assert_eq!(["--fast", "--fast=3", "-9 -1"].map(size), [size("-1"); 3]);
+    assert_eq!(size(""), size("-2"));
     let folder = Folder::new().with("in", samples::log(100_000));
     let size = |options: &str| folder.ok(&format!("huff {options} <in | wc -c"));
     assert_eq!(["--best", "-1 -9", "-99"].map(size), ["-9"; 3].map(size));

@@ -100,9 +100,7 @@ fn an_original_that_is_gone_stands_for_its_archive() {
 #[test]
 fn options_of_gzip_and_zstd() {
     let folder = Folder::with_samples(1000);
-    for options in
-        ["-n", "--no-name", "-d -z", "--silent", "--single-thread", "--check", "--fast=3"]
-    {
+    for options in ["-n", "--no-name", "-d -z", "--silent", "--single-thread", "--check"] {
         folder.ok(&format!("huff {options} --to-stdout in | cmp - in.huff"));
     }
     folder.ok("huff --uncompress <in.huff | cmp - in; huff -z -d <in.huff | cmp - in");
@@ -114,11 +112,11 @@ fn options_of_gzip_and_zstd() {
 #[test]
 fn levels_above_9_are_the_best() {
     let folder = Folder::new().with("in", samples::log(30_000));
-    folder.ok("huff -9c in >best; huff -1c in >fast; ! cmp -s best fast");
+    folder.ok("huff -9c in >best; huff -c in >usual; ! cmp -s best usual");
     folder.ok("for level in {10..22}; do huff -$level <in | cmp - best; done");
     folder.ok("huff -c11T2 in | cmp - best; huff compress in --ultra -21c | cmp - best");
-    folder.ok("huff -cT11 in | cmp - fast; huff -o11 in; cmp 11 fast");
-    folder.ok("cp in ./-11; huff -c -- -11 | cmp - fast; huff in -S -11; cmp in-11 fast");
+    folder.ok("huff -cT11 in | cmp - usual; huff -o11 in; cmp 11 usual");
+    folder.ok("cp in ./-11; huff -c -- -11 | cmp - usual; huff in -S -11; cmp in-11 usual");
 }
 
 #[test]
@@ -139,9 +137,9 @@ fn another_suffix() {
 fn the_environment_sets_defaults() {
     let folder = Folder::new().with("in", samples::log(30_000));
     for (variable, options, same) in [
-        ("HUFF_LEVEL=2", "", "-2"),
+        ("HUFF_LEVEL=1", "", "-1"),
         ("HUFF_LEVEL=19", "", "-9"),
-        ("HUFF_LEVEL=", "", "-1"),
+        ("HUFF_LEVEL=", "", "-2"),
         ("HUFF_LEVEL=9", "-1", "-1"),
         ("HUFF_LEVEL=9", "--format huf", "--format huf"),
         ("HUFF_THREADS=3", "", ""),

@@ -167,7 +167,7 @@ fn encoded_files_are_described_from_their_stored_code() {
         direct["symbols"]
     );
 
-    let archive = folder.json("huff inspect --encoded in.huff --json");
+    let archive = folder.json("huff -1f in; huff inspect --encoded in.huff --json");
     assert_eq!(
         (&archive["bytes"], &archive["blocks"][0]["kind"]),
         (&json!(3000), &json!("bitmap"))

@@ -60,8 +60,9 @@ fn memory_does_not_grow_with_the_input() {
         ("encode -T8 --newline lf in both.txt", 32),
         ("encode - < <(cat in) >/dev/null", 32),
         ("decode - < <(cat packed) >/dev/null", 32),
-        ("-T2 <in >one.huff", 32),
+        ("-T2 -1 <in >one.huff", 32),
         ("-T2 -t one.huff", 32),
+        ("-T1 <part >two.huff", 64),
         ("-T1 -3 <part >three.huff", 128),
         ("-T1 -t three.huff", 48),
     ] {
@@ -77,9 +78,10 @@ fn memory_does_not_grow_with_the_input() {
 #[test]
 fn a_cap_on_memory_means_fewer_threads() {
     let folder = Folder::with_samples(30_000_000);
-    folder.ok("huff encode -T1 --format packed in one");
-    for cap in ["-v 100000", "-v 614400", "-d 60000"] {
-        folder.ok(&format!("ulimit {cap}; huff -T256 -c in | cmp - in.huff"));
+    folder.ok("huff encode -T1 --format packed in one; huff -1c in >fast");
+    // Where no level is named and level 2 has no room, it is level 1.
+    for (cap, same) in [("-v 100000", "fast"), ("-v 614400", "in.huff"), ("-d 60000", "fast")] {
+        folder.ok(&format!("ulimit {cap}; huff -T256 -c in | cmp - {same}"));
         folder.ok(&format!("ulimit {cap}; huff -T256 -dc in.huff | cmp - in"));
         folder.ok(&format!("ulimit {cap}; huff encode -T256 --format packed in | cmp - one"));
     }

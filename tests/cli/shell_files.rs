@@ -226,11 +226,11 @@ fn failed_reads_and_writes_lose_nothing() {
 #[test]
 fn a_cut_archive_does_not_destroy_the_old_output() {
     let folder = Folder::with_samples(700_000);
-    folder.write("cut.huff", &folder.read("in.huff")[..300_000]);
+    folder.write("cut.huff", &folder.read("in.huff")[..100_000]);
     folder.write("cut", "old");
     folder.fails(
         "huff -df --rm cut.huff",
-        "huff: cut.huff: at byte 300000: the archive is cut short",
+        "huff: cut.huff: at byte 100000: the archive is cut short",
     );
     assert_eq!(folder.read("cut"), b"old");
 }

@@ -144,6 +144,7 @@ fn a_reader_that_leaves_ends_every_subcommand_silently() {
 #[test]
 fn damage_is_reported_while_the_pipe_stays_open() {
     let folder = Folder::with_samples(3_000_000);
+    folder.ok("huff -1f in");
     let mut archive = folder.read("in.huff");
     let end = crate::reference::build::blocks(&archive)[2].1.end;
     archive[end - 1] ^= 1;

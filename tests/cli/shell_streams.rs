@@ -91,9 +91,10 @@ fn non_blocking_streams_are_waited_for() {
 fn a_failed_write_ends_huff_while_its_input_is_quiet() {
     // The first 4 MiB are held back. Then comes more than one piece of work, and less than two.
     let folder = Folder::with_samples((4 << 20) + 700_000);
+    folder.ok("huff -1f in");
     for (command, input) in [
-        ("-T1 -o out", "in"),
-        ("-T8 -o out", "in"),
+        ("-1T1 -o out", "in"),
+        ("-1T8 -o out", "in"),
         ("-dT8 -o out", "in.huff"),
         ("decode - out", "in.huff"),
     ] {

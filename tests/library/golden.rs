@@ -6,7 +6,7 @@
 
 use std::path::PathBuf;
 
-use huff::archive::BlockKind::{self, Bitmap, Matches, Ngram, Planes, Raw, Run};
+use huff::archive::BlockKind::{self, Bitmap, Calls, Matches, Ngram, Planes, Raw, Run, Structs};
 
 use crate::{compress, decompress, reference, samples};
 
@@ -98,6 +98,8 @@ fn they_cover_every_kind_of_block() {
         ("1.1/planes-pixels", Planes),
         ("1.1/planes-int64", Planes),
         ("1.1/planes-sparse", Planes),
+        ("1.2/structs", Structs),
+        ("1.2/calls", Calls),
     ] {
         assert_eq!(kinds(name), [kind], "{name}");
     }

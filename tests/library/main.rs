@@ -17,6 +17,7 @@ mod decode_threads;
 mod encode_threads;
 mod golden;
 mod index;
+mod ladder;
 mod matches;
 mod mistakes;
 mod native;

@@ -46,3 +46,21 @@ fn section(rest: &mut &[u8], offset: &mut usize, out: &mut Vec<u8>) -> Option<()
     require(count <= out.len() - start)?;
     bits.finish()
 }
+
+/// The section "Calls blocks".
+pub fn restore_calls(mut bytes: Vec<u8>) -> Vec<u8> {
+    let mut at = 0;
+    while at + 5 <= bytes.len() {
+        if bytes[at] != 0xe8 {
+            at += 1;
+            continue;
+        }
+        at += 5;
+        if bytes[at - 1] == 0 || bytes[at - 1] == 255 {
+            let stored = i64::from(i32::from_le_bytes(bytes[at - 4..at].try_into().unwrap()));
+            let distance = (stored - at as i64 + (1 << 24)).rem_euclid(1 << 25) - (1 << 24);
+            bytes[at - 4..at].copy_from_slice(&distance.to_le_bytes()[..4]);
+        }
+    }
+    bytes
+}

@@ -8,6 +8,7 @@ mod delta;
 mod index;
 mod matches;
 mod planes;
+mod structs;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -75,6 +76,8 @@ fn frame(rest: &mut &[u8], base: &[u8]) -> Option<Vec<u8>> {
             5 => planes::decode(body, size)?,
             6 => matches::decode(body, size)?,
             7 => delta::decode(body, size, base)?,
+            8 => structs::decode(body, size)?,
+            9 => matches::restore_calls(matches::decode(body, size)?),
             _ => return None,
         });
     }

@@ -83,6 +83,32 @@ pub fn curves(count: usize, channels: usize, width: usize) -> Vec<u8> {
     bytes
 }
 
+/// Structs of `width` bytes. Some of their bytes are noise, and the others drift now and then.
+pub fn structs(len: usize, width: usize) -> Vec<u8> {
+    let mut rng = Rng(8);
+    let mut bytes: Vec<u8> = (0..width).map(|_| rng.below(256) as u8).collect();
+    for at in width..len {
+        let step = if (at % width).is_multiple_of(3) { rng.below(256) } else { rng.below(4) / 3 };
+        bytes.push(bytes[at - width].wrapping_add(step as u8));
+    }
+    bytes
+}
+
+/// Like x86 code: a few sorts of instruction, and calls of a few functions.
+pub fn program(len: usize) -> Vec<u8> {
+    let mut rng = Rng(86);
+    let mut bytes = Vec::new();
+    while bytes.len() < len {
+        bytes.extend([0x48, 0x89, 0xc0 + rng.below(64) as u8].repeat(rng.below(3)));
+        bytes.push(0xe8);
+        let distance = 1000 * rng.below(20) as i32 - (bytes.len() + 4) as i32;
+        // Some of these bytes are no call, and some have the call's own byte in them.
+        bytes.extend(if rng.below(9) == 0 { 0x7e8_00e8 } else { distance }.to_le_bytes());
+    }
+    bytes.truncate(len);
+    bytes
+}
+
 /// [`weights`] that have each moved a little.
 pub fn trained(weights: &[u8], width: usize) -> Vec<u8> {
     let mut rng = Rng(25);
@@ -149,9 +175,9 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
         ("blocks", mixed(16 << 10), 1),
         ("ngram-small", b"one fish two fish red fish blue fish ".repeat(20), 2),
         ("ngram-quick", prose(70_000), 2),
-        ("ngram-thorough", [prose(9000), vec![b'-'; 3000]].concat(), 3),
+        ("ngram-thorough", [prose(9000), vec![b'-'; 3000]].concat(), 5),
         ("planes-bf16", [b"odd", &weights(6000, 2)[..]].concat(), 1),
-        ("planes-bf16-rotated", weights(20_000, 2), 2),
+        ("planes-bf16-rotated", weights(20_000, 2), 3),
         ("planes-fp32", [b"x", &weights(2500, 4)[..], b"yz"].concat(), 1),
         ("planes-stereo", curves(2200, 2, 2), 1),
         ("planes-pixels", curves(3000, 3, 1), 1),
@@ -166,6 +192,8 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
             2,
         ),
         ("planes-sparse", nearly_zeros(20_000, 7000), 1),
+        ("calls", program(6000), 3),
+        ("structs", structs(1500, 11), 2),
         ("indexed", nearly_zeros((4 << 20) + 1000, 1 << 20), 1),
     ]
 }

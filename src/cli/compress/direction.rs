@@ -9,9 +9,9 @@ use crate::cli::message;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
-    /// To `.huff`.
+    /// To `.huff`, at the level that the user has named.
     Compress {
-        level: u32,
+        level: Option<u32>,
     },
     /// To a course's `.huf`.
     Huf,

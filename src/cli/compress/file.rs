@@ -13,14 +13,23 @@ use super::direction::{Direction, archive_suffix};
 use super::{Shared, pass_through};
 use crate::cli::io::{
     Change, Complete, Content, Counter, Input, Outcome, Output, Policy, Protected, Replace,
-    ThreadArgs, buffered, is_standard_stream, threads_within_memory,
+    ThreadArgs, buffered, is_standard_stream, threads_that_fit, threads_within_memory,
 };
 use crate::cli::unpack;
 use crate::cli::{message, salvage};
 
+/// The level where the user names none.
+const DEFAULT_LEVEL: u32 = 2;
+
 /// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
-const MEMORY_FOR_BYTES: u64 = 8;
-const MEMORY_FOR_REPEATS: u64 = 128;
+fn memory_per_thread(level: u32) -> u64 {
+    match level {
+        1 => 8,
+        2 => 64,
+        3 => 128,
+        _ => 256,
+    }
+}
 
 /// The work on one file. Its steps are separate, so that a batch can take each for all its files.
 pub(super) struct Conversion<'a> {
@@ -91,19 +100,24 @@ impl<'a> Conversion<'a> {
         self.output.as_ref().is_some_and(|output| !output.is_file())
     }
 
-    /// `wanted`, or fewer if a cap on memory leaves too little for so many threads in this direction.
+    /// `wanted`, or fewer if a cap on memory leaves too little for so many threads.
     pub fn threads_within_memory(&self, wanted: usize) -> usize {
-        let memory = match self.direction {
-            Direction::Compress { level: 1 } | Direction::Huf => MEMORY_FOR_BYTES,
-            Direction::Compress { .. } => MEMORY_FOR_REPEATS,
-            Direction::Decompress => unpack::MEMORY_PER_THREAD,
+        let memory = match self.task {
+            Task::Compress { level } => memory_per_thread(level),
+            Task::EncodeHuf => memory_per_thread(1),
+            _ => unpack::MEMORY_PER_THREAD,
         };
         threads_within_memory(wanted, memory, &self.input)
     }
 
     fn choose_task(&mut self) -> Result<Task> {
         match self.direction {
-            Direction::Compress { level } => Ok(Task::Compress { level }),
+            Direction::Compress { level: Some(level) } => Ok(Task::Compress { level }),
+            Direction::Compress { level: None } => {
+                // A script with a tight cap on memory gets level 1, and so does not fail.
+                let fits = threads_that_fit(memory_per_thread(DEFAULT_LEVEL), &self.input) > 0;
+                Ok(Task::Compress { level: if fits { DEFAULT_LEVEL } else { 1 } })
+            }
             Direction::Huf => Ok(Task::EncodeHuf),
             Direction::Decompress => self.choose_decoder(),
         }

@@ -15,10 +15,9 @@ fn option(digit: &'static str) -> Arg {
     let arg = Arg::new(digit).short(letter).action(ArgAction::SetTrue).overrides_with_all(DIGITS);
     let arg = arg.help_heading("Levels (HUFF_LEVEL sets the default)");
     match digit {
-        "1" => arg.long("fast").help("Code bytes, or the planes of an array (default)"),
-        "2" => arg.help("Also find repeats, as zstd does; -3 looks harder"),
-        "3" => arg.hide_short_help(true).help("Find repeats more thoroughly"),
-        "4" => arg.hide_short_help(true).help("-4 to -8 try every kind of block, ever harder"),
+        "1" => arg.long("fast").help("Only code bytes, or the planes of an array"),
+        "2" => arg.help("Also find repeats, as zstd does (default)"),
+        "3" => arg.hide_short_help(true).help("-3 to -8 look ever harder, in larger blocks"),
         "9" => arg.long("best").help("The smallest and slowest; also -10 to -22"),
         _ => arg.hide(true),
     }

@@ -30,7 +30,7 @@ pub use foreign::{explain_option, is_followed_by_value, translate_levels};
 
 const EXAMPLES: &str = "\
 Examples:
-  huff compress -2 book.txt               Write book.txt.huff";
+  huff compress book.txt                  Write book.txt.huff";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
@@ -241,7 +241,8 @@ impl Compress {
             }
             Some(Container::Huf) => shared.run(Direction::Huf),
             Some(Container::Huff) | None => {
-                let level = self.level.0.map_or_else(environment::level, Ok)?;
+                let level =
+                    self.level.0.map_or_else(environment::level, |level| Ok(Some(level)))?;
                 shared.run(Direction::Compress { level })
             }
         }

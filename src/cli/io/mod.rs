@@ -31,4 +31,4 @@ pub use progress::{Progress, ProgressArgs};
 pub use side_by_side::{side_by_side, threads_for_waiting};
 pub use skim::Skim;
 pub use temporary::is_temporary;
-pub use threads::{ThreadArgs, cores, threads_within_memory};
+pub use threads::{ThreadArgs, cores, threads_that_fit, threads_within_memory};

@@ -51,15 +51,23 @@ pub fn cores() -> usize {
 /// `wanted`, or fewer if memory is capped and each thread takes `mebibytes`. As with `-T`, 0 means
 /// one for each core.
 pub fn threads_within_memory(wanted: usize, mebibytes: u64, input: &Input) -> usize {
-    let is_small = input.known_len().is_some_and(|len| len <= SMALL_INPUT);
-    let group_cap = if is_small || wanted == 1 { None } else { system::group_memory_cap() };
-    let Some(cap) = system::process_memory_cap().into_iter().chain(group_cap).min() else {
-        return wanted;
-    };
+    if wanted == 1 {
+        return 1;
+    }
+    match threads_that_fit(mebibytes, input) {
+        usize::MAX => wanted,
+        fitting => fitting.clamp(1, if wanted == 0 { cores() } else { wanted }),
+    }
+}
 
+/// How many threads have room if each takes `mebibytes`. That may be none, or any number.
+pub fn threads_that_fit(mebibytes: u64, input: &Input) -> usize {
+    let is_small = input.known_len().is_some_and(|len| len <= SMALL_INPUT);
+    let group_cap = if is_small { None } else { system::group_memory_cap() };
+    let Some(cap) = system::process_memory_cap().into_iter().chain(group_cap).min() else {
+        return usize::MAX;
+    };
     // A cap on addresses also counts the part of a growing buffer that is never filled.
     let per_thread = mebibytes * MIB * 3 / 2 + STACK;
-    let fitting = usize::try_from(cap.saturating_sub(BASE) / per_thread).unwrap_or(usize::MAX);
-    let wanted = if wanted == 0 { cores() } else { wanted };
-    wanted.min(fitting).max(1)
+    usize::try_from(cap.saturating_sub(BASE) / per_thread).unwrap_or(usize::MAX)
 }

@@ -25,14 +25,15 @@ impl<'a> Candidates<'a> {
         Self { simd, data, bodies, best: None }
     }
 
-    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>) {
+    /// Returns the length of this kind's body, or of the data if the kind does not suit.
+    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>) -> usize {
         let Bodies { best, next } = self.bodies;
         let is_first = self.best.is_none();
         // Mostly there is one candidate, and then the second buffer is never allocated.
         let space = if is_first { &mut *best } else { &mut *next };
         let out = buffer::zeroed_scratch(space, self.data.len() + overshoot(self.data.len()));
         let Some(len) = encoder.encode_body(self.simd, plan, self.data, out) else {
-            return;
+            return self.data.len();
         };
         if self.best.is_none_or(|(_, best_len)| len < best_len) {
             self.best = Some((BlockKind::written_by::<E>(), len));
@@ -40,6 +41,7 @@ impl<'a> Candidates<'a> {
                 std::mem::swap(best, next);
             }
         }
+        len
     }
 
     /// The length of the best block so far, with its header.
@@ -51,8 +53,11 @@ impl<'a> Candidates<'a> {
         self.best.map(|(kind, len)| (kind, &self.bodies.best[..len]))
     }
 
-    /// The bytes of data.
-    pub fn size(&self) -> usize {
-        self.data.len()
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    pub fn data(&self) -> &'a [u8] {
+        self.data
     }
 }

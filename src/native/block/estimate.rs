@@ -18,9 +18,9 @@ pub(in crate::native) fn scattered(count: usize, limit: usize) -> impl Iterator<
     })
 }
 
-/// The bits in the ideal code of something that comes `count` times in `total`.
-pub(in crate::native) fn bits_for_share(count: u32, total: u32) -> f32 {
-    (log2(total) - log2(count)) as f32 / BIT as f32
+/// The `len` bytes in the middle of the data, or all of it.
+pub(in crate::native) fn middle(data: &[u8], len: usize) -> &[u8] {
+    &data[data.len().saturating_sub(len) / 2..][..len.min(data.len())]
 }
 
 /// Shannon's entropy of a histogram, in bits for each byte: no code over single bytes takes fewer.

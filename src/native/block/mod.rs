@@ -4,6 +4,7 @@
 //! only bodies: headers and checksums are the frame's job.
 
 pub(super) mod bitmap;
+pub(super) mod calls;
 mod candidates;
 mod column;
 pub(super) mod delta;
@@ -15,6 +16,7 @@ pub(super) mod matches;
 pub(super) mod ngram;
 pub(super) mod planes;
 mod stored;
+pub(super) mod structs;
 mod writer;
 
 pub(super) use candidates::{Bodies, Candidates};
@@ -48,12 +50,25 @@ pub enum BlockKind {
     Matches = 6,
     /// How the bytes differ from some of a [`Base`](crate::Base).
     Delta = 7,
+    /// An array of structs, with each of their bytes coded apart.
+    Structs = 8,
+    /// Matches in x86 code, whose calls hold the places of their functions.
+    Calls = 9,
 }
 
 impl BlockKind {
     /// In the order of their numbers.
-    const ALL: [Self; 7] =
-        [Self::Raw, Self::Run, Self::Bitmap, Self::Ngram, Self::Planes, Self::Matches, Self::Delta];
+    const ALL: [Self; 9] = [
+        Self::Raw,
+        Self::Run,
+        Self::Bitmap,
+        Self::Ngram,
+        Self::Planes,
+        Self::Matches,
+        Self::Delta,
+        Self::Structs,
+        Self::Calls,
+    ];
 
     /// An encoder does not compile while its kind is missing from [`Self::ALL`], so no block is
     /// written that could not be read.
@@ -84,6 +99,8 @@ impl fmt::Display for BlockKind {
             Self::Planes => "planes",
             Self::Matches => "matches",
             Self::Delta => "delta",
+            Self::Structs => "structs",
+            Self::Calls => "calls",
         })
     }
 }

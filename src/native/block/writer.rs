@@ -68,7 +68,7 @@ impl<'a> BlockWriter<'a> {
         }
         self.rewind(mark);
         self.out[mark.len + HEADER_LEN..][..body.len()].copy_from_slice(body);
-        self.complete_block(kind, body.len(), candidates.size());
+        self.complete_block(kind, body.len(), candidates.data().len());
     }
 
     /// Puts the header before a body that was just written.

@@ -7,7 +7,7 @@ use crate::native::Fault;
 use crate::native::base::{self, BaseReader};
 use crate::native::block::delta::{self, Reference};
 use crate::native::block::{
-    BlockKind, Decode, Description, Raw, Run, bitmap, matches, ngram, planes,
+    BlockKind, Decode, Description, Raw, Run, bitmap, calls, ngram, planes, structs,
 };
 use crate::native::frame::{FrameReader, Header};
 use crate::native::options::Settings;
@@ -118,7 +118,8 @@ struct Kinds {
     bitmap: bitmap::Decoder,
     ngram: ngram::Decoder,
     planes: planes::Decoder,
-    matches: matches::Decoder,
+    calls: calls::Decoder,
+    structs: structs::Decoder,
     delta: delta::Decoder,
     base: BaseReader,
 }
@@ -145,7 +146,9 @@ impl Kinds {
             BlockKind::Bitmap => &mut self.bitmap,
             BlockKind::Ngram => &mut self.ngram,
             BlockKind::Planes => &mut self.planes,
-            BlockKind::Matches => &mut self.matches,
+            BlockKind::Matches => &mut self.calls.matches,
+            BlockKind::Calls => &mut self.calls,
+            BlockKind::Structs => &mut self.structs,
             BlockKind::Delta => return Ok(None),
         }))
     }

@@ -1,10 +1,9 @@
 //! The table from a level to the kinds of block that it tries.
 
-use crate::native::block::matches::Parser::{
-    self, Lazy, Optimal8, Optimal16, Optimal32, Optimal64,
-};
-use crate::native::block::{ngram, planes};
-use crate::native::frame::SMALL;
+use crate::native::block::matches::Ends;
+use crate::native::block::matches::Parser::{self, DeepLazy, Fast, Lazy, Optimal, Tree};
+use crate::native::block::planes;
+use crate::native::frame::{MAX_BLOCK, SMALL};
 
 /// A chunk at level 1: with its output, it stays in a core's second-level cache.
 pub(in crate::native) const SMALL_CHUNK: usize = 512 << 10;
@@ -14,55 +13,53 @@ pub(in crate::native) const SMALL_CHUNK: usize = 512 << 10;
 pub(in crate::native) struct Level {
     /// The input is cut into chunks of this size, and no block crosses the end of one.
     pub chunk_len: usize,
+    /// How it finds matches. A level that does also tries structs, n-grams, and grids against a base.
+    pub parser: Option<Parser>,
     /// The second try at each array.
     pub planes: Option<planes::Effort>,
-    /// Whether it tries grids for floats that are like a base's, and not only their differences.
-    pub grids: bool,
-    /// Whether it tries matches, with the fast parser.
-    pub matches: bool,
-    /// The parsers to try after that. A deeper one mostly wins, but not on all data.
-    pub thorough_parsers: &'static [Parser],
-    pub ngrams: Option<ngram::Effort>,
-    /// Whether it tries both matches and n-grams on all data, and does not choose between them.
-    pub tries_everything: bool,
+    /// Whether it tries the filter for x86 calls.
+    pub calls: bool,
+    /// Whether it learns n-grams again, with more care, where they come close to winning.
+    pub thorough_ngrams: bool,
+    /// Whether it tries n-grams on all data, and not only on prose.
+    pub ngrams_on_all: bool,
 }
 
 const ONE: Level = Level {
     chunk_len: SMALL_CHUNK,
+    parser: None,
     planes: None,
-    grids: false,
-    matches: false,
-    thorough_parsers: &[],
-    ngrams: None,
-    tries_everything: false,
+    calls: false,
+    thorough_ngrams: false,
+    ngrams_on_all: false,
 };
-const TWO: Level = Level {
-    chunk_len: SMALL,
+const TWO: Level = Level { chunk_len: SMALL, parser: Some(Fast), ..ONE };
+const THREE: Level = Level {
+    chunk_len: 8 << 20,
+    parser: Some(Lazy),
     planes: Some(planes::Effort::THOROUGH),
-    grids: true,
-    matches: true,
-    ngrams: Some(ngram::Effort::Quick),
-    ..ONE
+    calls: true,
+    ..TWO
 };
-const THREE: Level =
-    Level { thorough_parsers: &[Lazy], ngrams: Some(ngram::Effort::Thorough), ..TWO };
-const FOUR: Level = Level { tries_everything: true, ..THREE };
+const FOUR: Level = Level { chunk_len: MAX_BLOCK, parser: Some(DeepLazy), ..THREE };
+const FIVE: Level =
+    Level { parser: Some(Optimal(Ends { head: 1, tail: 4 })), thorough_ngrams: true, ..FOUR };
+const SIX: Level = Level { parser: Some(Optimal(Ends { head: 2, tail: 8 })), ..FIVE };
+const SEVEN: Level =
+    Level { parser: Some(Optimal(Ends { head: 8, tail: 24 })), ngrams_on_all: true, ..SIX };
+const EIGHT: Level = Level { parser: Some(Tree { depth: 16 }), ..SEVEN };
+const NINE: Level = Level { parser: Some(Tree { depth: 256 }), ..EIGHT };
 
-static LEVELS: [Level; 9] = [
-    ONE,
-    TWO,
-    THREE,
-    FOUR,
-    Level { thorough_parsers: &[Lazy, Optimal8], ..FOUR },
-    Level { thorough_parsers: &[Lazy, Optimal16], ..FOUR },
-    Level { thorough_parsers: &[Lazy, Optimal32], ..FOUR },
-    Level { thorough_parsers: &[Lazy, Optimal64], ..FOUR },
-    Level { thorough_parsers: &[Lazy, Optimal8, Optimal16, Optimal32, Optimal64], ..FOUR },
-];
+static LEVELS: [Level; 9] = [ONE, TWO, THREE, FOUR, FIVE, SIX, SEVEN, EIGHT, NINE];
 
 impl Level {
     /// Levels count from 1. A number outside the table means its nearest end.
     pub fn numbered(number: u32) -> &'static Self {
         &LEVELS[(number as usize).clamp(1, LEVELS.len()) - 1]
+    }
+
+    /// The parsers of the levels below this one.
+    pub fn lower_parsers(&self) -> impl Iterator<Item = Parser> {
+        LEVELS.iter().filter_map(|level| level.parser).take_while(|&it| Some(it) != self.parser)
     }
 }

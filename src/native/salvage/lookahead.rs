@@ -76,7 +76,9 @@ impl<'a> Lookahead<'a> {
             | BlockKind::Ngram
             | BlockKind::Planes
             | BlockKind::Matches
-            | BlockKind::Delta => header.body_len > 0,
+            | BlockKind::Delta
+            | BlockKind::Structs
+            | BlockKind::Calls => header.body_len > 0,
         };
         suits_kind.then_some(header)
     }

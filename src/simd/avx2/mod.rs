@@ -39,7 +39,7 @@ pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2")]
 pub(super) fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
     work()
 }

@@ -28,3 +28,11 @@ fn store(bytes: &mut [u8], vector: uint8x16_t) {
     // SAFETY: the slice covers the vector.
     unsafe { vst1q_u8(bytes[..16].as_mut_ptr(), vector) }
 }
+
+/// A bit for each position at which the two are equal.
+#[inline]
+#[target_feature(enable = "neon")]
+pub(super) fn equal_bytes(first: &[u8; 16], second: &[u8; 16]) -> u32 {
+    let bits = vandq_u8(vceqq_u8(load(first), load(second)), load(&OWN_BIT));
+    u32::from(vaddv_u8(vget_low_u8(bits))) | u32::from(vaddv_u8(vget_high_u8(bits))) << 8
+}

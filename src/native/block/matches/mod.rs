@@ -22,13 +22,12 @@
 mod copy;
 mod encode;
 mod parse;
-mod prose;
 mod read;
 mod token;
 mod write;
 
-pub(in crate::native) use encode::{Encoder, Plan, Stop};
-pub(in crate::native) use parse::Parser;
+pub(in crate::native) use encode::Encoder;
+pub(in crate::native) use parse::{Ends, Parser, Twins};
 pub(in crate::native) use read::Decoder;
 
 /// A section has at most so many tokens and literals, so that it stays in the second-level cache.

@@ -81,7 +81,7 @@ pub(super) const fn base_offset(code: u8) -> u32 {
 #[test]
 fn offsets_come_back_from_their_codes() {
     assert_eq!(SplitOffset::of(1000), SplitOffset { code: (6 << 3) | 0b111, extra: 0b11_1011 });
-    for offset in (1..5000).chain([(4 << 20) - 8, 4 << 20]) {
+    for offset in (1..5000).chain([4 << 20, (16 << 20) - 8]) {
         let SplitOffset { code, extra } = SplitOffset::of(offset);
         assert!(code < OFFSET_CODES && extra < 1 << extra_width(code));
         assert_eq!(base_offset(code) + 4 * extra, offset);

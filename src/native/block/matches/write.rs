@@ -35,6 +35,8 @@ pub(super) struct BodyWriter<'a> {
     tokens: usize,
     literals: usize,
     body_len: usize,
+    /// The part of that which is the extra bits of offsets.
+    offset_bytes: usize,
 }
 
 impl<'a> BodyWriter<'a> {
@@ -51,7 +53,16 @@ impl<'a> BodyWriter<'a> {
         buffer::scratch(&mut scratch.lengths, padded(most_tokens));
         scratch.offsets.resize(most_tokens + 1, 0);
         scratch.offsets[0] = FIRST_OFFSET;
-        Self { simd, effort, scratch, rest: data, tokens: 0, literals: 0, body_len: 0 }
+        Self {
+            simd,
+            effort,
+            scratch,
+            rest: data,
+            tokens: 0,
+            literals: 0,
+            body_len: 0,
+            offset_bytes: 0,
+        }
     }
 
     pub fn add(&mut self, mut sequences: &[Sequence]) {
@@ -117,11 +128,11 @@ impl<'a> BodyWriter<'a> {
         }
     }
 
-    /// Adds the rest of the block as literals, and returns the body.
-    pub fn finish(mut self) -> &'a [u8] {
+    /// Adds the rest of the block as literals, and returns the body and its bytes of extra bits.
+    pub fn finish(mut self) -> (&'a [u8], usize) {
         self.add_any(Sequence { run: self.rest.len() as u32, ..Sequence::default() });
         self.end_section();
-        &self.scratch.body[..self.body_len]
+        (&self.scratch.body[..self.body_len], self.offset_bytes)
     }
 
     fn end_section(&mut self) {
@@ -159,6 +170,7 @@ impl<'a> BodyWriter<'a> {
 
         offsets[0] = last_offset;
         self.body_len += len + bits_len;
+        self.offset_bytes += bits_len;
         self.tokens = 0;
         self.literals = 0;
     }

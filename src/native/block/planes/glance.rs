@@ -32,8 +32,8 @@ const RUNS: usize = 4;
 const RUN: usize = COMPARED;
 /// At first, only one in so many segments gets a glance.
 const SPARSITY: usize = 4;
-/// Less data than this is too little to judge, and gains too little.
-const MIN_LEN: usize = 8 << 10;
+/// Less data than this is too little to judge.
+const MIN_LEN: usize = RUNS * RUN;
 
 /// What a stretch of data looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,7 @@ fn join_alike(
 fn runs_of(segment: &[u8]) -> [&[u8; RUN + FAR]; RUNS] {
     // Not quite evenly spaced, so that pages of 4 KiB show different parts.
     let stride = segment.len() / RUNS / CACHE_LINE * CACHE_LINE + 320;
+    let stride = stride.min((segment.len() - RUN - FAR) / (RUNS - 1));
     std::array::from_fn(|index| segment[index * stride..].first_chunk().expect("a run"))
 }
 
@@ -111,6 +112,8 @@ struct Glance {
     segments: u32,
     /// By position modulo 8: how many equal the byte [`FAR`] further on.
     repeats: [u32; MAX_WIDTH],
+    /// How many equal the byte before that one, which is an odd distance away.
+    odd_repeats: u32,
     /// The sum of the gaps between a byte's value and that of the byte 1, 2, 3 or 4 further on.
     near_gaps: [u32; PIXEL_LENS],
     /// The same for the byte [`FAR`] further on.
@@ -126,6 +129,8 @@ impl Glance {
             for (repeats, count) in glance.repeats.iter_mut().zip(equal) {
                 *repeats += u32::from(count);
             }
+            let odd = simd.count_equal(shifted(0), shifted(FAR - 1));
+            glance.odd_repeats += odd.into_iter().map(u32::from).sum::<u32>();
             for (gaps, distance) in glance.near_gaps.iter_mut().zip(1..) {
                 *gaps += simd.sum_of_gaps(shifted(0), shifted(distance));
             }
@@ -142,6 +147,7 @@ impl Glance {
         for (ours, theirs) in self.near_gaps.iter_mut().zip(next.near_gaps) {
             *ours += theirs;
         }
+        self.odd_repeats += next.odd_repeats;
         self.far_gaps += next.far_gaps;
     }
 
@@ -162,14 +168,27 @@ impl Glance {
     }
 
     fn pattern(&self) -> Option<Pattern> {
+        let of_numbers = |width| Pattern {
+            width,
+            float_head: self.float_head(width),
+            integer_head: self.integer_head(width),
+            pixel_len: None,
+        };
         if let Some(width) = self.period() {
-            let float_head = self.float_head(width);
-            let integer_head = self.integer_head(width);
-            return Some(Pattern { width, float_head, integer_head, pixel_len: None });
+            return Some(of_numbers(width));
         }
-        let pixel_len = self.pixel_len()?;
-        let width = if pixel_len.is_power_of_two() { pixel_len } else { 1 };
-        Some(Pattern { width, float_head: 0, integer_head: 0, pixel_len: Some(pixel_len) })
+        if let Some(pixel_len) = self.pixel_len() {
+            let width = if pixel_len.is_power_of_two() { pixel_len } else { 1 };
+            return Some(Pattern {
+                width,
+                float_head: 0,
+                integer_head: 0,
+                pixel_len: Some(pixel_len),
+            });
+        }
+        // The two bytes of a number may repeat equally often, and still take different values.
+        let (even, odd) = (self.repeats_at(0, 1), self.odd_repeats);
+        (even > odd && differ(even as f32, odd as f32, 1.6)).then(|| of_numbers(2))
     }
 
     /// How often the bytes at one position in elements of this width repeat.

@@ -97,11 +97,6 @@ impl Plan {
         self.shape.width
     }
 
-    /// The bytes before the first element.
-    pub fn head(&self) -> usize {
-        self.shape.head
-    }
-
     fn or_cheaper(self, other: Self) -> Self {
         if other.cost < self.cost { other } else { self }
     }

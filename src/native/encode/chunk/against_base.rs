@@ -69,7 +69,7 @@ impl DeltaEncoder {
         // data may repeat itself better than it repeats the base.
         let other = buffer::scratch(&mut self.ordinary_blocks, buffer_len(chunk.len()));
         // The slow levels are spared where the base wins by far.
-        let is_slow = !options.level.thorough_parsers.is_empty();
+        let is_slow = options.level.planes.is_some();
         let quick = Options { level: Level::numbered(2), ..*options };
         if is_slow && 4 * len < ordinary.encode(&quick, chunk, position, other) {
             return Ok(len);
@@ -92,7 +92,7 @@ impl DeltaEncoder {
             let data = &work.chunk[start..end];
             // The hash and the differences come from the same reading, even if the file changes.
             let base = self.reader.read(work.base, offset, data.len())?;
-            if let Some(form) = delta::choose_form(simd, level.grids, data, base) {
+            if let Some(form) = delta::choose_form(simd, level.parser.is_some(), data, base) {
                 work.write_ordinary(start);
                 let reference = Reference::to(base, offset, work.base.len);
                 if work.writer.write(&mut self.delta, &delta::Plan { form, base, reference }, data)

@@ -59,11 +59,11 @@ impl ChunkEncoder {
         let simd = writer.simd();
         let mut parts: Vec<Part<'_>> =
             chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
-        if level.matches {
-            repeats::mark_parts(chunk, &mut parts);
+        if level.parser.is_some() {
+            repeats::mark_parts(simd, chunk, &mut parts, &mut self.search, &mut self.bodies);
         }
         let mut rest = chunk;
-        for stretch in parts.chunk_by(|a, b| a.may_repeat == b.may_repeat) {
+        for stretch in parts.chunk_by_mut(|a, b| a.may_repeat == b.may_repeat) {
             let len = stretch.iter().map(|part| part.data.len()).sum();
             let data = rest.split_off(..len).expect("the parts make up the chunk");
             self.write_stretch(level, stretch, data, writer);
@@ -74,21 +74,24 @@ impl ChunkEncoder {
     fn write_stretch(
         &mut self,
         level: &Level,
-        parts: &[Part<'_>],
+        parts: &mut [Part<'_>],
         data: &[u8],
         writer: &mut BlockWriter<'_>,
     ) {
         let start = writer.mark();
         let Self { part: part_encoder, search, bodies } = self;
         let mut candidates = Candidates::new(writer.simd(), data, bodies);
-        let mut parts_may_win = true;
-        if parts[0].may_repeat {
-            let estimate = parts.iter().map(Part::estimate).sum();
-            search.try_kinds(level, estimate, &mut candidates);
-            // Writing the parts as well would take a tenth of level 2's time.
-            parts_may_win = candidates.block_len().is_none_or(|len| len > estimate / 10 * 9);
+        if let Some(parser) = level.parser {
+            if parts[0].may_repeat {
+                let estimate = parts.iter().map(Part::estimate).sum();
+                search.try_kinds(level, parser, estimate, &mut candidates);
+            }
+            let rival = candidates.block_len().unwrap_or(data.len());
+            Part::plan_structs(writer.simd(), parts, 8.0 * rival as f32 / data.len() as f32);
         }
-        if parts_may_win {
+        // To write the parts in vain would take a tenth of level 2's time.
+        let least = || parts.iter().map(Part::least_len).sum::<usize>();
+        if candidates.block_len().is_none_or(|len| len > least() / 10 * 9) {
             for part in parts {
                 part_encoder.write(level, part, writer);
             }

@@ -1,12 +1,13 @@
 //! A part of a chunk, as level 1 sees it: arrays, and between them bytes whose statistics change
 //! now and then.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::max_blocks_len;
 use crate::native::block::bitmap::{self, sampling};
 use crate::native::block::planes::{self, Pattern};
-use crate::native::block::{BlockWriter, Bodies, Candidates, Raw, Run, estimate};
+use crate::native::block::{BlockWriter, Bodies, Candidates, Raw, Run, estimate, structs};
 use crate::native::encode::level::Level;
 use crate::simd::Simd;
 
@@ -14,12 +15,23 @@ use crate::simd::Simd;
 /// time that data can lose by only looking like numbers.
 const MAX_FAILED_TRIALS: usize = 2;
 
+/// In less data than this, a sample is too rough to plan an array by. Level 1 does without, and the
+/// others write it both ways.
+const SMALL: usize = 8 << 10;
+
+/// How many times too large the estimate for an array may be. It rests on a small sample, a second try
+/// may find a better shape, and a sparse column gains from runs.
+const SLACK: usize = 8;
+
 /// Up to [`SMALL_CHUNK`](crate::native::encode::level::SMALL_CHUNK) bytes, and the blocks to make of them.
 pub(super) struct Part<'a> {
     pub data: &'a [u8],
     pub blocks: Vec<PlannedBlock<'a>>,
     /// Whether the kinds that gain from repeats are worth a try.
     pub may_repeat: bool,
+    /// If all of it as one block of structs promises to be smaller.
+    structs: Option<structs::Plan>,
+    estimate: OnceCell<usize>,
 }
 
 pub(super) struct PlannedBlock<'a> {
@@ -35,10 +47,18 @@ pub(super) enum Content {
 
 impl<'a> Part<'a> {
     pub fn plan(simd: Simd, data: &'a [u8]) -> Self {
-        let mut part = Self { data, blocks: Vec::new(), may_repeat: false };
+        let mut part = Self {
+            data,
+            blocks: Vec::new(),
+            may_repeat: false,
+            structs: None,
+            estimate: OnceCell::new(),
+        };
         let mut planned = 0;
         let mut failed_trials = 0;
-        for (Range { start, end }, pattern) in planes::find_patterns(simd, data) {
+        let patterns =
+            if data.len() < SMALL { Vec::new() } else { planes::find_patterns(simd, data) };
+        for (Range { start, end }, pattern) in patterns {
             let array = &data[start..end];
             if let Some(plan) = planes::Plan::by_trial(simd, &planes::Effort::QUICK, pattern, array)
             {
@@ -57,17 +77,44 @@ impl<'a> Part<'a> {
         part
     }
 
-    /// About how many bytes the blocks will take. It errs on the low side.
-    pub fn estimate(&self) -> usize {
-        let mut bits = 0.0;
-        for block in &self.blocks {
-            let bits_per_byte = match &block.content {
-                Content::Bytes(weights) => estimate::entropy(weights),
-                Content::Array(_, plan) => plan.bits,
-            };
-            bits += bits_per_byte * block.data.len() as f32;
+    /// Plans each part as structs too, where that promises less than its blocks, and may beat a
+    /// `rival` that takes so many bits for each byte.
+    pub fn plan_structs(simd: Simd, parts: &mut [Self], rival: f32) {
+        let mut trial = LatestTrial::default();
+        for part in parts {
+            trial.passes(part.estimate(), || {
+                // Structs take longer than the other kinds, so they must save a little.
+                let to_beat = (0.99 * part.bits()).min(SLACK as f32 * rival);
+                let plan = structs::Plan::by_trial(simd, part.data);
+                part.structs = plan.filter(|plan| plan.bits < to_beat);
+                part.structs.is_some()
+            });
         }
-        (bits / 8.0) as usize
+    }
+
+    /// The estimate, in bits for each byte.
+    pub fn bits(&self) -> f32 {
+        8.0 * self.estimate() as f32 / self.data.len() as f32
+    }
+
+    /// About how many bytes the blocks will take.
+    pub fn estimate(&self) -> usize {
+        *self.estimate.get_or_init(|| self.blocks.iter().map(PlannedBlock::estimate).sum())
+    }
+
+    /// How many they take at least. Entropy is a bound only for a plain code over bytes.
+    pub fn least_len(&self) -> usize {
+        if self.data.len() < SMALL {
+            return 0;
+        }
+        if let Some(plan) = self.structs {
+            return (plan.bits * self.data.len() as f32 / 8.0) as usize / SLACK;
+        }
+        let least = |block: &PlannedBlock<'_>| match &block.content {
+            Content::Bytes(weights) if !is_sparse(weights) => block.estimate(),
+            _ => block.estimate() / SLACK,
+        };
+        self.blocks.iter().map(least).sum()
     }
 
     fn add_bytes(&mut self, simd: Simd, bytes: &'a [u8]) {
@@ -78,11 +125,45 @@ impl<'a> Part<'a> {
     }
 }
 
+impl PlannedBlock<'_> {
+    fn estimate(&self) -> usize {
+        let bits_per_byte = match &self.content {
+            Content::Bytes(weights) => estimate::entropy(weights),
+            Content::Array(_, plan) => plan.bits,
+        };
+        (bits_per_byte * self.data.len() as f32 / 8.0) as usize
+    }
+}
+
+/// Spares a trial to a part that is like the one that has just failed it. Most data goes on as it was,
+/// and on model weights each trial takes as long as the coding.
+#[derive(Default)]
+pub(super) struct LatestTrial {
+    /// The estimate of the part that failed.
+    failed: Option<usize>,
+}
+
+impl LatestTrial {
+    pub fn passes(&mut self, estimate: usize, trial: impl FnOnce() -> bool) -> bool {
+        if self.failed.is_some_and(|other| other.abs_diff(estimate) < estimate / 16) {
+            return false;
+        }
+        self.failed = (!trial()).then_some(estimate);
+        self.failed.is_none()
+    }
+}
+
+/// Whether a bitmap block would spend a whole bit on a byte that is worth under half of one.
+fn is_sparse(weights: &[u32; 256]) -> bool {
+    weights.iter().copied().fold(0, u32::max) > weights.iter().sum::<u32>() / 4 * 3
+}
+
 /// The scratch space for the kinds that a part becomes.
 #[derive(Default)]
 pub(super) struct PartEncoder {
     bitmap: bitmap::Encoder,
     planes: planes::Encoder,
+    structs: structs::Encoder,
     bodies: Bodies,
 }
 
@@ -102,15 +183,27 @@ impl PartEncoder {
             writer.rewind(start);
             writer.write(&mut Raw, &(), part.data);
         }
+
+        let (simd, data) = (writer.simd(), part.data);
+        let mut candidates = Candidates::new(simd, data, &mut self.bodies);
+        if let Some(plan) = &part.structs {
+            candidates.try_kind(&mut self.structs, plan);
+        }
+        if level.parser.is_some()
+            && data.len() < SMALL
+            && let Some(&(_, pattern)) = planes::find_patterns(simd, data).first()
+            && let Some(plan) =
+                planes::Plan::by_trial(simd, &planes::Effort::THOROUGH, pattern, data)
+        {
+            candidates.try_kind(&mut self.planes, &plan);
+        }
+        writer.keep_smaller(start, &candidates);
     }
 
     fn write_bytes(&mut self, weights: &[u32; 256], data: &[u8], writer: &mut BlockWriter<'_>) {
-        let commonest = weights.iter().copied().fold(0, u32::max);
-        let total: u32 = weights.iter().sum();
-        let is_written = if commonest == total {
+        let is_written = if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
             writer.write(&mut Run, &(), data)
-        } else if commonest > total / 4 * 3 {
-            // A bitmap block would spend a whole bit on a byte that is worth under half of one.
+        } else if is_sparse(weights) {
             writer.write(&mut self.planes, &planes::Plan::ONE_PLANE, data)
         } else {
             writer.write(&mut self.bitmap, weights, data)

@@ -1,59 +1,126 @@
-//! Trying the two kinds of block that gain from repeats: matches, and for prose n-grams.
+//! Trying the two kinds of block that gain from repeats: matches, and n-grams.
 //!
-//! Every level starts with the fast parser, which also tells whether the data is prose. So all
-//! levels agree on that, and none misses a kind that a lower one found.
+//! A parser that is quick beside the level's other work always runs to the end. Its size is the one to
+//! beat, and what it has found tells which slower tries are worth their time.
 
-use crate::native::block::matches::{self, Parser, Plan, Stop};
-use crate::native::block::{Candidates, ngram};
+use crate::native::block::matches::{Parser, Twins};
+use crate::native::block::{Bodies, Candidates, calls, estimate, ngram};
 use crate::native::encode::level::Level;
 
-/// On less prose than this, a dictionary does not pay for itself.
+/// On less data than this, a dictionary seldom pays for itself, and an estimate is too rough to go by.
 const SMALL: usize = 32 << 10;
-/// On more than this, it beats matches, and a thorough parser beats the fast one. On less, either
-/// may win, and to try both takes little time.
-const LARGE: usize = 256 << 10;
 
 /// The scratch space for both kinds.
 #[derive(Default)]
 pub(super) struct Search {
-    matches: matches::Encoder,
+    calls: calls::Encoder,
     ngram: ngram::Encoder,
+    pub twins: Twins,
 }
 
 impl Search {
     /// `level_1` is about how many bytes the data takes without these kinds.
-    pub fn try_kinds(&mut self, level: &Level, level_1: usize, candidates: &mut Candidates<'_>) {
-        let len = candidates.size();
-        let stop = if level.tries_everything || len < LARGE {
-            Stop::Never
-        } else if level.thorough_parsers.is_empty() {
-            Stop::IfProse
+    pub fn try_kinds(
+        &mut self,
+        level: &Level,
+        parser: Parser,
+        level_1: usize,
+        candidates: &mut Candidates<'_>,
+    ) {
+        let data = candidates.data();
+        // The filter can also lose: in an object file all calls are alike already, and two copies of
+        // a program no longer are.
+        let with_calls = level.calls
+            && calls::are_frequent(data)
+            && self.try_parser(Parser::Fast, true, candidates)
+                < self.try_parser(Parser::Fast, false, candidates);
+
+        let first = if parser.is_optimal() { Parser::Lazy } else { parser };
+        let mut matches = self.try_parser(first, with_calls, candidates);
+        let mut ngrams = data.len();
+        if level.ngrams_on_all || is_prose(data.len(), self.calls.matches.offset_bytes()) {
+            ngrams = candidates.try_kind(&mut self.ngram, &ngram::Effort::Quick);
+        }
+        let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
+        if !parser.is_optimal() {
+            self.try_lower_parsers(level, matches, with_calls, candidates);
+        } else if gains(matches.min(ngrams)) || self.calls.matches.twins().are_common() {
+            // Where a shallow search has found nothing, a deep one would only take far longer for it.
+            matches = self.try_optimal(parser, with_calls, candidates);
+            self.try_lower_parsers(level, matches, with_calls, candidates);
+        }
+        // Thorough learning takes about a twentieth off what quick learning gives.
+        if level.thorough_ngrams && gains(ngrams) && ngrams < matches + matches / 10 {
+            candidates.try_kind(&mut self.ngram, &ngram::Effort::Thorough);
+        }
+    }
+
+    fn try_optimal(
+        &mut self,
+        parser: Parser,
+        with_calls: bool,
+        candidates: &mut Candidates<'_>,
+    ) -> usize {
+        // A tree takes eight times the block's size. It and the n-grams never hold memory together.
+        let is_tree = matches!(parser, Parser::Tree { .. });
+        if is_tree {
+            self.ngram = ngram::Encoder::default();
+        }
+        let len = self.try_parser(parser, with_calls, candidates);
+        if is_tree {
+            self.calls = calls::Encoder::default();
+        }
+        len
+    }
+
+    /// Deeper is not always smaller. On very regular data, such as a counter, a simple parser may keep
+    /// to one offset while a clever one is lured away. So the lower levels' parsers get a trial on a
+    /// sample, and those that win it get the block. `len` is what the level's own parser has reached.
+    fn try_lower_parsers(
+        &mut self,
+        level: &Level,
+        len: usize,
+        with_calls: bool,
+        candidates: &mut Candidates<'_>,
+    ) {
+        let data = candidates.data();
+        let mut rivals: Vec<Parser> = level.lower_parsers().collect();
+        // A parser's time goes with its output, so little of that leaves time for them all.
+        let is_quick = len < SMALL || data.len() < 8 * SMALL;
+        if let Some(parser) = level.parser.filter(|_| !is_quick && !rivals.is_empty()) {
+            let sample = estimate::middle(data, (data.len() / 64).max(2 * SMALL));
+            let mut bodies = Bodies::default();
+            let mut trials = Candidates::new(candidates.simd(), sample, &mut bodies);
+            let own = self.try_parser(parser, with_calls, &mut trials);
+            rivals
+                .retain(|&rival| self.try_parser(rival, with_calls, &mut trials) < own - own / 100);
+        }
+        for rival in rivals {
+            self.try_parser(rival, with_calls, candidates);
+        }
+    }
+
+    /// Returns the length of the body.
+    pub fn try_parser(
+        &mut self,
+        parser: Parser,
+        with_calls: bool,
+        candidates: &mut Candidates<'_>,
+    ) -> usize {
+        if with_calls {
+            candidates.try_kind(&mut self.calls, &parser)
         } else {
-            Stop::WhenKnown
-        };
-        candidates.try_kind(&mut self.matches, &Plan { parser: Parser::Fast, stop });
-        let prose_as_matches = self.matches.prose_estimate();
-
-        if let Some(effort) = &level.ngrams
-            && (level.tries_everything || (prose_as_matches.is_some() && len >= SMALL))
-        {
-            candidates.try_kind(&mut self.ngram, effort);
-        }
-        if let Some(promised) = prose_as_matches
-            && stop != Stop::Never
-        {
-            if candidates.block_len().unwrap_or(len).min(level_1) <= promised {
-                return;
-            }
-            // It only looked like prose, since the matches that were given up promised more.
-            self.try_parser(Parser::Fast, candidates);
-        }
-        for &parser in level.thorough_parsers {
-            self.try_parser(parser, candidates);
+            candidates.try_kind(&mut self.calls.matches, &parser)
         }
     }
+}
 
-    fn try_parser(&mut self, parser: Parser, candidates: &mut Candidates<'_>) {
-        candidates.try_kind(&mut self.matches, &Plan { parser, stop: Stop::Never });
-    }
+/// Prose repeats itself a word or two at a time, and from anywhere. So matches spend much on offsets,
+/// which say only where a word last stood, and a dictionary does not pay that. Logs, tables and
+/// programs repeat longer stretches, or nearer ones. Nothing here looks at letters, so it holds for any
+/// language. A wrong yes only costs time.
+fn is_prose(len: usize, offset_bytes: usize) -> bool {
+    /// Prose has an offset that spans the block at least once in so many bytes.
+    const BYTES_FOR_EACH: usize = 28;
+    len >= SMALL && 8 * offset_bytes > len / BYTES_FOR_EACH * len.ilog2() as usize
 }

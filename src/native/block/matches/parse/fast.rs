@@ -7,26 +7,34 @@
 //! 2. 8 bytes here;
 //! 3. 5 bytes here, unless the next position has 8.
 
-use super::table::{self, Storage, Table};
-use super::{BATCH, Cursor, Sequence, match_at, word_at};
+use super::table::Table;
+use super::{BATCH, Cursor, Sequence, Storage, Twins, length_at, word_at};
 
 /// A shorter match saves less than its offset costs.
 const MIN_LENGTH: usize = 4;
 
 pub(super) fn reset(storage: &mut Storage, block_len: usize) {
-    table::reset(&mut storage.long, 17, 1, block_len);
-    table::reset(&mut storage.short, 15, 1, block_len);
+    storage.long.reset(16, 1, block_len);
+    storage.short.reset(15, 1, block_len);
 }
 
 #[inline(always)]
 pub(super) fn parse<'a>(
     storage: &mut Storage,
+    twins: &Twins,
     mut cursor: Cursor<'a>,
     sequences: &mut Vec<Sequence>,
 ) -> Cursor<'a> {
     let data = cursor.data;
     let mut long = Table::<8, 1>::new(&mut storage.long);
     let mut short = Table::<5, 1>::new(&mut storage.short);
+    // The tables do not reach far back. Once for each batch is often enough to look further.
+    if let Some(offset) = twins.offset_at(cursor.position) {
+        let length = length_at(data, cursor.position, offset, usize::MAX);
+        if length >= 8 * MIN_LENGTH {
+            sequences.push(cursor.take(cursor.position, cursor.position + length, offset));
+        }
+    }
     while !cursor.is_done() {
         let position = cursor.position;
         let word = word_at(data, position);
@@ -50,12 +58,12 @@ pub(super) fn parse<'a>(
             cursor.skip();
             continue;
         };
-        let found = match_at(data, start, offset);
-        if found.length < MIN_LENGTH {
+        let length = length_at(data, start, offset, usize::MAX);
+        if length < MIN_LENGTH {
             cursor.skip();
             continue;
         }
-        sequences.push(cursor.take(start, found));
+        sequences.push(cursor.take(start, start + length, offset));
         if cursor.is_done() {
             break;
         }

@@ -1,63 +1,102 @@
 //! Finding the sequences of a block. Only integers are used, so every CPU finds the same.
 //!
-//! All parsers keep earlier positions in [hash tables](table), by the bytes that start there, and
-//! look at a bounded number of them for each position. So their time is linear on any input.
+//! All parsers keep earlier positions by the bytes that start there, in [hash tables](table) or in a
+//! [`tree`], and look at a bounded number of them for each position. So their time is linear.
 
-mod candidates;
 mod fast;
+mod finder;
 mod lazy;
 mod optimal;
-mod prices;
 mod table;
+mod tree;
+mod twins;
+
+pub(in crate::native) use optimal::Ends;
+pub(in crate::native) use twins::Twins;
 
 use super::{FIRST_OFFSET, Sequence};
-use crate::simd::Simd;
-use table::Storage;
+use crate::simd::{SPAN, Simd, unequal_bytes};
+use finder::Rows;
+use table::Entries;
+use tree::Tree;
 
 /// A parser stops after about so many sequences, while they are still in the first-level cache.
 const BATCH: usize = 2048;
 /// No match starts this close to the end, so that a parser can always load whole words.
+/// That also keeps the longest offset within its codes.
 const MARGIN: usize = 24;
 
 /// From the quickest to the most thorough.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(in crate::native) enum Parser {
     /// Takes the first match that it finds: see [`fast`].
     Fast,
-    /// Weighs 8 earlier positions, and looks one byte ahead: see [`lazy`].
+    /// Weighs 6 earlier positions, and looks for a longer match: see [`lazy`].
     Lazy,
-    /// Finds the cheapest way through all matches from so many earlier positions: see [`optimal`].
-    Optimal8,
-    Optimal16,
-    Optimal32,
-    Optimal64,
+    /// The same with 12.
+    DeepLazy,
+    /// Finds the cheapest way through the matches from those 12: see [`optimal`].
+    Optimal(Ends),
+    /// The same, with candidates from so deep in a [`tree`].
+    Tree { depth: usize },
+}
+
+impl Parser {
+    /// Whether it takes so long that a quicker one should first see if there is anything to find.
+    pub fn is_optimal(self) -> bool {
+        matches!(self, Self::Optimal(_) | Self::Tree { .. })
+    }
+}
+
+/// The memory for earlier positions. Each table is for strings of another length.
+#[derive(Default)]
+struct Storage {
+    long: Entries,
+    short: Entries,
+    tiny: Entries,
+    children: Vec<[u32; 2]>,
 }
 
 /// The scratch space for parsing, which is kept from block to block.
 #[derive(Default)]
 pub(super) struct Tables {
     storage: Storage,
+    pub twins: Twins,
     optimal: optimal::State,
     sequences: Vec<Sequence>,
 }
 
 impl Tables {
-    /// Forgets the block before.
-    pub fn reset(&mut self, parser: Parser, data: &[u8]) {
-        let len = data.len();
-        match parser {
-            Parser::Fast => fast::reset(&mut self.storage, len),
-            Parser::Lazy | Parser::Optimal8 => candidates::reset::<8>(&mut self.storage, len),
-            Parser::Optimal16 => candidates::reset::<16>(&mut self.storage, len),
-            Parser::Optimal32 => candidates::reset::<32>(&mut self.storage, len),
-            Parser::Optimal64 => candidates::reset::<64>(&mut self.storage, len),
+    /// Makes ready for a new block.
+    pub fn reset(&mut self, simd: Simd, parser: Parser, data: &[u8]) {
+        let (stride, segment) =
+            if let Parser::Fast = parser { (128, 16 << 10) } else { (64, 4 << 10) };
+        self.twins.find(data, stride, segment);
+        if parser.is_optimal() {
+            // A first pass over the start teaches the prices.
+            let mut cursor = Cursor::new(&data[..data.len().min(64 << 10)]);
+            self.optimal.reset(&simd.count(cursor.data));
+            self.forget(parser, cursor.data.len());
+            while !cursor.is_done() {
+                self.parse(simd, parser, &mut cursor);
+            }
         }
-        self.optimal.reset();
+        self.forget(parser, data.len());
+    }
+
+    fn forget(&mut self, parser: Parser, block_len: usize) {
+        let storage = &mut self.storage;
+        match parser {
+            Parser::Fast => fast::reset(storage, block_len),
+            Parser::Lazy => Rows::<2, 4>::reset(storage, block_len),
+            Parser::DeepLazy | Parser::Optimal(_) => Rows::<4, 8>::reset(storage, block_len),
+            Parser::Tree { .. } => Tree::reset(storage, block_len),
+        }
     }
 
     /// The next batch of sequences. The literals after the block's last match are in none.
     pub fn parse(&mut self, simd: Simd, parser: Parser, cursor: &mut Cursor<'_>) -> &[Sequence] {
-        let Self { storage, optimal, sequences } = self;
+        let Self { storage, twins, optimal, sequences } = self;
         sequences.clear();
         sequences.reserve(BATCH);
         // A copy of its own lets the compiler keep the cursor in registers.
@@ -65,26 +104,28 @@ impl Tables {
         *cursor = match parser {
             Parser::Fast => simd.with_features(
                 #[inline(always)]
-                || fast::parse(storage, start, sequences),
+                || fast::parse(storage, twins, start, sequences),
             ),
-            Parser::Lazy => simd.with_features(
+            Parser::Lazy => simd.with_vectors(
                 #[inline(always)]
-                || lazy::parse::<8>(storage, start, sequences),
+                || lazy::parse::<2, 4>(storage, twins, start, sequences),
             ),
-            Parser::Optimal8 => optimal.parse::<8>(simd, storage, start, sequences),
-            Parser::Optimal16 => optimal.parse::<16>(simd, storage, start, sequences),
-            Parser::Optimal32 => optimal.parse::<32>(simd, storage, start, sequences),
-            Parser::Optimal64 => optimal.parse::<64>(simd, storage, start, sequences),
+            Parser::DeepLazy => simd.with_vectors(
+                #[inline(always)]
+                || lazy::parse::<4, 8>(storage, twins, start, sequences),
+            ),
+            Parser::Optimal(ends) => simd.with_vectors(
+                #[inline(always)]
+                || optimal.parse(Rows::<4, 8>::new(storage), twins, ends, start, sequences),
+            ),
+            // It mostly waits for memory, which vectors do not hasten.
+            Parser::Tree { depth } => {
+                let ends = Ends { head: 32, tail: 32 };
+                optimal.parse(Tree::new(storage, depth), twins, ends, start, sequences)
+            }
         };
         sequences
     }
-}
-
-/// A copy of earlier bytes.
-#[derive(Clone, Copy, Default)]
-struct Match {
-    length: usize,
-    offset: usize,
 }
 
 /// How far a parser has come in a block.
@@ -125,20 +166,19 @@ impl<'a> Cursor<'a> {
         self.position += 1;
     }
 
-    /// Ends a sequence with a match at `start`, and moves past it. The match first grows backwards
-    /// into the literals, since its true start may have been skipped, or pushed out of a table.
+    /// Ends a sequence with a match, and moves past it. The match first grows backwards into the
+    /// literals, since its true start may have been skipped, or pushed out of a table.
     #[inline(always)]
-    fn take(&mut self, mut start: usize, found: Match) -> Sequence {
-        let end = start + found.length;
-        let earliest = self.anchor.max(found.offset);
-        while start > earliest && self.data[start - 1] == self.data[start - 1 - found.offset] {
+    fn take(&mut self, mut start: usize, end: usize, offset: usize) -> Sequence {
+        let earliest = self.anchor.max(offset);
+        while start > earliest && self.data[start - 1] == self.data[start - 1 - offset] {
             start -= 1;
         }
         let run = start - self.anchor;
         self.position = end;
         self.anchor = end;
-        self.offset = found.offset;
-        Sequence { run: run as u32, length: (end - start) as u32, offset: found.offset as u32 }
+        self.offset = offset;
+        Sequence { run: run as u32, length: (end - start) as u32, offset: offset as u32 }
     }
 }
 
@@ -155,19 +195,38 @@ fn bytes_at<const N: usize>(data: &[u8], position: usize) -> [u8; N] {
     data[position..position + N].try_into().expect("N bytes")
 }
 
-/// The match at `position` with this offset. It may miss the last few bytes of the block.
+/// The length of the match at `position` with this offset. The count stops soon after `enough`.
 #[inline(always)]
-fn match_at(data: &[u8], position: usize, offset: usize) -> Match {
-    let mut length = 0;
-    while position + length + 16 <= data.len() {
-        let here = u128::from_le_bytes(bytes_at(data, position + length));
-        let earlier = u128::from_le_bytes(bytes_at(data, position + length - offset));
-        if here != earlier {
-            // The lowest bit that differs is in the first byte that does.
-            length += (here ^ earlier).trailing_zeros() as usize / 8;
+fn length_at(data: &[u8], position: usize, offset: usize, enough: usize) -> usize {
+    let mut end = position;
+    while end + SPAN <= data.len() {
+        let unequal = unequal_bytes(&bytes_at(data, end), &bytes_at(data, end - offset));
+        if unequal != 0 {
+            return end - position + unequal.trailing_zeros() as usize;
+        }
+        end += SPAN;
+        if end - position >= enough {
+            return end - position;
+        }
+    }
+    while end < data.len() && data[end] == data[end - offset] {
+        end += 1;
+    }
+    end - position
+}
+
+/// Where a match that reaches `position` starts, but not before `earliest`. It may miss a few bytes
+/// at the start of the block.
+#[inline(always)]
+fn start_of(data: &[u8], position: usize, offset: usize, earliest: usize) -> usize {
+    let mut start = position;
+    while start >= offset + SPAN {
+        let span = start - SPAN;
+        let unequal = unequal_bytes(&bytes_at(data, span), &bytes_at(data, span - offset));
+        start -= unequal.leading_zeros() as usize;
+        if unequal != 0 || start <= earliest {
             break;
         }
-        length += 16;
     }
-    Match { length, offset }
+    start.max(earliest)
 }
