@@ -28,7 +28,7 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! The environment variable `HUFF_SIMD` (`portable`, `avx2`, `avx512` or `neon`) caps the
+//! The environment variable `HUFF_SIMD` (`portable`, `ssse3`, `avx2`, `avx512` or `neon`) caps the
 //! instruction set. It never changes the output.
 
 // Each group imports only from itself and the groups above it.

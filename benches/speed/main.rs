@@ -21,7 +21,7 @@ use std::process::Command;
 #[derive(Clone, Copy)]
 enum SimdLevels {
     All,
-    /// All but the portable one, unless there is no other.
+    /// All but the portable one and SSSE3, unless there is no other.
     Vector,
     /// The lowest of those. On x86-64 it is AVX2, which most users have.
     Usual,
@@ -30,7 +30,7 @@ enum SimdLevels {
 impl SimdLevels {
     fn names(self) -> Vec<&'static str> {
         let all = measure::simd_levels();
-        let vector = &all[..(all.len() - 1).max(1)];
+        let vector = &all[..all.iter().position(|&name| matches!(name, "ssse3" | "portable")).unwrap_or(0).max(1)];
         match self {
             Self::All => all,
             Self::Vector => vector.to_vec(),

@@ -154,6 +154,8 @@ pub fn simd_levels() -> Vec<&'static str> {
         ("avx512", is_x86_feature_detected!("avx512vbmi2") && is_x86_feature_detected!("gfni")),
         #[cfg(target_arch = "x86_64")]
         ("avx2", is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2")),
+        #[cfg(target_arch = "x86_64")]
+        ("ssse3", is_x86_feature_detected!("ssse3") && is_x86_feature_detected!("popcnt")),
         ("neon", cfg!(target_arch = "aarch64")),
         ("portable", true),
     ];

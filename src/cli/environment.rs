@@ -30,9 +30,9 @@ pub fn threads() -> Result<usize> {
 /// The library ignores a word that it does not know. A user would rather hear of the typo.
 pub fn check_simd() -> Result<()> {
     match variable("HUFF_SIMD").map(|cap| cap.to_ascii_lowercase()).as_deref() {
-        None | Some("portable" | "avx2" | "avx512" | "neon") => Ok(()),
+        None | Some("portable" | "ssse3" | "avx2" | "avx512" | "neon") => Ok(()),
         Some(cap) => Err(Usage::error(format!(
-            "HUFF_SIMD is {cap:?}, and not portable, avx2, avx512 or neon"
+            "HUFF_SIMD is {cap:?}, and not portable, ssse3, avx2, avx512 or neon"
         ))),
     }
 }

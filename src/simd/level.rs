@@ -7,6 +7,8 @@ use std::sync::OnceLock;
 pub(super) enum Level {
     Portable,
     #[cfg(target_arch = "x86_64")]
+    Ssse3,
+    #[cfg(target_arch = "x86_64")]
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
@@ -18,6 +20,8 @@ impl Level {
     /// Every level of this architecture, the slowest first.
     pub const ALL: &[Self] = &[
         Self::Portable,
+        #[cfg(target_arch = "x86_64")]
+        Self::Ssse3,
         #[cfg(target_arch = "x86_64")]
         Self::Avx2,
         #[cfg(target_arch = "x86_64")]
@@ -31,6 +35,8 @@ impl Level {
         match self {
             Self::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
+            Self::Ssse3 => "ssse3",
+            #[cfg(target_arch = "x86_64")]
             Self::Avx2 => "avx2",
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => "avx512",
@@ -43,6 +49,8 @@ impl Level {
     pub fn is_available(self) -> bool {
         match self {
             Self::Portable => true,
+            #[cfg(target_arch = "x86_64")]
+            Self::Ssse3 => super::ssse3::is_available(),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2 => super::avx2::is_available(),
             #[cfg(target_arch = "x86_64")]
@@ -88,10 +96,11 @@ impl Simd {
 fn best_within_cap(available: &[Level], cap: &str) -> Level {
     let allowed: &[&str] = match cap.to_ascii_lowercase().as_str() {
         "portable" => &[],
-        "avx2" => &["avx2"],
-        "avx512" => &["avx2", "avx512"],
+        "ssse3" => &["ssse3"],
+        "avx2" => &["ssse3", "avx2"],
+        "avx512" => &["ssse3", "avx2", "avx512"],
         "neon" => &["neon"],
-        _ => &["avx2", "avx512", "neon"],
+        _ => &["ssse3", "avx2", "avx512", "neon"],
     };
     let best = available.iter().copied().rfind(|level| allowed.contains(&level.name()));
     best.unwrap_or(Level::Portable)

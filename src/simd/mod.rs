@@ -6,8 +6,11 @@
 //!
 //! ```text
 //! portable <- avx2 <- avx512
+//!          <- ssse3
 //!          <- neon
 //! ```
+//!
+//! `x86` has the loops that `avx2` and `ssse3` share.
 //!
 //! Every level gives the same bytes. Nothing else in the library is `unsafe`.
 #![allow(unsafe_code)]
@@ -19,6 +22,8 @@ macro_rules! dispatch {
     ($simd:expr, $($call:tt)*) => {
         match $simd.level() {
             $crate::simd::level::Level::Portable => $crate::simd::portable::$($call)*,
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::level::Level::Ssse3 => $crate::simd::ssse3::$($call)*,
             #[cfg(target_arch = "x86_64")]
             $crate::simd::level::Level::Avx2 => $crate::simd::avx2::$($call)*,
             #[cfg(target_arch = "x86_64")]
@@ -48,6 +53,8 @@ mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
+#[cfg(target_arch = "x86_64")]
+mod ssse3;
 
 #[cfg(test)]
 pub(crate) mod tests;

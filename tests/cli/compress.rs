@@ -5,7 +5,7 @@ use predicates::str::{contains, is_match};
 use crate::folder::{Folder, project};
 use crate::{reference, samples};
 
-const SIMD_LEVELS: [&str; 4] = ["portable", "avx2", "avx512", "neon"];
+const SIMD_LEVELS: [&str; 5] = ["portable", "ssse3", "avx2", "avx512", "neon"];
 
 #[test]
 fn the_same_bytes_from_any_simd_level_thread_count_and_source() {

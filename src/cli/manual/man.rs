@@ -17,7 +17,7 @@ const LAST_SECTIONS: &str = "\
 0 is success, 1 a failure, and 2 wrong usage.
 .SH ENVIRONMENT
 HUFF_LEVEL and HUFF_THREADS set the level and the number of threads where no option does.
-HUFF_SIMD caps the instruction set: portable, avx2, avx512 or neon.
+HUFF_SIMD caps the instruction set: portable, ssse3, avx2, avx512 or neon.
 ";
 
 #[derive(clap::Args)]

@@ -6,7 +6,7 @@ use super::{load, splat, store};
 use crate::simd::digest::{Digest, HIGH_FACTOR, LOW_FACTOR};
 use crate::simd::portable;
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn digest(data: &[u8]) -> Digest {
     let (vectors, tail) = data.as_chunks();
     let mut digest = portable::digest(tail);

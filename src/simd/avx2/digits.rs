@@ -6,7 +6,7 @@ use super::{load, splat, store};
 use crate::simd::portable;
 
 /// Copies each byte eight times, and lets each copy test a different bit.
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
     const EACH: i64 = 0x0101_0101_0101_0101;
     let eight_copies = _mm256_setr_epi64x(0, EACH, 2 * EACH, 3 * EACH);
@@ -23,13 +23,13 @@ pub fn to_digits(bytes: &[u8], digits: &mut [[u8; 8]]) {
 }
 
 /// With AVX2, the compiler turns the plain loop into two table look-ups, one for each half of a byte.
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn reverse_bits(bytes: &mut [u8]) {
     portable::reverse_bits(bytes);
 }
 
 /// Moves each digit's bit to the top of its byte, where `movemask` collects it.
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn pack_digits(digits: &[[u8; 8]], bytes: &mut [u8]) -> bool {
     // `movemask` makes the first digit the lowest bit, and it has to be the highest of its byte.
     const FIRST_REVERSED: i64 = 0x0001_0203_0405_0607;

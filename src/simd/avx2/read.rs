@@ -42,7 +42,7 @@ static JOINS: Joins = {
 /// # Safety
 ///
 /// `out` has space for three symbols of each entry, and one more round.
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub unsafe fn join_symbols(rounds: &[Round], out: &mut [u8]) -> usize {
     let (pairs, tail) = rounds.as_chunks::<2>();
     let mut written = 0;
@@ -71,7 +71,7 @@ pub unsafe fn join_symbols(rounds: &[Round], out: &mut [u8]) -> usize {
 /// the low one is doubled, with bit 6 on top. The doubling's carry adds 1 to a length of at most 56,
 /// and so never reaches the count.
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn symbol_counts(entries: __m256i) -> [u8; 2] {
     const ZERO: i8 = -1;
     let low_bytes = _mm256_set1_epi64x(i64::from_le_bytes(

@@ -26,7 +26,7 @@ struct Lanes {
     lengths: __m256i,
 }
 
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 pub fn join_codes(
     pairs: &PairTable,
     block: &[[u8; STEP]; BLOCK_STEPS],
@@ -56,14 +56,14 @@ pub fn join_codes(
 }
 
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn fit_a_put(lengths: __m256i) -> bool {
     _mm256_movemask_epi8(_mm256_cmpgt_epi64(lengths, _mm256_set1_epi64x(MAX_PUT as i64))) == 0
 }
 
 /// In each lane, the [`PairCode`]s of four symbols of its group, from the symbol `start` on.
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn look_up(pairs: &PairTable, symbols: &[u8; STEP], start: usize) -> __m256i {
     let [a, b, c, d] = [
         look_up_two(pairs, &symbols[start..]),
@@ -78,7 +78,7 @@ fn look_up(pairs: &PairTable, symbols: &[u8; STEP], start: usize) -> __m256i {
 
 /// The [`PairCode`]s of the first two pairs of `symbols`, in every lane.
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn look_up_two(pairs: &PairTable, symbols: &[u8]) -> __m256i {
     let first = PairCode::look_up(pairs, symbols.as_chunks().0[0]);
     let second = PairCode::look_up(pairs, symbols.as_chunks().0[1]);
@@ -90,7 +90,7 @@ fn look_up_two(pairs: &PairTable, symbols: &[u8]) -> __m256i {
 
 /// Joins the two [`PairCode`]s in each lane. The first is in its low half.
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn join_pairs(codes: __m256i) -> Lanes {
     let values = _mm256_srli_epi32::<{ PairCode::LENGTH_BITS as i32 }>(codes);
     // No length is over 63. Seeing that, the compiler leaves out a check of the shift.
@@ -105,7 +105,7 @@ fn join_pairs(codes: __m256i) -> Lanes {
 }
 
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn join(first: Lanes, second: Lanes) -> Lanes {
     Lanes {
         values: _mm256_or_si256(_mm256_sllv_epi64(first.values, second.lengths), second.values),
@@ -114,7 +114,7 @@ fn join(first: Lanes, second: Lanes) -> Lanes {
 }
 
 #[inline]
-#[target_feature(enable = "avx2")]
+#[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
 fn store(codes: &mut FourCodes, lanes: Lanes) {
     // SAFETY: each array is as long as a vector.
     unsafe {

@@ -101,7 +101,7 @@ with_avx512! {
         _mm512_reduce_add_epi64(vectors.iter().fold(_mm512_popcnt_epi64(tail), add)) as usize
     }
 
-    /// The steps of the AVX2 kernel, on 64 items.
+    /// Joins neighbouring indices, then pairs, then fours, like the portable kernel.
     ///
     /// # Safety
     ///

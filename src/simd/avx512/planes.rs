@@ -1,6 +1,6 @@
 //! The planes block's loops with AVX-512.
 //!
-//! They run the rounds that `avx2/planes.rs` describes. But here one permute takes any bytes of two
+//! They run the rounds that `x86/planes.rs` describes. But here one permute takes any bytes of two
 //! vectors, so the halves of a vector need no care.
 
 use std::arch::x86_64::*;
