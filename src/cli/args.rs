@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use huff::course::symbols::Alphabet;
-use huff::course::{self, Format, Newline, Verdict};
+use huff::course::{self, Dialect, Format, Newline, Verdict};
 use huff::{Counts, Leaves, Ties, Tree};
 
 use super::io::is_standard_stream;
@@ -49,6 +49,9 @@ fn meaning_of_format(format: Format) -> &'static str {
         Format::Hencode => "CSC 357: each byte with its count, then bits",
         Format::UwEof => "CSE 143: bits and an end symbol, beside a .code file",
         Format::UwPad => "CSE 143: the padding and bits, beside a .code file",
+        Format::Cpe2017 => "CPE 202: each byte with its count, then bits",
+        Format::HencodeLe => "CSC 357: as hencode, with little-endian numbers",
+        Format::UwPadHigh => "CSE 143: as uw-pad, with the high bits first",
         _ => format.course(),
     }
 }
@@ -92,6 +95,14 @@ fn newline_modes() -> impl TypedValueParser<Value = Newline> {
     })
 }
 
+fn dialects() -> impl TypedValueParser<Value = Dialect> {
+    let name = |dialect| if dialect == Dialect::Crlf { "crlf" } else { "8200" };
+    one_of(vec![Dialect::Crlf, Dialect::Magic8200], name, |dialect| match dialect {
+        Dialect::Crlf => "The count line ends in CRLF",
+        _ => "A duke file starts with fa ce 82 00",
+    })
+}
+
 // How a code is made from an original. Clap would take a doc comment for the subcommand's.
 #[derive(clap::Args, Clone, Copy)]
 #[command(next_help_heading = "The code")]
@@ -111,6 +122,9 @@ pub struct CodeArgs {
     /// The dialect in which a NUL marks the end
     #[arg(long, hide_short_help = true, help_heading = "Format")]
     pub nul_eof: bool,
+    /// Another edition's bytes; decoding reads them without being told
+    #[arg(long, value_parser = dialects(), hide_short_help = true, help_heading = "Format")]
+    pub dialect: Option<Dialect>,
 }
 
 impl CodeArgs {
@@ -121,6 +135,9 @@ impl CodeArgs {
         }
         if let Some(leaves) = self.leaves {
             options = options.leaves(leaves);
+        }
+        if let Some(dialect) = self.dialect {
+            options = options.dialect(dialect);
         }
         options
     }

@@ -2,10 +2,11 @@
 
 mod symbols;
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use huff::course::{self, Format};
+use huff::course::{self, CodeFile, Format};
 use huff::{Counts, FileKind, Ties};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
@@ -77,16 +78,16 @@ impl Args {
         if table.is_none() && given.is_none() {
             table = code_file::beside(&input, self.format)?;
         }
-        let format = self.format.or(table.as_ref().and_then(|table| table.format));
         ensure!(
-            table.is_some() || !format.is_some_and(Format::has_code_file),
+            table.is_some() || !self.format.is_some_and(Format::has_code_file),
             "{}: no .code file is beside it; name one with --table",
             input.name
         );
         let counts = given.as_ref().map(|given| &given.counts);
-        let options = self.options(format, counts, table.as_ref());
+        let options = self.options(counts, table.as_ref());
         // Bare packed bits can start with anything.
-        let is_course_file = format.is_some() || given.is_some();
+        let code_file = table.as_ref().and_then(|table| table.code_file.as_ref());
+        let is_course_file = self.format.is_some() || code_file.is_some() || given.is_some();
         let is_archive = !is_course_file && unpack::sniff(&mut input)? == FileKind::Archive;
 
         let mut inputs = vec![&input];
@@ -106,20 +107,37 @@ impl Args {
             )?;
             Vec::new()
         } else {
-            unpack::course(&mut input, &mut output, self.threads, options, self.max_output)?
+            self.decode_course(&mut input, &mut output, code_file, options)?
         };
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
         Output::commit([output])
     }
 
-    fn options(
+    /// Returns the warnings to show.
+    fn decode_course(
         &self,
-        format: Option<Format>,
-        counts: Option<&Counts>,
-        table: Option<&Table>,
-    ) -> course::Options {
-        let mut options = self.code.options_for(format);
+        input: &mut Input,
+        output: impl Write + Send,
+        code_file: Option<&CodeFile>,
+        mut options: course::Options,
+    ) -> Result<Vec<String>> {
+        let name = input.name.clone();
+        let threads = self.threads.for_course(input);
+        let output = input.cancelled_by(output);
+        let mut file = input.rewindable();
+        if let (None, Some(code)) = (self.format, code_file) {
+            let format = code_file::format_of(&name, &mut file, code, &options)?;
+            options = options.format(format);
+        }
+        unpack::course_from(&name, file, output, threads, options, self.max_output)
+    }
+
+    fn options(&self, counts: Option<&Counts>, table: Option<&Table>) -> course::Options {
+        let mut options = self.code.options_for(self.format);
+        if let Some(bytes) = self.max_output {
+            options = options.max_output(bytes);
+        }
         if let Some(counts) = counts {
             options = options.counts(counts.clone());
         }

@@ -142,7 +142,7 @@ impl Args {
     fn chosen_format(&self, table: Option<&Table>) -> Option<Format> {
         // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
         let for_table = if self.table.improve { Format::Huf } else { Format::Bits };
-        self.format.or(table.map(|table| table.format.unwrap_or(for_table)))
+        self.format.or(table.map(|table| table.format().unwrap_or(for_table)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! The `.code` file that goes with the bits of the two `uw` formats.
+//! The `.code` file that goes with the bits of the `uw` formats.
 
 use std::fmt::Write;
 
@@ -76,8 +76,8 @@ impl CodeFile {
         !number.is_empty() && number.iter().all(u8::is_ascii_digit) && is_code
     }
 
-    /// The edition that the code belongs to: [`Format::UwEof`] if it has the end symbol, and
-    /// otherwise [`Format::UwPad`].
+    /// The usual format of the bits: [`Format::UwEof`] if the code has the end symbol, and
+    /// otherwise [`Format::UwPad`]. [`Self::formats_of`] looks at the bits too.
     pub fn format(&self) -> Format {
         if self.tree.has_end_symbol() { Format::UwEof } else { Format::UwPad }
     }

@@ -93,18 +93,24 @@ fn decode_to<R: Read + Seek>(
     }
     let mut file = File::new(input)?;
     let head = detect::read_head(file.at(0)?)?;
-    let report = match detect::rival_format(&head) {
-        Some(rival) if options.format.is_none() && options.counts.is_none() => {
-            decode_either(&mut file, &head, options, rival, &mut output)?
+    let is_guessed = options.format.is_none() && options.counts.is_none();
+    let rivals = if is_guessed { detect::rival_formats(&head) } else { Vec::new() };
+    let mut rival = None;
+    for format in rivals {
+        if rival.is_none() && is_decodable(file.at(0)?, &head, &options.clone().format(format))? {
+            rival = Some(format);
         }
-        _ => decode_file(&mut file, &head, options, &mut output)?,
+    }
+    let report = match rival {
+        Some(rival) => decode_either(&mut file, &head, options, rival, &mut output)?,
+        None => decode_file(&mut file, &head, options, &mut output)?,
     };
     output.stream().flush().map_err(Error::write)?;
     Ok(report)
 }
 
-/// Decodes a file whose head fits the `rival` format as well as the one that is guessed. The guess
-/// stands if the whole file decodes under it, because that is how every release has read it.
+/// Decodes a file that is valid in the `rival` format, although another is guessed. The guess
+/// stands if the file decodes under it too, because that is how every release has read it.
 fn decode_either<R: Read + Seek>(
     file: &mut File<R>,
     head: &[u8],
@@ -112,12 +118,8 @@ fn decode_either<R: Read + Seek>(
     rival: Format,
     output: &mut impl Destination<R>,
 ) -> Result<Report> {
-    let as_rival = options.clone().format(rival);
-    if !is_decodable(file.at(0)?, head, &as_rival)? {
-        return decode_file(file, head, options, output);
-    }
     if !is_decodable(file.at(0)?, head, options)? {
-        return decode_file(file, head, &as_rival, output);
+        return decode_file(file, head, &options.clone().format(rival), output);
     }
     let mut report = decode_file(file, head, options, output)?;
     report.warnings.push(format!(

@@ -10,6 +10,7 @@ use super::body::{BitForm, Body, is_digit};
 use super::end::{End, padding};
 use super::format::Format;
 use super::options::Options;
+use super::preamble::pairs::Edition;
 use super::preamble::{Preamble, PreambleKind, count_line, duke, purdue, ut};
 use super::reading::{Detected, Reading};
 use crate::error::{Error, ErrorKind, Result};
@@ -20,6 +21,9 @@ pub(crate) const HEAD_LEN: usize = MAX_LINE + 1;
 
 impl Preamble {
     /// Reads the start of a file. It may read up to 64 KiB further.
+    ///
+    /// A start that fits two formats is taken for the earlier in [`Format::ALL`]. Only decoding can
+    /// be sure, and then [`Report::preamble`](super::Report::preamble) has it.
     ///
     /// # Errors
     ///
@@ -40,20 +44,19 @@ pub(crate) fn read_head(input: &mut dyn Read) -> Result<Vec<u8>> {
 /// The kind of preamble that a file seems to start with.
 pub(super) fn guess_preamble(head: &[u8]) -> PreambleKind {
     let first = by_magic_number(head).unwrap_or_else(|| by_first_bytes(head));
-    match by_binary_numbers(head) {
-        Some(second) if !is_valid(first, head) => second,
+    match by_binary_numbers(head)[..] {
+        [second, ..] if !is_valid(first, head) => second,
         _ => first,
     }
 }
 
-/// The format of a file whose head is valid in that one as well as in the one that is guessed. Only
-/// the bits can then tell. `huf` has so few rules that a `hencode` file with NULs may keep them.
-pub(super) fn rival_format(head: &[u8]) -> Option<Format> {
-    let rival = by_binary_numbers(head)?;
-    if guess_preamble(head) == rival || !is_valid(rival, head) {
-        return None;
-    }
-    first_format_with(rival)
+/// The formats in which a head is valid, besides the one that is guessed. Only the bits can then
+/// tell. `huf` has so few rules that binary counts may keep them, and the first bits of a
+/// `cpe202-2017` file may pass for the one more count that `hencode` would have.
+pub(super) fn rival_formats(head: &[u8]) -> Vec<Format> {
+    let kinds = by_binary_numbers(head).into_iter();
+    let rivals = kinds.filter(|&kind| kind != guess_preamble(head) && is_valid(kind, head));
+    rivals.filter_map(first_format_with).collect()
 }
 
 /// The format of a file whose head holds a valid preamble. Only the bits can tell apart the formats
@@ -73,7 +76,7 @@ pub(super) fn candidates(head: &[u8], demanded: Option<Format>) -> Vec<PreambleK
         return vec![format.layout().preamble];
     }
     let mut kinds = vec![guess_preamble(head)];
-    kinds.extend(rival_format(head).map(|rival| rival.layout().preamble));
+    kinds.extend(rival_formats(head).iter().map(|rival| rival.layout().preamble));
     // A blank file is bare bits as well as an empty count line, and packed bits can start with
     // anything.
     if kinds[0] != PreambleKind::Absent {
@@ -108,14 +111,33 @@ fn by_first_bytes(head: &[u8]) -> PreambleKind {
     }
 }
 
-/// These preambles can start with any two bytes, and show in numbers that go together.
-fn by_binary_numbers(head: &[u8]) -> Option<PreambleKind> {
-    let is_purdue = purdue::has_likely_sizes(head);
-    let is_hencode = !head.is_empty() && is_valid(PreambleKind::Hencode, head);
-    if is_hencode && !(is_purdue && is_valid(PreambleKind::Purdue, head)) {
-        Some(PreambleKind::Hencode)
+/// These preambles can start with any two bytes, and show in numbers that go together. The likeliest
+/// comes first.
+fn by_binary_numbers(head: &[u8]) -> Vec<PreambleKind> {
+    let editions = [Edition::Hencode, Edition::Cpe2017, Edition::HencodeLe].into_iter();
+    let mut kinds: Vec<PreambleKind> =
+        editions.filter(|&it| has_likely_pairs(head, it)).map(PreambleKind::Pairs).collect();
+    if purdue::has_likely_sizes(head) {
+        let place = if is_valid(PreambleKind::Purdue, head) { 0 } else { kinds.len() };
+        kinds.insert(place, PreambleKind::Purdue);
+    }
+    kinds
+}
+
+fn has_likely_pairs(head: &[u8], edition: Edition) -> bool {
+    let Ok(Some(preamble)) = PreambleKind::Pairs(edition).parse(head) else {
+        return false;
+    };
+    if edition == Edition::Hencode {
+        return !head.is_empty();
+    }
+    // The other two would claim too many files, so their counts must also suit the file's length.
+    // Under two symbols there are no bits. Otherwise each symbol takes one at least, and a file may
+    // have lost half of them.
+    if preamble.tree().nodes().len() < 2 {
+        preamble.bits_start() == head.len()
     } else {
-        is_purdue.then_some(PreambleKind::Purdue)
+        head.len() == HEAD_LEN || preamble.size() / 2 <= 8 * head.len() as u64
     }
 }
 

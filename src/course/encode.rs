@@ -176,7 +176,7 @@ fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
     }
 
     // Step 3.
-    let preamble = layout.preamble.write(&counts, &tree, layout.end)?;
+    let preamble = layout.preamble.write(&counts, &tree, layout.end, options.dialect)?;
     for target in targets.iter_mut() {
         target.output.write_all(preamble.whole_bytes()).map_err(Error::write)?;
     }

@@ -2,7 +2,8 @@
 
 use super::body::BitForm;
 use super::end::End;
-use super::preamble::{PreambleKind, hencode, ut};
+use super::preamble::pairs::Edition;
+use super::preamble::{PreambleKind, ut};
 use crate::tree::Ties;
 
 /// A course's file layout.
@@ -46,6 +47,12 @@ pub enum Format {
     UwEof,
     /// Like [`Self::UwEof`], with the number of padding bits first, and no end symbol.
     UwPad,
+    /// Like [`Self::Hencode`], with the whole number of symbols first, and another tie rule.
+    Cpe2017,
+    /// Like [`Self::Hencode`], with the whole number of symbols first, and little-endian numbers.
+    HencodeLe,
+    /// Like [`Self::UwPad`], with bits that are packed from the top down.
+    UwPadHigh,
 }
 
 /// The parts that a format is made of.
@@ -83,6 +90,9 @@ impl Format {
         Self::Hencode,
         Self::UwEof,
         Self::UwPad,
+        Self::Cpe2017,
+        Self::HencodeLe,
+        Self::UwPadHigh,
     ];
 
     pub(super) fn layout(self) -> Layout {
@@ -191,10 +201,10 @@ impl Format {
                 name: "hencode",
                 course: "Cal Poly CSC 357",
                 extension: "bin",
-                preamble: PreambleKind::Hencode,
+                preamble: PreambleKind::Pairs(Edition::Hencode),
                 bits: Some(BitForm::Packed),
                 end: End::Counts,
-                ties: hencode::TIES,
+                ties: Edition::Hencode.ties(),
             },
             Self::UwEof => Layout {
                 name: "uw-eof",
@@ -211,6 +221,33 @@ impl Format {
                 extension: "short",
                 preamble: PreambleKind::CodeFile,
                 bits: Some(BitForm::PackedLowFirst),
+                end: End::Padding,
+                ties: Ties::Java,
+            },
+            Self::Cpe2017 => Layout {
+                name: "cpe202-2017",
+                course: "CPE 202 in 2017",
+                extension: "bin",
+                preamble: PreambleKind::Pairs(Edition::Cpe2017),
+                bits: Some(BitForm::Packed),
+                end: End::Counts,
+                ties: Edition::Cpe2017.ties(),
+            },
+            Self::HencodeLe => Layout {
+                name: "hencode-le",
+                course: "Cal Poly CSC 357",
+                extension: "bin",
+                preamble: PreambleKind::Pairs(Edition::HencodeLe),
+                bits: Some(BitForm::Packed),
+                end: End::Counts,
+                ties: Edition::HencodeLe.ties(),
+            },
+            Self::UwPadHigh => Layout {
+                name: "uw-pad-high",
+                course: "Washington CSE 143",
+                extension: "short",
+                preamble: PreambleKind::CodeFile,
+                bits: Some(BitForm::Packed),
                 end: End::Padding,
                 ties: Ties::Java,
             },

@@ -20,6 +20,7 @@
 // `format` says of which parts each format is made, and `preamble`, `body` and `end` hold the
 // parts.
 mod body;
+mod dialect;
 mod end;
 mod format;
 mod preamble;
@@ -32,6 +33,7 @@ mod input;
 mod options;
 mod reading;
 mod report;
+mod short_file;
 mod threads;
 mod trial;
 
@@ -43,6 +45,7 @@ pub mod symbols;
 pub use check::{Finding, Verdict, check};
 pub use code_file::CodeFile;
 pub use decode::decode;
+pub use dialect::Dialect;
 pub use encode::{encode, encode_twins, encode_with_code_file};
 pub use first_pass::count;
 pub use format::Format;

@@ -1,5 +1,6 @@
 //! The choices that courses differ in.
 
+use super::dialect::Dialect;
 use super::end::End;
 use super::format::{Format, Layout};
 use super::preamble::{PreambleKind, Stores};
@@ -27,6 +28,7 @@ pub struct Options {
     pub(super) leaves: Option<Leaves>,
     pub(super) newline: Newline,
     pub(super) nul_eof: bool,
+    pub(super) dialect: Option<Dialect>,
     pub(super) counts: Option<Counts>,
     pub(super) tree: Option<Tree>,
     pub(super) max_output: Option<u64>,
@@ -71,6 +73,11 @@ impl Options {
         Self { nul_eof, ..self }
     }
 
+    /// Writes the format in this dialect, and has checking expect it. Decoding reads every one.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect: Some(dialect), ..self }
+    }
+
     /// For decoding: the input is bare bits, ASCII or packed, of data with exactly these counts.
     ///
     /// [`Ties::FirstSeen`] and [`Leaves::FirstSeen`] also need the order in which the bytes first
@@ -83,7 +90,8 @@ impl Options {
     }
 
     /// Uses a code that was agreed in advance, with any format that does not store counts. It must
-    /// have the symbol 256 if the format has an end symbol, and must not have it otherwise.
+    /// have the symbol 256 if the format has an end symbol. In [`Format::Bits`] it may, and the bits
+    /// then end with that code.
     pub fn tree(self, tree: Tree) -> Self {
         Self { tree: Some(tree), ..self }
     }
@@ -112,7 +120,14 @@ impl Options {
         let layout = format.layout();
         let has_dialects =
             matches!(layout.preamble, PreambleKind::Absent | PreambleKind::CountLine);
-        let end = if has_dialects { layout.end.with(self) } else { layout.end };
+        let end = if format == Format::Bits && self.tree.as_ref().is_some_and(Tree::has_end_symbol)
+        {
+            End::Symbol
+        } else if has_dialects {
+            layout.end.with(self)
+        } else {
+            layout.end
+        };
         Layout { end, ties: self.ties.unwrap_or(layout.ties), ..layout }
     }
 
@@ -145,8 +160,22 @@ impl Options {
         if self.nul_eof && layout.end.marker().is_none() {
             return refuse(format!("the {} format has no NUL end marker", layout.name));
         }
+        if self.dialect != self.dialect_of(format) {
+            return refuse(format!(
+                "the {} format has no such dialect; crlf is for a count line, and 8200 for duke",
+                layout.name
+            ));
+        }
         self.validate_tree()?;
         Ok(layout)
+    }
+
+    /// The dialect that was asked for, if this format has it.
+    pub(super) fn dialect_of(&self, format: Format) -> Option<Dialect> {
+        self.dialect.filter(|dialect| match dialect {
+            Dialect::Crlf => format.layout().preamble == PreambleKind::CountLine,
+            Dialect::Magic8200 => format == Format::Duke,
+        })
     }
 
     /// Whether the options ask for another tie rule than the one that counts in this format stand
@@ -176,7 +205,8 @@ impl Options {
         if self.nul_eof {
             return refuse("a stored table has no NUL end marker");
         }
-        let has_end_symbol = self.format.is_some_and(|format| format.layout().end == End::Symbol);
+        let has_end_symbol =
+            self.format.is_some_and(|format| self.layout(format).end == End::Symbol);
         let largest = if has_end_symbol { END_SYMBOL as usize } else { usize::from(u8::MAX) };
         if tree.leaves().any(|(_, symbol)| symbol > largest) {
             return refuse(

@@ -23,13 +23,21 @@ fn golden_files_of_every_binary_format() {
                 |ending| fs::read(path.with_extension(format!("{name}.{ending}"))).unwrap();
             // The course's own ending is what brings in a twin.
             let out = format!("out.{}", format.extension());
-            folder.ok(&format!("huff encode --format {name} in {out}"));
+            let encode = format!("huff encode --format {name} in {out}");
+            if format == Format::Cpe2017 && path.ends_with("all-bytes.in") {
+                folder.fails(&encode, "at most 255 different bytes");
+                continue;
+            }
+            folder.ok(&encode);
             assert!(folder.read(&out) == golden("out"), "{path:?} {name}");
             if format.has_code_file() {
                 assert!(folder.read("out.code") == golden("code"), "{path:?} {name}");
             }
 
-            let needs_name = matches!(format, Format::Preorder | Format::Algs4);
+            // With two codes of one bit, both orders of bits give the same counts.
+            let is_in_doubt = matches!(format, Format::UwPad | Format::UwPadHigh)
+                && path.ends_with("digits-when-packed.in");
+            let needs_name = is_in_doubt || matches!(format, Format::Preorder | Format::Algs4);
             let flag = if needs_name { format!("--format {name}") } else { String::new() };
             folder
                 .ok(&format!("huff decode {flag} {out} | cmp - in; huff check --strict in {out}"));
@@ -38,7 +46,7 @@ fn golden_files_of_every_binary_format() {
             cases += 1;
         }
     }
-    assert_eq!(cases, 9 * 11);
+    assert_eq!(cases, 9 * 14 - 1);
 }
 
 #[test]
@@ -100,5 +108,67 @@ fn every_listed_example_works() {
     for (line, format) in table.lines().skip(1).zip(Format::ALL) {
         assert!(line.starts_with(format.name()) && line.contains(format.ties().name()));
         folder.ok(&line[line.find("huff encode").unwrap()..]);
+    }
+}
+
+#[test]
+fn a_dialect_is_written_read_and_expected() {
+    let folder = Folder::new().with("in", "aaabbbbcc");
+    folder.ok("huff encode --dialect crlf in crlf; huff encode in lf");
+    assert_eq!(folder.read("crlf"), b"97 3 98 4 99 2\r\n11111100001010");
+    assert_eq!(folder.read("crlf_compressed"), b"97 3 98 4 99 2\r\n\xfc\x28");
+    folder
+        .ok("huff encode --format duke --dialect 8200 in 8200; huff encode --format duke in 8201");
+    assert_eq!(folder.read("8200"), b"\xfa\xce\x82\x00\x4c\x49\x85\x80\x4c\x75\x07\xf8");
+
+    for (dialect, plain, has, lacks) in [
+        ("crlf", "lf", "ends in CRLF, not LF", "ends in LF, not CRLF"),
+        ("8200", "8201", "magic number is fa ce 82 00", "magic number is fa ce 82 01"),
+    ] {
+        folder.ok(&format!("huff decode --dialect {dialect} {dialect} | cmp - in"));
+        folder.ok(&format!("huff check --strict --dialect {dialect} in {dialect}"));
+        let unasked = folder.ok(&format!("huff check in {dialect}"));
+        assert!(unasked.starts_with("same-code") && unasked.contains(has), "{unasked}");
+        let missed = folder.ok(&format!("huff check --dialect {dialect} in {plain}"));
+        assert!(missed.starts_with("same-code") && missed.contains(lacks), "{missed}");
+        folder.ends(
+            2,
+            &format!("huff encode --format huf --dialect {dialect} in"),
+            "no such dialect",
+        );
+    }
+}
+
+#[test]
+fn an_order_of_bits_that_the_contents_do_not_decide_is_uw_pad_with_a_warning() {
+    // Both orders have four of each symbol.
+    let folder = Folder::new().with("in", "aaaabbbb");
+    folder.ok("huff encode --format uw-pad-high in a.short");
+    let doubt = predicates::str::contains("--format uw-pad-high");
+    folder.run("huff decode a.short").success().stdout("bbbbaaaa").stderr(doubt);
+    assert_eq!(folder.ok("huff decode --format uw-pad-high a.short"), "aaaabbbb");
+    assert_eq!(folder.json("huff check --json --strict in a.short")["format"], "uw-pad-high");
+}
+
+#[test]
+fn short_bits_beside_their_code_are_no_run_of_one_symbol() {
+    // Their six bytes start with 1 and with 0, as one count does in cpe202-2017 and in hencode.
+    for len in [39, 40] {
+        let folder = Folder::new().with("in", &"abbbabaab".repeat(5)[..len]);
+        folder.ok("huff encode --format uw-pad in a.short; huff decode a.short 2>said | cmp - in");
+    }
+}
+
+#[test]
+fn ascii_bits_go_with_a_code_file() {
+    let folder = Folder::new().with("in", "aaaabbc");
+    for (code, bits) in [
+        ("97\n0\n98\n10\n99\n11\n", "0000101011\n"),
+        ("97\n0\n98\n10\n99\n110\n256\n111\n", "00001010110111\n"),
+    ] {
+        folder.write("x.code", code);
+        folder.write("x.short", bits);
+        folder.ok("huff decode x.short | cmp - in; huff check --table x.code in x.short");
+        assert_eq!(folder.ok("huff encode --table x.code --format bits in"), bits.trim());
     }
 }

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use huff::course::{self, CodeFile, Format, Options, Verdict};
 use huff::{Error, ErrorKind, Ties};
 
-const FORMATS: [Format; 9] = [
+const FORMATS: [Format; 10] = [
     Format::Preorder,
     Format::Algs4,
     Format::Duke,
@@ -15,6 +15,7 @@ const FORMATS: [Format; 9] = [
     Format::Hencode,
     Format::UwEof,
     Format::UwPad,
+    Format::HencodeLe,
 ];
 
 /// A file, with the options that it takes to read it.
@@ -119,6 +120,25 @@ fn the_contents_tell_a_format_that_starts_like_another() {
 }
 
 #[test]
+fn the_editions_with_binary_counts_are_told_apart() {
+    let mut rng = fastrand::Rng::with_seed(27);
+    for _ in 0..1500 {
+        let first = rng.choice([0, 1, b'a']).unwrap();
+        let last = first + rng.u8(..6);
+        let data: Vec<u8> = (0..rng.usize(1..90)).map(|_| rng.u8(first..=last)).collect();
+        for format in [Format::Cpe2017, Format::HencodeLe, Format::Huf] {
+            let file = encode(&data, format).file;
+            let mut output = Vec::new();
+            let report = course::decode(Cursor::new(&file), &mut output, &Options::default());
+            let report = report.unwrap();
+            // Where the guess is another, it has to name this one.
+            let is_named = report.warnings().iter().any(|it| it.ends_with(format.name()));
+            assert!(is_named || (report.format(), &output) == (format, &data), "{file:?}");
+        }
+    }
+}
+
+#[test]
 fn a_file_that_is_valid_as_huf_too_stays_huf() {
     // As `huf`, its counts are a node with two NULs, and a size of 257.
     let data = [&[0][..], &[1; 300]].concat();
@@ -212,7 +232,7 @@ fn a_tie_rule_overrules_the_format_unless_it_stores_counts() {
     let data = b"the quick brown fox jumps over the lazy dog";
     for format in FORMATS {
         let other = named(format).ties(Ties::Heapify);
-        if matches!(format, Format::UtCounts | Format::Hencode) {
+        if matches!(format, Format::UtCounts | Format::Hencode | Format::HencodeLe) {
             assert_eq!(other.validate().unwrap_err().kind(), ErrorKind::InvalidOptions);
             continue;
         }

@@ -4,6 +4,7 @@ mod grade;
 mod report;
 mod sheet;
 
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::mpsc;
@@ -13,7 +14,7 @@ use std::time::Duration;
 use anyhow::{Result, bail};
 use huff::Counts;
 use huff::course::symbols::Alphabet;
-use huff::course::{self, Format, Verdict};
+use huff::course::{self, Finding, Format, Verdict};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
 use super::io::system::{self, FileKind};
@@ -160,18 +161,37 @@ impl Args {
                 "{name}: warning: no .code file is beside it, so only its bits are judged"
             ));
         }
-        let mut options = self.code.options_for(self.format.or(table.and_then(|it| it.format)));
-        if let Some(table) = table {
-            options = options.tree(table.tree.clone());
+        let checked = self.check(&submission, assignment);
+        checked.map(Outcome::Judged).map_err(|error| message::explain(&assignment.name, error))
+    }
+
+    fn check(
+        &self,
+        submission: &Submission,
+        assignment: &Assignment,
+    ) -> Result<Finding, huff::Error> {
+        let Assignment { original, alphabet, .. } = assignment;
+        let file = &submission.bytes;
+        let options = self.code.options_for(self.format);
+        if let Some(alphabet) = *alphabet {
+            return course::symbols::check(original, file, alphabet, &options);
         }
-        let Assignment { name, original, .. } = assignment;
-        let checked = match assignment.alphabet {
-            None => course::check(original, &submission.bytes, &options),
-            Some(alphabet) => {
-                course::symbols::check(original, &submission.bytes, alphabet, &options)
-            }
+        let Some(table) = assignment.table.as_ref().or(submission.table.as_ref()) else {
+            return course::check(original, file, &options);
         };
-        checked.map(Outcome::Judged).map_err(|error| message::explain(name, error))
+        let (None, Some(code)) = (self.format, &table.code_file) else {
+            return course::check(original, file, &options.tree(table.tree.clone()));
+        };
+        let mut findings = Vec::new();
+        for format in code.formats_of(Cursor::new(file), &options)? {
+            let mut options = options.clone().format(format);
+            // For ASCII bits a tree is an agreed code, and a writer's own must not set the standard.
+            if format.has_code_file() || assignment.table.is_some() {
+                options = options.tree(table.tree.clone());
+            }
+            findings.push(course::check(original, file, &options)?);
+        }
+        Ok(findings.into_iter().min_by_key(Finding::verdict).expect("there is always a format"))
     }
 
     fn read(&self, input: &mut Input, assignment: &Assignment) -> Result<Submission> {

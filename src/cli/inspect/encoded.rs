@@ -4,22 +4,35 @@ use std::io::{self, Seek};
 
 use anyhow::{Context, Result};
 use huff::course::{self, Format, Preamble};
+use huff::{Certainty, FileKind};
 
 use super::codebook::Codebook;
 use crate::cli::io::Input;
-use crate::cli::table::Table;
+use crate::cli::table::{Table, code_file};
 use crate::cli::{message, unpack};
 
 /// `table` is for a file whose code is apart from it.
 pub fn stored_code(
     input: &mut Input,
-    format: Option<Format>,
+    mut format: Option<Format>,
     table: Option<&Table>,
 ) -> Result<Codebook> {
     let name = input.name.clone();
     let explain = |error: huff::Error| message::explain(&name, error);
     let mut file = input.rewindable();
     let mut options = course::Options::default();
+    if let (None, Some(code)) = (format, table.and_then(|table| table.code_file.as_ref())) {
+        format = Some(code_file::format_of(&name, &mut file, code, &options)?);
+    }
+    // Only the bits tell the editions of `hencode` apart.
+    let mut identify = |wanted| huff::identify(&mut file, wanted).map_err(explain);
+    if format.is_none()
+        && let FileKind::Course(guess @ (Format::Hencode | Format::Cpe2017)) =
+            identify(Certainty::Guess)?.kind
+        && let FileKind::Course(found) = identify(Certainty::Likely)?.kind
+    {
+        format = Some(found).filter(|&found| found != guess);
+    }
     if let Some(format) = format {
         options = options.format(format);
     }

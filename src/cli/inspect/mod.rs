@@ -111,7 +111,7 @@ impl Args {
         let mut table = self.table.load(self.code)?;
         let mut original = self.open()?;
         if self.encoded {
-            if table.as_ref().is_some_and(|table| table.format.is_none()) {
+            if table.as_ref().is_some_and(|table| table.code_file.is_none()) {
                 return Err(Usage::error("with --encoded, --table takes only a .code file"));
             }
             if let (None, Some(input)) = (&table, original.file()) {
@@ -145,7 +145,7 @@ impl Args {
         progress: Option<Progress>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let mut options = self.code.options_for(table.and_then(|table| table.format));
+        let mut options = self.code.options_for(table.and_then(Table::format));
         if let Some(table) = table {
             // With the tree, counting stops at a byte that the table lacks.
             options = options.tree(table.tree.clone());
@@ -235,9 +235,11 @@ impl Args {
         out: &mut dyn Write,
     ) -> Result<()> {
         let shows_one_code = self.steps || self.csv || self.tree.is_some();
-        let format = self.format.or(table.and_then(|table| table.format));
-        if format.is_some() || unpack::sniff(input)? != huff::FileKind::Archive {
-            self.show(&encoded::stored_code(input, format, table)?, out)
+        if self.format.is_some()
+            || table.is_some()
+            || unpack::sniff(input)? != huff::FileKind::Archive
+        {
+            self.show(&encoded::stored_code(input, self.format, table)?, out)
         } else if shows_one_code {
             self.show(&archive::first_byte_code(input)?, out)
         } else {

@@ -1,9 +1,10 @@
-//! `X.code`, the twin that holds the code of `X.short` in the two `uw` formats.
+//! `X.code`, the twin that holds the code of `X.short` in the `uw` formats.
 
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use huff::course::{CodeFile, Format};
+use huff::course::{CodeFile, Format, Options};
 use huff::{Certainty, FileKind};
 
 use super::Table;
@@ -26,11 +27,26 @@ pub fn read(mut file: Input) -> Result<Table> {
     let text = file.read_all(MAX_LEN, "a .code file")?;
     let code =
         CodeFile::parse(&text).map_err(|error| Malformed(message::explain(&file.name, error)))?;
-    Ok(Table {
-        format: Some(code.format()),
-        file: Some(file),
-        ..Table::of_codes(code.tree().clone())
-    })
+    let table = Table::of_codes(code.tree().clone());
+    Ok(Table { code_file: Some(code), file: Some(file), ..table })
+}
+
+/// The format in which to read the bits `name` under this code, with a warning if it is in doubt.
+pub fn format_of(
+    name: &str,
+    bits: impl Read + Seek,
+    code: &CodeFile,
+    options: &Options,
+) -> Result<Format> {
+    let formats = code.formats_of(bits, options).map_err(|error| message::explain(name, error))?;
+    if let [likelier, other] = formats[..] {
+        message::note(&format!(
+            "{name}: warning: the file is read as {}, but may be {1}; for that, use --format {1}",
+            likelier.name(),
+            other.name()
+        ));
+    }
+    Ok(formats[0])
 }
 
 /// The table beside an input, if the format that was named has one. With no format named, the input
@@ -55,6 +71,12 @@ fn carries_its_code(path: &Path) -> Result<bool> {
     let mut input = Input::open(path)?;
     let found = huff::identify(input.rewindable(), Certainty::Likely);
     let found = found.map_err(|error| message::explain(&input.name, error))?;
-    let has_code = matches!(found.kind, FileKind::Archive | FileKind::Course(_));
-    Ok(has_code && found.certainty >= Certainty::Likely)
+    Ok(match found.kind {
+        // Almost any six bytes that start with 0 or 1 are one symbol with its count.
+        FileKind::Course(Format::Hencode | Format::Cpe2017 | Format::HencodeLe) => {
+            found.certainty == Certainty::Sure
+        }
+        FileKind::Archive | FileKind::Course(_) => found.certainty >= Certainty::Likely,
+        _ => false,
+    })
 }

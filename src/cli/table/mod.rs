@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use huff::course::symbols::{Alphabet, SymbolCode};
-use huff::course::{Format, Preamble};
+use huff::course::{CodeFile, Format, Preamble};
 use huff::{Counts, FileKind, Tree};
 
 use super::args::CodeArgs;
@@ -43,8 +43,8 @@ pub struct Table {
     pub weights: Option<Weights>,
     /// `None` for the built-in table.
     pub file: Option<Input>,
-    /// The format that a `.code` file belongs to.
-    pub format: Option<Format>,
+    /// `None` unless it is a `.code` file.
+    pub code_file: Option<CodeFile>,
 }
 
 pub struct Weights {
@@ -54,7 +54,12 @@ pub struct Weights {
 
 impl Table {
     pub fn of_codes(tree: Tree) -> Self {
-        Self { tree, weights: None, file: None, format: None }
+        Self { tree, weights: None, file: None, code_file: None }
+    }
+
+    /// The usual format of the bits that go with a `.code` file.
+    pub fn format(&self) -> Option<Format> {
+        self.code_file.as_ref().map(CodeFile::format)
     }
 
     fn of_weights(counts: Counts, unit: Unit, code: CodeArgs) -> Self {

@@ -10,7 +10,7 @@ use super::case::{Case, Original};
 use super::rule::Rule;
 use super::search::Effort;
 use super::submission::{self, Submission};
-use super::{Finding, Verdict, verdict};
+use super::{Finding, Verdict, dialect, verdict};
 use crate::course::end::nul;
 use crate::course::input;
 use crate::course::options::{Newline, Options};
@@ -119,6 +119,7 @@ impl<'a> Attempt<'a> {
         }
 
         options.tree = asked.agreed_tree().cloned();
+        options.dialect = asked.dialect_of(submission.format);
 
         let mut departures = Vec::new();
         if options.nul_eof && !asked.nul_eof {
@@ -180,27 +181,9 @@ impl<'a> Attempt<'a> {
             dialect.extend(&self.submission.dialect);
         }
         if dialect.is_empty() && finding.verdict == Verdict::SameCode {
-            dialect.push(self.remaining_difference());
+            dialect.push(dialect::remaining(&self.case, self.submission));
         }
         finding.notes.extend(dialect.iter().map(|name| format!("Dialect: {name}.")));
         finding
-    }
-
-    /// What must differ in a file that has huff's code, no named dialect, and still other bytes.
-    fn remaining_difference(&self) -> &'static str {
-        match self.case.layout.preamble {
-            PreambleKind::Absent => "it has the bits of its one symbol, which huff leaves out",
-            PreambleKind::CountLine => "the count line does not end as huff ends it",
-            PreambleKind::HufNodes => {
-                "its nodes are stored in another way, or a spare byte follows the bits"
-            }
-            PreambleKind::Duke => "its magic number, its unused leaves or its last bytes differ",
-            PreambleKind::CodeFile
-            | PreambleKind::TreeAndSize
-            | PreambleKind::UtCounts
-            | PreambleKind::UtTree
-            | PreambleKind::Purdue
-            | PreambleKind::Hencode => "its padding, its unused leaves or its last bytes differ",
-        }
     }
 }

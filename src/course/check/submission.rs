@@ -40,7 +40,7 @@ pub(super) struct Submission<'a> {
     /// Whether it takes for packed bits what looks like something else, or like nothing. Any bytes
     /// can be read so, and such a reading counts only if it makes the file right.
     pub is_far_fetched: bool,
-    /// How its text differs from huff's.
+    /// How its form differs from huff's.
     pub dialect: Vec<&'static str>,
 }
 
@@ -158,6 +158,7 @@ fn add_readings<'a>(
         }
         let is_likely = match reading.body.form {
             BitForm::Ascii | BitForm::PackedLowFirst => true,
+            BitForm::Packed if kind == PreambleKind::CodeFile => true,
             BitForm::Packed if kind == PreambleKind::TreeAndSize => demanded.is_some(),
             BitForm::Packed if has_likely_reading || preamble.is_none() => false,
             // Digits with a stray character among them were still meant as ASCII.
@@ -168,7 +169,14 @@ fn add_readings<'a>(
         list.push(Submission {
             file,
             format,
-            dialect: dialect::of_text(file, kind, preamble.as_ref(), reading.body, bits.len),
+            dialect: dialect::differences(
+                file,
+                kind,
+                preamble.as_ref(),
+                reading.body,
+                bits.len,
+                asked.dialect,
+            ),
             preamble: preamble.clone(),
             table: asked.tree.as_ref().filter(|_| format.has_code_file()),
             asked_rule: Rule::asked(asked, format.ties()),

@@ -12,7 +12,7 @@ pub(super) mod symbol;
 
 use std::io::{Read, Seek};
 
-use super::body::{BitForm, Body, Decoded};
+use super::body::{BitForm, Body, Decoded, ends_in_white_space};
 use super::file::File;
 use super::options::Options;
 use super::report::Report;
@@ -80,6 +80,13 @@ pub(super) fn require_end_symbol(table: &Tree) -> Result<()> {
 
 /// Adds to the report what follows its bits, where nothing but they tell where the file ends.
 fn note_tail(file: &mut File<impl Read + Seek>, body: Body, report: &mut Report) -> Result<()> {
+    if body.form == BitForm::Ascii {
+        let end = body.offset(report.bits);
+        if !ends_in_white_space(file.at(end)?, end)? {
+            return Err(Error::invalid("the bits go on after the end symbol").at(end));
+        }
+        return Ok(());
+    }
     let end = body.offset(report.bits + 7);
     let tail = file.bytes(end, 2)?;
     // Many writers pad a last byte that is already full, so one zero byte is no oddity.

@@ -22,6 +22,12 @@ pub(in crate::course) fn after(bits: u128) -> u8 {
     (bits.next_multiple_of(8) - bits) as u8
 }
 
+/// A code has under 32 bytes, so a body that is longer than this is over the limit on the output,
+/// even if it never ends.
+pub(in crate::course) fn max_len(max_output: u64) -> u64 {
+    max_output.saturating_mul(32).min(MAX_LEN)
+}
+
 pub(in crate::course) fn decode<R: Read + Seek>(
     file: &mut File<R>,
     reading: Reading,
@@ -31,9 +37,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
 ) -> Result<Report> {
     let Reading { format, body } = reading;
     let max_output = max_output.unwrap_or(u64::MAX);
-    // A code has under 32 bytes, so a longer body is over the limit, even if it never ends.
-    let max_len = max_output.saturating_mul(32).min(MAX_LEN);
-    let len = file.length_from(body.start, max_len)?;
+    let len = file.length_from(body.start, max_len(max_output))?;
     let len = len.ok_or_else(|| Error::over_limit(max_output))?;
     let bits = bits_of_codes(file.bytes(0, COUNT_LEN)?.first().copied(), len)?;
     if bits == 0 && table.nodes().len() != 1 {

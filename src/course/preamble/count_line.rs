@@ -1,19 +1,21 @@
 //! The count line as the start of a file. `header.rs` reads and writes the line itself.
 
 use super::Preamble;
+use crate::course::dialect::Dialect;
 use crate::course::end::End;
 use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::header::{self, BYTE_ORDER_MARK, CountLine, MAX_LINE};
 use crate::tree::{Ties, Tree};
 
-pub(super) fn write(counts: &Counts, end: End) -> Vec<u8> {
+pub(super) fn write(counts: &Counts, end: End, dialect: Option<Dialect>) -> Vec<u8> {
     if counts.total() == 0 {
         return Vec::new();
     }
     // The writers of the NUL dialect put a space after every number, the last one too.
-    let line_end = if end == End::Nul { " \n" } else { "\n" };
-    (header::write(counts) + line_end).into_bytes()
+    let space = if end == End::Nul { " " } else { "" };
+    let line_end = if dialect == Some(Dialect::Crlf) { "\r\n" } else { "\n" };
+    (header::write(counts) + space + line_end).into_bytes()
 }
 
 pub(super) fn parse(head: &[u8]) -> Result<Preamble> {

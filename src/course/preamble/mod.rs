@@ -5,12 +5,13 @@ mod preorder;
 
 pub(super) mod count_line;
 pub(super) mod duke;
-pub(super) mod hencode;
 mod huf;
+pub(super) mod pairs;
 pub(super) mod purdue;
 mod tree_and_size;
 pub(super) mod ut;
 
+use super::dialect::Dialect;
 use super::end::{End, padding};
 use crate::code_table::CodeTable;
 use crate::error::{Byte, Error, Result};
@@ -95,7 +96,7 @@ pub(super) enum PreambleKind {
     UtCounts,
     UtTree,
     Purdue,
-    Hencode,
+    Pairs(pairs::Edition),
 }
 
 /// What a preamble holds of the code.
@@ -126,26 +127,32 @@ impl PreambleKind {
             Self::UtCounts => ut::parse_counts(head),
             Self::UtTree => ut::parse_tree(head),
             Self::Purdue => purdue::parse(head),
-            Self::Hencode => hencode::parse(head),
+            Self::Pairs(edition) => pairs::parse(head, edition),
         };
         preamble.map(Some)
     }
 
     /// All that comes before the codes. The tree has gone through [`Self::storable`].
-    pub fn write(self, counts: &Counts, tree: &Tree, end: End) -> Result<BitString> {
+    pub fn write(
+        self,
+        counts: &Counts,
+        tree: &Tree,
+        end: End,
+        dialect: Option<Dialect>,
+    ) -> Result<BitString> {
         // The first pass has refused any byte that has no code.
         let code_bits = || CodeTable::new(tree).bits(counts).unwrap_or(0);
         Ok(match self {
             Self::CodeFile if end == End::Padding => vec![padding::after(code_bits())].into(),
             Self::Absent | Self::CodeFile => BitString::default(),
-            Self::CountLine => count_line::write(counts, end).into(),
+            Self::CountLine => count_line::write(counts, end, dialect).into(),
             Self::HufNodes => huf::write(tree, counts.total())?.into(),
             Self::TreeAndSize => tree_and_size::write(tree, counts.total())?,
-            Self::Duke => duke::write(tree)?,
+            Self::Duke => duke::write(tree, dialect)?,
             Self::UtCounts => ut::write_counts(counts)?.into(),
             Self::UtTree => ut::write_tree(tree)?,
             Self::Purdue => purdue::write(tree, counts.total(), code_bits())?.into(),
-            Self::Hencode => hencode::write(counts)?.into(),
+            Self::Pairs(edition) => pairs::write(counts, edition)?.into(),
         })
     }
 
@@ -160,7 +167,7 @@ impl PreambleKind {
     pub fn stores(self) -> Stores {
         match self {
             Self::Absent | Self::CodeFile => Stores::Nothing,
-            Self::CountLine | Self::UtCounts | Self::Hencode => Stores::Counts,
+            Self::CountLine | Self::UtCounts | Self::Pairs(_) => Stores::Counts,
             Self::HufNodes | Self::TreeAndSize | Self::Duke | Self::UtTree | Self::Purdue => {
                 Stores::Tree
             }
@@ -172,7 +179,7 @@ impl PreambleKind {
             Self::HufNodes => Some(huf::SIZE_LIMIT),
             Self::TreeAndSize => Some(tree_and_size::SIZE_LIMIT),
             // These bound each count, and not their sum.
-            Self::UtCounts | Self::Hencode => None,
+            Self::UtCounts | Self::Pairs(_) => None,
             Self::Absent | Self::CodeFile | Self::CountLine => None,
             Self::Duke | Self::UtTree | Self::Purdue => None,
         }

@@ -93,7 +93,7 @@ pub(super) fn frames<'a>(file: &'a [u8], input: &Counted, asked: &Options) -> Ve
             | PreambleKind::UtCounts
             | PreambleKind::UtTree
             | PreambleKind::Purdue
-            | PreambleKind::Hencode => None,
+            | PreambleKind::Pairs(_) => None,
         };
         let Some(Detected { preamble, readings }) = detected else {
             continue;
