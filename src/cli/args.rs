@@ -11,6 +11,7 @@ use huff::{Counts, Leaves, Ties, Tree};
 
 use super::io::is_standard_stream;
 use super::message::Usage;
+use super::table::TableArgs;
 
 /// A parser for one of some values, which `--help` lists with their meanings.
 fn one_of<T: Copy + Send + Sync + 'static>(
@@ -179,6 +180,15 @@ enum SymbolKind {
 }
 
 impl AlphabetArgs {
+    pub fn are_chars(&self) -> bool {
+        matches!(self.symbols, Some(SymbolKind::Chars))
+    }
+
+    /// Whether the symbols are characters in a format of bytes, which `latin1` makes them fit.
+    pub fn are_latin1(&self, format: Option<Format>, table: &TableArgs) -> bool {
+        self.are_chars() && format.is_some_and(|it| it != Format::Bits) && table.table.is_none()
+    }
+
     /// `None` stands for single bytes.
     pub fn alphabet(&self) -> Result<Option<Alphabet>> {
         match (self.symbols, &self.ngram[..]) {

@@ -1,17 +1,20 @@
 //! `huff decode`.
 
+mod pasted;
 mod symbols;
 
-use std::io::Write;
+use std::io::{self, Cursor, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use huff::course::{self, CodeFile, Format};
 use huff::{Counts, FileKind, Ties};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::io::{Content, Input, Output, Policy, ProgressArgs, ThreadArgs, buffered};
+use super::io::{Content, Input, Output, Policy, ProgressArgs, ReadSeek, ThreadArgs, buffered};
+use super::latin1::{self, Widened};
 use super::message::{self, Usage};
+use super::original::read_for_symbols;
 use super::table::code_file;
 use super::table::{self, Table, TableArgs};
 use super::unpack;
@@ -69,10 +72,13 @@ struct GivenCounts {
 impl Args {
     pub fn run(self) -> Result<()> {
         self.check_usage()?;
-        if let Some(alphabet) = self.symbols.alphabet()? {
-            return self.decode_symbols(alphabet);
-        }
+        let alphabet = self.symbols.alphabet()?;
         let mut input = Input::open(&self.input)?;
+        if let Some(alphabet) = alphabet
+            && !self.is_latin1(&mut input)?
+        {
+            return self.decode_symbols(alphabet, input);
+        }
         let given = self.given_counts()?;
         let mut table = self.table.load(self.code)?;
         if table.is_none() && given.is_none() {
@@ -106,12 +112,27 @@ impl Args {
                 self.max_output,
             )?;
             Vec::new()
+        } else if self.symbols.are_chars() {
+            let output = Widened { output: &mut output, room: self.max_output.unwrap_or(u64::MAX) };
+            self.decode_course(&mut input, output, code_file, options)?
         } else {
             self.decode_course(&mut input, &mut output, code_file, options)?
         };
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
         Output::commit([output])
+    }
+
+    /// Whether the symbols are characters, and their code is one of bytes: a format's, or a header's.
+    fn is_latin1(&self, input: &mut Input) -> Result<bool> {
+        if self.symbols.are_latin1(self.format, &self.table) {
+            return Ok(true);
+        }
+        if !self.symbols.are_chars() || self.counts_from.is_some() || self.table.table.is_some() {
+            return Ok(false);
+        }
+        let kind = input.guess_kind(unpack::WHOLE_START)?;
+        Ok(self.header.is_some() || matches!(kind, FileKind::Course(_)))
     }
 
     /// Returns the warnings to show.
@@ -122,15 +143,54 @@ impl Args {
         code_file: Option<&CodeFile>,
         mut options: course::Options,
     ) -> Result<Vec<String>> {
-        let name = input.name.clone();
+        let mut name = input.name.clone();
         let threads = self.threads.for_course(input);
         let output = input.cancelled_by(output);
-        let mut file = input.rewindable();
+        let option_for_code = pasted::option_for_code(input)?;
+        let mut file: Box<dyn ReadSeek> = match self.without_gaps(input, code_file, &options)? {
+            Some(bits) => {
+                name += pasted::NAME_SUFFIX;
+                Box::new(Cursor::new(bits))
+            }
+            None => input.rewindable(),
+        };
         if let (None, Some(code)) = (self.format, code_file) {
             let format = code_file::format_of(&name, &mut file, code, &options)?;
             options = options.format(format);
         }
-        unpack::course_from(&name, file, output, threads, options, self.max_output)
+        let decoded = unpack::course_from(&name, file, output, threads, options, self.max_output);
+        decoded.map_err(|error| match option_for_code {
+            Some(option) if !error.is::<Usage>() => anyhow!(
+                "{error}; if this file holds only the code, give it as {option} FILE, and the bits as INPUT"
+            ),
+            _ => error,
+        })
+    }
+
+    /// Packed bits can happen to be digits and spaces, so a file that decodes as it is stays so.
+    fn without_gaps(
+        &self,
+        input: &mut Input,
+        code_file: Option<&CodeFile>,
+        options: &course::Options,
+    ) -> Result<Option<Vec<u8>>> {
+        if self.format.is_some_and(Format::is_binary) {
+            return Ok(None);
+        }
+        let Some(bits) = pasted::without_gaps(input)? else {
+            return Ok(None);
+        };
+        let mut options = options.clone();
+        if let (None, Some(code)) = (self.format, code_file) {
+            options = options.format(code.format());
+        }
+        // All of the input has been peeked at.
+        let as_it_is = course::decode(Cursor::new(input.peek(0)?), io::sink(), &options);
+        let is_packed = match as_it_is {
+            Ok(report) => report.warnings().is_empty(),
+            Err(error) => error.kind() == huff::ErrorKind::OutputLimit,
+        };
+        Ok((!is_packed).then_some(bits))
     }
 
     fn options(&self, counts: Option<&Counts>, table: Option<&Table>) -> course::Options {
@@ -175,6 +235,10 @@ impl Args {
         let mut file = Input::open(path)?;
         let counts = if self.header.is_some() {
             table::read_count_line(&mut file)?
+        } else if self.symbols.are_chars() {
+            let bytes = latin1::narrow(&read_for_symbols(&mut file)?).context(file.name.clone())?;
+            course::count(&bytes[..], &self.code.options())
+                .map_err(|error| message::explain(&file.name, error))?
         } else {
             let counted = course::count(buffered(&mut file), &self.code.options());
             counted.map_err(|error| message::explain(&file.name, error))?

@@ -57,7 +57,8 @@ pub struct Args {
 impl Args {
     pub fn run(self) -> Result<()> {
         self.check_usage()?;
-        if let Some(alphabet) = self.symbols.alphabet()? {
+        let is_latin1 = self.symbols.are_latin1(self.format, &self.table);
+        if let Some(alphabet) = self.symbols.alphabet()?.filter(|_| !is_latin1) {
             return self.encode_symbols(alphabet);
         }
         let table = self.table.load(self.code)?;
@@ -69,7 +70,10 @@ impl Args {
         options.validate().map_err(|error| message::explain("", error))?;
 
         let mut input = self.open_input()?;
-        let mut inputs = Vec::from_iter(input.file());
+        if is_latin1 {
+            input.narrow_to_latin1()?;
+        }
+        let mut inputs = Vec::from_iter(input.file.as_ref());
         inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
         let is_binary = format.is_some_and(Format::is_binary);
         let content = if is_binary { Content::Binary } else { Content::Harmless };
@@ -88,7 +92,8 @@ impl Args {
 
         // Encoding counts and then writes, and improving a table counts once before that.
         let passes = if self.table.improve { 3 } else { 2 };
-        let _progress = input.file().map(|file| self.progress.start(file, passes, Some(&output)));
+        let _progress =
+            input.file.as_ref().map(|file| self.progress.start(file, passes, Some(&output)));
         let name = input.name();
         let threads = self.threads_for(&input, table.is_some());
         let mut reader = buffered(input.rewindable());
@@ -117,14 +122,14 @@ impl Args {
         }
     }
 
-    fn open_input(&self) -> Result<Original<'_>> {
+    fn open_input(&self) -> Result<Original> {
         Original::open(self.text.as_deref(), self.input.as_deref())
     }
 
-    fn threads_for(&self, input: &Original<'_>, has_table: bool) -> Threads {
+    fn threads_for(&self, input: &Original, has_table: bool) -> Threads {
         // A thread that waits on a quiet pipe would hold up another's report of a refused byte.
         let may_refuse_a_byte = has_table || self.code.nul_eof;
-        match input.file() {
+        match input.file.as_ref() {
             Some(file) if file.known_len().is_some() || !may_refuse_a_byte => {
                 self.threads.for_course(file)
             }
@@ -140,9 +145,7 @@ impl Args {
 
     /// `None` stands for text, with a packed twin if the output is a file.
     fn chosen_format(&self, table: Option<&Table>) -> Option<Format> {
-        // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
-        let for_table = if self.table.improve { Format::Huf } else { Format::Bits };
-        self.format.or(table.map(|table| table.format().unwrap_or(for_table)))
+        self.format.or(table.map(|table| self.table.default_format(table)))
     }
 }
 

@@ -136,6 +136,18 @@ pub fn escape_json(json: &str) -> String {
     escaped
 }
 
+/// A cell that a spreadsheet leaves alone. A leading apostrophe keeps it from being taken for a
+/// formula, a number or a date.
+pub fn as_text(cell: &str) -> String {
+    format!("'{}", without_formulas(cell))
+}
+
+/// Where cells are parted by semicolons, one in the text would start a new cell.
+pub fn without_formulas(cell: &str) -> String {
+    let signs = ['=', '+', '-', '@'].iter();
+    signs.fold(cell.into(), |cell, sign| cell.replace(&format!(";{sign}"), &format!(";'{sign}")))
+}
+
 /// A size as a share of another, or a dash if that one is 0.
 pub fn percent(part: impl Into<u128>, whole: impl Into<u128>) -> String {
     match (part.into(), whole.into()) {

@@ -7,6 +7,7 @@ pub mod invocation;
 pub mod io;
 pub mod message;
 
+mod latin1;
 mod original;
 mod salvage;
 mod symbol;

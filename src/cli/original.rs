@@ -1,55 +1,65 @@
 //! The data to be coded: a file, or the string of `--text`.
 
 use std::ffi::OsStr;
-use std::io::Cursor;
+use std::io::{Cursor, Read};
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::io::{Input, ReadSeek};
+use super::latin1;
 
 /// In MiB. An original whose symbols are characters or groups is held in memory.
 const MAX_FOR_SYMBOLS: u64 = 128;
 
-pub enum Original<'a> {
-    File(Input),
-    Text(&'a [u8]),
+pub struct Original {
+    /// `None` for `--text`.
+    pub file: Option<Input>,
+    /// The data, unless it is still in the file.
+    held: Option<Vec<u8>>,
 }
 
-impl<'a> Original<'a> {
+impl Original {
     /// The text if there is one, and else the file.
-    pub fn open(text: Option<&'a OsStr>, path: Option<&Path>) -> Result<Self> {
-        match text {
-            Some(text) => Ok(Self::Text(text.as_encoded_bytes())),
-            None => Input::open(path.unwrap_or(Path::new("-"))).map(Self::File),
-        }
+    pub fn open(text: Option<&OsStr>, path: Option<&Path>) -> Result<Self> {
+        Ok(match text {
+            Some(text) => Self { file: None, held: Some(text.as_encoded_bytes().into()) },
+            None => Self { file: Some(Input::open(path.unwrap_or(Path::new("-")))?), held: None },
+        })
     }
 
     /// For messages.
     pub fn name(&self) -> String {
-        self.file().map_or("--text", |file| &file.name).into()
+        self.file.as_ref().map_or("--text", |file| &file.name).into()
     }
 
-    pub fn file(&self) -> Option<&Input> {
-        match self {
-            Self::File(file) => Some(file),
-            Self::Text(_) => None,
+    /// From here on, each of its characters is read as one byte.
+    pub fn narrow_to_latin1(&mut self) -> Result<()> {
+        self.held = Some(latin1::narrow(&self.read_for_symbols()?).context(self.name())?);
+        Ok(())
+    }
+
+    /// The data, to be read once.
+    pub fn stream(&mut self) -> Box<dyn Read + '_> {
+        match (&self.held, &mut self.file) {
+            (None, Some(file)) => Box::new(file),
+            (held, _) => Box::new(held.as_deref().unwrap_or_default()),
         }
     }
 
     /// The data in a form that can be read twice.
     pub fn rewindable(&mut self) -> Box<dyn ReadSeek + '_> {
-        match self {
-            Self::File(file) => file.rewindable(),
-            Self::Text(text) => Box::new(Cursor::new(*text)),
+        match (&self.held, &mut self.file) {
+            (None, Some(file)) => file.rewindable(),
+            (held, _) => Box::new(Cursor::new(held.as_deref().unwrap_or_default())),
         }
     }
 
     /// All of it, to be cut into characters or groups.
     pub fn read_for_symbols(&mut self) -> Result<Vec<u8>> {
-        match self {
-            Self::File(file) => read_for_symbols(file),
-            Self::Text(text) => Ok(text.to_vec()),
+        match (&self.held, &mut self.file) {
+            (None, Some(file)) => read_for_symbols(file),
+            (held, _) => Ok(held.clone().unwrap_or_default()),
         }
     }
 }

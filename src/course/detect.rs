@@ -180,7 +180,10 @@ pub(super) fn with_preamble(
     kind: PreambleKind,
     demanded: Option<Format>,
 ) -> Result<Detected> {
-    let preamble = kind.parse(head).map_err(|error| utf16_error(head).unwrap_or(error))?;
+    let preamble = kind.parse(head).map_err(|error| match head {
+        [] => Error::invalid("the file is empty"),
+        _ => utf16_error(head).unwrap_or(error),
+    })?;
     let mut readings = match &preamble {
         Some(preamble) => readings_after(kind, preamble.len_in_bits),
         None if kind == PreambleKind::CodeFile => readings_after(kind, 0),

@@ -16,6 +16,7 @@ use super::end::{self, End};
 use super::first_pass::{Counted, FirstPass};
 use super::format::{Format, Layout};
 use super::options::{Newline, Options, refuse, require_two_symbols};
+use super::preamble::{Preamble, Stores};
 use crate::bit_writer::{BitWriter, Packer};
 use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
@@ -167,13 +168,7 @@ fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
         passes.count(&mut input, &FirstPass::new(layout, options))?;
 
     // Step 2.
-    let tree = build_tree(&counts, layout, options);
-    if options.tree.is_some() {
-        require_two_symbols(&tree)?;
-    }
-    if layout.end == End::Symbol {
-        end::require_end_symbol(&tree)?;
-    }
+    let tree = tree_to_write(&counts, layout, options)?;
 
     // Step 3.
     let preamble = layout.preamble.write(&counts, &tree, layout.end, options.dialect)?;
@@ -201,6 +196,49 @@ fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
     }
     finish(&mut writer, sinks, layout.end)?;
     targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))?;
+    Ok(tree)
+}
+
+impl Preamble {
+    /// What [`encode`] writes before the bits of data with these counts, as [`count`](super::count)
+    /// gives them. Its tree is the code of that file, also in a format that does not store it.
+    ///
+    /// ```
+    /// use huff::course::{Format, Options, Preamble};
+    ///
+    /// let options = Options::default().format(Format::Duke);
+    /// let preamble = Preamble::new(&huff::Counts::of(b"aab"), &options)?;
+    /// assert!(preamble.tree().nodes().iter().any(|node| node.symbol() == Some(256)));
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The options describe a file that could not be decoded, or the format cannot hold the counts.
+    pub fn new(counts: &Counts, options: &Options) -> Result<Self> {
+        let layout = options.layout_to_write(options.format_to_write())?;
+        if layout.end == End::Symbol && counts.total() == u64::MAX {
+            return Err(Error::invalid("with the end symbol, the counts overflow 64 bits"));
+        }
+        let tree = tree_to_write(counts, layout, options)?;
+        let written = layout.preamble.write(counts, &tree, layout.end, options.dialect)?;
+        Ok(match layout.preamble.stores() {
+            Stores::Nothing => Self::of_tree(tree, counts.total(), 0),
+            Stores::Counts => Self::of_counts(counts.clone(), tree, written.len()),
+            Stores::Tree => Self::of_tree(tree, counts.total(), written.len()),
+        })
+    }
+}
+
+/// Like [`build_tree`], but refuses a code that the file could not be decoded with.
+fn tree_to_write(counts: &Counts, layout: Layout, options: &Options) -> Result<Tree> {
+    let tree = build_tree(counts, layout, options);
+    if options.tree.is_some() {
+        require_two_symbols(&tree)?;
+    }
+    if layout.end == End::Symbol {
+        end::require_end_symbol(&tree)?;
+    }
     Ok(tree)
 }
 

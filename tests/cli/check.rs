@@ -204,3 +204,45 @@ fn a_search_without_a_foothold_is_undecided() {
         assert_verdict(&Folder::new().with("in", data), bits, "undecided").contains("bound of")
     );
 }
+
+#[test]
+fn a_file_that_passes_in_another_format_is_named() {
+    let folder = Folder::new().with("in", "aaabbbbcc").with("bare", "11111100001010");
+    folder.ok("huff encode in out");
+    for report in ["bare", "bare out", "--json bare", "--csv bare"] {
+        let shown = folder.ok(&format!("huff check --strict in {report}"));
+        assert_eq!(shown.matches("Format: bits, not text").count(), 1, "{shown}");
+    }
+    assert!(!folder.ok("huff check in out; huff check --format bits in bare").contains("Format"));
+}
+
+#[test]
+fn a_demanded_format_names_the_true_cause() {
+    let folder = Folder::new().with("in", "aaabbbbcc");
+    for (file, format, message) in [
+        (&b""[..], "text", "empty: it has 0 bytes"),
+        (b"", "duke", "empty: it has 0 bytes"),
+        (b"\r\n", "bits", "empty: it has only white space"),
+        (b"\x01a\0\x02\0\x05\0\0\0\xf8", "huf", "malformed: at byte 1: huf node 0"),
+        (b"\x02a\0\0", "hencode", "it ends in its counts"),
+        (b"\xfa\xce\x82\x02\0", "duke", "does not start with fa ce 82 01"),
+        (b"97 3 98 4 99 2\n\xfc\x28", "duke", "another format than duke: it is packed"),
+        (b"11111100001010", "text", "another format than text: it is bits"),
+        (b"111 111 000 01010", "bits", "Stray space"),
+    ] {
+        folder.write("theirs", file);
+        let said = folder.ok(&format!("! huff check --format {format} in theirs"));
+        assert!(said.starts_with("wrong") && said.contains(message), "{said}");
+    }
+}
+
+#[test]
+fn a_binary_file_is_told_how_it_differs() {
+    let folder = Folder::new().with("in", "aaabbbbcc");
+    for (file, dialect) in [
+        (&b"\x02\0c\0a\0b\x01\0\x09\0\0\0\xfc\x28\0"[..], "a spare byte follows"),
+        (b"\x02\0c\0a\0b\x01\0\x09\0\0\0\xfc\x29", "padding is not zeros"),
+    ] {
+        assert!(assert_verdict(&folder, file, "same-code").contains(dialect), "{dialect}");
+    }
+}

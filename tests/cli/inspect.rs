@@ -202,3 +202,21 @@ fn each_kind_of_block_is_described() {
         json!({ "name": "plane 0", "form": "raw", "bytes": 10_000, "compressed_bytes": 10_002 })
     );
 }
+
+#[test]
+fn a_format_shows_the_code_that_encode_writes() {
+    let folder = Folder::new().with("in", "go go gophers");
+    for format in ["text", "huf", "algs4", "duke", "ut-counts", "purdue", "hencode-le", "uw-eof"] {
+        folder.ok(&format!("huff encode --format {format} in x.short"));
+        let written =
+            folder.json(&format!("huff inspect --json --format {format} --encoded x.short"));
+        assert_eq!(folder.json(&format!("huff inspect --json --format {format} in")), written);
+        let counts = "--table <(huff encode --format header in)";
+        assert_eq!(
+            folder.json(&format!("huff inspect --json --format {format} {counts}")),
+            written
+        );
+    }
+    assert!(folder.ok("huff inspect --text aab --format duke --steps").contains("b:1 + end:1 = 2"));
+    folder.ends(2, "huff inspect in --format hencode --ties java", "cannot carry java ties");
+}

@@ -164,7 +164,7 @@ fn damaged_bits_are_refused_and_leave_no_output() {
 fn options_that_are_for_bytes_are_refused() {
     let folder = Folder::new().with("in", "été");
     for (command, message) in [
-        ("encode in out --symbols chars --format packed", "use the bits format"),
+        ("encode in out --ngram 2 --format packed", "use the bits format"),
         ("check in in --ngram 2 --format text", "use the bits format"),
         ("encode in out --symbols chars --nul-eof", "no NUL end marker"),
         ("encode in out --symbols chars --ngram 2", "cannot be used with"),
@@ -172,7 +172,7 @@ fn options_that_are_for_bytes_are_refused() {
         ("encode in out --ngram 2 --table english", "a code of bytes"),
         ("encode in out --ngram 2 --table in --improve", "a code of bytes"),
         ("decode in out --symbols chars", "--counts-from ORIGINAL or --table CSV"),
-        ("decode in out --symbols chars --header in", "--counts-from ORIGINAL or --table CSV"),
+        ("decode in out --ngram 2 --header in", "--counts-from ORIGINAL or --table CSV"),
     ] {
         folder.ends(2, &format!("huff {command}"), message);
     }
@@ -252,4 +252,21 @@ fn encode_takes_its_input_as_a_string() {
     folder.fails("echo 97 1 98 1 | huff encode --text bc out --table -", "--text: at byte 1");
     folder.ends(2, "huff encode --text abc in out", "give only OUTPUT");
     folder.ends(2, "huff encode", "required");
+}
+
+#[test]
+fn characters_up_to_255_fit_every_format() {
+    let folder = Folder::new().with("in", "éééaa").with("theirs", "97 2 233 3\n11100");
+    folder.ok("huff encode --symbols chars --format text in | cmp - theirs");
+    folder.ok("huff check --strict --symbols chars in theirs");
+    for format in ["text", "packed", "huf", "duke", "hencode", "uw-eof"] {
+        let options = format!("--symbols chars --format {format}");
+        folder.ok(&format!(
+            "huff encode {options} in x.short; huff check --strict {options} in x.short"
+        ));
+        assert_eq!(folder.ok(&format!("huff decode {options} x.short")), "éééaa");
+    }
+    assert_eq!(folder.ok("huff decode --symbols chars theirs"), "éééaa");
+    folder.fails("huff decode --symbols chars --max-output 7 theirs out", "over the limit");
+    folder.fails("huff encode --symbols chars --format text --text 'a€'", "at byte 1: U+20AC");
 }

@@ -194,3 +194,98 @@ fn improve_moves_the_symbols() {
         );
     }
 }
+
+#[test]
+fn tables_as_handouts_write_them() {
+    let folder = Folder::new().with("in", "ab\n");
+    for table in [
+        "symbol,p\na,1/2\nb,1/3\n\\n,1/6\n",
+        "a;0,5\nb;1 / 3\n\\n;2/12\n",
+        "a: 3\nb: 2\n\\n: 1\n",
+        "symbol  count\na       3\nb       2\n\\n      1\n",
+        r"{'a': 3, 'b': 2, '\n': 1}",
+        r"counts = Counter({'a': 1/2, 'b': 1/3, '\n': 1/6,})",
+        "\u{feff}{\r\n\t\"a\":0.5,\r\n\t\"b\":0.3,\r\n\t\"\\n\":0.2\r\n}\r\n",
+        "{97: 3, 98: 2, 10: 1}",
+        r"{'a': '1', 'b': '01', '\n': '00'}",
+        "symbol,code\n{,0000\na,1\nb,01\n},0001\n\\n,001\n",
+    ] {
+        folder.write("table", table);
+        let bits = if table.contains("{,") { "101001" } else { "10100" };
+        assert_eq!(folder.ok("huff encode in --table table"), bits, "{table}");
+    }
+    for (table, message) in [
+        ("symbol,p\na,1/0\nb,1/2\n", "row 2: the weight `1/0` is not a number"),
+        ("a,1/9999999967\nb,1/9999999943\n", "row 2: the weight 1/9999999943 overflows"),
+        ("{'a': 1,\n'a': 2}", "row 2: 'a' (97) is also in row 1"),
+        ("{'a': [1, 2]}", "one weight or one code"),
+        ("{'a': 1 'b': 2}", "the dictionary is malformed"),
+        ("{}", "no symbols"),
+    ] {
+        folder.write("table", table);
+        folder.fails("huff encode in out --table table", message);
+    }
+}
+
+#[test]
+fn an_exercise_may_name_its_symbols() {
+    let folder =
+        Folder::new().with("table", "weather,probability\nsunny,1/2\nthunderstorm,1/4\n=é,1/4\n");
+    let steps = folder.ok("huff inspect --table table --steps");
+    assert!(steps.contains("=é:1/4 + thunderstorm:1/4 = 1/2"), "{steps}");
+    let report = folder.json("huff inspect --table table --json");
+    assert_eq!(
+        report["symbols"][1],
+        serde_json::json!({"name": "sunny", "count": 0.5, "code": "1"})
+    );
+    assert_eq!(report["average_bits"], 1.5);
+    let sheet = folder.ok("huff inspect --table table --csv | tee again");
+    assert!(sheet.starts_with("symbol,weight,share,code,length\n'=é,'1/4,"), "{sheet}");
+    assert_eq!(folder.json("huff inspect --table again --json"), report);
+
+    folder.fails("huff encode --text a --table table", "`sunny` is not one byte");
+    folder.fails(
+        "huff inspect --table <(printf 'a,3\\nb,4\\nTotal,7')",
+        "row 3: `Total` looks like the sum",
+    );
+    folder
+        .fails("huff inspect --table <(printf 's1,3\\ns1,4')", "row 2: `s1` is in an earlier row");
+}
+
+#[test]
+fn bits_may_be_in_groups_or_wrapped() {
+    let folder = Folder::new().with("in", "aaabbbbcc").with("header", "97 3 98 4 99 2\n");
+    for bits in
+        ["11 11 11 0 0 0 0 10 10\n", "\u{feff}1111110\r\n\r\n0001010\r\n", " 11111100\u{a0}001010"]
+    {
+        folder.write("bits", bits);
+        for code in [
+            "--counts-from in",
+            "--header header",
+            "--table header",
+            "--counts-from in --symbols chars",
+        ] {
+            assert_eq!(folder.ok(&format!("huff decode bits {code}")), "aaabbbbcc", "{bits}");
+        }
+        folder.fails("huff decode bits", "bare bits");
+    }
+    assert_eq!(folder.ok("(cat header; echo 1111 1100 0010 10) | huff decode -"), "aaabbbbcc");
+    // These three bytes are packed bits, with a 0 for each `a`.
+    folder.write("original", "aabbaaaaaabaaaaaaabbaaab");
+    let packed = "printf '0 1' | huff decode - --table <(echo 97 1 98 1) --counts-from original";
+    assert_eq!(folder.ok(packed), "aabbaaaaaabaaaaaaabbaaab");
+}
+
+#[test]
+fn a_code_in_place_of_the_bits_is_told_its_option() {
+    let folder = Folder::new().with("bits", "0110");
+    for (code, option) in [
+        ("97 3 98 4 99 2\r\n\r\n", "--header"),
+        ("97 3\n98 4\n99 2\n", "--header"),
+        ("97\n0\n98\n1\n", "--table"),
+    ] {
+        folder.write("code", code);
+        folder.fails("huff decode code bits", &format!("give it as {option} FILE"));
+        assert_eq!(folder.read("bits"), b"0110");
+    }
+}

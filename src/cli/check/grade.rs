@@ -19,12 +19,25 @@ pub struct Grade<'a> {
     pub path: &'a Path,
     pub outcome: Outcome,
     pub passes: bool,
+    /// Says that it passes in another format than the default, which the grader may not have meant.
+    pub format_note: Option<String>,
 }
 
 impl<'a> Grade<'a> {
-    pub fn new(path: &'a Path, outcome: Outcome, lowest_accepted: Verdict) -> Self {
+    pub fn new(
+        path: &'a Path,
+        outcome: Outcome,
+        lowest_accepted: Verdict,
+        default_format: Format,
+    ) -> Self {
         let passes = matches!(&outcome, Outcome::Judged(it) if it.verdict() <= lowest_accepted);
-        Self { path, outcome, passes }
+        let mut grade = Self { path, outcome, passes, format_note: None };
+        let default = default_format.name();
+        if let Some(format) = grade.format().filter(|&format| passes && format != default) {
+            grade.format_note =
+                Some(format!("Format: {format}, not {default}; --format demands one."));
+        }
+        grade
     }
 
     pub fn finding(&self) -> Option<&Finding> {
@@ -66,7 +79,10 @@ impl<'a> Grade<'a> {
     /// For people, and safe on a terminal.
     pub fn message(&self) -> String {
         match &self.outcome {
-            Outcome::Judged(finding) => finding.notes().join(" "),
+            Outcome::Judged(finding) => {
+                let notes = finding.notes().iter().chain(&self.format_note);
+                notes.map(String::as_str).collect::<Vec<_>>().join(" ")
+            }
             Outcome::BadCodeFile(error) | Outcome::Missing(error) => {
                 message::escape(&message::describe(error))
             }

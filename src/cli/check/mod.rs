@@ -11,14 +11,15 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Result, bail};
-use huff::Counts;
+use anyhow::{Context, Result, bail};
 use huff::course::symbols::Alphabet;
 use huff::course::{self, Finding, Format, Verdict};
+use huff::{Certainty, Counts};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
 use super::io::system::{self, FileKind};
 use super::io::{self, Input};
+use super::latin1;
 use super::message::{self, Usage};
 use super::table::code_file;
 use super::table::{Table, TableArgs};
@@ -36,7 +37,7 @@ undecided, wrong and missing, which always fail. Exits 1 if any file fails.
 
 Examples:
   huff check in.txt out.txt
-  huff check --accept same-code --csv in.txt submissions/*/out.txt")]
+  huff check --format text --accept same-code --csv in.txt class/*/out.txt")]
 pub struct Args {
     /// The file that was encoded
     original: PathBuf,
@@ -72,6 +73,8 @@ struct Assignment {
     name: String,
     original: Vec<u8>,
     alphabet: Option<Alphabet>,
+    /// With `--symbols chars`: a byte for each character of the original, if they all fit.
+    latin1: Option<Vec<u8>>,
     table: Option<Table>,
 }
 
@@ -88,10 +91,15 @@ impl Args {
             [&self.original].into_iter().chain(&self.encoded).chain(&self.table.table),
         )?;
         let assignment = self.assignment()?;
+        let default_format = self.format.unwrap_or_else(|| match &assignment.table {
+            Some(table) => self.table.default_format(table),
+            None if assignment.alphabet.is_some() => Format::Bits,
+            None => Format::Text,
+        });
         let mut grades = Vec::new();
         for path in &self.encoded {
             let outcome = self.judge(path, &assignment)?;
-            grades.push(Grade::new(path, outcome, self.lowest_accepted()));
+            grades.push(Grade::new(path, outcome, self.lowest_accepted(), default_format));
         }
 
         // With one file, this is also an error like any other input's.
@@ -129,7 +137,12 @@ impl Args {
                 table.tree = table.tree.improved(&counts);
             }
         }
-        Ok(Assignment { name: input.name, original, alphabet, table })
+        let latin1 = if self.symbols.are_latin1(self.format, &self.table) {
+            Some(latin1::narrow(&original).context(input.name.clone())?)
+        } else {
+            self.symbols.are_chars().then(|| latin1::narrow(&original).ok()).flatten()
+        };
+        Ok(Assignment { name: input.name, original, alphabet, latin1, table })
     }
 
     /// An error here is the grader's and stops the class. A file that cannot be read does not.
@@ -170,11 +183,14 @@ impl Args {
         submission: &Submission,
         assignment: &Assignment,
     ) -> Result<Finding, huff::Error> {
-        let Assignment { original, alphabet, .. } = assignment;
+        let mut original = &assignment.original;
         let file = &submission.bytes;
         let options = self.code.options_for(self.format);
-        if let Some(alphabet) = *alphabet {
-            return course::symbols::check(original, file, alphabet, &options);
+        if let Some(alphabet) = assignment.alphabet {
+            match &assignment.latin1 {
+                Some(bytes) if !self.is_bare_bits(file) => original = bytes,
+                _ => return course::symbols::check(original, file, alphabet, &options),
+            }
         }
         let Some(table) = assignment.table.as_ref().or(submission.table.as_ref()) else {
             return course::check(original, file, &options);
@@ -194,11 +210,18 @@ impl Args {
         Ok(findings.into_iter().min_by_key(Finding::verdict).expect("there is always a format"))
     }
 
+    /// Whether a file is meant as ASCII bits alone. Every other format holds bytes.
+    fn is_bare_bits(&self, file: &[u8]) -> bool {
+        let found = huff::identify(Cursor::new(file), Certainty::Guess);
+        let has_code = found.is_ok_and(|found| matches!(found.kind, huff::FileKind::Course(_)));
+        self.format.map_or(!has_code && str::from_utf8(file).is_ok(), |it| it == Format::Bits)
+    }
+
     fn read(&self, input: &mut Input, assignment: &Assignment) -> Result<Submission> {
         let bytes = input.read_all(MAX_ENCODED, "an encoded file to check")?;
         // A `.code` file goes with none of these, and one student's must not stop the class.
-        let may_have_twin =
-            assignment.table.is_none() && assignment.alphabet.is_none() && !self.code.nul_eof;
+        let has_bytes = assignment.alphabet.is_none() || assignment.latin1.is_some();
+        let may_have_twin = assignment.table.is_none() && has_bytes && !self.code.nul_eof;
         let table = if may_have_twin { code_file::beside(input, self.format)? } else { None };
         Ok(Submission { bytes, table })
     }

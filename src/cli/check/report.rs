@@ -26,7 +26,7 @@ pub fn one_file(grade: &Grade<'_>, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{verdict}: {} bits; the optimum is {}", finding.bits(), finding.optimal_bits())?;
     // The first notes are the advice for each cause.
     let mut causes = finding.causes().iter();
-    for note in finding.notes() {
+    for note in finding.notes().iter().chain(&grade.format_note) {
         match causes.next() {
             Some(cause) => writeln!(out, "  {cause}: {note}")?,
             None => writeln!(out, "  {note}")?,
@@ -43,8 +43,9 @@ pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
         let padding = " ".repeat(widest - name.width());
         let mark = if grade.passes { "pass" } else { "FAIL" };
         let verdict = grade.verdict();
-        let line =
-            format!("{name}{padding}  {mark}  {verdict:VERDICT_WIDTH$}  {}", remark(grade, name));
+        let remarks =
+            format!("{} {}", remark(grade, name), grade.format_note.as_deref().unwrap_or(""));
+        let line = format!("{name}{padding}  {mark}  {verdict:VERDICT_WIDTH$}  {}", remarks.trim());
         writeln!(out, "{}", line.trim_end())?;
     }
 

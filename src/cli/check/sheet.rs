@@ -41,8 +41,8 @@ pub fn write(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
     Ok(writer.flush()?)
 }
 
-/// A leading apostrophe keeps a spreadsheet from taking a cell for a formula, a number or a date.
-/// A cell that cannot be one goes without, so that an ordinary name still matches a class list.
+/// A cell that a spreadsheet cannot take for a formula, a number or a date gets no apostrophe, so that
+/// an ordinary name still matches a class list.
 fn as_text(cell: String) -> String {
     // With a single word, it could be `TRUE` or `mar-1`. With a second, as in `mar-1.txt`, not.
     let words =
@@ -51,9 +51,5 @@ fn as_text(cell: String) -> String {
         || cell.starts_with("./")
         || cell.starts_with("../");
     let is_plain = starts_plainly && words.count() > 1;
-    // Where cells are parted by semicolons, one in a name would start a new cell.
-    let cell = ['=', '+', '-', '@']
-        .iter()
-        .fold(cell, |cell, sign| cell.replace(&format!(";{sign}"), &format!(";'{sign}")));
-    if is_plain { cell } else { format!("'{cell}") }
+    if is_plain { message::without_formulas(&cell) } else { message::as_text(&cell) }
 }

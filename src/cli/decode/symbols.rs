@@ -1,30 +1,38 @@
 //! `huff decode`, where the symbols are characters or groups.
 
+use std::io::Cursor;
+
 use anyhow::Result;
 use huff::course::symbols::{Alphabet, SymbolCode};
 
-use super::Args;
+use super::{Args, pasted};
 use crate::cli::io::{Content, Input, Output, Policy};
 use crate::cli::message::{self, Usage};
 use crate::cli::original::read_for_symbols;
 use crate::cli::table::{SymbolTable, Unit};
 
 impl Args {
-    pub(super) fn decode_symbols(&self, alphabet: Alphabet) -> Result<()> {
+    pub(super) fn decode_symbols(&self, alphabet: Alphabet, mut input: Input) -> Result<()> {
         let mut options = self.code.options_for(self.format);
         if let Some(bytes) = self.max_output {
             options = options.max_output(bytes);
         }
         alphabet.validate(&options).map_err(|error| message::explain("", error))?;
         let SymbolTable { code, file, .. } = self.symbol_code(alphabet)?;
-        let mut input = Input::open(&self.input)?;
         let inputs = [&input, &file];
         let policy = Policy::course(&inputs, Content::Unknown, self.force);
         let mut output = Output::create(&self.output, policy)?;
 
         let _progress = self.progress.start(&input, 1, Some(&output));
-        let decoded = code.decode(input.rewindable(), &mut output, &options);
-        decoded.map_err(|error| message::explain(&input.name, error))?;
+        let mut name = input.name.clone();
+        let decoded = match pasted::without_gaps(&mut input)? {
+            Some(bits) => {
+                name += pasted::NAME_SUFFIX;
+                code.decode(Cursor::new(bits), &mut output, &options)
+            }
+            None => code.decode(input.rewindable(), &mut output, &options),
+        };
+        decoded.map_err(|error| message::explain(&name, error))?;
         Output::commit([output])
     }
 

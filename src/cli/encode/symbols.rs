@@ -13,12 +13,12 @@ impl Args {
         alphabet.validate(&options).map_err(|error| message::explain("", error))?;
         let table = self.table.load_symbols(alphabet, self.code)?;
         let mut input = self.open_input()?;
-        let mut inputs = Vec::from_iter(input.file());
+        let mut inputs = Vec::from_iter(input.file.as_ref());
         inputs.extend(table.as_ref().map(|table| &table.file));
         let policy = Policy::course(&inputs, Content::Harmless, self.force);
         let mut output = Output::create(self.output_path(), policy)?;
 
-        let _progress = input.file().map(|file| self.progress.start(file, 1, Some(&output)));
+        let _progress = input.file.as_ref().map(|file| self.progress.start(file, 1, Some(&output)));
         let original = input.read_for_symbols()?;
         let explain = |error| message::explain(&input.name(), error);
         let code = match table {

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, ensure};
 use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
+use huff::course::{Options, Preamble};
 use huff::{Counts, Node, Tree};
 
 use crate::cli::symbol;
@@ -18,6 +19,8 @@ pub struct Codebook {
     pub tree: Tree,
     /// By the number that a leaf holds. An end symbol has no bytes, and is left out.
     pub symbols: Vec<Symbol>,
+    /// By the same number, where the symbols only stand in for names. Otherwise it is empty.
+    pub names: Vec<String>,
     /// By the same number, with any end symbol.
     pub counts: Vec<u64>,
     /// `None` stands for single bytes.
@@ -39,6 +42,7 @@ impl Codebook {
             tree: tree.with_counts(counts),
             symbols: (0..=u8::MAX).filter_map(|byte| Symbol::new(&[byte])).collect(),
             counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
+            names: Vec::new(),
             alphabet: None,
             header_len: 0,
             unit: Unit::default(),
@@ -48,6 +52,14 @@ impl Codebook {
             codebook.counts.push(1);
         }
         codebook
+    }
+
+    /// The code that `encode` writes for data with these counts, under options that give no tree.
+    pub fn of_format(counts: &Counts, options: &Options) -> Result<Self, huff::Error> {
+        let preamble = Preamble::new(counts, options)?;
+        let codebook = Self::of_bytes(counts, preamble.tree().clone());
+        // The sibling that some formats give a lone leaf has no count, but is merged like any other.
+        Ok(Self { has_merges: true, header_len: preamble.bits_start(), ..codebook })
     }
 
     /// The code's tree must hold the counts to show.
@@ -63,6 +75,7 @@ impl Codebook {
         Self {
             tree,
             symbols,
+            names: Vec::new(),
             counts,
             alphabet: Some(alphabet),
             has_merges,
@@ -80,6 +93,15 @@ impl Codebook {
             self.counts.fill(0);
         }
         Self { unit, has_data: has_weights && unit.is_whole(), ..self }
+    }
+
+    pub fn has_names(&self) -> bool {
+        !self.names.is_empty()
+    }
+
+    /// Whether the data has a size before it is coded. Names have no bytes.
+    pub fn has_bytes(&self) -> bool {
+        self.has_data && !self.has_names()
     }
 
     pub fn bytes(&self, symbol: usize) -> &[u8] {
@@ -124,6 +146,9 @@ impl Codebook {
     }
 
     pub fn spell(&self, symbol: usize) -> String {
+        if let Some(name) = self.names.get(symbol) {
+            return name.clone();
+        }
         match self.character(symbol) {
             Some(character) => symbol::spell_character(character),
             None => symbol::spell(self.bytes(symbol)),

@@ -11,15 +11,15 @@ mod svg;
 mod tree;
 
 use std::ffi::OsString;
-use std::io::{BufRead, Write};
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use huff::course::symbols::{Alphabet, SymbolCode};
-use huff::course::{self, Format};
+use huff::course::{self, Format, Preamble};
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::io::{Input, Progress, ProgressArgs, buffered, print, protect_from_stdout};
+use super::io::{Input, ProgressArgs, buffered, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::original::Original;
 use super::table::code_file;
@@ -36,6 +36,7 @@ Examples:
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  huff inspect --format duke in.txt       Show a course's own tree
   huff inspect --encoded out.txt          Show the code that a file carries
   huff inspect --ngram 1,2,3 in.txt       Compare sizes of groups"))]
 #[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING | --table T>")]
@@ -52,9 +53,8 @@ pub struct Args {
     #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols"])]
     #[arg(help_heading = "Input")]
     encoded: bool,
-    /// With --encoded: overrule the guess
-    #[arg(long, requires = "encoded")]
-    #[arg(value_parser = args::formats_with_bits(), help_heading = "Format")]
+    /// Show this format's code; with --encoded, overrule the guess
+    #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
     format: Option<Format>,
     /// Draw the tree
     #[arg(long, value_name = "KIND", group = "view", help_heading = "Output")]
@@ -102,93 +102,87 @@ impl Args {
         }
         // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
         let alphabet = self.symbols.alphabet()?.filter(|&it| it != Alphabet::Groups(1));
-        if !has_input {
-            return self.show_table(alphabet);
-        }
+        let alphabet = alphabet.filter(|_| !self.symbols.are_latin1(self.format, &self.table));
         if let Some(alphabet) = alphabet {
-            return self.show_symbols(alphabet);
+            let options = self.code.options_for(self.format);
+            alphabet.validate(&options).map_err(|error| message::explain("", error))?;
         }
-        let mut table = self.table.load(self.code)?;
-        let mut original = self.open()?;
         if self.encoded {
-            if table.as_ref().is_some_and(|table| table.code_file.is_none()) {
-                return Err(Usage::error("with --encoded, --table takes only a .code file"));
-            }
-            if let (None, Some(input)) = (&table, original.file()) {
-                table = code_file::beside(input, self.format)?;
-            }
+            return self.show_encoded();
         }
-        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
-        let name = original.name();
-        print(&[], |out| match &mut original {
-            Original::File(input) if self.encoded => self.show_encoded(input, table.as_ref(), out),
-            Original::File(input) => {
-                let progress = self.progress.start(input, 1, None);
-                self.show_original(buffered(input), &name, table.as_ref(), Some(progress), out)
-            }
-            Original::Text(text) => self.show_original(*text, &name, table.as_ref(), None, out),
-        })
+        let codebook = match alphabet {
+            _ if !has_input => self.code_of_table(alphabet)?,
+            Some(alphabet) => self.code_of_symbols(alphabet)?,
+            None => self.code_of_bytes()?,
+        };
+        print(&[], |out| self.show(&codebook, out))
     }
 
-    fn open(&self) -> Result<Original<'_>> {
+    fn open(&self) -> Result<Original> {
         let original = Original::open(self.text.as_deref(), self.input.as_deref())?;
-        original.file().map(protect_from_stdout).transpose()?;
+        original.file.iter().try_for_each(protect_from_stdout)?;
         Ok(original)
     }
 
-    /// The progress bar ends when the input has been read.
-    fn show_original(
-        &self,
-        input: impl BufRead,
-        name: &str,
-        table: Option<&Table>,
-        progress: Option<Progress>,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        let mut options = self.code.options_for(table.and_then(Table::format));
-        if let Some(table) = table {
+    fn code_of_bytes(&self) -> Result<Codebook> {
+        let table = self.table.load(self.code)?;
+        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
+        let mut original = self.open()?;
+        let name = original.name();
+        let explain = |error| message::explain(&name, error);
+        let mut options =
+            self.code.options_for(self.format.or(table.as_ref().and_then(Table::format)));
+        if let Some(table) = &table {
             // With the tree, counting stops at a byte that the table lacks.
             options = options.tree(table.tree.clone());
         }
-        let counts =
-            course::count(input, &options).map_err(|error| message::explain(name, error))?;
-        drop(progress);
-        let codebook = match table {
-            None => Codebook::of_bytes(&counts, self.code.tree(&counts)).with_count_line(),
-            Some(table) if self.table.improve => {
-                Codebook::of_bytes(&counts, table.tree.improved(&counts))
-            }
-            Some(table) => Codebook::of_bytes(&counts, table.tree.clone()),
+        let has_format = self.format.is_some() || self.code.dialect.is_some();
+        if has_format {
+            options.validate().map_err(explain)?;
+        }
+
+        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
+        if self.symbols.are_chars() {
+            original.narrow_to_latin1()?;
+        }
+        let counts = course::count(buffered(original.stream()), &options).map_err(explain)?;
+        let Some(table) = table else {
+            return Ok(if has_format {
+                Codebook::of_format(&counts, &options).map_err(explain)?
+            } else {
+                Codebook::of_bytes(&counts, self.code.tree(&counts)).with_count_line()
+            });
         };
-        self.show(&codebook, out)
+        let tree = if self.table.improve { table.tree.improved(&counts) } else { table.tree };
+        let preamble =
+            has_format.then(|| Preamble::new(&counts, &options)).transpose().map_err(explain)?;
+        let header_len = preamble.map_or(0, |preamble| preamble.bits_start());
+        Ok(Codebook { has_merges: false, header_len, ..Codebook::of_bytes(&counts, tree) })
     }
 
-    fn show_table(&self, alphabet: Option<Alphabet>) -> Result<()> {
+    fn code_of_table(&self, alphabet: Option<Alphabet>) -> Result<Codebook> {
         if self.table.improve {
             return Err(Usage::error("--improve fits a table to an input, so it needs one"));
         }
         let no_table = || Usage::error("give an input, --text or --table");
-        let codebook = if let Some(alphabet) = alphabet {
+        if let Some(alphabet) = alphabet {
             let table = self.table.load_symbols(alphabet, self.code)?.ok_or_else(no_table)?;
             protect_from_stdout(&table.file)?;
-            exercise::of_symbols(table, alphabet)?
-        } else {
-            let table = self.table.load(self.code)?.ok_or_else(no_table)?;
-            table.file.iter().try_for_each(protect_from_stdout)?;
-            exercise::of_bytes(&table, self.code)
-        };
-        let codebook = if codebook.has_data { codebook.with_count_line() } else { codebook };
-        print(&[], |out| self.show(&codebook, out))
+            return exercise::of_symbols(table, alphabet);
+        }
+        let table = self.table.load_exercise(self.code)?.ok_or_else(no_table)?;
+        table.file.iter().try_for_each(protect_from_stdout)?;
+        exercise::of_bytes(&table, self.code, self.format)
     }
 
-    fn show_symbols(&self, alphabet: Alphabet) -> Result<()> {
+    fn code_of_symbols(&self, alphabet: Alphabet) -> Result<Codebook> {
         let table = self.table.load_symbols(alphabet, self.code)?;
         table.iter().try_for_each(|table| protect_from_stdout(&table.file))?;
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
         let options = self.code.options();
         let explain = |error| message::explain(&original.name(), error);
-        let codebook = match table {
+        Ok(match table {
             None => {
                 let code = SymbolCode::new(&data, alphabet, &options).map_err(explain)?;
                 Codebook::of_symbols(code, alphabet, true).with_count_line()
@@ -197,8 +191,7 @@ impl Args {
                 let code = table.code.with_counts_of(&data, &options).map_err(explain)?;
                 Codebook::of_symbols(code, alphabet, false)
             }
-        };
-        print(&[], |out| self.show(&codebook, out))
+        })
     }
 
     fn compare_sizes(&self) -> Result<()> {
@@ -209,8 +202,9 @@ impl Args {
         }
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
-        let comparison = Comparison::new(&data, &self.symbols.ngram, &self.code.options())
-            .map_err(|error| message::explain(&original.name(), error))?;
+        let comparison =
+            Comparison::new(&data, &self.symbols.ngram, &self.code.options_for(self.format))
+                .map_err(|error| message::explain(&original.name(), error))?;
         print(&[], |out| {
             if self.json {
                 comparison.json(out)
@@ -223,28 +217,34 @@ impl Args {
     }
 
     /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
-    fn read_whole(&self, original: &mut Original<'_>) -> Result<Vec<u8>> {
-        let _progress = original.file().map(|file| self.progress.start(file, 1, None));
+    fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
+        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
         original.read_for_symbols()
     }
 
-    fn show_encoded(
-        &self,
-        input: &mut Input,
-        table: Option<&Table>,
-        out: &mut dyn Write,
-    ) -> Result<()> {
-        let shows_one_code = self.steps || self.csv || self.tree.is_some();
-        if self.format.is_some()
-            || table.is_some()
-            || unpack::sniff(input)? != huff::FileKind::Archive
-        {
-            self.show(&encoded::stored_code(input, self.format, table)?, out)
-        } else if shows_one_code {
-            self.show(&archive::first_byte_code(input)?, out)
-        } else {
-            archive::write(input, self.json, out)
+    fn show_encoded(&self) -> Result<()> {
+        let mut table = self.table.load(self.code)?;
+        if table.as_ref().is_some_and(|table| table.code_file.is_none()) {
+            return Err(Usage::error("with --encoded, --table takes only a .code file"));
         }
+        let mut input = Input::open(self.input.as_deref().unwrap_or(Path::new("-")))?;
+        protect_from_stdout(&input)?;
+        if table.is_none() {
+            table = code_file::beside(&input, self.format)?;
+        }
+        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
+
+        let is_course_file = self.format.is_some() || table.is_some();
+        let shows_one_code = self.steps || self.csv || self.tree.is_some();
+        print(&[], |out| {
+            if is_course_file || unpack::sniff(&mut input)? != huff::FileKind::Archive {
+                self.show(&encoded::stored_code(&mut input, self.format, table.as_ref())?, out)
+            } else if shows_one_code {
+                self.show(&archive::first_byte_code(&mut input)?, out)
+            } else {
+                archive::write(&mut input, self.json, out)
+            }
+        })
     }
 
     fn show(&self, codebook: &Codebook, out: &mut dyn Write) -> Result<()> {

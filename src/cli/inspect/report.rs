@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
 use super::codebook::{Codebook, Totals};
-use crate::cli::message::{self, percent};
+use crate::cli::message::{self, as_text, percent};
 use crate::cli::symbol;
 
 /// A row of the table. It borrows its code, because there may be millions of rows.
@@ -31,6 +31,9 @@ fn entries<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
 /// A character's code point, or a symbol's bytes in decimal: `U+00E9`, `97 98`. The end symbol has
 /// neither, and shows its own number.
 fn numbers(codebook: &Codebook, symbol: usize) -> String {
+    if codebook.has_names() {
+        return String::new();
+    }
     if let Some(character) = codebook.character(symbol) {
         return symbol::code_point(character);
     }
@@ -43,6 +46,7 @@ fn numbers(codebook: &Codebook, symbol: usize) -> String {
 
 fn number_heading(codebook: &Codebook) -> &'static str {
     match codebook.alphabet {
+        None if codebook.has_names() => "",
         None => "byte",
         Some(Alphabet::Chars) => "code point",
         Some(_) => "bytes",
@@ -81,8 +85,10 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 
 fn write_totals(codebook: &Codebook, totals: &Totals, out: &mut dyn Write) -> Result<()> {
     let bits_before = 8 * totals.bytes;
-    if codebook.has_data {
+    if codebook.has_bytes() {
         writeln!(out, "bits before  {bits_before} ({} bytes)", totals.bytes)?;
+    }
+    if codebook.has_data {
         writeln!(out, "bits after   {}", totals.bits)?;
     }
     // A table that has only codes has no figures at all.
@@ -90,7 +96,7 @@ fn write_totals(codebook: &Codebook, totals: &Totals, out: &mut dyn Write) -> Re
         writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
         writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
     }
-    if codebook.has_data {
+    if codebook.has_bytes() {
         let header_len = codebook.header_len;
         let bare = percent(totals.bits, bits_before);
         let whole = percent(totals.bits.div_ceil(8) + header_len as u128, totals.bytes);
@@ -118,8 +124,8 @@ fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64
 pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let totals = codebook.totals();
     writeln!(out, "{{")?;
-    writeln!(out, r#"  "bytes": {},"#, size(codebook, totals.bytes))?;
-    writeln!(out, r#"  "bits": {},"#, size(codebook, totals.bits))?;
+    writeln!(out, r#"  "bytes": {},"#, size(codebook.has_bytes(), totals.bytes))?;
+    writeln!(out, r#"  "bits": {},"#, size(codebook.has_data, totals.bits))?;
     writeln!(out, r#"  "average_bits": {},"#, json!(totals.average_bits()))?;
     writeln!(out, r#"  "entropy": {},"#, json!(totals.entropy))?;
     writeln!(out, r#"  "header_bytes": {},"#, codebook.header_len)?;
@@ -142,8 +148,8 @@ pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 }
 
 /// Probabilities give no size.
-fn size(codebook: &Codebook, figure: impl ToString) -> String {
-    if codebook.has_data { figure.to_string() } else { "null".into() }
+fn size(is_known: bool, figure: impl ToString) -> String {
+    if is_known { figure.to_string() } else { "null".into() }
 }
 
 fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value {
@@ -156,12 +162,14 @@ fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value
         Some(character) => {
             json!({"character": character, "code_point": number, "count": count, "code": code})
         }
+        None if codebook.has_names() => json!({"name": number, "count": count, "code": code}),
         None => json!({number_heading(codebook): number, "count": count, "code": code}),
     }
 }
 
 fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
     match (codebook.character(symbol), codebook.bytes(symbol)) {
+        _ if codebook.has_names() => json!(codebook.spell(symbol)),
         (Some(character), _) => json!(u32::from(character)),
         (None, [byte]) if codebook.alphabet.is_none() => json!(byte),
         (None, []) => json!(symbol),
@@ -174,26 +182,25 @@ pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let total = codebook.totals().symbols.max(1);
     let has_groups = matches!(codebook.alphabet, Some(Alphabet::Groups(_)));
     let mut writer = csv::Writer::from_writer(out);
-    writer.write_record([
-        "symbol",
-        number_heading(codebook),
-        count_heading(codebook),
-        "share",
-        "code",
-        "length",
-    ])?;
+    let headings =
+        ["symbol", number_heading(codebook), count_heading(codebook), "share", "code", "length"];
+    writer.write_record(headings.iter().filter(|heading| !heading.is_empty()))?;
     for Entry { symbol, code } in entries(codebook, &codes) {
         let spelled = codebook.spell(symbol);
         let numbers = numbers(codebook, symbol);
         let count = codebook.counts[symbol];
-        writer.write_record([
-            if is_special(&spelled) { as_text(&spelled) } else { spelled },
+        let weight = codebook.unit.show(count);
+        let cells = [
+            if is_special(&spelled) || codebook.has_names() { as_text(&spelled) } else { spelled },
             if has_groups { as_text(&numbers) } else { numbers },
-            codebook.unit.show(count),
+            // A spreadsheet would take 1/2 for a date.
+            if weight.contains('/') { as_text(&weight) } else { weight },
             format!("{:.6}", count as f64 / total as f64),
             as_text(&code.to_string()),
             code.len().to_string(),
-        ])?;
+        ];
+        // Names have no numbers, and so no such column.
+        writer.write_record(cells.iter().filter(|cell| !cell.is_empty()))?;
     }
     Ok(writer.flush()?)
 }
@@ -204,12 +211,8 @@ fn is_special(spelled: &str) -> bool {
     matches!(spelled, "=" | "+" | "-" | "@" | "'") || spelled.starts_with(is_foreign_sign)
 }
 
-/// A leading apostrophe keeps a spreadsheet from taking a cell for a formula or a number.
-fn as_text(cell: &str) -> String {
-    format!("'{cell}")
-}
-
-/// Writes aligned columns: to the left where the heading starts with `<`, else to the right.
+/// Writes aligned columns: to the left where the heading starts with `<`, else to the right. A column
+/// with nothing in it is left out.
 ///
 /// The rows are made twice, first to measure them, so that they need not be held in memory.
 pub fn write_columns<const N: usize, R: Iterator<Item = [String; N]>>(
@@ -226,7 +229,7 @@ pub fn write_columns<const N: usize, R: Iterator<Item = [String; N]>>(
     }
     for row in std::iter::once(titles).chain(rows()) {
         let mut line = String::new();
-        for (column, cell) in row.iter().enumerate() {
+        for (column, cell) in row.iter().enumerate().filter(|&(column, _)| widths[column] > 0) {
             // Padding by `format!` would count characters, and some take two columns.
             let padding = " ".repeat(widths[column] - cell.width());
             if headings[column].starts_with('<') {

@@ -27,7 +27,7 @@ pub use output::{Output, print, protect_from_stdout};
 pub use paths::is_standard_stream;
 pub use pending::{Complete, Outcome};
 pub use policy::{Content, Policy, Protected, Replace};
-pub use progress::{Progress, ProgressArgs};
+pub use progress::ProgressArgs;
 pub use side_by_side::{side_by_side, threads_for_waiting};
 pub use skim::Skim;
 pub use temporary::is_temporary;

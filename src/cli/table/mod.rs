@@ -29,7 +29,7 @@ const MAX_SYMBOL_TABLE: u64 = 128;
 pub struct TableArgs {
     /// An agreed code: counts, .huf, .code, CSV, english
     ///
-    /// That is a file with a count line, a .huf, .code or CSV file, or the built-in `english`.
+    /// That is a file with a count line or a dictionary, a .huf, .code or CSV file, or the built-in `english`.
     #[arg(long, value_name = "T", conflicts_with = "nul_eof", help_heading = "The code")]
     pub table: Option<PathBuf>,
     /// Give the commonest bytes its shortest codes
@@ -45,6 +45,8 @@ pub struct Table {
     pub file: Option<Input>,
     /// `None` unless it is a `.code` file.
     pub code_file: Option<CodeFile>,
+    /// By byte: the name that it stands in for. It is empty if the symbols are the bytes themselves.
+    pub names: Vec<String>,
 }
 
 pub struct Weights {
@@ -54,7 +56,7 @@ pub struct Weights {
 
 impl Table {
     pub fn of_codes(tree: Tree) -> Self {
-        Self { tree, weights: None, file: None, code_file: None }
+        Self { tree, weights: None, file: None, code_file: None, names: Vec::new() }
     }
 
     /// The usual format of the bits that go with a `.code` file.
@@ -76,9 +78,29 @@ pub struct SymbolTable {
     pub file: Input,
 }
 
+type CsvParser = fn(&str, CodeArgs) -> Result<Table>;
+
 impl TableArgs {
+    /// The format that `encode` writes with this table, unless another is named.
+    pub fn default_format(&self, table: &Table) -> Format {
+        // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
+        table.format().unwrap_or(if self.improve { Format::Huf } else { Format::Bits })
+    }
+
     /// The tie rule in `code` applies to a table of counts.
     pub fn load(&self, code: CodeArgs) -> Result<Option<Table>> {
+        self.load_with(code, csv::parse)
+    }
+
+    /// Like [`Self::load`], for a table that is only shown, and so may have names for symbols.
+    pub fn load_exercise(&self, code: CodeArgs) -> Result<Option<Table>> {
+        self.load_with(code, |text, code| match csv::parse(text, code) {
+            Err(error) if error.is::<csv::NotAByte>() => csv::parse_names(text, code),
+            parsed => parsed,
+        })
+    }
+
+    fn load_with(&self, code: CodeArgs, parse_csv: CsvParser) -> Result<Option<Table>> {
         let Some(path) = &self.table else {
             return Ok(None);
         };
@@ -90,7 +112,8 @@ impl TableArgs {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.
-        let table = parse_table(file.peek(MAX_LEN + 1)?, code).context(file.name.clone())?;
+        let table =
+            parse_table(file.peek(MAX_LEN + 1)?, code, parse_csv).context(file.name.clone())?;
         Ok(Some(Table { file: Some(file), ..table }))
     }
 
@@ -122,7 +145,7 @@ fn parse_symbol_table(
     csv::parse_symbols(text, alphabet, &code.options())
 }
 
-fn parse_table(head: &[u8], code: CodeArgs) -> Result<Table> {
+fn parse_table(head: &[u8], code: CodeArgs, parse_csv: CsvParser) -> Result<Table> {
     let table = match text::decode(head)? {
         None => {
             let preamble = Preamble::read(head)?;
@@ -135,8 +158,8 @@ fn parse_table(head: &[u8], code: CodeArgs) -> Result<Table> {
             Form::Csv | Form::Columns if head.len() > MAX_LEN => {
                 bail!("a CSV table is over the limit of 1 MiB")
             }
-            Form::Csv => csv::parse(&text, code)?,
-            Form::Columns => csv::parse(&blanks_to_tabs(&text), code)?,
+            Form::Csv => parse_csv(&text, code)?,
+            Form::Columns => parse_csv(&blanks_to_tabs(&text), code)?,
         },
     };
     ensure!(!table.tree.nodes().is_empty(), "the table has no symbols");
@@ -148,14 +171,15 @@ enum Form {
     /// A count line, or a byte and its count on each line.
     Counts,
     Csv,
-    /// Two columns of numbers that are lined up with blanks, and are read as a CSV.
+    /// Columns that are lined up with blanks, and are read as a CSV.
     Columns,
 }
 
 impl Form {
     fn of(text: &str) -> Self {
         if !count_line::starts_with_numbers(text) {
-            return Self::Csv;
+            let has_delimiters = text.contains([',', ';', '\t', '|', ':']);
+            return if has_delimiters { Self::Csv } else { Self::Columns };
         }
         if !count_line::has_one_pair_a_line(text) {
             return Self::Counts;

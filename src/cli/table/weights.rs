@@ -1,7 +1,8 @@
 //! Weights that need not be whole numbers, such as the probabilities of a textbook's exercise.
 //!
 //! Sums of floats would break ties at random: 0.1 + 0.2 is not 0.3. So all weights are scaled by
-//! one power of ten, and `0.45`, `0.3` and `25%` become the counts 45, 30 and 25.
+//! one power of ten, and `0.45`, `0.3` and `25%` become the counts 45, 30 and 25. With common
+//! fractions the scale is their least common denominator, and `1/2` and `1/3` become 3 and 2.
 
 use anyhow::{Context, Result};
 
@@ -16,11 +17,21 @@ pub struct Unit {
     decimals: usize,
     /// Whether the weights are written as percentages. `decimals` is then at least 2.
     is_percent: bool,
+    /// Of weights that are written as common fractions. The other fields are then unused.
+    denominator: Option<u64>,
 }
 
 impl Unit {
     /// The unit of a column. It is 1, unless some cell is clearly no whole number.
     pub fn of_column<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Self {
+        let fractions = cells.clone().filter_map(Fraction::parse);
+        if cells.clone().any(|cell| cell.contains('/')) {
+            // A denominator that overflows is left out here, and `count` refuses its weight.
+            let denominator = fractions.fold(1, |common, Fraction { denominator, .. }| {
+                (denominator / gcd(common, denominator)).checked_mul(common).unwrap_or(common)
+            });
+            return Self { denominator: Some(denominator), ..Self::default() };
+        }
         let numbers = cells.filter_map(Decimal::parse);
         if !numbers.clone().any(|number| number.is_clearly_fractional()) {
             return Self::default();
@@ -29,6 +40,7 @@ impl Unit {
         Self {
             decimals: most_decimals.unwrap_or(0).min(MAX_DECIMALS),
             is_percent: numbers.clone().all(|number| number.is_percent),
+            denominator: None,
         }
     }
 
@@ -38,9 +50,18 @@ impl Unit {
 
     /// A weight as a count of this unit.
     pub fn count(self, cell: &str) -> Result<u64> {
-        let number = Decimal::parse(cell).with_context(|| {
-            format!("the weight `{}` is not a number such as 3, 0.45 or 45%", excerpt(cell))
-        })?;
+        let no_number = || {
+            format!("the weight `{}` is not a number such as 3, 0.45, 45% or 1/8", excerpt(cell))
+        };
+        if let Some(common) = self.denominator {
+            let Fraction { numerator, denominator } =
+                Fraction::parse(cell).with_context(no_number)?;
+            let count = numerator.checked_mul(common / denominator);
+            return count.filter(|_| common.is_multiple_of(denominator)).with_context(|| {
+                format!("the weight {} overflows 64 bits over a common denominator", excerpt(cell))
+            });
+        }
+        let number = Decimal::parse(cell).with_context(no_number)?;
         let places = self.decimals.saturating_sub(number.percent_decimals());
         let digits = format!("0{}{:0<places$.places$}", number.whole, number.fraction);
         let count: u64 = digits.parse().ok().with_context(|| {
@@ -52,6 +73,13 @@ impl Unit {
 
     /// A count of this unit, as the table would write it.
     pub fn show(self, count: u64) -> String {
+        if let Some(denominator) = self.denominator {
+            let factor = gcd(count, denominator);
+            return match denominator / factor {
+                1 => (count / factor).to_string(),
+                reduced => format!("{}/{reduced}", count / factor),
+            };
+        }
         let places = self.decimals - if self.is_percent { 2 } else { 0 };
         let digits = format!("{count:0width$}", width = places + 1);
         let (whole, fraction) = digits.split_at(digits.len() - places);
@@ -61,12 +89,36 @@ impl Unit {
 
     /// A count of this unit, as a number.
     pub fn value(self, count: u64) -> f64 {
-        count as f64 / 10_f64.powi(self.decimals as i32)
+        count as f64 / self.denominator.map_or(10_f64.powi(self.decimals as i32), |it| it as f64)
     }
 }
 
 pub fn is_weight(cell: &str) -> bool {
-    Decimal::parse(cell).is_some()
+    Decimal::parse(cell).is_some() || Fraction::parse(cell).is_some()
+}
+
+/// The greatest common divisor, by Euclid's algorithm.
+fn gcd(one: u64, other: u64) -> u64 {
+    if other == 0 { one } else { gcd(other, one % other) }
+}
+
+struct Fraction {
+    numerator: u64,
+    /// Never 0.
+    denominator: u64,
+}
+
+impl Fraction {
+    /// Takes `1/4`, and also `0.25` or `25%`, which may stand in the same column.
+    fn parse(cell: &str) -> Option<Self> {
+        if let Some((above, below)) = cell.split_once('/') {
+            let denominator = below.trim().parse().ok().filter(|&number| number > 0)?;
+            return Some(Self { numerator: above.trim().parse().ok()?, denominator });
+        }
+        let number = Decimal::parse(cell)?;
+        let denominator = 10_u64.checked_pow(number.decimals() as u32)?;
+        Some(Self { numerator: (number.whole + &number.fraction).parse().ok()?, denominator })
+    }
 }
 
 /// The digits before and after a point or a comma.

@@ -3,6 +3,7 @@
 use super::mistakes::{self, Explanation};
 use super::search::Effort;
 use super::{Finding, Verdict};
+use crate::course::detect::without_byte_order_mark;
 use crate::course::options::Options;
 use crate::course::symbols::Alphabet;
 use crate::error::Result;
@@ -19,6 +20,14 @@ pub(super) fn diagnose(
     let has_known_code = finding.verdict <= Verdict::SameCode || finding.rule.is_some();
     if is_right(&finding) && has_known_code {
         return Ok(finding);
+    }
+
+    if finding.verdict > Verdict::Optimal && without_byte_order_mark(file).trim_ascii().is_empty() {
+        let contents = if file.is_empty() { "it has 0 bytes" } else { "it has only white space" };
+        let note = format!(
+            "The file is empty: {contents}. The program may have stopped early, or not closed it."
+        );
+        return Ok(Finding { notes: vec![note], ..finding });
     }
 
     let mut explanation = mistakes::explain(original, alphabet, file, asked);

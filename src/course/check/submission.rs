@@ -4,12 +4,13 @@
 //! the length may be the very thing that is wrong, so the contents say which is the likeliest.
 
 use std::borrow::Cow;
-use std::io::Cursor;
+use std::io::{self, Cursor};
 
 use super::bits::Bits;
 use super::dialect;
 use super::rule::Rule;
 use crate::course::body::{BitForm, Body, is_digit};
+use crate::course::decode::decode_here;
 use crate::course::detect::{self, HEAD_LEN};
 use crate::course::end::{End, padding};
 use crate::course::file::File;
@@ -78,7 +79,6 @@ pub(super) struct Submissions<'a> {
 pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options, original_len: usize) -> Submissions<'a> {
     let demanded = asked.format;
     let head = head_of(file);
-    let guessed = detect::guess_preamble(head);
     let kinds = detect::candidates(head, demanded);
     let kind = kinds[0];
 
@@ -93,30 +93,46 @@ pub(super) fn read<'a>(file: &'a [u8], asked: &'a Options, original_len: usize) 
     }
     list.sort_by_key(|submission| submission.is_far_fetched);
 
-    let fault = error.map(|error| match detect::utf16_error(head) {
-        Some(error) => malformed(&error),
-        None if is_other_format(kind, guessed) && kind == PreambleKind::Absent => {
-            "The file is in another format than bare bits: it starts with counts or a tree.".into()
-        }
-        None if is_other_format(kind, guessed) => {
-            "The file is in another format than the one that was asked for.".into()
-        }
-        // Many files start with the two bytes that this guess goes by.
-        None if demanded.is_none() && kind == PreambleKind::HufNodes => {
+    let fault = error.map(|error| {
+        if let Some(error) = detect::utf16_error(head) {
+            malformed(&error)
+        } else if let Some(sentence) = demanded.and_then(|it| other_format(file, it, original_len))
+        {
+            sentence
+        } else if demanded.is_none() && kind == PreambleKind::HufNodes {
+            // Many files start with the two bytes that this guess goes by.
             format!(
                 "{UNKNOWN_FORMAT} If it is meant as huf, --format huf says what is wrong with it."
             )
+        } else {
+            error_sentence(error, file, kind)
         }
-        None => error_sentence(error, file, kind),
     });
     Submissions { list, fault }
 }
 
-/// Whether a file that cannot be read as the `demanded` kind is better told that it is of another.
-/// Some kinds are never guessed, so for them a wrong guess says nothing.
-fn is_other_format(demanded: PreambleKind, guessed: PreambleKind) -> bool {
-    let is_never_guessed = matches!(demanded, PreambleKind::TreeAndSize | PreambleKind::CodeFile);
-    demanded != guessed && !is_never_guessed
+/// Says which format a file is in, if that is clearly not the `demanded` one. A file that only
+/// starts like another format is better told what is malformed.
+fn other_format(file: &[u8], demanded: Format, original_len: usize) -> Option<String> {
+    let text = detect::without_byte_order_mark(file).trim_ascii();
+    let options = Options::default().max_output(2 * original_len as u64);
+    let found = match decode_here(&mut Cursor::new(file), &mut io::sink(), &options) {
+        Ok(report) if !report.has_tail => report.format(),
+        _ if !text.is_empty() && text.iter().all(is_digit) => Format::Bits,
+        // Whatever is wrong with the rest, bare bits have no count line.
+        _ if demanded == Format::Bits && has_count_line(text) => Format::Text,
+        _ => return None,
+    };
+    (found != demanded).then(|| {
+        format!("The file is in another format than {}: it is {}.", demanded.name(), found.name())
+    })
+}
+
+/// Bits with spaces between them look like a count line too, but for their digits.
+fn has_count_line(text: &[u8]) -> bool {
+    let mut first_line = text.iter().take_while(|&&byte| byte != b'\n');
+    detect::guess_preamble(head_of(text)) == PreambleKind::CountLine
+        && first_line.any(|byte| matches!(byte, b'2'..=b'9'))
 }
 
 pub(super) fn head_of(file: &[u8]) -> &[u8] {

@@ -272,7 +272,10 @@ fn fault_of_length(
     // another.
     let is_lone_symbol = optimum == 0 && !coded.symbols.is_empty();
     if bits.len == 0 {
-        Some("The file has no bits. A count line alone needs --format header.".into())
+        Some(
+            "The file has no bits. If it is meant as a count line alone, use --format header."
+                .into(),
+        )
     } else if bits.len < optimum {
         Some(format!("The file is cut: no prefix code takes under {optimum} bits."))
     } else if has_our_codes && !is_lone_symbol {

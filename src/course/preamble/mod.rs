@@ -41,9 +41,9 @@ pub struct Preamble {
     pub(super) warning: Option<String>,
 }
 
-// `Preamble::read` is in detect.rs, because it has to guess the kind.
+// `Preamble::read` is in detect.rs, because it has to guess the kind, and `new` in encode.rs.
 impl Preamble {
-    fn of_tree(tree: Tree, size: u64, len_in_bits: usize) -> Self {
+    pub(super) fn of_tree(tree: Tree, size: u64, len_in_bits: usize) -> Self {
         Self {
             counts: None,
             tree,
@@ -55,7 +55,7 @@ impl Preamble {
         }
     }
 
-    fn of_counts(counts: Counts, tree: Tree, len_in_bits: usize) -> Self {
+    pub(super) fn of_counts(counts: Counts, tree: Tree, len_in_bits: usize) -> Self {
         let size = counts.total();
         Self { counts: Some(counts), ..Self::of_tree(tree, size, len_in_bits) }
     }

@@ -9,7 +9,7 @@ use crate::cli::symbol;
 use crate::cli::table::text::{is_bits, is_number};
 use crate::cli::table::weights::is_weight;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
+const DELIMITERS: [u8; 5] = *b",;\t|:";
 
 // The headings that each column goes by. Messages use the first.
 const SYMBOL: &[&str] = &["symbol", "char", "character", "letter"];
@@ -82,7 +82,9 @@ impl Scheme {
                 return Ok(scheme);
             }
         }
-        bail!("row 1: not a count line, a .huf file or a CSV table; in a CSV, {ADVICE}")
+        bail!(
+            "row 1: not a count line, a .huf file, a dictionary or a CSV table; in a CSV, {ADVICE}"
+        )
     }
 
     fn from_headings(text: &str, delimiter: u8) -> Result<Option<Self>> {
@@ -111,7 +113,9 @@ impl Scheme {
         let mut rows = Rows::new(text, delimiter);
         let mut pairs = Vec::new();
         while let Some(row) = rows.next()? {
-            let is_title = pairs.is_empty() && is_title(row);
+            // Named symbols can have any heading, as in `weather,probability`.
+            let is_heading = [COUNT, PROBABILITY].iter().any(|it| columns_named(it, row).eq([1]));
+            let is_title = pairs.is_empty() && (is_title(row) || is_heading);
             let is_pair = row.filled_from(0) <= 2 && is_weight(row.bare(1));
             if !is_title && !is_pair && pairs.len() < 2 {
                 return Ok(None);

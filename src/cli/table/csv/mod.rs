@@ -1,6 +1,8 @@
 //! A table as a CSV file: symbols or bytes, with their counts or their codes.
 
 mod columns;
+mod dictionary;
+mod names;
 mod rows;
 mod symbols;
 
@@ -15,6 +17,8 @@ use super::{Table, Unit, Weights};
 use crate::cli::args::CodeArgs;
 use crate::cli::symbol;
 use columns::{Columns, Scheme};
+use dictionary::Dictionary;
+pub use names::parse_names;
 use rows::{Row, Rows};
 pub use symbols::parse_symbols;
 
@@ -46,6 +50,10 @@ pub fn parse(text: &str, code: CodeArgs) -> Result<Table> {
         }
         Ok(byte)
     })?;
+    table_of(&entries, code)
+}
+
+fn table_of(entries: &Entries<u8>, code: CodeArgs) -> Result<Table> {
     if !entries.gives_codes() {
         let counts = Counts::from_pairs(entries.counts()?).map_err(|it| entries.with_row(&it))?;
         return Ok(Table::of_weights(counts, entries.unit, code));
@@ -58,33 +66,29 @@ pub fn parse(text: &str, code: CodeArgs) -> Result<Table> {
 }
 
 impl<S: Copy> Entries<S> {
+    /// Reads a CSV, or a dictionary.
     fn read(
         mut text: String,
         mut symbol_of: impl FnMut(&Row, Columns) -> Result<S>,
     ) -> Result<Self> {
-        text.push('\n');
-        let scheme = Scheme::detect(&text)?;
-        let columns = scheme.columns;
         let mut list = Vec::new();
-        let mut rows = Rows::new(&text, scheme.delimiter);
-        while let Some(row) = rows.next()? {
-            // A table that was joined from several has its headings more than once.
-            if row.number < scheme.first_row || Columns::named_in(row) == Some(columns) {
-                continue;
-            }
-            row.check_quotes()?;
-            ensure!(
-                scheme.headings.is_none_or(|headings| row.filled_from(headings) == 0),
-                "row {}: more cells than headings; quote a symbol that is the delimiter, and write numbers without separators",
-                row.number
-            );
+        let mut add = |row: &Row, columns: Columns| {
             list.push(Entry {
                 row: row.number,
                 symbol: symbol_of(row, columns).with_context(|| format!("row {}", row.number))?,
                 count: columns.count.map_or("", |column| row.bare(column)).into(),
                 code: columns.code.map_or("", |column| row.bare(column)).into(),
             });
-        }
+            Ok(())
+        };
+        text.push('\n');
+        let columns = if let Some(braces) = dictionary::find(&text) {
+            let Dictionary { columns, rows } = Dictionary::parse(braces)?;
+            rows.iter().try_for_each(|row| add(row, columns))?;
+            columns
+        } else {
+            read_csv(&text, add)?
+        };
         ensure!(!list.is_empty(), "the table has no symbols");
         let unit = Unit::of_column(list.iter().map(|entry| &*entry.count));
         Ok(Self { list, has_count_column: columns.count.is_some(), unit })
@@ -117,16 +121,40 @@ impl<S: Copy> Entries<S> {
     }
 }
 
+/// Gives `add` each row that is an entry, and returns the table's columns.
+fn read_csv(text: &str, mut add: impl FnMut(&Row, Columns) -> Result<()>) -> Result<Columns> {
+    let scheme = Scheme::detect(text)?;
+    let mut rows = Rows::new(text, scheme.delimiter);
+    while let Some(row) = rows.next()? {
+        // A table that was joined from several has its headings more than once.
+        if row.number < scheme.first_row || Columns::named_in(row) == Some(scheme.columns) {
+            continue;
+        }
+        row.check_quotes()?;
+        ensure!(
+            scheme.headings.is_none_or(|headings| row.filled_from(headings) == 0),
+            "row {}: more cells than headings; quote a symbol that is the delimiter, and write numbers without separators",
+            row.number
+        );
+        add(row, scheme.columns)?;
+    }
+    Ok(scheme.columns)
+}
+
+/// The error of a symbol that is no byte. In an exercise, it can still be a name.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "`{0}` is not one byte; write one ASCII character, `space`, \\n or \\xe9, or use --symbols chars or --ngram N"
+)]
+pub struct NotAByte(String);
+
 /// A row's byte, from its number or else from its symbol. If it has both, they must agree.
 fn byte_of(row: &Row, columns: Columns) -> Result<u8> {
     let spelled = columns.symbol.map_or("", |column| row.cell(column));
     let number = columns.byte.map_or("", |column| row.bare(column));
     if number.is_empty() {
         ensure!(!spelled.is_empty(), "no symbol; for a space, write `space`");
-        return symbol::parse(spelled).with_context(|| {
-            let spelled = excerpt(spelled);
-            format!("`{spelled}` is not one byte; write one ASCII character, `space`, \\n or \\xe9, or use --symbols chars or --ngram N")
-        });
+        return symbol::parse(spelled).ok_or_else(|| NotAByte(excerpt(spelled)).into());
     }
     let byte = parse_byte(number).with_context(|| {
         let is_group = number.split(' ').all(|field| parse_byte(field).is_some());

@@ -16,6 +16,10 @@ pub struct Row {
 }
 
 impl Row {
+    pub fn new(number: usize, cells: &[&str]) -> Self {
+        Self { number, cells: cells.into(), has_open_quote: false }
+    }
+
     /// The number of cells, with the empty ones.
     pub fn width(&self) -> usize {
         self.cells.len()

@@ -59,7 +59,7 @@ pub(super) const HYPOTHESES: &[Hypothesis] = &[
     },
     Hypothesis {
         cause: "characters",
-        advice: "The symbols are Unicode characters, not bytes. Read the original in binary mode, or, if characters are wanted, check the bare bits with --symbols chars.",
+        advice: "The symbols are Unicode characters, not bytes. Read the original in binary mode, or, if characters are wanted, check with --symbols chars.",
         verdict: Verdict::Wrong,
         forms: &[Change::Input(as_small_characters), Change::Input(as_characters)],
     },
