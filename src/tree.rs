@@ -13,12 +13,15 @@
 //!
 //! Nodes live in one list, children before their parent, so the root is last.
 
+mod canonical;
+mod constraints;
 mod given;
 mod node;
 mod ties;
 
 use crate::code::Code;
 use crate::freq::Counts;
+pub(crate) use constraints::Constraints;
 pub(crate) use node::Shape;
 pub use node::{Node, Visit};
 pub use ties::{Leaves, Ties};

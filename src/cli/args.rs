@@ -116,6 +116,17 @@ pub struct CodeArgs {
     /// The order in which the leaves enter the heap [default: the rule's]
     #[arg(long, value_name = "ORDER", value_parser = leaf_orders(), hide_short_help = true)]
     pub leaves: Option<Leaves>,
+    /// Use the canonical code of the same lengths
+    ///
+    /// Shorter codes come first, and those of one length are in the order of their symbols.
+    #[arg(long, conflicts_with = "improve", hide_short_help = true)]
+    pub canonical: bool,
+    /// Use the best code that has at most N bits for a symbol
+    ///
+    /// That is Huffman's if it fits, and otherwise a canonical one.
+    #[arg(long, value_name = "N", conflicts_with = "improve", hide_short_help = true)]
+    #[arg(value_parser = clap::value_parser!(u8).range(1..))]
+    pub max_length: Option<u8>,
     /// The line ends
     #[arg(long, value_name = "MODE", value_parser = newline_modes(), help_heading = "Format")]
     #[arg(default_value = "keep", hide_default_value = true)]
@@ -140,7 +151,15 @@ impl CodeArgs {
         if let Some(dialect) = self.dialect {
             options = options.dialect(dialect);
         }
-        options
+        if let Some(bits) = self.max_length {
+            options = options.max_length(bits);
+        }
+        options.canonical(self.canonical)
+    }
+
+    /// The same, for the tree that Huffman's algorithm itself builds.
+    pub fn unconstrained(self) -> Self {
+        Self { canonical: false, max_length: None, ..self }
     }
 
     /// The tree of these counts, where no format brings a tie rule.

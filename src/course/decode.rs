@@ -214,5 +214,5 @@ fn given_tree(options: &Options, ties: Ties) -> Result<Cow<'_, Tree>> {
              do not tell it; count the original itself"
         ));
     }
-    Ok(Cow::Owned(Tree::with_leaves(counts, ties, leaves)))
+    options.constrain(Tree::with_leaves(counts, ties, leaves), |byte| byte).map(Cow::Owned)
 }

@@ -235,6 +235,8 @@ fn tree_to_write(counts: &Counts, layout: Layout, options: &Options) -> Result<T
     let tree = build_tree(counts, layout, options);
     if options.tree.is_some() {
         require_two_symbols(&tree)?;
+    } else {
+        options.constraints.check(&tree)?;
     }
     if layout.end == End::Symbol {
         end::require_end_symbol(&tree)?;
@@ -246,11 +248,11 @@ fn tree_to_write(counts: &Counts, layout: Layout, options: &Options) -> Result<T
 pub(super) fn build_tree(counts: &Counts, layout: Layout, options: &Options) -> Tree {
     let leaves = options.leaves_for(layout.ties);
     let tree = match &options.tree {
-        Some(table) => table.clone(),
+        Some(table) => return layout.preamble.storable(table.clone(), layout.end),
         None if layout.end == End::Symbol => Tree::with_end_symbol(counts, layout.ties, leaves),
         None => Tree::with_leaves(counts, layout.ties, leaves),
     };
-    layout.preamble.storable(tree, layout.end)
+    options.constraints.apply(layout.preamble.storable(tree, layout.end))
 }
 
 fn write_bits<W: Write + ?Sized>(

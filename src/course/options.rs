@@ -6,7 +6,7 @@ use super::format::{Format, Layout};
 use super::preamble::{PreambleKind, Stores};
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
-use crate::tree::{END_SYMBOL, Leaves, Ties, Tree};
+use crate::tree::{Constraints, END_SYMBOL, Leaves, Ties, Tree};
 
 /// What happens to the original's line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,6 +26,7 @@ pub struct Options {
     pub(super) format: Option<Format>,
     pub(super) ties: Option<Ties>,
     pub(super) leaves: Option<Leaves>,
+    pub(super) constraints: Constraints,
     pub(super) newline: Newline,
     pub(super) nul_eof: bool,
     pub(super) dialect: Option<Dialect>,
@@ -61,6 +62,40 @@ impl Options {
     /// ```
     pub fn leaves(self, leaves: Leaves) -> Self {
         Self { leaves: Some(leaves), ..self }
+    }
+
+    /// Uses the canonical code that has the lengths of Huffman's. Like a tie rule, this does not go
+    /// with a format that stores counts, and has no say over a [given tree](Self::tree).
+    pub fn canonical(mut self, is_canonical: bool) -> Self {
+        self.constraints.is_canonical = is_canonical;
+        self
+    }
+
+    /// Uses the best code that has at most so many bits for a symbol. That is Huffman's if it fits,
+    /// and otherwise a [canonical](Self::canonical) one.
+    pub fn max_length(mut self, bits: u8) -> Self {
+        self.constraints.max_length = Some(bits);
+        self
+    }
+
+    /// What [`Self::canonical`] and [`Self::max_length`] make of any tree. Its symbols sort by `key`.
+    ///
+    /// ```
+    /// use huff::{CodeTable, Ties, Tree, course::Options};
+    ///
+    /// let huffman = Tree::from_weights(&[1, 1, 2, 4, 8], Ties::Ascii);
+    /// let limited = Options::default().max_length(3).constrain(huffman, |symbol| symbol)?;
+    /// assert_eq!(CodeTable::new(&limited).get(0_u8).unwrap().to_string(), "100");
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// The tree has too many symbols for the limit, or is too deep and has no counts.
+    pub fn constrain<K: Ord>(&self, tree: Tree, key: impl Fn(usize) -> K) -> Result<Tree> {
+        let tree = self.constraints.apply_in_order(tree, key);
+        self.constraints.check(&tree)?;
+        Ok(tree)
     }
 
     /// How the original's line ends are read.
@@ -182,14 +217,19 @@ impl Options {
     /// for. Plain first-seen ties do not count, because release 1.0 read such files under them.
     pub(super) fn contradicts_stored_counts(&self, format: Format) -> bool {
         let is_plain_first_seen = self.ties == Some(Ties::FirstSeen) && self.leaves.is_none();
-        !is_plain_first_seen && self.rule_beyond_counts(format).is_some()
+        (!is_plain_first_seen || self.constraints.are_set())
+            && self.rule_beyond_counts(format).is_some()
     }
 
     /// Names the part of the asked rule that stored counts could not tell a reader, who builds the
     /// tree from them and knows only the format's own rule.
     fn rule_beyond_counts(&self, format: Format) -> Option<String> {
         let ties = self.layout(format).ties;
-        if ties != format.ties() {
+        if self.constraints.is_canonical {
+            Some("a canonical code".into())
+        } else if self.constraints.max_length.is_some() {
+            Some("a limit on the length".into())
+        } else if ties != format.ties() {
             Some(format!("{} ties", ties.name()))
         } else if ties.uses_order_of_appearance_with(self.leaves_for(ties)) {
             Some("first-seen leaves".into())

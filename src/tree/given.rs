@@ -151,7 +151,7 @@ impl Tree {
     }
 
     /// Gives each inner node the sum of its children's counts.
-    fn with_sums(mut self) -> Self {
+    pub(super) fn with_sums(mut self) -> Self {
         // Children come before their parent, so their sums are ready when it needs them.
         for index in 0..self.nodes.len() {
             if let Some([left, right]) = self.nodes[index].children() {

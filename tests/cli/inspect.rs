@@ -19,6 +19,10 @@ bits after   19
 average      1.900 bits a symbol
 entropy      1.846 bits a symbol
 ratio        23.8% without the header, 230.0% with it (20 bytes)
+efficiency   97.2%
+variance     0.690
+fixed length 2.000 bits a symbol, 20 in all
+Shannon-Fano 1.900 bits a symbol, 19 in all
 preorder     1011000  A D B C
 ";
     assert_eq!(Folder::new().ok("huff inspect --text AAABBACCCD"), expected);

@@ -10,6 +10,7 @@ mod samples;
 mod folder;
 
 mod base;
+mod canonical;
 mod check;
 mod compress;
 mod course;

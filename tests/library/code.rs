@@ -166,3 +166,39 @@ fn the_end_symbol_does_not_overflow_the_largest_counts() {
     let tree = Tree::from_weights(&[1; 257], Ties::Ascii).with_counts(&counts);
     assert_eq!(tree.nodes().last().unwrap().count(), u64::MAX);
 }
+
+/// The fewest bits of any lengths within the limit. `room` is what is left of the Kraft sum, in units
+/// of `2^-limit`.
+fn fewest_bits(weights: &[u32], limit: u8, room: u32) -> Option<u64> {
+    let Some((&weight, others)) = weights.split_first() else {
+        return Some(0);
+    };
+    let sizes = (1..=limit).filter_map(|length| {
+        let rest = fewest_bits(others, limit, room.checked_sub(1 << (limit - length))?)?;
+        Some(rest + u64::from(weight) * u64::from(length))
+    });
+    sizes.min()
+}
+
+#[test]
+fn a_limited_code_is_the_best_of_all_that_fit() {
+    let mut rng = fastrand::Rng::with_seed(1951);
+    for _ in 0..600 {
+        let weights: Vec<u32> =
+            (0..rng.usize(2..=8)).map(|_| rng.u32(1..4) << rng.u32(..7)).collect();
+        let limit = rng.u8(1..=5);
+        let huffman = Tree::from_weights(&weights, Ties::Ascii);
+        let options = huff::course::Options::default().max_length(limit).canonical(true);
+        let bits = options.constrain(huffman, |symbol| symbol).ok().map(|tree| {
+            let codes = CodeTable::new(&tree);
+            let code = |symbol: usize| codes.get(symbol).unwrap();
+            assert!((0..weights.len()).all(|symbol| code(symbol).len() <= limit.into()));
+
+            let mut symbols = Vec::from_iter(0..weights.len());
+            symbols.sort_by_key(|&symbol| code(symbol).len());
+            assert!(symbols.is_sorted_by_key(|&symbol| code(symbol).to_string()));
+            symbols.iter().map(|&it| u64::from(weights[it]) * code(it).len() as u64).sum()
+        });
+        assert_eq!(bits, fewest_bits(&weights, limit, 1 << limit), "{weights:?} {limit}");
+    }
+}

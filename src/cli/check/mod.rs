@@ -129,12 +129,20 @@ impl Args {
         io::protect_from_stdout(&input)?;
         let original = input.read_all(MAX_ORIGINAL, "an original to check")?;
 
-        let mut table = self.table.load(self.code)?;
+        let mut table = self.table.load(self.code.unconstrained())?;
         if let Some(table) = &mut table {
             table.file.iter().try_for_each(io::protect_from_stdout)?;
             if self.table.improve {
                 let counts = Counts::of(&self.code.newline.apply(original.clone()));
                 table.tree = table.tree.improved(&counts);
+            }
+            // A `.code` file is the writer's own, and is judged as it stands.
+            if table.code_file.is_none() {
+                table.tree = self
+                    .code
+                    .options()
+                    .constrain(table.tree.clone(), |byte| byte)
+                    .context("--table")?;
             }
         }
         let latin1 = if self.symbols.are_latin1(self.format, &self.table) {

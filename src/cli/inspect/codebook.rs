@@ -14,6 +14,7 @@ const MAX_DRAWN: usize = 4096;
 /// The symbol that ends the bits in some course formats.
 const END_SYMBOL: usize = 256;
 
+#[derive(Clone)]
 pub struct Codebook {
     /// Its nodes hold the sums of `counts`, even if it was made from others or from none.
     pub tree: Tree,
@@ -27,6 +28,8 @@ pub struct Codebook {
     pub alphabet: Option<Alphabet>,
     /// Whether the order of the nodes is that of Huffman's merges. A stored tree has lost it.
     pub has_merges: bool,
+    /// The tree that the merges built, if `tree` is what `--canonical` or `--max-length` made of it.
+    pub huffman_tree: Option<Tree>,
     /// The bytes that it takes to store the code.
     pub header_len: usize,
     /// What a count of 1 stands for. Only a table's own weights can be fractions.
@@ -40,6 +43,7 @@ impl Codebook {
         let mut codebook = Self {
             has_merges: tree.nodes().iter().all(|node| node.count() > 0),
             tree: tree.with_counts(counts),
+            huffman_tree: None,
             symbols: (0..=u8::MAX).filter_map(|byte| Symbol::new(&[byte])).collect(),
             counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
             names: Vec::new(),
@@ -79,6 +83,7 @@ impl Codebook {
             counts,
             alphabet: Some(alphabet),
             has_merges,
+            huffman_tree: None,
             header_len: 0,
             unit: Unit::default(),
             has_data: true,
@@ -93,6 +98,25 @@ impl Codebook {
             self.counts.fill(0);
         }
         Self { unit, has_data: has_weights && unit.is_whole(), ..self }
+    }
+
+    /// Does what `--canonical` and `--max-length` ask.
+    pub fn constrained(mut self, options: &Options) -> Result<Self, huff::Error> {
+        // The end symbol has no bytes, and comes last.
+        let key = |symbol| (self.symbols.get(symbol).is_none(), self.symbols.get(symbol));
+        let tree = options.constrain(self.tree.clone(), key)?;
+        if tree != self.tree {
+            let before = std::mem::replace(&mut self.tree, tree);
+            self.huffman_tree = self.has_merges.then_some(before);
+            self.has_merges = false;
+        }
+        Ok(self)
+    }
+
+    /// The code whose tree shows the merges: this one, or the one that it was made of.
+    pub fn of_merges(&self) -> Option<Self> {
+        let tree = self.huffman_tree.as_ref().or(self.has_merges.then_some(&self.tree))?;
+        Some(Self { tree: tree.clone(), has_merges: true, huffman_tree: None, ..self.clone() })
     }
 
     pub fn has_names(&self) -> bool {
@@ -162,43 +186,10 @@ impl Codebook {
         }
         Some(node.symbol().map_or("(unused)".into(), |symbol| self.spell(symbol)))
     }
-
-    pub fn totals(&self) -> Totals {
-        let symbols: u64 = self.counts.iter().sum();
-        let mut bytes = 0;
-        let mut entropy = 0.0;
-        for (symbol, &count) in self.counts.iter().enumerate() {
-            bytes += self.bytes(symbol).len() as u128 * u128::from(count);
-            if count > 0 {
-                let probability = count as f64 / symbols as f64;
-                entropy += probability * (symbols as f64 / count as f64).log2();
-            }
-        }
-        // Each inner node adds one bit to every symbol below it. So no table of codes is needed,
-        // which would be large for millions of n-grams.
-        let inner_nodes = self.tree.nodes().iter().filter(|node| node.children().is_some());
-        let bits = inner_nodes.map(|node| u128::from(node.count())).sum();
-        Totals { bytes, symbols, bits, entropy }
-    }
 }
 
 /// The digits of a number, and the space or the newline after them.
 fn field_len(number: u64) -> usize {
     let digits = number.checked_ilog10().unwrap_or(0) as usize + 1;
     digits + 1
-}
-
-pub struct Totals {
-    /// With a table's own weights for groups, this can pass 2^64.
-    pub bytes: u128,
-    pub symbols: u64,
-    pub bits: u128,
-    /// In bits for each symbol.
-    pub entropy: f64,
-}
-
-impl Totals {
-    pub fn average_bits(&self) -> f64 {
-        self.bits as f64 / self.symbols.max(1) as f64
-    }
 }

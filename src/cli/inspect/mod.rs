@@ -4,6 +4,7 @@ mod archive;
 mod codebook;
 mod encoded;
 mod exercise;
+mod figures;
 mod ngrams;
 mod report;
 mod steps;
@@ -50,7 +51,7 @@ pub struct Args {
     #[arg(help_heading = "Input")]
     text: Option<OsString>,
     /// The input is a course file or a .huff archive
-    #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols"])]
+    #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols", "canonical", "max_length"])]
     #[arg(help_heading = "Input")]
     encoded: bool,
     /// Show this format's code; with --encoded, overrule the guess
@@ -107,15 +108,27 @@ impl Args {
             let options = self.code.options_for(self.format);
             alphabet.validate(&options).map_err(|error| message::explain("", error))?;
         }
+        if self.has_format() && !self.encoded {
+            let options = self.code.options_for(self.format);
+            options.validate().map_err(|error| message::explain("", error))?;
+        }
         if self.encoded {
             return self.show_encoded();
         }
-        let codebook = match alphabet {
+        // The merges are those of Huffman's own tree, so that is built first.
+        let mut codebook = match alphabet {
             _ if !has_input => self.code_of_table(alphabet)?,
             Some(alphabet) => self.code_of_symbols(alphabet)?,
             None => self.code_of_bytes()?,
         };
+        if self.code.canonical || self.code.max_length.is_some() {
+            codebook = codebook.constrained(&self.code.options())?;
+        }
         print(&[], |out| self.show(&codebook, out))
+    }
+
+    fn has_format(&self) -> bool {
+        self.format.is_some() || self.code.dialect.is_some()
     }
 
     fn open(&self) -> Result<Original> {
@@ -130,16 +143,13 @@ impl Args {
         let mut original = self.open()?;
         let name = original.name();
         let explain = |error| message::explain(&name, error);
-        let mut options =
-            self.code.options_for(self.format.or(table.as_ref().and_then(Table::format)));
+        let format = self.format.or(table.as_ref().and_then(Table::format));
+        let mut options = self.code.unconstrained().options_for(format);
         if let Some(table) = &table {
             // With the tree, counting stops at a byte that the table lacks.
             options = options.tree(table.tree.clone());
         }
-        let has_format = self.format.is_some() || self.code.dialect.is_some();
-        if has_format {
-            options.validate().map_err(explain)?;
-        }
+        let has_format = self.has_format();
 
         let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
         if self.symbols.are_chars() {
@@ -166,13 +176,16 @@ impl Args {
         }
         let no_table = || Usage::error("give an input, --text or --table");
         if let Some(alphabet) = alphabet {
-            let table = self.table.load_symbols(alphabet, self.code)?.ok_or_else(no_table)?;
+            let table = self
+                .table
+                .load_symbols(alphabet, self.code.unconstrained())?
+                .ok_or_else(no_table)?;
             protect_from_stdout(&table.file)?;
             return exercise::of_symbols(table, alphabet);
         }
         let table = self.table.load_exercise(self.code)?.ok_or_else(no_table)?;
         table.file.iter().try_for_each(protect_from_stdout)?;
-        exercise::of_bytes(&table, self.code, self.format)
+        exercise::of_bytes(&table, self.code.unconstrained(), self.format)
     }
 
     fn code_of_symbols(&self, alphabet: Alphabet) -> Result<Codebook> {
@@ -180,7 +193,7 @@ impl Args {
         table.iter().try_for_each(|table| protect_from_stdout(&table.file))?;
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
-        let options = self.code.options();
+        let options = self.code.unconstrained().options();
         let explain = |error| message::explain(&original.name(), error);
         Ok(match table {
             None => {

@@ -9,6 +9,7 @@ use huff::course::symbols::{Alphabet, SymbolCode};
 use serde_json::{Value, json};
 
 use super::codebook::Codebook;
+use super::figures::Totals;
 use super::report::write_columns;
 use crate::cli::message::{self, percent};
 
@@ -61,7 +62,7 @@ impl Trial {
         let alphabet = Alphabet::Groups(size);
         let code = SymbolCode::new(data, alphabet, options)?;
         let codebook = Codebook::of_symbols(code, alphabet, true).with_count_line();
-        let totals = codebook.totals();
+        let totals = Totals::of(&codebook);
         Ok(Self {
             size,
             symbols: codebook.symbols.len(),

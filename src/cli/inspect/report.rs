@@ -9,12 +9,13 @@ use huff::{Code, CodeTable, Tree};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::codebook::{Codebook, Totals};
+use super::codebook::Codebook;
+use super::figures::{Figures, Totals};
 use crate::cli::message::{self, as_text, percent};
 use crate::cli::symbol;
 
 /// A row of the table. It borrows its code, because there may be millions of rows.
-struct Entry<'a> {
+pub struct Entry<'a> {
     symbol: usize,
     code: &'a Code,
 }
@@ -62,18 +63,29 @@ fn shape(tree: &Tree) -> impl Iterator<Item = u8> {
     tree.preorder().map(|visit| u8::from(visit.node().children().is_some()))
 }
 
-pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let codes = CodeTable::new(&codebook.tree);
-    let totals = codebook.totals();
-    let mut entries = entries(codebook, &codes);
+/// The headings of [`table_row`], as [`write_columns`] takes them.
+pub fn table_headings(codebook: &Codebook) -> [&'static str; 6] {
+    ["<symbol", number_heading(codebook), count_heading(codebook), "share", "<code", "length"]
+}
+
+/// Each symbol that has a code, the commonest first.
+pub fn commonest_first<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
+    let mut entries = entries(codebook, codes);
     entries.sort_by_key(|entry| (Reverse(codebook.counts[entry.symbol]), entry.code.len()));
-    let headings =
-        ["<symbol", number_heading(codebook), count_heading(codebook), "share", "<code", "length"];
-    let rows = || entries.iter().map(|entry| text_row(codebook, entry, totals.symbols));
-    write_columns(headings, rows, out)?;
+    entries
+}
+
+pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    let figures = Figures::of(codebook);
+    let codes = CodeTable::new(&codebook.tree);
+    let entries = commonest_first(codebook, &codes);
+    let rows = || entries.iter().map(|entry| table_row(codebook, entry, figures.totals.symbols));
+    write_columns(table_headings(codebook), rows, out)?;
 
     writeln!(out)?;
-    write_totals(codebook, &totals, out)?;
+    for (name, figure) in figures.lines(codebook) {
+        writeln!(out, "{name:12} {figure}")?;
+    }
 
     let tree = &codebook.tree;
     let shape: String = shape(tree).map(|bit| char::from(b'0' + bit)).collect();
@@ -83,32 +95,11 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out, "{}", line.trim_end())?)
 }
 
-fn write_totals(codebook: &Codebook, totals: &Totals, out: &mut dyn Write) -> Result<()> {
-    let bits_before = 8 * totals.bytes;
-    if codebook.has_bytes() {
-        writeln!(out, "bits before  {bits_before} ({} bytes)", totals.bytes)?;
-    }
-    if codebook.has_data {
-        writeln!(out, "bits after   {}", totals.bits)?;
-    }
-    // A table that has only codes has no figures at all.
-    if codebook.has_data || !codebook.unit.is_whole() {
-        writeln!(out, "average      {:.3} bits a symbol", totals.average_bits())?;
-        writeln!(out, "entropy      {:.3} bits a symbol", totals.entropy)?;
-    }
-    if codebook.has_bytes() {
-        let header_len = codebook.header_len;
-        let bare = percent(totals.bits, bits_before);
-        let whole = percent(totals.bits.div_ceil(8) + header_len as u128, totals.bytes);
-        writeln!(
-            out,
-            "ratio        {bare} without the header, {whole} with it ({header_len} bytes)"
-        )?;
-    }
-    Ok(())
-}
-
-fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64) -> [String; 6] {
+pub fn table_row(
+    codebook: &Codebook,
+    &Entry { symbol, code }: &Entry<'_>,
+    total: u64,
+) -> [String; 6] {
     let count = codebook.counts[symbol];
     [
         codebook.spell(symbol),
@@ -122,13 +113,19 @@ fn text_row(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>, total: u64
 
 /// The layout is written by hand, so that the arrays need not be held in memory.
 pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let totals = codebook.totals();
+    let Figures { totals, fixed_length_bits, shannon_fano_bits, variance } = Figures::of(codebook);
     writeln!(out, "{{")?;
     writeln!(out, r#"  "bytes": {},"#, size(codebook.has_bytes(), totals.bytes))?;
     writeln!(out, r#"  "bits": {},"#, size(codebook.has_data, totals.bits))?;
-    writeln!(out, r#"  "average_bits": {},"#, json!(totals.average_bits()))?;
+    writeln!(out, r#"  "average_bits": {},"#, json!(totals.average(totals.bits)))?;
     writeln!(out, r#"  "entropy": {},"#, json!(totals.entropy))?;
     writeln!(out, r#"  "header_bytes": {},"#, codebook.header_len)?;
+    writeln!(out, r#"  "efficiency": {},"#, json!(totals.efficiency()))?;
+    writeln!(out, r#"  "variance": {},"#, json!(variance))?;
+    for (code, bits) in [("fixed_length", fixed_length_bits), ("shannon_fano", shannon_fano_bits)] {
+        writeln!(out, r#"  "{code}_bits": {},"#, size(codebook.has_data, bits))?;
+        writeln!(out, r#"  "{code}_average_bits": {},"#, json!(totals.average(bits)))?;
+    }
 
     let codes = CodeTable::new(&codebook.tree);
     let entries = entries(codebook, &codes);
@@ -179,7 +176,7 @@ fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
 
 pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let codes = CodeTable::new(&codebook.tree);
-    let total = codebook.totals().symbols.max(1);
+    let total = Totals::of(codebook).symbols.max(1);
     let has_groups = matches!(codebook.alphabet, Some(Alphabet::Groups(_)));
     let mut writer = csv::Writer::from_writer(out);
     let headings =

@@ -6,7 +6,7 @@
 
 use std::io::Write;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use huff::Node;
 
 use super::codebook::Codebook;
@@ -17,11 +17,19 @@ use crate::cli::table::Unit;
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;
 
+pub const REARRANGED: &str =
+    "That is Huffman's tree. The code is then made canonical, within any limit on its length.";
+
 pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    ensure!(codebook.has_merges, "a stored tree has no record of its merges; use --tree");
-    let steps = Steps::new(codebook);
+    let merged =
+        codebook.of_merges().context("a stored tree has no record of its merges; use --tree")?;
+    let steps = Steps::new(&merged);
     let headings = ["step", "<merge: bit 0 + bit 1", "<queue, next out first"];
-    write_columns(headings, || (0..steps.leaves).map(|step| steps.row(step)), out)
+    write_columns(headings, || (0..steps.leaves).map(|step| steps.row(step)), out)?;
+    if codebook.huffman_tree.is_some() {
+        writeln!(out, "\n{REARRANGED}")?;
+    }
+    Ok(())
 }
 
 /// Step 0 is the start, and step `n` is the `n`th merge.

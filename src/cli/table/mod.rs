@@ -89,10 +89,15 @@ impl TableArgs {
 
     /// The tie rule in `code` applies to a table of counts.
     pub fn load(&self, code: CodeArgs) -> Result<Option<Table>> {
-        self.load_with(code, csv::parse)
+        let Some(table) = self.load_with(code, csv::parse)? else {
+            return Ok(None);
+        };
+        let tree = code.options().constrain(table.tree, |symbol| symbol).context("--table")?;
+        Ok(Some(Table { tree, ..table }))
     }
 
-    /// Like [`Self::load`], for a table that is only shown, and so may have names for symbols.
+    /// Like [`Self::load`], for a table that is only shown, and so may have names for symbols. Its
+    /// code is not yet made canonical or limited.
     pub fn load_exercise(&self, code: CodeArgs) -> Result<Option<Table>> {
         self.load_with(code, |text, code| match csv::parse(text, code) {
             Err(error) if error.is::<csv::NotAByte>() => csv::parse_names(text, code),
@@ -142,7 +147,7 @@ fn parse_symbol_table(
 ) -> Result<(SymbolCode, Unit)> {
     let text = text::decode(&bytes)?.context("a table of characters or groups is a CSV file")?;
     drop(bytes);
-    csv::parse_symbols(text, alphabet, &code.options())
+    csv::parse_symbols(text, alphabet, code)
 }
 
 fn parse_table(head: &[u8], code: CodeArgs, parse_csv: CsvParser) -> Result<Table> {

@@ -86,7 +86,8 @@ impl<'a> Case<'a> {
     /// The tree that another rule gives.
     pub fn tree_of(&self, rule: Rule) -> Tree {
         let layout = Layout { ties: rule.ties, ..self.layout };
-        build_tree(&self.counts, layout, &Options::default().leaves(rule.leaves))
+        let options = Options { constraints: self.options.constraints, ..Options::default() };
+        build_tree(&self.counts, layout, &options.leaves(rule.leaves))
     }
 
     /// Whether huff writes exactly this file.

@@ -6,7 +6,7 @@ use super::search::Effort;
 use super::{Finding, Verdict};
 use crate::freq::Counts;
 use crate::spelling;
-use crate::tree::Tree;
+use crate::tree::{Constraints, Tree};
 
 /// A `u8` for bytes, so that they need no copy, and a wider type for other symbols.
 pub(super) trait Number: Copy + Into<u32> {}
@@ -21,6 +21,7 @@ pub(super) struct Coded<'a, S> {
     pub tree: &'a Tree,
     /// The rule that gave the tree. `None` for an agreed code, which allows no other.
     pub rule: Option<Rule>,
+    pub constraints: Constraints,
     pub optimal_bits: usize,
     pub effort: Effort,
     pub names: &'a dyn Names,

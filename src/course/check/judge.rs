@@ -31,6 +31,10 @@ pub(super) fn judge(
         Newline::Keep => Cow::Borrowed(original),
         Newline::Lf => Cow::Owned(input::with_lf(original)),
     });
+    if asked.constraints.max_length.is_some() {
+        // Encoding refuses an original that has too many symbols for the limit.
+        asked.constraints.check(&Case::new(&as_asked, asked.clone(), true).tree)?;
+    }
     let has_cr = as_asked.counts.get(b'\r') > 0;
     let translated = has_cr.then(|| Original::new(Cow::Owned(input::with_lf(original))));
 
@@ -119,6 +123,7 @@ impl<'a> Attempt<'a> {
         }
 
         options.tree = asked.agreed_tree().cloned();
+        options.constraints = asked.constraints;
         options.dialect = asked.dialect_of(submission.format);
 
         let mut departures = Vec::new();
@@ -127,6 +132,9 @@ impl<'a> Attempt<'a> {
         }
         if !options.nul_eof && asked.nul_eof {
             departures.push("it has no NUL end marker");
+        }
+        if submission.stored_counts().is_some() && asked.constraints.are_set() {
+            departures.push("to huff decode, its counts stand for Huffman's own tree");
         }
         if submission.lacks_preamble() {
             departures.push("its packed bits are bare, with no count line");

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::course::options::Options;
-use crate::tree::{Leaves, Ties, Tree};
+use crate::tree::{Constraints, Leaves, Ties, Tree};
 
 /// A tie rule with an order of leaves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,12 +83,15 @@ impl Rule {
 }
 
 /// The tree that each rule builds from the weights of an agreed table. A table of codes has none.
-pub(super) fn trees_of_table(table: &Tree) -> impl Iterator<Item = (Rule, Tree)> + use<> {
+pub(super) fn trees_of_table(
+    table: &Tree,
+    constraints: Constraints,
+) -> impl Iterator<Item = (Rule, Tree)> + use<> {
     let weights: Vec<(u32, u64)> =
         table.leaves().map(|(node, symbol)| (symbol as u32, table.nodes()[node].count())).collect();
     let has_weights = weights.iter().all(|&(_, weight)| weight > 0);
     let rules = if has_weights { Rule::all() } else { Vec::new() };
-    rules.into_iter().map(move |rule| (rule, rule.tree(&weights)))
+    rules.into_iter().map(move |rule| (rule, constraints.apply(rule.tree(&weights))))
 }
 
 /// The trees of programs that sort their leaves by weight first, as Python's `most_common` does. No

@@ -9,7 +9,7 @@ use crate::course::format::Format;
 use crate::course::options::{Newline, Options};
 use crate::course::symbols::{Alphabet, Numbered, Original};
 use crate::error::{Error, Result};
-use crate::tree::Tree;
+use crate::tree::{Constraints, Tree};
 
 /// A wrong file costs a tree for each tie rule. Unicode has fewer characters than this.
 const MAX_SYMBOLS: usize = 1_200_000;
@@ -87,6 +87,7 @@ struct Case<'a> {
     original: Original<'a>,
     numbered: Numbered,
     rule: Rule,
+    constraints: Constraints,
     tree: Tree,
 }
 
@@ -99,8 +100,8 @@ impl<'a> Case<'a> {
             return Err(Error::invalid(cause));
         }
         let rule = Rule::asked(options, Format::Bits.ties());
-        let tree = numbered.tree(rule.ties, rule.leaves);
-        Ok(Self { alphabet, original, numbered, rule, tree })
+        let tree = options.constrain(numbered.tree(rule.ties, rule.leaves), |number| number)?;
+        Ok(Self { alphabet, original, numbered, rule, constraints: options.constraints, tree })
     }
 
     fn coded(&self, effort: Effort) -> Coded<'_, u32> {
@@ -110,6 +111,7 @@ impl<'a> Case<'a> {
             histogram: Histogram { counts: counts.clone(), first_seen: first_seen.clone() },
             tree: &self.tree,
             rule: Some(self.rule),
+            constraints: self.constraints,
             effort,
             optimal_bits: self.tree.bits() as usize,
             names: self,
@@ -117,8 +119,10 @@ impl<'a> Case<'a> {
     }
 
     fn judge(&self, submission: &Submission<'_>, effort: Effort) -> Finding {
-        let other_trees =
-            self.rule.others().map(|rule| (rule, self.numbered.tree(rule.ties, rule.leaves)));
+        let other_trees = self
+            .rule
+            .others()
+            .map(|rule| (rule, self.constraints.apply(self.numbered.tree(rule.ties, rule.leaves))));
         verdict::on_unknown_code(&self.coded(effort), &submission.bits, other_trees)
     }
 }

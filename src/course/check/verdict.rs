@@ -69,6 +69,7 @@ fn on_symbols(
         histogram,
         tree: &case.tree,
         rule: case.rule(),
+        constraints: case.options.constraints,
         effort,
         optimal_bits: case.optimal_bits,
         names: &ByteNames,
@@ -93,7 +94,7 @@ fn other_trees<'a>(
     submission: &Submission<'_>,
 ) -> Box<dyn Iterator<Item = (Rule, Tree)> + 'a> {
     let Some(own) = case.rule() else {
-        return Box::new(rule::trees_of_table(&case.tree));
+        return Box::new(rule::trees_of_table(&case.tree, case.options.constraints));
     };
     let mut rules: Vec<Rule> = own.others().collect();
     rules.sort_by_key(|&rule| rule != submission.asked_rule);
@@ -276,6 +277,10 @@ fn fault_of_length(
             "The file has no bits. If it is meant as a count line alone, use --format header."
                 .into(),
         )
+    } else if let Some(limit) = coded.constraints.max_length.filter(|_| bits.len < optimum) {
+        Some(format!(
+            "The file is cut, or has a code of over {limit} bits: it takes {optimum} bits to stay within that."
+        ))
     } else if bits.len < optimum {
         Some(format!("The file is cut: no prefix code takes under {optimum} bits."))
     } else if has_our_codes && !is_lone_symbol {
@@ -293,6 +298,15 @@ fn is_same_code(coded: &Coded<'_, impl Number>, tree: &Tree, theirs: &Codes) -> 
 
 /// The verdict on a prefix code that gives the file's `bits`.
 fn on_valid_code(coded: &Coded<'_, impl Number>, theirs: &Codes, bits: usize) -> Finding {
+    for &symbol in &coded.histogram.first_seen {
+        if let Some(code) = theirs.get(symbol).filter(|it| !coded.constraints.allow(it.len())) {
+            let note = format!(
+                "The code of {} is {code}, which is over --max-length.",
+                coded.names.mention(symbol)
+            );
+            return coded.finding(Verdict::Wrong, bits, vec![note]);
+        }
+    }
     let excess = bits.saturating_sub(coded.optimal_bits);
     if excess == 0 && is_same_code(coded, coded.tree, theirs) {
         let notes = vec!["The code is the same as huff's.".into()];
@@ -300,6 +314,17 @@ fn on_valid_code(coded: &Coded<'_, impl Number>, theirs: &Codes, bits: usize) ->
     }
     if coded.rule.is_none() {
         return coded.finding(Verdict::Wrong, bits, vec![NOT_THE_TABLE.into()]);
+    }
+    // Such a code does not come from merges, so the advice on them would mislead.
+    if coded.constraints.are_set() {
+        let (verdict, summary) = match excess {
+            0 => (
+                Verdict::Optimal,
+                "The code is just as short, but not the one that was asked for.".into(),
+            ),
+            _ => (Verdict::Suboptimal, format!("The code is valid, but {excess} bit(s) too long.")),
+        };
+        return coded.finding(verdict, bits, vec![summary]);
     }
     let mut finding = if excess == 0 {
         let summary = "The tree is not huff's, but it is just as short. \

@@ -30,7 +30,7 @@ impl SymbolCode {
     /// to be characters and is not UTF-8.
     pub fn new(original: &[u8], alphabet: Alphabet, options: &Options) -> Result<Self> {
         let histogram = histogram(&Original::new(original, alphabet, options)?, alphabet)?;
-        Ok(Self::huffman(histogram, alphabet, options))
+        Self::huffman(histogram, alphabet, options)
     }
 
     /// The Huffman code of a table of weights. Its order stands for the order of first appearance,
@@ -66,7 +66,7 @@ impl SymbolCode {
                 bins.push(Bin { symbol, count });
             }
         }
-        Ok(Self { is_table: true, ..Self::huffman(bins, alphabet, options) })
+        Ok(Self { is_table: true, ..Self::huffman(bins, alphabet, options)? })
     }
 
     /// The code of a table of codes, each 1 to 255 of the characters `0` and `1`.
@@ -121,15 +121,16 @@ impl SymbolCode {
     }
 
     /// `bins` are in order of first appearance.
-    fn huffman(mut bins: Vec<Bin>, alphabet: Alphabet, options: &Options) -> Self {
+    fn huffman(mut bins: Vec<Bin>, alphabet: Alphabet, options: &Options) -> Result<Self> {
         let ties = options.ties.unwrap_or_default();
         // The tree knows only the symbols' numbers, so they must be in the order that the rule uses.
         if !ties.uses_order_of_appearance_with(options.leaves_for(ties)) {
             bins.sort_unstable_by_key(|bin| bin.symbol);
         }
         let tree = Tree::build((0..).zip(bins.iter().map(|bin| bin.count)), ties);
-        let symbols = bins.iter().map(|bin| bin.symbol).collect();
-        Self { alphabet, symbols, tree, is_table: false }
+        let symbols: Vec<Symbol> = bins.into_iter().map(|bin| bin.symbol).collect();
+        let tree = options.constrain(tree, |number| symbols[number])?;
+        Ok(Self { alphabet, symbols, tree, is_table: false })
     }
 
     /// The number of each symbol.

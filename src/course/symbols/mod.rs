@@ -1,7 +1,7 @@
 //! Codes whose symbols are Unicode characters or groups of bytes, written as ASCII bits.
 //!
-//! Of the [`Options`](super::Options), the tie rule, the order of leaves, the line ends and the
-//! limit on output apply here. An original is held in memory.
+//! Of the [`Options`](super::Options), the tie rule, the order of leaves, the canonical form, the line
+//! ends and the limits on length and output apply here. An original is held in memory.
 //!
 //! ```
 //! use huff::course::Options;

@@ -20,8 +20,10 @@ const COUNT: &[&str] = &["count", "frequency", "frequencies", "freq", "weight"];
 const PROBABILITY: &[&str] =
     &["probability", "probabilities", "prob", "p", "percent", "percentage", "%"];
 const CODE: &[&str] = &["code", "codeword"];
+/// These count only where there are no weights and no codes.
+const LENGTH: &[&str] = &["length", "len", "code length", "bit length", "bits"];
 
-const ADVICE: &str = "add a row of headings: symbol or byte, and count or code";
+const ADVICE: &str = "add a row of headings: symbol or byte, and count, code or length";
 
 /// The index of each column that the table has.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -31,20 +33,25 @@ pub struct Columns {
     pub code_point: Option<usize>,
     pub count: Option<usize>,
     pub code: Option<usize>,
+    pub length: Option<usize>,
 }
 
 impl Columns {
     /// The columns that a row names, if they are enough for a table.
     pub fn named_in(row: &Row) -> Option<Self> {
-        let columns = Self {
+        let mut columns = Self {
             symbol: columns_named(SYMBOL, row).next(),
             byte: columns_named(BYTE, row).next(),
             code_point: columns_named(CODE_POINT, row).next(),
             count: columns_named(COUNT, row).chain(columns_named(PROBABILITY, row)).next(),
             code: columns_named(CODE, row).next(),
+            length: None,
         };
+        if columns.count.or(columns.code).is_none() {
+            columns.length = columns_named(LENGTH, row).next();
+        }
         let has_symbols = columns.symbol.or(columns.byte).or(columns.code_point).is_some();
-        let has_values = columns.count.is_some() || columns.code.is_some();
+        let has_values = columns.count.or(columns.code).or(columns.length).is_some();
         (has_symbols && has_values).then_some(columns)
     }
 }

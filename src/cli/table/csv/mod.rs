@@ -1,7 +1,8 @@
-//! A table as a CSV file: symbols or bytes, with their counts or their codes.
+//! A table as a CSV file: symbols or bytes, with their counts, their codes or their codes' lengths.
 
 mod columns;
 mod dictionary;
+mod lengths;
 mod names;
 mod rows;
 mod symbols;
@@ -30,13 +31,14 @@ struct Entry<S> {
     row: usize,
     symbol: S,
     count: Box<str>,
+    /// Or at first its length, in a table of lengths.
     code: Box<str>,
 }
 
 /// The rows of a table, in its order. `S` is a byte, or a longer symbol.
 struct Entries<S> {
     list: Vec<Entry<S>>,
-    has_count_column: bool,
+    columns: Columns,
     unit: Unit,
 }
 
@@ -50,10 +52,11 @@ pub fn parse(text: &str, code: CodeArgs) -> Result<Table> {
         }
         Ok(byte)
     })?;
-    table_of(&entries, code)
+    table_of(entries, code)
 }
 
-fn table_of(entries: &Entries<u8>, code: CodeArgs) -> Result<Table> {
+fn table_of(mut entries: Entries<u8>, code: CodeArgs) -> Result<Table> {
+    entries.turn_lengths_into_codes()?;
     if !entries.gives_codes() {
         let counts = Counts::from_pairs(entries.counts()?).map_err(|it| entries.with_row(&it))?;
         return Ok(Table::of_weights(counts, entries.unit, code));
@@ -77,7 +80,7 @@ impl<S: Copy> Entries<S> {
                 row: row.number,
                 symbol: symbol_of(row, columns).with_context(|| format!("row {}", row.number))?,
                 count: columns.count.map_or("", |column| row.bare(column)).into(),
-                code: columns.code.map_or("", |column| row.bare(column)).into(),
+                code: columns.code.or(columns.length).map_or("", |column| row.bare(column)).into(),
             });
             Ok(())
         };
@@ -91,12 +94,12 @@ impl<S: Copy> Entries<S> {
         };
         ensure!(!list.is_empty(), "the table has no symbols");
         let unit = Unit::of_column(list.iter().map(|entry| &*entry.count));
-        Ok(Self { list, has_count_column: columns.count.is_some(), unit })
+        Ok(Self { list, columns, unit })
     }
 
     /// Codes say more than counts do, unless there are none, as for a lone symbol.
     fn gives_codes(&self) -> bool {
-        !self.has_count_column || self.list.iter().any(|entry| !entry.code.is_empty())
+        self.columns.count.is_none() || self.list.iter().any(|entry| !entry.code.is_empty())
     }
 
     fn codes(&self) -> Vec<(S, &str)> {

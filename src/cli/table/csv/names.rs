@@ -29,7 +29,7 @@ pub fn parse_names(text: &str, code: CodeArgs) -> Result<Table> {
     for (entry, name) in entries.list.iter_mut().zip(&listed) {
         entry.symbol = names.partition_point(|other| other < name) as u8;
     }
-    Ok(Table { names, ..table_of(&entries, code)? })
+    Ok(Table { names, ..table_of(entries, code)? })
 }
 
 /// A cell as a name that is safe to show.

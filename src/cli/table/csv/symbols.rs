@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, bail, ensure};
-use huff::course::Options;
 use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
 
 use super::columns::Columns;
 use super::rows::Row;
 use super::{Entries, parse_byte, parse_count};
+use crate::cli::args::CodeArgs;
 use crate::cli::message;
 use crate::cli::symbol;
 use crate::cli::table::Unit;
@@ -22,13 +22,13 @@ const MAX_ROWS: usize = 2_000_000;
 pub fn parse_symbols(
     text: String,
     alphabet: Alphabet,
-    options: &Options,
+    code: CodeArgs,
 ) -> Result<(SymbolCode, Unit)> {
     if let Some(line) = lines(&text).find(|line| line.text.len() > MAX_LINE) {
         bail!("row {}: over the limit of 1 MiB for a row", line.number);
     }
     let mut row_of_symbol = HashMap::new();
-    let entries = Entries::read(text, move |row, columns| {
+    let mut entries = Entries::read(text, move |row, columns| {
         let symbol = symbol_of(row, columns, alphabet)?;
         if let Some(first) = row_of_symbol.insert(symbol, row.number) {
             bail!("its symbol is also in row {first}");
@@ -36,16 +36,25 @@ pub fn parse_symbols(
         ensure!(row_of_symbol.len() <= MAX_ROWS, "over the limit of {MAX_ROWS} rows");
         Ok(symbol)
     })?;
-    let code = if entries.gives_codes() {
-        SymbolCode::from_codes(&entries.codes(), alphabet)
-    } else {
-        SymbolCode::from_counts(&entries.counts()?, alphabet, options)
-    };
-    let unit = if entries.gives_codes() { Unit::default() } else { entries.unit };
-    code.map(|code| (code, unit)).map_err(|error| match error.offset() {
-        Some(_) => entries.with_row(&error),
-        None => message::explain("", error),
-    })
+    entries.turn_lengths_into_codes()?;
+    if !entries.gives_codes() {
+        let built = SymbolCode::from_counts(&entries.counts()?, alphabet, &code.options());
+        return Ok((built.map_err(|error| explain(&entries, error))?, entries.unit));
+    }
+    let mut given = SymbolCode::from_codes(&entries.codes(), alphabet);
+    if given.is_ok() && (code.canonical || code.max_length.is_some()) {
+        entries.constrain_codes(code)?;
+        given = SymbolCode::from_codes(&entries.codes(), alphabet);
+    }
+    Ok((given.map_err(|error| explain(&entries, error))?, Unit::default()))
+}
+
+fn explain(entries: &Entries<Symbol>, error: huff::Error) -> anyhow::Error {
+    match (error.offset(), error.kind()) {
+        (Some(_), _) => entries.with_row(&error),
+        (None, huff::ErrorKind::InvalidOptions) => message::explain("", error),
+        (None, _) => error.into(),
+    }
 }
 
 /// A row's symbol, from its numbers or else from its spelling. If it has both, they must agree.

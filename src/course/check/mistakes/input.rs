@@ -6,7 +6,7 @@ use crate::course::check::rule::{self, Rule};
 use crate::course::options::Options;
 use crate::course::symbols::{Alphabet, Numbered, Original};
 use crate::freq::Counts;
-use crate::tree::{MAX_DEPTH, Tree};
+use crate::tree::{Constraints, MAX_DEPTH, Tree};
 
 /// The most different characters or groups. Each input costs a tree for each tie rule.
 const MAX_SYMBOLS: usize = 16_384;
@@ -95,22 +95,26 @@ impl Counted {
     }
 
     /// The code of each tie rule. An `end` symbol or marker counts once, and enters last.
-    pub fn known_codes(&self, end: Option<u32>) -> Vec<KnownCode> {
+    pub fn known_codes(&self, end: Option<u32>, constraints: Constraints) -> Vec<KnownCode> {
         let mut weights = self.weights.clone();
         if let Some(end) = end {
             weights.retain(|&(symbol, _)| symbol != end);
             weights.push((end, 1));
         }
         let trees = Rule::all().into_iter().map(|rule| (rule, rule.tree(&weights)));
-        trees.filter(|(_, tree)| height(tree) <= MAX_DEPTH).map(KnownCode::of_rule).collect()
+        let trees = trees.filter(|(_, tree)| height(tree) <= MAX_DEPTH);
+        trees.map(|(rule, tree)| KnownCode::of_rule((rule, constraints.apply(tree)))).collect()
     }
 }
 
 impl KnownCode {
     /// An agreed table's own code, and those that the tie rules make of its weights.
-    pub fn of_table(table: &Tree) -> Vec<Self> {
+    pub fn of_table(table: &Tree, constraints: Constraints) -> Vec<Self> {
         let own = Self { rule: None, codes: Codes::of(table) };
-        [own].into_iter().chain(rule::trees_of_table(table).map(Self::of_rule)).collect()
+        [own]
+            .into_iter()
+            .chain(rule::trees_of_table(table, constraints).map(Self::of_rule))
+            .collect()
     }
 
     fn of_rule((rule, tree): (Rule, Tree)) -> Self {

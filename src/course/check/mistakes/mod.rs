@@ -161,11 +161,11 @@ fn explain_from(input: &Counted, rows: &[usize], file: &[u8], asked: &Options) -
     for file in &files {
         let writers = variants(Writer::default(), &file.rows, Writer::changed);
         for frame in file::frames(&file.value, input, asked) {
-            let known_codes = codes_by_end.entry(frame.end).or_insert_with(|| {
-                asked
-                    .agreed_tree()
-                    .map_or_else(|| input.known_codes(frame.end), KnownCode::of_table)
-            });
+            let known_codes =
+                codes_by_end.entry(frame.end).or_insert_with(|| match asked.agreed_tree() {
+                    Some(table) => KnownCode::of_table(table, asked.constraints),
+                    None => input.known_codes(frame.end, asked.constraints),
+                });
             for writer in &writers {
                 found.extend(explain_frame(input, &frame, known_codes, writer, asked));
             }
