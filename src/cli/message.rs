@@ -90,7 +90,7 @@ pub fn name(path: &Path) -> String {
     name
 }
 
-/// Whether a terminal would act on a character, and not just show it.
+/// Whether a terminal would act on a character and not just show it, or a report could not hold it.
 fn is_control(character: char) -> bool {
     // Unicode's Bidi_Control characters, which reorder the text around them.
     let is_bidi = matches!(
@@ -98,7 +98,9 @@ fn is_control(character: char) -> bool {
         '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}'
     );
     let is_separator = matches!(character, '\u{2028}' | '\u{2029}');
-    character.is_control() || is_bidi || is_separator
+    // XML has no way to write these two.
+    let is_noncharacter = matches!(character, '\u{fffe}' | '\u{ffff}');
+    character.is_control() || is_bidi || is_separator || is_noncharacter
 }
 
 /// Text that is safe on a terminal.

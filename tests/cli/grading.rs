@@ -218,3 +218,38 @@ fn a_lone_fifo_is_read_only_if_a_program_writes_it() {
     folder.ok("mkfifo out; huff encode in >out & huff check --strict in out");
     folder.fails("huff check in out", "nothing writes to");
 }
+
+#[test]
+fn junit_has_a_case_for_each_file() {
+    let odd_name = "<a> & \"b\"\u{1b}\u{ffff}";
+    let folder = Folder::new().with("in", "aaabbbbcc").with(odd_name, "11111100000101");
+    let report = folder
+        .ok(&format!("huff encode in good; ! huff check --junit in good '{odd_name}' absent"));
+    let document = roxmltree::Document::parse(&report).unwrap();
+    let suite = document.root_element().first_element_child().unwrap();
+    let totals = ["name", "tests", "failures", "errors"].map(|key| suite.attribute(key).unwrap());
+    assert_eq!(totals, ["in", "3", "1", "1"]);
+
+    let cases: Vec<_> = suite.children().filter(|node| node.has_tag_name("testcase")).collect();
+    assert_eq!(cases[1].attribute("name"), Some(r#"<a> & "b"\u{1b}\u{ffff}"#));
+    let results = [0, 1, 2].map(|index| cases[index].first_element_child().unwrap());
+    assert_eq!(results.map(|it| it.tag_name().name()), ["system-out", "failure", "error"]);
+    assert!(results[1].attribute("message").unwrap().starts_with("wrong: Each code is written"));
+}
+
+#[test]
+#[ignore = "needs jq"]
+fn the_recipe_for_gradescope_gives_a_score_for_any_outcome() {
+    let page = std::fs::read_to_string(crate::folder::project("docs/coursework.md")).unwrap();
+    let recipe = page.split("```sh\n").find(|block| block.starts_with("# run_autograder")).unwrap();
+    let folder = Folder::new().with("recipe", recipe.split("```").next().unwrap());
+    folder.ok("mkdir source submission results; cd source; printf aab | tee a.txt b.txt >c.txt");
+    folder
+        .ok("huff encode --format text source/a.txt submission/a.out; echo 110 >submission/b.out");
+    let results =
+        folder.json("sed 's|/autograder|.|' recipe | bash 2>log; cat results/results.json");
+    let tests = results["tests"].as_array().unwrap();
+    assert_eq!(Vec::from_iter(tests.iter().map(|test| &test["score"])), [1, 0, 0]);
+    assert_eq!([&tests[2]["name"], &tests[2]["status"]], ["submission/c.out", "failed"]);
+    assert!(tests[1]["output"].as_str().unwrap().contains("another format"));
+}

@@ -62,7 +62,9 @@ fn every_view_of_any_bytes_is_plain_text() {
     let folder =
         Folder::new().with("empty", "").with("one", "zz").with("all", samples::skewed(9000));
     for input in ["empty", "one", "all", "all --ngram 2", "one --ngram 3", "empty --ngram 2"] {
-        for view in ["", "--steps", "--json", "--csv", "--tree ascii", "--tree dot", "--tree svg"] {
+        for view in
+            ["", "--steps", "--html", "--json", "--csv", "--tree ascii", "--tree dot", "--tree svg"]
+        {
             let shown = folder.ok(&format!("huff inspect {input} {view}"));
             assert!(
                 shown.bytes().all(|byte| byte == b'\n' || (32..127).contains(&byte))

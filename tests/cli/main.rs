@@ -22,6 +22,7 @@ mod grading;
 mod inspect;
 mod limits;
 mod manual;
+mod page;
 mod salvage;
 mod shell_batches;
 mod shell_files;

@@ -192,7 +192,7 @@ fn the_docs_examples_print_what_they_say() {
 }
 
 #[test]
-fn the_readmes_tree_is_what_huff_draws() {
+fn the_guides_tree_is_what_huff_draws() {
     Folder::new().ok(&format!(
         "huff inspect --text 'go go gophers' --tree svg | cmp - {:?}",
         project("docs/tree.svg")

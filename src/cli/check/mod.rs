@@ -1,6 +1,7 @@
 //! `huff check`: judges the files that other programs wrote, and says what to fix.
 
 mod grade;
+mod junit;
 mod report;
 mod sheet;
 
@@ -38,6 +39,7 @@ undecided, wrong and missing, which always fail. Exits 1 if any file fails.
 Examples:
   huff check in.txt out.txt
   huff check --format text --accept same-code --csv in.txt class/*/out.txt")]
+#[command(mut_arg("ngram", |arg| arg.hide_short_help(true)))]
 pub struct Args {
     /// The file that was encoded
     original: PathBuf,
@@ -66,6 +68,9 @@ pub struct Args {
     /// Write a sheet for a grade book
     #[arg(long, conflicts_with = "json", help_heading = "Output")]
     csv: bool,
+    /// Write JUnit XML, for a CI system
+    #[arg(long, conflicts_with_all = ["json", "csv"], help_heading = "Output")]
+    junit: bool,
 }
 
 /// What every file is held against.
@@ -108,6 +113,7 @@ impl Args {
         }
         io::print(&[], |out| match &grades[..] {
             _ if self.csv => sheet::write(&grades, out),
+            _ if self.junit => junit::write(&assignment.name, &grades, out),
             _ if self.json => report::json(&grades, out),
             [grade] => report::one_file(grade, out),
             _ => report::class(&grades, out),

@@ -24,9 +24,12 @@ pub fn one_file(grade: &Grade<'_>, out: &mut dyn Write) -> Result<()> {
         Outcome::Missing(_) => return Ok(()),
     };
     writeln!(out, "{verdict}: {} bits; the optimum is {}", finding.bits(), finding.optimal_bits())?;
+    if let Some(note) = &grade.format_note {
+        writeln!(out, "  {note}")?;
+    }
     // The first notes are the advice for each cause.
     let mut causes = finding.causes().iter();
-    for note in finding.notes().iter().chain(&grade.format_note) {
+    for note in finding.notes() {
         match causes.next() {
             Some(cause) => writeln!(out, "  {cause}: {note}")?,
             None => writeln!(out, "  {note}")?,

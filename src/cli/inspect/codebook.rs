@@ -36,6 +36,8 @@ pub struct Codebook {
     pub unit: Unit,
     /// Whether the counts are those of some data, which then has a size.
     pub has_data: bool,
+    /// The start of the data, as it is coded. Only `--html` needs it, and it is otherwise empty.
+    pub excerpt: Vec<u8>,
 }
 
 impl Codebook {
@@ -51,6 +53,7 @@ impl Codebook {
             header_len: 0,
             unit: Unit::default(),
             has_data: true,
+            excerpt: Vec::new(),
         };
         if tree.nodes().iter().any(|node| node.symbol() == Some(END_SYMBOL)) {
             codebook.counts.push(1);
@@ -87,6 +90,7 @@ impl Codebook {
             header_len: 0,
             unit: Unit::default(),
             has_data: true,
+            excerpt: Vec::new(),
         }
     }
 

@@ -5,8 +5,10 @@ mod codebook;
 mod encoded;
 mod exercise;
 mod figures;
+mod html;
 mod ngrams;
 mod report;
+mod source;
 mod steps;
 mod svg;
 mod tree;
@@ -16,15 +18,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use huff::course::symbols::{Alphabet, SymbolCode};
-use huff::course::{self, Format, Preamble};
+use huff::course::Format;
+use huff::course::symbols::Alphabet;
 
 use super::args::{self, AlphabetArgs, CodeArgs};
-use super::io::{Input, ProgressArgs, buffered, print, protect_from_stdout};
+use super::io::{Input, ProgressArgs, print, protect_from_stdout};
 use super::message::{self, Usage};
-use super::original::Original;
+use super::table::TableArgs;
 use super::table::code_file;
-use super::table::{Table, TableArgs};
 use super::unpack;
 use codebook::Codebook;
 use ngrams::Comparison;
@@ -33,10 +34,11 @@ const EXAMPLES: &str = "\
 Examples:
   huff inspect --text AAABBACCCD --steps
   huff inspect --table probabilities.csv --steps
-  huff inspect --tree svg in.txt > tree.svg";
+  huff inspect --html in.txt > steps.html";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
+  huff inspect --tree svg in.txt > tree.svg
   huff inspect --format duke in.txt       Show a course's own tree
   huff inspect --encoded out.txt          Show the code that a file carries
   huff inspect --ngram 1,2,3 in.txt       Compare sizes of groups"))]
@@ -54,7 +56,9 @@ pub struct Args {
     #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols", "canonical", "max_length"])]
     #[arg(help_heading = "Input")]
     encoded: bool,
-    /// Show this format's code; with --encoded, overrule the guess
+    /// Show this format's code
+    ///
+    /// With --encoded, it overrules the guess.
     #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
     format: Option<Format>,
     /// Draw the tree
@@ -63,6 +67,9 @@ pub struct Args {
     /// Show each merge, with the queue
     #[arg(long, group = "view", help_heading = "Output")]
     steps: bool,
+    /// Write a page that steps through the merges
+    #[arg(long, group = "view", help_heading = "Output")]
+    html: bool,
     /// Write JSON
     #[arg(long, group = "view", help_heading = "Output")]
     json: bool,
@@ -127,90 +134,10 @@ impl Args {
         print(&[], |out| self.show(&codebook, out))
     }
 
-    fn has_format(&self) -> bool {
-        self.format.is_some() || self.code.dialect.is_some()
-    }
-
-    fn open(&self) -> Result<Original> {
-        let original = Original::open(self.text.as_deref(), self.input.as_deref())?;
-        original.file.iter().try_for_each(protect_from_stdout)?;
-        Ok(original)
-    }
-
-    fn code_of_bytes(&self) -> Result<Codebook> {
-        let table = self.table.load(self.code)?;
-        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
-        let mut original = self.open()?;
-        let name = original.name();
-        let explain = |error| message::explain(&name, error);
-        let format = self.format.or(table.as_ref().and_then(Table::format));
-        let mut options = self.code.unconstrained().options_for(format);
-        if let Some(table) = &table {
-            // With the tree, counting stops at a byte that the table lacks.
-            options = options.tree(table.tree.clone());
-        }
-        let has_format = self.has_format();
-
-        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
-        if self.symbols.are_chars() {
-            original.narrow_to_latin1()?;
-        }
-        let counts = course::count(buffered(original.stream()), &options).map_err(explain)?;
-        let Some(table) = table else {
-            return Ok(if has_format {
-                Codebook::of_format(&counts, &options).map_err(explain)?
-            } else {
-                Codebook::of_bytes(&counts, self.code.tree(&counts)).with_count_line()
-            });
-        };
-        let tree = if self.table.improve { table.tree.improved(&counts) } else { table.tree };
-        let preamble =
-            has_format.then(|| Preamble::new(&counts, &options)).transpose().map_err(explain)?;
-        let header_len = preamble.map_or(0, |preamble| preamble.bits_start());
-        Ok(Codebook { has_merges: false, header_len, ..Codebook::of_bytes(&counts, tree) })
-    }
-
-    fn code_of_table(&self, alphabet: Option<Alphabet>) -> Result<Codebook> {
-        if self.table.improve {
-            return Err(Usage::error("--improve fits a table to an input, so it needs one"));
-        }
-        let no_table = || Usage::error("give an input, --text or --table");
-        if let Some(alphabet) = alphabet {
-            let table = self
-                .table
-                .load_symbols(alphabet, self.code.unconstrained())?
-                .ok_or_else(no_table)?;
-            protect_from_stdout(&table.file)?;
-            return exercise::of_symbols(table, alphabet);
-        }
-        let table = self.table.load_exercise(self.code)?.ok_or_else(no_table)?;
-        table.file.iter().try_for_each(protect_from_stdout)?;
-        exercise::of_bytes(&table, self.code.unconstrained(), self.format)
-    }
-
-    fn code_of_symbols(&self, alphabet: Alphabet) -> Result<Codebook> {
-        let table = self.table.load_symbols(alphabet, self.code)?;
-        table.iter().try_for_each(|table| protect_from_stdout(&table.file))?;
-        let mut original = self.open()?;
-        let data = self.read_whole(&mut original)?;
-        let options = self.code.unconstrained().options();
-        let explain = |error| message::explain(&original.name(), error);
-        Ok(match table {
-            None => {
-                let code = SymbolCode::new(&data, alphabet, &options).map_err(explain)?;
-                Codebook::of_symbols(code, alphabet, true).with_count_line()
-            }
-            Some(table) => {
-                let code = table.code.with_counts_of(&data, &options).map_err(explain)?;
-                Codebook::of_symbols(code, alphabet, false)
-            }
-        })
-    }
-
     fn compare_sizes(&self) -> Result<()> {
-        if self.steps || self.tree.is_some() || self.table.table.is_some() {
+        if self.steps || self.html || self.tree.is_some() || self.table.table.is_some() {
             return Err(Usage::error(
-                "--table, --tree and --steps show one code, so --ngram takes one size",
+                "--table, --tree, --steps and --html show one code, so --ngram takes one size",
             ));
         }
         let mut original = self.open()?;
@@ -229,12 +156,6 @@ impl Args {
         })
     }
 
-    /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
-    fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
-        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
-        original.read_for_symbols()
-    }
-
     fn show_encoded(&self) -> Result<()> {
         let mut table = self.table.load(self.code)?;
         if table.as_ref().is_some_and(|table| table.code_file.is_none()) {
@@ -248,10 +169,18 @@ impl Args {
         table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
 
         let is_course_file = self.format.is_some() || table.is_some();
-        let shows_one_code = self.steps || self.csv || self.tree.is_some();
+        let shows_one_code = self.steps || self.html || self.csv || self.tree.is_some();
         print(&[], |out| {
             if is_course_file || unpack::sniff(&mut input)? != huff::FileKind::Archive {
-                self.show(&encoded::stored_code(&mut input, self.format, table.as_ref())?, out)
+                self.show(
+                    &encoded::stored_code(
+                        &mut input,
+                        self.format,
+                        table.as_ref(),
+                        self.excerpt_len(),
+                    )?,
+                    out,
+                )
             } else if shows_one_code {
                 self.show(&archive::first_byte_code(&mut input)?, out)
             } else {
@@ -266,6 +195,7 @@ impl Args {
             Some(Picture::Dot) => tree::dot(codebook.drawable()?, out),
             Some(Picture::Svg) => svg::draw(codebook.drawable()?, out),
             None if self.steps => steps::write(codebook.drawable()?, out),
+            None if self.html => html::write(codebook.drawable()?, out),
             None if self.json => report::json(codebook, out),
             None if self.csv => report::csv(codebook, out),
             None => report::text(codebook, out),

@@ -33,18 +33,18 @@ pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 }
 
 /// Step 0 is the start, and step `n` is the `n`th merge.
-struct Steps<'a> {
+pub struct Steps<'a> {
     nodes: &'a [Node],
     leaves: usize,
     unit: Unit,
     /// By node: the symbols below it.
     names: Vec<String>,
     /// The index of every node, in the order in which they leave the queue.
-    leaving: Vec<usize>,
+    pub leaving: Vec<usize>,
 }
 
 impl<'a> Steps<'a> {
-    fn new(codebook: &'a Codebook) -> Self {
+    pub fn new(codebook: &'a Codebook) -> Self {
         let nodes = codebook.tree.nodes();
         let root = nodes.len().checked_sub(1);
         let name = |node| spell_subtree(&codebook.tree, node, |symbol| codebook.spell(symbol));
@@ -61,7 +61,7 @@ impl<'a> Steps<'a> {
         [step.to_string(), self.merge(step), self.queue_after(step)]
     }
 
-    fn merge(&self, step: usize) -> String {
+    pub fn merge(&self, step: usize) -> String {
         // At the start, the newest node is a leaf.
         let newest = self.nodes[self.leaves + step - 1];
         let Some([left, right]) = newest.children() else {

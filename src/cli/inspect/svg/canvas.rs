@@ -4,6 +4,7 @@ use std::io::Write;
 
 use anyhow::Result;
 use huff::Node;
+use quick_xml::escape::partial_escape;
 use unicode_width::UnicodeWidthStr;
 
 pub const MARGIN: usize = 16;
@@ -75,13 +76,21 @@ impl<'a> Canvas<'a> {
         Ok(Self { out })
     }
 
+    /// Groups a node's shapes: its box, and its edges or its code. The page of `--html` finds them by
+    /// the node's index, and puts the trees of each step together from them.
+    pub fn node(&mut self, index: usize, draw: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        writeln!(self.out, r#"<g data-node="{index}">"#)?;
+        draw(self)?;
+        Ok(writeln!(self.out, "</g>")?)
+    }
+
     pub fn edge(&mut self, path: &str) -> Result<()> {
         Ok(writeln!(self.out, r#"<path d="{path}" fill="none" stroke="{LINE_COLOUR}"/>"#)?)
     }
 
-    /// An edge's bit, or a leaf's code.
-    pub fn bits(&mut self, centre: usize, baseline: usize, bits: &str) -> Result<()> {
-        let style = format!(r#"font-size="11" fill="{BIT_COLOUR}""#);
+    /// An edge's bit, or a leaf's code. `class` says which.
+    pub fn bits(&mut self, class: &str, centre: usize, baseline: usize, bits: &str) -> Result<()> {
+        let style = format!(r#"class="{class}" font-size="11" fill="{BIT_COLOUR}""#);
         Ok(writeln!(self.out, r#"<text x="{centre}" y="{baseline}" {style}>{bits}</text>"#)?)
     }
 
@@ -102,7 +111,7 @@ impl<'a> Canvas<'a> {
                 r#"<text x="{x}" y="{y}" xml:space="preserve">{text}</text>"#,
                 x = frame.centre(),
                 y = frame.top + BASELINE + index * LINE_HEIGHT,
-                text = line.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;"),
+                text = partial_escape(line.as_str()),
             )?;
         }
         Ok(())

@@ -29,15 +29,17 @@ pub fn draw(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let mut canvas = Canvas::start(width, height, out)?;
     for visit in codebook.tree.preorder() {
         let frame = &frames[visit.index()];
-        if let Some([upper, lower]) = visit.node().children() {
-            // The edges start at the centre of the box, which is then drawn over them.
-            draw_edge(frame, &frames[upper], "0", &mut canvas)?;
-            draw_edge(frame, &frames[lower], "1", &mut canvas)?;
-        } else {
-            let centre = frame.right() + CHARACTER_WIDTH + BIT_WIDTH * visit.path().len() / 2;
-            canvas.bits(centre, frame.top + BASELINE, &visit.path().to_string())?;
-        }
-        canvas.frame(frame)?;
+        canvas.node(visit.index(), |canvas| {
+            if let Some([upper, lower]) = visit.node().children() {
+                // The edges start at the centre of the box, which is then drawn over them.
+                draw_edge(frame, &frames[upper], "0", canvas)?;
+                draw_edge(frame, &frames[lower], "1", canvas)?;
+            } else {
+                let centre = frame.right() + CHARACTER_WIDTH + BIT_WIDTH * visit.path().len() / 2;
+                canvas.bits("code", centre, frame.top + BASELINE, &visit.path().to_string())?;
+            }
+            canvas.frame(frame)
+        })?;
     }
     canvas.finish()
 }
@@ -89,5 +91,5 @@ fn draw_edge(parent: &Frame, child: &Frame, bit: &str, canvas: &mut Canvas<'_>) 
     ))?;
     // A 0 stands above its edge and a 1 hangs below, both clear of the parent.
     let baseline = if child.top < parent.top { child.middle() - 3 } else { child.middle() + 11 };
-    canvas.bits(child.left - EDGE_WIDTH / 3, baseline, bit)
+    canvas.bits("bit", child.left - EDGE_WIDTH / 3, baseline, bit)
 }

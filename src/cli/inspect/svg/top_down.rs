@@ -61,15 +61,17 @@ impl<'a> Placement<'a> {
         let mut canvas = Canvas::start(self.width, self.height, out)?;
         for visit in self.codebook.tree.preorder() {
             let frame = &self.frames[visit.index()];
-            if let Some([left, right]) = visit.node().children() {
-                // The edges start at the centre of the box, which is then drawn over them.
-                draw_edge(frame, &self.frames[left], "0", &mut canvas)?;
-                draw_edge(frame, &self.frames[right], "1", &mut canvas)?;
-            } else {
-                let baseline = frame.top + frame.height() + CODE_DROP;
-                canvas.bits(frame.centre(), baseline, &visit.path().to_string())?;
-            }
-            canvas.frame(frame)?;
+            canvas.node(visit.index(), |canvas| {
+                if let Some([left, right]) = visit.node().children() {
+                    // The edges start at the centre of the box, which is then drawn over them.
+                    draw_edge(frame, &self.frames[left], "0", canvas)?;
+                    draw_edge(frame, &self.frames[right], "1", canvas)?;
+                } else {
+                    let baseline = frame.top + frame.height() + CODE_DROP;
+                    canvas.bits("code", frame.centre(), baseline, &visit.path().to_string())?;
+                }
+                canvas.frame(frame)
+            })?;
         }
         canvas.finish()
     }
@@ -92,5 +94,5 @@ fn draw_edge(parent: &Frame, child: &Frame, bit: &str, canvas: &mut Canvas<'_>) 
     let x = (parent.centre() + child.centre()) / 2;
     let y = (parent.middle() + child.top) / 2;
     let outwards = if child.centre() < parent.centre() { x - BIT_SHIFT } else { x + BIT_SHIFT };
-    canvas.bits(outwards, y - BIT_LIFT, bit)
+    canvas.bits("bit", outwards, y - BIT_LIFT, bit)
 }
