@@ -132,11 +132,11 @@ fn has_likely_pairs(head: &[u8], edition: Edition) -> bool {
         return !head.is_empty();
     }
     // The other two would claim too many files, so their counts must also suit the file's length.
-    // Under two symbols there are no bits. Otherwise each symbol takes one at least, and a file may
-    // have lost half of them.
     if preamble.tree().nodes().len() < 2 {
-        preamble.bits_start() == head.len()
+        // There are no bits. The first six bytes of a `huf` file would pass for a huge run.
+        preamble.bits_start() == head.len() && preamble.size() < 1 << 24
     } else {
+        // Each symbol takes a bit at least, and the file may have lost half of them.
         head.len() == HEAD_LEN || preamble.size() / 2 <= 8 * head.len() as u64
     }
 }

@@ -172,3 +172,9 @@ fn ascii_bits_go_with_a_code_file() {
         assert_eq!(folder.ok("huff encode --table x.code --format bits in"), bits.trim());
     }
 }
+
+#[test]
+fn an_empty_original_may_have_an_empty_code_file() {
+    let folder = Folder::new().with("x.short", "\0").with("x.code", "");
+    assert_eq!(folder.ok("huff decode x.short; huff decode --table x.code x.short"), "");
+}

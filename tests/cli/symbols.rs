@@ -270,3 +270,22 @@ fn characters_up_to_255_fit_every_format() {
     folder.fails("huff decode --symbols chars --max-output 7 theirs out", "over the limit");
     folder.fails("huff encode --symbols chars --format text --text 'a€'", "at byte 1: U+20AC");
 }
+
+#[test]
+fn check_takes_a_count_line_of_any_characters() {
+    let folder = Folder::new().with("in", "a€€\r\n");
+    for (file, format, verdict) in [
+        (&b"10 1 97 1 8364 2\n011100"[..], "text", "same-code"),
+        (b"10 1 97 1 8364 2\r\n\x70", "packed", "same-code"),
+        (b"10 1 97 1 8364 2\n100011", "text", "optimal"),
+        (b"10 1 97 1 8364 3\n011100", "text", "wrong"),
+        (b"10 1 97 1 8364 2\n01110", "text", "wrong"),
+    ] {
+        folder.write("theirs", file);
+        for flag in [String::new(), format!("--format {format}")] {
+            let report =
+                folder.json(&format!("huff check --symbols chars --json {flag} in theirs || true"));
+            assert_eq!(report["verdict"], verdict, "{report}");
+        }
+    }
+}

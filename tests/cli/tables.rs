@@ -220,6 +220,7 @@ fn tables_as_handouts_write_them() {
         ("{'a': 1,\n'a': 2}", "row 2: 'a' (97) is also in row 1"),
         ("{'a': [1, 2]}", "one weight or one code"),
         ("{'a': 1 'b': 2}", "the dictionary is malformed"),
+        ("{97:1}", "`97:1` has no value"),
         ("{}", "no symbols"),
     ] {
         folder.write("table", table);

@@ -152,6 +152,8 @@ fn a_file_that_is_valid_as_huf_too_stays_huf() {
 
 #[test]
 fn every_cut_is_refused() {
+    let huf = encode(b"aab", Format::Huf).file;
+    assert!((1..huf.len()).all(|len| decode(&huf[..len], &Options::default()).is_err()));
     for format in FORMATS.into_iter().filter(|&format| format != Format::UwPad) {
         let Encoded { file, options } = encode(b"go go gophers", format);
         for len in 1..file.len() {

@@ -151,7 +151,9 @@ impl Args {
                     .context("--table")?;
             }
         }
-        let latin1 = if self.symbols.are_latin1(self.format, &self.table) {
+        // A count line can name any character, and the other formats only those that fit a byte.
+        let has_count_line = matches!(self.format, Some(Format::Text | Format::Packed));
+        let latin1 = if self.symbols.are_latin1(self.format, &self.table) && !has_count_line {
             Some(latin1::narrow(&original).context(input.name.clone())?)
         } else {
             self.symbols.are_chars().then(|| latin1::narrow(&original).ok()).flatten()

@@ -113,7 +113,10 @@ impl TableArgs {
             return Ok(Some(Table::of_weights(ENGLISH.parse()?, Unit::default(), code)));
         }
         let mut file = Input::open(path)?;
-        if file.guess_kind(MAX_LEN)? == FileKind::CodeFile {
+        let kind = file.guess_kind(MAX_LEN)?;
+        // The code of an empty original can be blank, and then only its name tells.
+        let is_blank_code = kind == FileKind::Blank && *path == code_file::path_beside(path);
+        if kind == FileKind::CodeFile || is_blank_code {
             return code_file::read(file).map(Some);
         }
         // One byte past the limit shows that a file is over it.

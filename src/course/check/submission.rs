@@ -129,7 +129,7 @@ fn other_format(file: &[u8], demanded: Format, original_len: usize) -> Option<St
 }
 
 /// Bits with spaces between them look like a count line too, but for their digits.
-fn has_count_line(text: &[u8]) -> bool {
+pub(super) fn has_count_line(text: &[u8]) -> bool {
     let mut first_line = text.iter().take_while(|&&byte| byte != b'\n');
     detect::guess_preamble(head_of(text)) == PreambleKind::CountLine
         && first_line.any(|byte| matches!(byte, b'2'..=b'9'))

@@ -19,6 +19,7 @@ use crate::tree::{END_SYMBOL, Tree};
 const BEYOND_LUCK: usize = 32;
 
 pub(super) const IDENTICAL: &str = "These are the bytes that huff writes.";
+pub(super) const SAME_CODE: &str = "The code is the same as huff's.";
 const NOT_THE_TABLE: &str = "The bits do not follow the table.";
 
 /// The finding on a preamble that does not describe the original.
@@ -309,7 +310,7 @@ fn on_valid_code(coded: &Coded<'_, impl Number>, theirs: &Codes, bits: usize) ->
     }
     let excess = bits.saturating_sub(coded.optimal_bits);
     if excess == 0 && is_same_code(coded, coded.tree, theirs) {
-        let notes = vec!["The code is the same as huff's.".into()];
+        let notes = vec![SAME_CODE.into()];
         return Finding { rule: coded.rule, ..coded.finding(Verdict::SameCode, bits, notes) };
     }
     if coded.rule.is_none() {

@@ -34,6 +34,14 @@ impl Numbered {
         })
     }
 
+    /// As a program writes it that counts `ord(c)`, without the line end. The symbols are characters.
+    pub fn count_line(&self) -> String {
+        let code_points = self.symbols.iter().map(|symbol| symbol.to_char().map_or(0, u32::from));
+        let pairs =
+            code_points.zip(&self.counts).map(|(number, count)| format!("{number} {count}"));
+        pairs.collect::<Vec<_>>().join(" ")
+    }
+
     pub fn tree(&self, ties: Ties, leaves: Leaves) -> Tree {
         let entering = self.first_seen.iter().map(|&number| (number, self.counts[number as usize]));
         match leaves {

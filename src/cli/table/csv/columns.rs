@@ -18,7 +18,7 @@ const CODE_POINT: &[&str] = &["code point", "code_point", "codepoint"];
 const COUNT: &[&str] = &["count", "frequency", "frequencies", "freq", "weight"];
 /// These give the weights only where no column of counts does.
 const PROBABILITY: &[&str] =
-    &["probability", "probabilities", "prob", "p", "percent", "percentage", "%"];
+    &["probability", "probabilities", "prob", "p", "p(x)", "p(s)", "percent", "percentage", "%"];
 const CODE: &[&str] = &["code", "codeword"];
 /// These count only where there are no weights and no codes.
 const LENGTH: &[&str] = &["length", "len", "code length", "bit length", "bits"];

@@ -9,7 +9,7 @@ use yaml_rust2::scanner::TScalarStyle;
 
 use super::columns::Columns;
 use super::rows::Row;
-use crate::cli::table::text::{is_bits, is_number};
+use crate::cli::table::text::{excerpt, is_bits, is_number};
 
 /// In bytes. The parser holds all of a mapping's tokens, at about 100 bytes each.
 const MAX_LEN: usize = 64 << 10;
@@ -41,6 +41,14 @@ impl Dictionary {
         ensure!(braces.len() <= MAX_LEN, "a dictionary is over the limit of 64 KiB; use a CSV");
         let scalars = scalars(braces)?;
         let items: &[[Scalar; 2]] = scalars.as_chunks().0;
+
+        if let Some([key, _]) = items.iter().find(|[_, value]| value.text.is_empty()) {
+            bail!(
+                "row {}: `{}` has no value; put a colon and a space before it",
+                key.line,
+                excerpt(&key.text)
+            );
+        }
 
         // `65` is a byte and `'6'` a symbol, just as `10` is a count and `'10'` a code.
         let mut columns = Columns::default();

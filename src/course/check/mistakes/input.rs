@@ -78,18 +78,15 @@ impl Counted {
 
     fn of_symbols(data: &[u8], alphabet: Alphabet) -> Option<Self> {
         let original = Original::new(data, alphabet, &Options::default()).ok()?;
-        let Numbered { symbols, counts, first_seen, sequence } =
+        let numbered =
             Numbered::new(&original, alphabet).ok().filter(|it| it.symbols.len() <= MAX_SYMBOLS)?;
-        let mut pairs = Vec::new();
-        if alphabet == Alphabet::Chars {
-            for (symbol, count) in symbols.iter().zip(&counts) {
-                pairs.push(format!("{} {count}", u32::from(symbol.to_char()?)));
-            }
-        }
+        let count_line =
+            if alphabet == Alphabet::Chars { numbered.count_line() } else { String::new() };
+        let Numbered { counts, first_seen, sequence, .. } = numbered;
         Some(Self {
             symbols: sequence,
             counts: None,
-            count_line: pairs.join(" "),
+            count_line,
             weights: first_seen.iter().map(|&number| (number, counts[number as usize])).collect(),
         })
     }
