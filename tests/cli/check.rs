@@ -209,7 +209,7 @@ fn a_search_without_a_foothold_is_undecided() {
 fn a_file_that_passes_in_another_format_is_named() {
     let folder = Folder::new().with("in", "aaabbbbcc").with("bare", "11111100001010");
     folder.ok("huff encode in out");
-    for report in ["bare", "bare out", "--json bare", "--csv bare"] {
+    for report in ["bare", "bare out", "--junit bare"] {
         let shown = folder.ok(&format!("huff check --strict in {report}"));
         assert_eq!(shown.matches("Format: bits, not text").count(), 1, "{shown}");
     }

@@ -76,13 +76,15 @@ impl<'a> Grade<'a> {
         self.finding()?.leaves().map(Leaves::name)
     }
 
+    /// The message, for a report that has no field for the format.
+    pub fn with_format_note(&self, message: &str) -> String {
+        format!("{message} {}", self.format_note.as_deref().unwrap_or("")).trim().into()
+    }
+
     /// For people, and safe on a terminal.
     pub fn message(&self) -> String {
         match &self.outcome {
-            Outcome::Judged(finding) => {
-                let notes = finding.notes().iter().chain(&self.format_note);
-                notes.map(String::as_str).collect::<Vec<_>>().join(" ")
-            }
+            Outcome::Judged(finding) => finding.notes().join(" "),
             Outcome::BadCodeFile(error) | Outcome::Missing(error) => {
                 message::escape(&message::describe(error))
             }

@@ -42,7 +42,7 @@ fn result_tag(grade: &Grade<'_>) -> &'static str {
 
 fn write_case(original: &str, grade: &Grade<'_>, xml: &mut Writer<impl Write>) -> io::Result<()> {
     let name = message::name(grade.path);
-    let text = format!("{}: {}", grade.verdict(), grade.message());
+    let text = format!("{}: {}", grade.verdict(), grade.with_format_note(&grade.message()));
     let case = xml.create_element("testcase");
     case.with_attributes([("classname", original), ("name", &name)]).write_inner_content(
         |xml| {

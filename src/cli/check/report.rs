@@ -46,9 +46,8 @@ pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
         let padding = " ".repeat(widest - name.width());
         let mark = if grade.passes { "pass" } else { "FAIL" };
         let verdict = grade.verdict();
-        let remarks =
-            format!("{} {}", remark(grade, name), grade.format_note.as_deref().unwrap_or(""));
-        let line = format!("{name}{padding}  {mark}  {verdict:VERDICT_WIDTH$}  {}", remarks.trim());
+        let remark = grade.with_format_note(&remark(grade, name));
+        let line = format!("{name}{padding}  {mark}  {verdict:VERDICT_WIDTH$}  {remark}");
         writeln!(out, "{}", line.trim_end())?;
     }
 
