@@ -6,8 +6,16 @@ use std::io::Cursor;
 use huff::course::{self, Format, Options, Verdict};
 
 const LIMIT: u64 = 1 << 18;
-const FORMATS: [Format; 6] =
-    [Format::Preorder, Format::Duke, Format::UtCounts, Format::UtTree, Format::Purdue, Format::Hencode];
+const FORMATS: [Format; 8] = [
+    Format::Preorder,
+    Format::Duke,
+    Format::UtCounts,
+    Format::UtTree,
+    Format::Purdue,
+    Format::Hencode,
+    Format::HencodeLe,
+    Format::Cpe2017,
+];
 
 fn decode(file: &[u8], options: &Options) -> Option<Vec<u8>> {
     let mut output = Vec::new();
