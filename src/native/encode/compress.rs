@@ -1,5 +1,6 @@
 //! Compressing a whole stream, or a slice.
 
+use std::cell::RefCell;
 use std::io::{Read, Write};
 use std::ops::Range;
 
@@ -169,8 +170,21 @@ pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Resu
         let written = compress_slice(input, output, options).map_err(|_| does_not_fit(capacity))?;
         return Ok(written as usize);
     }
-    // One thread can encode straight into the output.
-    let mut encoder = ChunkEncoder::default();
+    if input.len() > 64 << 10 {
+        return encode_in_place(&mut ChunkEncoder::default(), input, output, options);
+    }
+    // To make scratch space would take a fifth of a small input's time, and to keep it costs little.
+    thread_local!(static ENCODER: RefCell<Box<ChunkEncoder>> = RefCell::default());
+    ENCODER.with_borrow_mut(|encoder| encode_in_place(encoder, input, output, options))
+}
+
+/// One thread can encode straight into the output.
+fn encode_in_place(
+    encoder: &mut ChunkEncoder,
+    input: &[u8],
+    output: &mut [u8],
+    options: &Options,
+) -> Result<usize> {
     let mut framer = Framer::default();
     let mut spare = Vec::new();
     let mut len = append(output, 0, &Version::for_size(input.len() as u64).signature())?;

@@ -24,6 +24,7 @@ on_both_halves! {
     _mm256_xor_si256 = _mm_xor_si128,
     _mm256_cmpeq_epi8 = _mm_cmpeq_epi8,
     _mm256_max_epu8 = _mm_max_epu8,
+    _mm256_adds_epu8 = _mm_adds_epu8,
     _mm256_sub_epi8 = _mm_sub_epi8,
     _mm256_subs_epi8 = _mm_subs_epi8,
     _mm256_sub_epi64 = _mm_sub_epi64,

@@ -48,6 +48,13 @@ impl<const ROWS: usize> Table<ROWS> {
 
 with_level! {
     pub fn translate(table: &[u8; 256], bytes: &[u8], out: &mut [u8]) {
+        // The exponents of floats lie in a few rows of the table, and its other rows are zeros.
+        let rows: &[[u8; 16]] = table.as_chunks().0;
+        let mut used = (0..16).filter(|&row| rows[row] != [0; 16]);
+        let few: [Option<usize>; 4] = std::array::from_fn(|_| used.next());
+        if used.next().is_none() {
+            return translate_in_rows(table, few.map(|row| row.unwrap_or(0)), bytes, out);
+        }
         let low = Table::<8>::new(&table[..128]);
         let high = Table::<8>::new(&table[128..]);
         let (vectors, tail) = bytes.as_chunks();
@@ -58,6 +65,23 @@ with_level! {
             // ASCII text never needs the upper half of the table.
             if _mm256_movemask_epi8(bytes) != 0 {
                 found = _mm256_or_si256(found, high.get(_mm256_xor_si256(bytes, splat(0x80))));
+            }
+            store(out, found);
+        }
+        portable::translate(table, tail, out_tail);
+    }
+
+    /// [`translate`], for a table that is zeros outside these rows. A row may be named twice.
+    fn translate_in_rows(table: &[u8; 256], rows: [usize; 4], bytes: &[u8], out: &mut [u8]) {
+        let rows = rows.map(|row| (splat(16 * row as u8), load_twice(&table.as_chunks().0[row])));
+        let (vectors, tail) = bytes.as_chunks();
+        let (outs, out_tail) = out.as_chunks_mut();
+        for (bytes, out) in vectors.iter().zip(outs) {
+            let mut found = splat(0);
+            for (first, entries) in rows {
+                // A byte of another row is left with 16 or more, and so gets the top bit.
+                let index = _mm256_adds_epu8(_mm256_xor_si256(load(bytes), first), splat(0x70));
+                found = _mm256_or_si256(found, _mm256_shuffle_epi8(entries, index));
             }
             store(out, found);
         }

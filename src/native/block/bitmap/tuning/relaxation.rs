@@ -46,12 +46,12 @@ pub(super) struct Relaxation {
 impl Relaxation {
     pub fn solve(simd: Simd, sorted: &SortedSymbols, time_costs: TimeCosts, price: f32) -> Self {
         let pricing = Pricing::new(sorted, time_costs, price);
-        let mut costs = Costs::UNKNOWN;
+        let mut costs = Costs::unknown(sorted.present);
         simd.with_vectors(
             #[inline(always)]
             || costs.price_groups(sorted, &pricing),
         );
-        costs.find_least(sorted.present);
+        costs.find_least();
 
         // Enough for nearly every code, so that the list seldom grows.
         let mut groups = Vec::with_capacity(16);
@@ -71,21 +71,28 @@ impl Relaxation {
 struct Costs {
     /// The cost of each group, by width and then by start. It is infinite for one that would run
     /// past the last byte value.
-    of_group: [[f32; 256]; WIDTHS],
+    of_group: Vec<f32>,
+    /// The starts of each width.
+    present: usize,
     /// The least cost of the symbols from each index on. It is 0 past the last that is present, as
     /// far as any group can reach.
     least: [f32; 256 + LARGEST_GROUP],
 }
 
 impl Costs {
-    const UNKNOWN: Self =
-        Self { of_group: [[f32::INFINITY; 256]; WIDTHS], least: [0.0; 256 + LARGEST_GROUP] };
+    fn unknown(present: usize) -> Self {
+        Self {
+            of_group: vec![f32::INFINITY; WIDTHS * present],
+            present,
+            least: [0.0; 256 + LARGEST_GROUP],
+        }
+    }
 
     /// Fills `of_group`. Its entries do not depend on each other, so apart from the search they can
     /// be computed in vectors.
     #[inline(always)]
     fn price_groups(&mut self, sorted: &SortedSymbols, pricing: &Pricing) {
-        for (width, costs) in self.of_group.iter_mut().enumerate() {
+        for (width, costs) in self.of_group.chunks_mut(self.present).enumerate() {
             let sums_at_start = &sorted.prefix_sums[..sorted.present];
             let sums_at_end = &sorted.prefix_sums[1 << width..];
             let weights = sums_at_start.iter().zip(sums_at_end).map(|(start, end)| end - start);
@@ -95,9 +102,9 @@ impl Costs {
         }
     }
 
-    /// Fills `least`, for so many symbols.
-    fn find_least(&mut self, present: usize) {
-        for start in (0..present).rev() {
+    /// Fills `least`.
+    fn find_least(&mut self) {
+        for start in (0..self.present).rev() {
             let mut least = f32::INFINITY;
             // The narrowest group comes last, because it waits for the result just before.
             for width in (0..WIDTHS).rev() {
@@ -111,7 +118,7 @@ impl Costs {
 
     /// The least cost of the symbols from `start` on, if their first group has this width.
     fn starting_with(&self, start: usize, width: usize) -> f32 {
-        self.of_group[width][start] + self.least[start + (1 << width)]
+        self.of_group[width * self.present + start] + self.least[start + (1 << width)]
     }
 
     /// The widest group that gave `least[start]`. The same sum gives the same float, so `==` is safe.

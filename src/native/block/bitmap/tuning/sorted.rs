@@ -75,7 +75,7 @@ struct SortKey(u32);
 
 impl SortKey {
     fn new(symbol: u8, weight: u32) -> Self {
-        debug_assert!(weight < 1 << 24, "a block has at most 2^22 bytes");
+        debug_assert!(weight < 1 << 24, "only a run fills the largest block");
         Self((!weight << 8) | u32::from(symbol))
     }
 

@@ -62,7 +62,8 @@ struct Storage {
 pub(super) struct Tables {
     storage: Storage,
     pub twins: Twins,
-    optimal: optimal::State,
+    /// It is large, so only its own levels make it.
+    optimal: Option<Box<optimal::State>>,
     sequences: Vec<Sequence>,
 }
 
@@ -75,7 +76,7 @@ impl Tables {
         if parser.is_optimal() {
             // A first pass over the start teaches the prices.
             let mut cursor = Cursor::new(&data[..data.len().min(64 << 10)]);
-            self.optimal.reset(&simd.count(cursor.data));
+            self.optimal.get_or_insert_default().reset(&simd.count(cursor.data));
             self.forget(parser, cursor.data.len());
             while !cursor.is_done() {
                 self.parse(simd, parser, &mut cursor);
@@ -116,12 +117,26 @@ impl Tables {
             ),
             Parser::Optimal(ends) => simd.with_vectors(
                 #[inline(always)]
-                || optimal.parse(Rows::<4, 8>::new(storage), twins, ends, start, sequences),
+                || {
+                    optimal.get_or_insert_default().parse(
+                        Rows::<4, 8>::new(storage),
+                        twins,
+                        ends,
+                        start,
+                        sequences,
+                    )
+                },
             ),
             // It mostly waits for memory, which vectors do not hasten.
             Parser::Tree { depth } => {
                 let ends = Ends { head: 32, tail: 32 };
-                optimal.parse(Tree::new(storage, depth), twins, ends, start, sequences)
+                optimal.get_or_insert_default().parse(
+                    Tree::new(storage, depth),
+                    twins,
+                    ends,
+                    start,
+                    sequences,
+                )
             }
         };
         sequences

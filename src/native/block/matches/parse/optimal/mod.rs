@@ -40,7 +40,7 @@ pub(in crate::native) struct Ends {
 
 #[derive(Default)]
 pub(super) struct State {
-    prices: Box<Prices>,
+    prices: Prices,
     graph: Graph,
     /// By index in the window: the first one from there on that was not passed over.
     searched: Vec<u16>,
@@ -49,7 +49,7 @@ pub(super) struct State {
 impl State {
     /// The first prices come from the `histogram` of some bytes.
     pub fn reset(&mut self, histogram: &[u32; 256]) {
-        *self.prices = Prices::new(histogram);
+        self.prices = Prices::new(histogram);
         self.graph.clear(0);
         self.searched.resize(WINDOW + LONG_ENOUGH, 0);
     }
