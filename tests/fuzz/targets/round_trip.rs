@@ -18,7 +18,7 @@ fn expand(pairs: &[u8]) -> Vec<u8> {
                 (0..len).for_each(|_| data.push(data[data.len() - offset]));
             }
             7 => {
-                let width = 1 << (byte % 4);
+                let width = 1 + usize::from(byte % 8);
                 for _ in 0..8 * len {
                     let noise = (data.len().pow(2).wrapping_mul(0x9e37_79b9) >> 20) as u8;
                     let step = if data.len() % width == 0 { noise >> (byte / 32) } else { 0 };
@@ -43,7 +43,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let len = huff::compress_into(&data, &mut archive, &options).unwrap();
         archive[..len].to_vec()
     };
-    let archives: Vec<_> = huff::Options::default().level(u32::from(level % 7)).at_each_simd_level().map(compress).collect();
+    let archives: Vec<_> = huff::Options::default().level(u32::from(level % 10)).at_each_simd_level().map(compress).collect();
     assert!(archives.iter().all(|archive| *archive == archives[0]));
     let mut back = vec![0; data.len()];
     assert_eq!(huff::decompress_into(&archives[0], &mut back).unwrap(), data.len());
