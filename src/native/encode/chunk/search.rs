@@ -42,35 +42,25 @@ impl Search {
             ngrams = candidates.try_kind(&mut self.ngram, &ngram::Effort::Quick);
         }
         let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
+        // Where a shallow search has found nothing, a deep one would only take far longer for it.
         if !parser.is_optimal() {
             self.try_lower_parsers(level, matches, with_calls, candidates);
         } else if gains(matches.min(ngrams)) || self.calls.matches.twins().are_common() {
-            // Where a shallow search has found nothing, a deep one would only take far longer for it.
-            matches = self.try_optimal(parser, with_calls, candidates);
+            // A tree takes eight times the block's size, so it and the n-grams take turns at memory.
+            let is_tree = matches!(parser, Parser::Tree { .. });
+            if is_tree {
+                self.ngram = ngram::Encoder::default();
+            }
+            matches = self.try_parser(parser, with_calls, candidates);
             self.try_lower_parsers(level, matches, with_calls, candidates);
+            if is_tree {
+                self.calls = calls::Encoder::default();
+            }
         }
         // Thorough learning takes about a twentieth off what quick learning gives.
         if level.thorough_ngrams && gains(ngrams) && ngrams < matches + matches / 10 {
             candidates.try_kind(&mut self.ngram, &ngram::Effort::Thorough);
         }
-    }
-
-    fn try_optimal(
-        &mut self,
-        parser: Parser,
-        with_calls: bool,
-        candidates: &mut Candidates<'_>,
-    ) -> usize {
-        // A tree takes eight times the block's size. It and the n-grams never hold memory together.
-        let is_tree = matches!(parser, Parser::Tree { .. });
-        if is_tree {
-            self.ngram = ngram::Encoder::default();
-        }
-        let len = self.try_parser(parser, with_calls, candidates);
-        if is_tree {
-            self.calls = calls::Encoder::default();
-        }
-        len
     }
 
     /// Deeper is not always smaller. On very regular data, such as a counter, a simple parser may keep
