@@ -170,12 +170,15 @@ pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Resu
         let written = compress_slice(input, output, options).map_err(|_| does_not_fit(capacity))?;
         return Ok(written as usize);
     }
-    if input.len() > 64 << 10 {
-        return encode_in_place(&mut ChunkEncoder::default(), input, output, options);
+    // To make scratch space would take a tenth of a small input's time, and to keep it costs little.
+    thread_local!(static KEPT: RefCell<Box<ChunkEncoder>> = RefCell::default());
+    if input.len() <= 64 << 10
+        && let Ok(result) =
+            KEPT.try_with(|kept| encode_in_place(&mut kept.borrow_mut(), input, output, options))
+    {
+        return result;
     }
-    // To make scratch space would take a fifth of a small input's time, and to keep it costs little.
-    thread_local!(static ENCODER: RefCell<Box<ChunkEncoder>> = RefCell::default());
-    ENCODER.with_borrow_mut(|encoder| encode_in_place(encoder, input, output, options))
+    encode_in_place(&mut ChunkEncoder::default(), input, output, options)
 }
 
 /// One thread can encode straight into the output.
