@@ -30,7 +30,8 @@ enum SimdLevels {
 impl SimdLevels {
     fn names(self) -> Vec<&'static str> {
         let all = measure::simd_levels();
-        let vector = &all[..all.iter().position(|&name| matches!(name, "ssse3" | "portable")).unwrap_or(0).max(1)];
+        let wide = all.iter().filter(|&&name| !matches!(name, "ssse3" | "portable")).count();
+        let vector = &all[..wide.max(1)];
         match self {
             Self::All => all,
             Self::Vector => vector.to_vec(),
