@@ -22,8 +22,7 @@ pub(crate) use counter::Counter;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Counts {
-    /// In a box, because to move them would take a tenth of a small file's time.
-    counts: Box<[u64; 256]>,
+    counts: [u64; 256],
     /// The bytes that occur: in order of first appearance if `knows_order`, else as they were set.
     order: Vec<u8>,
     knows_order: bool,
@@ -54,13 +53,13 @@ impl Counts {
 
     /// The counts of no data.
     pub(crate) fn none() -> Self {
-        Self { counts: Box::new([0; 256]), order: Vec::new(), knows_order: true }
+        Self { counts: [0; 256], order: Vec::new(), knows_order: true }
     }
 
     /// Counts that do not tell the order of first appearance. Their sum fits a `u64`.
     fn without_order(counts: [u64; 256]) -> Self {
         let order: Vec<u8> = (0..=u8::MAX).filter(|&byte| counts[usize::from(byte)] > 0).collect();
-        Self { counts: Box::new(counts), knows_order: order.len() < 2, order }
+        Self { counts, knows_order: order.len() < 2, order }
     }
 
     /// Each byte that occurs, once.

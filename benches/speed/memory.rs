@@ -105,7 +105,8 @@ pub fn compare<const N: usize>(coders: [Coder; N], data: &[u8]) -> [Figures; N] 
     })
 }
 
-/// Prints the table of `.huff` or of `packed` against huff0, and against release 1.1.
+/// Prints the table of `.huff` or of `packed` against huff0, and against release 1.1. That does not
+/// know the cap `ssse3` and runs at its best level there, so hold those rows against the portable ones.
 pub fn against_huff0(format: &str) {
     measure::table(
         &format!("`{format}` in memory"),

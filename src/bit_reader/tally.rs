@@ -73,8 +73,8 @@ impl Tally {
             Self::Counts(_) => self.counts().as_ref() == Some(expected),
             Self::Digest(digest) => {
                 let mut wanted = Digest::default();
-                for &byte in expected.first_seen() {
-                    wanted += Digest::of_run(byte, expected.get(byte));
+                for (byte, count) in expected.iter() {
+                    wanted += Digest::of_run(byte, count);
                 }
                 *digest == wanted
             }

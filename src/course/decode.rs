@@ -161,7 +161,7 @@ fn decode_body<R: Read + Seek>(
     let layout = options.layout(reading.format);
     let preamble = detected.preamble.as_ref();
     // Under two symbols, there is nothing that could tie.
-    let stored_symbols = preamble.and_then(Preamble::counts).map_or(0, |it| it.first_seen().len());
+    let stored_symbols = preamble.and_then(Preamble::counts).map_or(0, |it| it.iter().count());
     if stored_symbols > 1 && options.contradicts_stored_counts(reading.format) {
         return refuse(format!(
             "the file stores counts, which stand for {} ties and no other rule; \

@@ -33,7 +33,7 @@ pub(in crate::course) fn decode<R: Read + Seek>(
 ) -> Result<Report> {
     let end = options.layout(detected.readings[0].format).end;
     let expected = Expected::new(counts, tree, end)?;
-    let is_run = expected.counts.first_seen().len() == 1;
+    let is_run = expected.counts.iter().count() == 1;
     run::check_size(expected.counts.total(), is_run, options.max_output)?;
     if end == End::Counts && options.tree.is_none() {
         nul::refuse_unasked(file, detected, counts, tree)?;
@@ -196,9 +196,8 @@ fn bits_of_codes(tree: &Tree, counts: &Counts) -> Option<u128> {
         }
     }
     counts
-        .first_seen()
         .iter()
-        .map(|&byte| Some(u128::from(counts.get(byte)) * u128::from(lengths[usize::from(byte)]?)))
+        .map(|(byte, count)| Some(u128::from(count) * u128::from(lengths[usize::from(byte)]?)))
         .sum()
 }
 

@@ -19,7 +19,7 @@ pub(super) const MARKER: u8 = 0;
 /// One repeated symbol has no ASCII bits, as in the plain dialect, though the marker gives it a
 /// code.
 pub(super) fn omits_bits(form: BitForm, counts: &Counts) -> bool {
-    form == BitForm::Ascii && counts.first_seen().len() == 2
+    form == BitForm::Ascii && counts.iter().count() == 2
 }
 
 /// Whether stored counts hold a marker, and not a NUL of the original.

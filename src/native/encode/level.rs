@@ -21,7 +21,7 @@ pub(in crate::native) struct Level {
     pub calls: bool,
     /// Whether it learns n-grams again, with more care, where they come close to winning.
     pub thorough_ngrams: bool,
-    /// Whether it tries n-grams on all data, and not only on prose.
+    /// Whether it tries n-grams on all data that repeats, and not only on prose.
     pub ngrams_on_all: bool,
 }
 

@@ -38,10 +38,12 @@ impl Search {
         let first = if parser.is_optimal() { Parser::Lazy } else { parser };
         let mut matches = self.try_parser(first, with_calls, candidates);
         let mut ngrams = data.len();
-        if level.ngrams_on_all || is_prose(data.len(), self.calls.matches.offset_bytes()) {
+        let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
+        if is_prose(data.len(), self.calls.matches.offset_bytes())
+            || (level.ngrams_on_all && gains(matches))
+        {
             ngrams = candidates.try_kind(&mut self.ngram, &ngram::Effort::Quick);
         }
-        let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
         // Where a shallow search has found nothing, a deep one would only take far longer for it.
         if !parser.is_optimal() {
             self.try_lower_parsers(level, matches, with_calls, candidates);
