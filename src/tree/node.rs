@@ -38,7 +38,7 @@ impl Node {
     /// Where an inner node's children are in [`Tree::nodes`]: left (bit 0), then right (bit 1).
     pub fn children(&self) -> Option<[usize; 2]> {
         match self.shape {
-            Shape::Inner(children) => Some(children.map(|child| child as usize)),
+            Shape::Inner([left, right]) => Some([left as usize, right as usize]),
             Shape::Leaf(_) | Shape::Unused => None,
         }
     }

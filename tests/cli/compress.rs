@@ -1,6 +1,7 @@
 //! `huff compress` and `huff decompress`.
 
-use predicates::str::{contains, is_match};
+use predicates::str::contains;
+use regex_lite::Regex;
 
 use crate::folder::{Folder, project};
 use crate::{reference, samples};
@@ -66,13 +67,12 @@ fn joined_archives_lists_and_ranges() {
         assert_eq!(folder.ok(&format!("huff decompress -c --range 3..9 {source}")), "st,sec");
     }
     assert_eq!(folder.ok("huff -dc --range ..2 ab.huff; huff -dc --range 603.. ab.huff; huff -dc --range 1K..2K ab.huff"), "fiond");
-    folder
-        .run("huff -l ab.huff other.huff")
-        .stdout(is_match(r"(?s)606 .* ab.huff\n.* 1212 .*\(total\)\n$").unwrap());
-    folder.run("huff -v b").stderr(
-        is_match(r"^huff: b: 600 -> \d+ bytes, ratio \d+\.\d%, \d+\.\d+ s, \d+\.\d MB/s\n$")
-            .unwrap(),
-    );
+    let list = folder.ok("huff -l ab.huff other.huff");
+    let with_total = Regex::new(r"(?s)606 .* ab.huff\n.* 1212 .*\(total\)\n$").unwrap();
+    assert!(with_total.is_match(&list), "{list}");
+    let said = folder.ok("huff -v b 2>&1 >/dev/null");
+    let figures = r"^huff: b: 600 -> \d+ bytes, ratio \d+\.\d%, \d+\.\d+ s, \d+\.\d MB/s\n$";
+    assert!(Regex::new(figures).unwrap().is_match(&said), "{said}");
 }
 
 #[test]

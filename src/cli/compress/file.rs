@@ -115,8 +115,8 @@ impl<'a> Conversion<'a> {
             Direction::Compress { level: Some(level) } => Ok(Task::Compress { level }),
             Direction::Compress { level: None } => {
                 // A script with a tight cap on memory gets level 1, and so does not fail.
-                let fits = threads_that_fit(memory_per_thread(DEFAULT_LEVEL), &self.input) > 0;
-                Ok(Task::Compress { level: if fits { DEFAULT_LEVEL } else { 1 } })
+                let fitting = threads_that_fit(memory_per_thread(DEFAULT_LEVEL), &self.input);
+                Ok(Task::Compress { level: if fitting == Some(0) { 1 } else { DEFAULT_LEVEL } })
             }
             Direction::Huf => Ok(Task::EncodeHuf),
             Direction::Decompress => self.choose_decoder(),

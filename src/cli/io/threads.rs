@@ -55,19 +55,17 @@ pub fn threads_within_memory(wanted: usize, mebibytes: u64, input: &Input) -> us
         return 1;
     }
     match threads_that_fit(mebibytes, input) {
-        usize::MAX => wanted,
-        fitting => fitting.clamp(1, if wanted == 0 { cores() } else { wanted }),
+        None => wanted,
+        Some(fitting) => fitting.clamp(1, if wanted == 0 { cores() } else { wanted }),
     }
 }
 
-/// How many threads have room if each takes `mebibytes`. That may be none, or any number.
-pub fn threads_that_fit(mebibytes: u64, input: &Input) -> usize {
+/// How many threads have room if each takes `mebibytes`, which may be 0. `None` if there is no cap.
+pub fn threads_that_fit(mebibytes: u64, input: &Input) -> Option<usize> {
     let is_small = input.known_len().is_some_and(|len| len <= SMALL_INPUT);
     let group_cap = if is_small { None } else { system::group_memory_cap() };
-    let Some(cap) = system::process_memory_cap().into_iter().chain(group_cap).min() else {
-        return usize::MAX;
-    };
+    let cap = system::process_memory_cap().into_iter().chain(group_cap).min()?;
     // A cap on addresses also counts the part of a growing buffer that is never filled.
     let per_thread = mebibytes * MIB * 3 / 2 + STACK;
-    usize::try_from(cap.saturating_sub(BASE) / per_thread).unwrap_or(usize::MAX)
+    usize::try_from(cap.saturating_sub(BASE) / per_thread).ok()
 }

@@ -39,13 +39,8 @@ impl Body {
         Ok(source.bits_read)
     }
 
-    /// Reads all the bits into memory.
-    pub fn load(self, file: &mut File<impl Read + Seek>) -> Result<Loaded> {
-        self.load_up_to(file, u64::MAX)
-    }
-
-    /// Reads up to `most` bits into memory, of a body that starts with a whole byte.
-    pub fn load_up_to(self, file: &mut File<impl Read + Seek>, most: u64) -> Result<Loaded> {
+    /// Reads up to `most` bits into memory, counted from the top of the body's first byte.
+    pub fn load(self, file: &mut File<impl Read + Seek>, most: u64) -> Result<Loaded> {
         let mut source = Source::new(self, file, most)?;
         let mut bytes = Vec::new();
         while !source.read(&mut bytes, (source.bits_read / 8) as usize)? {}

@@ -213,7 +213,7 @@ fn load(file: &[u8], body: Body) -> Result<Bits<'_>> {
         let bytes = &file[body.start as usize..];
         return Ok(Bits { bytes: Cow::Borrowed(bytes), len: 8 * bytes.len(), is_padded });
     }
-    let loaded = body.load(&mut File::new(Cursor::new(file))?)?;
+    let loaded = body.load(&mut File::new(Cursor::new(file))?, 8 * file.len() as u64)?;
     Ok(Bits { bytes: Cow::Owned(loaded.bytes), len: loaded.bits, is_padded })
 }
 

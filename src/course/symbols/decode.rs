@@ -85,7 +85,7 @@ impl SymbolCode {
         let mut bytes = Vec::new();
         let mut written = 0;
         loop {
-            let piece = body.load_up_to(file, BITS_AT_A_TIME as u64)?;
+            let piece = body.load(file, BITS_AT_A_TIME as u64)?;
             let walk = Walk { nodes: self.tree.nodes(), bits: &piece.bytes };
             let mut position = 0;
             bytes.clear();

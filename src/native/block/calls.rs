@@ -43,6 +43,7 @@ fn convert(data: &mut [u8], sign: i32) {
             {
                 free_from = start + CALL_LEN;
                 let distance = i32::from_le_bytes(*field);
+                // The two shifts fill the top 7 bits with copies of the 25th.
                 let sum = distance.wrapping_add(sign * free_from as i32) << 7 >> 7;
                 *field = select_unpredictable(is_near(field[3]), sum, distance).to_le_bytes();
             }

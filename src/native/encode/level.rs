@@ -60,6 +60,11 @@ impl Level {
 
     /// The parsers of the levels below this one.
     pub fn lower_parsers(&self) -> impl Iterator<Item = Parser> {
-        LEVELS.iter().filter_map(|level| level.parser).take_while(|&it| Some(it) != self.parser)
+        LEVELS.iter().map(|level| level.parser).take_while(|&it| it != self.parser).flatten()
+    }
+
+    /// Whether it is slower than the default level, 2.
+    pub fn is_slow(&self) -> bool {
+        self.parser.is_some_and(|parser| parser != Fast)
     }
 }

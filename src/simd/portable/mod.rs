@@ -20,12 +20,10 @@ pub(super) use planes::*;
 pub(super) use read::*;
 pub(super) use write::*;
 
-#[inline(always)]
+/// Several levels come here. Inlined, the loop would be compiled anew for each of them.
+#[inline(never)]
 pub(super) fn with_features<T>(work: impl FnOnce() -> T) -> T {
     work()
 }
 
-#[inline(always)]
-pub(super) fn with_vectors<T>(work: impl FnOnce() -> T) -> T {
-    work()
-}
+pub(super) use with_features as with_vectors;

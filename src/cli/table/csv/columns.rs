@@ -38,7 +38,7 @@ pub struct Columns {
 
 impl Columns {
     /// The columns that a row names, if they are enough for a table.
-    pub fn named_in(row: &Row) -> Option<Self> {
+    fn named_in(row: &Row) -> Option<Self> {
         let mut columns = Self {
             symbol: columns_named(SYMBOL, row).next(),
             byte: columns_named(BYTE, row).next(),
@@ -53,6 +53,13 @@ impl Columns {
         let has_symbols = columns.symbol.or(columns.byte).or(columns.code_point).is_some();
         let has_values = columns.count.or(columns.code).or(columns.length).is_some();
         (has_symbols && has_values).then_some(columns)
+    }
+
+    /// Whether a row has the headings of just these columns.
+    pub fn are_named_in(self, row: &Row) -> bool {
+        // A heading has no digit. That settles it quickly for an entry, of which there may be millions.
+        let value = self.count.or(self.code).or(self.length).map_or("", |column| row.cell(column));
+        !value.bytes().any(|byte| byte.is_ascii_digit()) && Self::named_in(row) == Some(self)
     }
 }
 

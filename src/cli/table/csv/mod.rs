@@ -130,7 +130,7 @@ fn read_csv(text: &str, mut add: impl FnMut(&Row, Columns) -> Result<()>) -> Res
     let mut rows = Rows::new(text, scheme.delimiter);
     while let Some(row) = rows.next()? {
         // A table that was joined from several has its headings more than once.
-        if row.number < scheme.first_row || Columns::named_in(row) == Some(scheme.columns) {
+        if row.number < scheme.first_row || scheme.columns.are_named_in(row) {
             continue;
         }
         row.check_quotes()?;

@@ -89,7 +89,7 @@ impl<'a> Rows<'a> {
             if self.row.has_open_quote {
                 self.take_lone_quote_as_symbol()?;
             }
-            if self.row.filled_from(0) > 0 || self.row.has_open_quote {
+            if !self.row.cells.as_slice().trim_start().is_empty() || self.row.has_open_quote {
                 return Ok(Some(&self.row));
             }
         }
@@ -102,11 +102,10 @@ impl<'a> Rows<'a> {
     /// A quoted cell may hold line ends: it may be the symbol for one, or a long note. It is a
     /// mistake if its quote never closes, or if only a quote in a later row of the table closes it.
     fn has_open_quote(&self) -> bool {
-        let mut long_cells =
-            self.row.cells.iter().filter(|cell| cell.contains(LINE_ENDS)).peekable();
-        if long_cells.peek().is_none() {
+        if memchr::memchr2(b'\r', b'\n', self.row.cells.as_slice().as_bytes()).is_none() {
             return false;
         }
+        let mut long_cells = self.row.cells.iter().filter(|cell| cell.contains(LINE_ENDS));
         let quotes = self.text[self.start..self.position()].matches('"').count();
         quotes % 2 == 1 || long_cells.any(|cell| self.holds_a_row(cell))
     }
@@ -145,5 +144,6 @@ impl<'a> Rows<'a> {
 
 /// CRLF is one line end, and so is CR or LF alone.
 fn count_line_ends(text: &str) -> usize {
-    text.matches(LINE_ENDS).count() - text.matches("\r\n").count()
+    let ends = memchr::memchr2_iter(b'\r', b'\n', text.as_bytes());
+    ends.filter(|&at| !text[at..].starts_with("\r\n")).count()
 }

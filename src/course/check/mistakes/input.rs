@@ -92,15 +92,21 @@ impl Counted {
     }
 
     /// The code of each tie rule. An `end` symbol or marker counts once, and enters last.
-    pub fn known_codes(&self, end: Option<u32>, constraints: Constraints) -> Vec<KnownCode> {
+    pub fn known_codes(&self, end: Option<u32>, asked: &Options) -> Vec<KnownCode> {
         let mut weights = self.weights.clone();
         if let Some(end) = end {
             weights.retain(|&(symbol, _)| symbol != end);
             weights.push((end, 1));
         }
-        let trees = Rule::all().into_iter().map(|rule| (rule, rule.tree(&weights)));
+        let mut rules = Rule::all();
+        // Both orders of leaves are then the same, and the second would only repeat each tree.
+        if weights.is_sorted() && asked.leaves.is_none() {
+            rules.retain(|rule| rule.leaves == rule.ties.default_leaves());
+        }
+        let trees = rules.into_iter().map(|rule| (rule, rule.tree(&weights)));
         let trees = trees.filter(|(_, tree)| height(tree) <= MAX_DEPTH);
-        trees.map(|(rule, tree)| KnownCode::of_rule((rule, constraints.apply(tree)))).collect()
+        let trees = trees.map(|(rule, tree)| (rule, asked.constraints.apply(tree)));
+        trees.map(KnownCode::of_rule).collect()
     }
 }
 

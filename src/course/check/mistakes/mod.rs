@@ -164,7 +164,7 @@ fn explain_from(input: &Counted, rows: &[usize], file: &[u8], asked: &Options) -
             let known_codes =
                 codes_by_end.entry(frame.end).or_insert_with(|| match asked.agreed_tree() {
                     Some(table) => KnownCode::of_table(table, asked.constraints),
-                    None => input.known_codes(frame.end, asked.constraints),
+                    None => input.known_codes(frame.end, asked),
                 });
             for writer in &writers {
                 found.extend(explain_frame(input, &frame, known_codes, writer, asked));

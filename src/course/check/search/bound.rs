@@ -57,9 +57,10 @@ impl LowerBound {
 
 /// What a symbol pays in bits and for its share of the tree, at the length that suits it best.
 fn least_cost(count: u64, price: f64) -> f64 {
-    // No price is near 2^64, so a longer code is never cheaper.
-    let costs = (1..64).map(|length| count as f64 * length as f64 + price * share(length));
-    costs.fold(f64::INFINITY, f64::min)
+    // One more bit costs `count`, and saves the price of half the share. No price is near 2^64.
+    let is_enough = |&length: &usize| price * share(length + 1) <= count as f64;
+    let length = (1..63).find(is_enough).unwrap_or(63);
+    count as f64 * length as f64 + price * share(length)
 }
 
 /// The share of the tree that a code of this length takes: `2^-length`.

@@ -69,9 +69,8 @@ impl DeltaEncoder {
         // data may repeat itself better than it repeats the base.
         let other = buffer::scratch(&mut self.ordinary_blocks, buffer_len(chunk.len()));
         // The slow levels are spared where the base wins by far.
-        let is_slow = options.level.planes.is_some();
         let quick = Options { level: Level::numbered(2), ..*options };
-        if is_slow && 4 * len < ordinary.encode(&quick, chunk, position, other) {
+        if options.level.is_slow() && 4 * len < ordinary.encode(&quick, chunk, position, other) {
             return Ok(len);
         }
         let other_len = ordinary.encode(options, chunk, position, other);

@@ -6,7 +6,7 @@
 //! come again and again, and a search for whole stretches that are copies of others.
 
 use super::part::{Content, LatestTrial, Part};
-use super::search::Search;
+use super::search::{Filter, Search};
 use crate::native::block::matches::Parser;
 use crate::native::block::{Bodies, Candidates, estimate};
 use crate::native::encode::level::SMALL_CHUNK;
@@ -22,7 +22,7 @@ pub(super) fn mark_parts(
     bodies: &mut Bodies,
 ) {
     let mut as_matches = |sample: &[u8]| {
-        search.try_parser(Parser::Fast, false, &mut Candidates::new(simd, sample, bodies))
+        search.try_parser(Parser::Fast, Filter::None, &mut Candidates::new(simd, sample, bodies))
     };
     let mut trial = LatestTrial::default();
     for part in parts.iter_mut() {

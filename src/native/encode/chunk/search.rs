@@ -10,6 +10,14 @@ use crate::native::encode::level::Level;
 /// On less data than this, a dictionary seldom pays for itself, and an estimate is too rough to go by.
 const SMALL: usize = 32 << 10;
 
+/// What is done to the data before a parser sees it.
+#[derive(Clone, Copy)]
+pub(super) enum Filter {
+    None,
+    /// That of [`calls`], for x86 code.
+    Calls,
+}
+
 /// The scratch space for both kinds.
 #[derive(Default)]
 pub(super) struct Search {
@@ -30,13 +38,14 @@ impl Search {
         let data = candidates.data();
         // The filter can also lose: in an object file all calls are alike already, and two copies of
         // a program no longer are.
-        let with_calls = level.calls
+        let filter_wins = level.calls
             && calls::are_frequent(data)
-            && self.try_parser(Parser::Fast, true, candidates)
-                < self.try_parser(Parser::Fast, false, candidates);
+            && self.try_parser(Parser::Fast, Filter::Calls, candidates)
+                < self.try_parser(Parser::Fast, Filter::None, candidates);
+        let filter = if filter_wins { Filter::Calls } else { Filter::None };
 
         let first = if parser.is_optimal() { Parser::Lazy } else { parser };
-        let mut matches = self.try_parser(first, with_calls, candidates);
+        let mut matches = self.try_parser(first, filter, candidates);
         let mut ngrams = data.len();
         let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
         if is_prose(data.len(), self.calls.matches.offset_bytes())
@@ -46,15 +55,15 @@ impl Search {
         }
         // Where a shallow search has found nothing, a deep one would only take far longer for it.
         if !parser.is_optimal() {
-            self.try_lower_parsers(level, matches, with_calls, candidates);
+            self.try_lower_parsers(level, matches, filter, candidates);
         } else if gains(matches.min(ngrams)) || self.calls.matches.twins().are_common() {
             // A tree takes eight times the block's size, so it and the n-grams take turns at memory.
             let is_tree = matches!(parser, Parser::Tree { .. });
             if is_tree {
                 self.ngram = ngram::Encoder::default();
             }
-            matches = self.try_parser(parser, with_calls, candidates);
-            self.try_lower_parsers(level, matches, with_calls, candidates);
+            matches = self.try_parser(parser, filter, candidates);
+            self.try_lower_parsers(level, matches, filter, candidates);
             if is_tree {
                 self.calls = calls::Encoder::default();
             }
@@ -72,7 +81,7 @@ impl Search {
         &mut self,
         level: &Level,
         len: usize,
-        with_calls: bool,
+        filter: Filter,
         candidates: &mut Candidates<'_>,
     ) {
         let data = candidates.data();
@@ -83,12 +92,11 @@ impl Search {
             let sample = estimate::middle(data, (data.len() / 64).max(2 * SMALL));
             let mut bodies = Bodies::default();
             let mut trials = Candidates::new(candidates.simd(), sample, &mut bodies);
-            let own = self.try_parser(parser, with_calls, &mut trials);
-            rivals
-                .retain(|&rival| self.try_parser(rival, with_calls, &mut trials) < own - own / 100);
+            let own = self.try_parser(parser, filter, &mut trials);
+            rivals.retain(|&rival| self.try_parser(rival, filter, &mut trials) < own - own / 100);
         }
         for rival in rivals {
-            self.try_parser(rival, with_calls, candidates);
+            self.try_parser(rival, filter, candidates);
         }
     }
 
@@ -96,13 +104,12 @@ impl Search {
     pub fn try_parser(
         &mut self,
         parser: Parser,
-        with_calls: bool,
+        filter: Filter,
         candidates: &mut Candidates<'_>,
     ) -> usize {
-        if with_calls {
-            candidates.try_kind(&mut self.calls, &parser)
-        } else {
-            candidates.try_kind(&mut self.calls.matches, &parser)
+        match filter {
+            Filter::None => candidates.try_kind(&mut self.calls.matches, &parser),
+            Filter::Calls => candidates.try_kind(&mut self.calls, &parser),
         }
     }
 }

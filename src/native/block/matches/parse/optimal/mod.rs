@@ -107,6 +107,7 @@ impl State {
                 return;
             }
             if longest.length >= MIN_LENGTH && index + longest.length > reach {
+                // Found in the tail of the match before, or after it: this one gets its own head.
                 if index + tail >= reach {
                     head_end = reach.max(index) + head;
                 }
@@ -116,6 +117,7 @@ impl State {
             let State { prices, graph, searched } = window.state;
             after_literal = prices.after_literal(nodes, data[first + index]);
             index += 1;
+            // Past the head, jump to the first position in the tail at which some match ends.
             if index > head_end && index + tail < reach {
                 let is_reached = |&at: &usize| graph.after_match(at).is_reached();
                 let next = (reach - tail..reach).find(is_reached).unwrap_or(reach);
@@ -205,7 +207,8 @@ impl Window<'_> {
         }
         self.state.graph.relax(&self.state.prices, index, origin, offset, added);
 
-        // The same match is found again at each of its positions, with the same end.
+        // The same match is found again at each of its positions, with the same end. So its offset
+        // and that end, which has 13 bits, tell whether it was followed already.
         let mark = ((offset >> 8 << 13) ^ (index + length)) as u32;
         if std::mem::replace(&mut self.followed[offset % 256], mark) != mark {
             let start =

@@ -118,24 +118,26 @@ impl Prices {
     }
 
     /// Counts a sequence that was chosen. The prices change at the next update.
-    pub fn count(&mut self, literals: &[u8], sequence: Sequence, is_new_offset: bool) {
+    pub fn count(&mut self, literals: &[u8], sequence: Sequence, mut is_new_offset: bool) {
         literals.iter().for_each(|&byte| self.literals.count(byte));
-        let run = clamp(sequence.run);
+        if is_new_offset {
+            self.offset_codes.count(SplitOffset::of(sequence.offset).code);
+        }
+        let mut run = clamp(sequence.run);
         if run >= LONG_RUN {
             self.runs.count(run);
         }
-        let (mut fields, mut left) = ((run, is_new_offset), sequence.length);
+        let mut left = sequence.length;
         while left > 0 {
             let length = clamp(left);
-            self.tokens.count(token::token(fields.0, length, fields.1));
+            self.tokens.count(token::token(run, length, is_new_offset));
             if length >= LONG_LENGTH {
                 self.lengths.count(length);
             }
             left -= u32::from(length);
-            fields = (0, false);
-        }
-        if is_new_offset {
-            self.offset_codes.count(SplitOffset::of(sequence.offset).code);
+            // The further tokens of a long match only go on with it.
+            run = 0;
+            is_new_offset = false;
         }
         self.counted += 1;
     }
