@@ -146,7 +146,7 @@ impl Args {
         let mut name = input.name.clone();
         let threads = self.threads.for_course(input);
         let output = input.cancelled_by(output);
-        let option_for_code = pasted::option_for_code(input)?;
+        let advice = pasted::advice(input)?;
         let mut file: Box<dyn ReadSeek> = match self.without_gaps(input, code_file, &options)? {
             Some(bits) => {
                 name += pasted::NAME_SUFFIX;
@@ -159,10 +159,8 @@ impl Args {
             options = options.format(format);
         }
         let decoded = unpack::course_from(&name, file, output, threads, options, self.max_output);
-        decoded.map_err(|error| match option_for_code {
-            Some(option) if !error.is::<Usage>() => anyhow!(
-                "{error}; if this file holds only the code, give it as {option} FILE, and the bits as INPUT"
-            ),
+        decoded.map_err(|error| match advice {
+            Some(advice) if !error.is::<Usage>() => anyhow!("{error}; {advice}"),
             _ => error,
         })
     }

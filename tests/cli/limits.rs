@@ -14,7 +14,9 @@ fn past_a_limit_the_refusal_is_cheap() {
         .write("bomb.huff", frame(&vec![Block { kind: 2, size: 4 << 20, body: vec![0] }; 10_000]));
     folder.write("wide.huff", frame(&[Block { kind: 2, size: (4 << 20) + 1, body: vec![0] }]));
     folder.write("noise", crate::samples::noise(20_000_000));
-    folder.ok("truncate -s 4G huge");
+    folder.write("gaps", ["97 1200000 98 1200000\n", &"0 1 ".repeat(1_200_000)].concat());
+    folder.write("dictionary", ["{", &"'a': 1, ".repeat(9000), "}"].concat());
+    folder.ok("truncate -s 4G huge; { echo symbol,count; seq -f name%g,1 257; } >names");
     for (script, message) in [
         (
             "huff decode run out",
@@ -33,12 +35,18 @@ fn past_a_limit_the_refusal_is_cheap() {
         ("huff decode /dev/zero out", "no count line"),
         ("huff decode in.text out --header /dev/zero", "not a text file"),
         ("huff encode huge out --format huf", "holds under 4 GiB"),
+        ("huff encode noise out --format cpe202-2017", "at most 255 different bytes"),
+        ("huff decode gaps out", "limit of 4 MiB"),
         ("huff encode in out --table <(yes a,1)", "limit of 1 MiB"),
+        ("huff inspect --table dictionary", "limit of 64 KiB"),
+        ("huff inspect --table names", "limit of 256 named symbols"),
+        ("huff inspect --table <(printf 'symbol,count\\na,1\\nn%040d,1' 0)", "limit of 40"),
         ("huff check huge in.text", "limit of 32 MiB"),
         ("huff check in /dev/zero", "limit of 240 MiB"),
         ("huff inspect --ngram 2 /dev/zero", "limit of 128 MiB"),
         ("huff inspect --ngram 4 noise", "different groups"),
         ("huff inspect --ngram 2 noise --tree svg", "limited to 4096"),
+        ("huff inspect --ngram 2 noise --html", "limited to 4096"),
     ] {
         // The CPU limit only catches a runaway. The benchmark has the times.
         folder.fails(&format!("ulimit -v 524288 -t 20; {script}"), message);

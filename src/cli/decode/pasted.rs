@@ -16,12 +16,16 @@ const MAX_LEN: usize = 4 << 20;
 /// If the input is ASCII bits with spaces or line ends between them: the same without. A count line
 /// before them stays as it is.
 pub fn without_gaps(input: &mut Input) -> Result<Option<Vec<u8>>> {
-    if close_gaps(&String::from_utf8_lossy(input.peek(START_LEN)?)).is_none() {
+    if !starts_with_gaps(input)? {
         return Ok(None);
     }
     let whole = input.peek(MAX_LEN + 1)?;
     let text = str::from_utf8(whole).ok().filter(|_| whole.len() <= MAX_LEN);
     Ok(text.and_then(close_gaps).map(String::into_bytes))
+}
+
+fn starts_with_gaps(input: &mut Input) -> Result<bool> {
+    Ok(close_gaps(&String::from_utf8_lossy(input.peek(START_LEN)?)).is_some())
 }
 
 fn close_gaps(text: &str) -> Option<String> {
@@ -42,8 +46,20 @@ fn is_bits(text: &str) -> bool {
     text.chars().all(|character| matches!(character, '0' | '1') || character.is_whitespace())
 }
 
+/// What to tell the user if decoding fails. It is found beforehand, while the input's start is at hand.
+pub fn advice(input: &mut Input) -> Result<Option<String>> {
+    if starts_with_gaps(input)? && input.peek(MAX_LEN + 1)?.len() > MAX_LEN {
+        return Ok(Some(
+            "past the limit of 4 MiB, bits may have no white space between them".into(),
+        ));
+    }
+    Ok(option_for_code(input)?.map(|option| {
+        format!("if this file holds only the code, give it as {option} FILE, and the bits as INPUT")
+    }))
+}
+
 /// If the input looks like a code with no bits: the option that takes such a file.
-pub fn option_for_code(input: &mut Input) -> Result<Option<&'static str>> {
+fn option_for_code(input: &mut Input) -> Result<Option<&'static str>> {
     let is_code_file = input.guess_kind(START_LEN)? == FileKind::CodeFile;
     let text = String::from_utf8_lossy(input.peek(START_LEN)?);
     let text = text.trim_start_matches('\u{feff}').trim();

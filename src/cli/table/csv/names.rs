@@ -52,6 +52,10 @@ fn name_in(cell: &str) -> Result<String> {
         !name.contains(char::REPLACEMENT_CHARACTER),
         "a name is not UTF-8; save the table as that"
     );
-    ensure!(excerpt(name) == name, "the name `{}` is too long", excerpt(name));
+    ensure!(
+        excerpt(name) == name,
+        "the name `{}` is over the limit of 40 characters",
+        excerpt(name)
+    );
     Ok(message::escape(name))
 }
