@@ -33,39 +33,58 @@ pub fn run() {
     other_kinds();
 }
 
-/// The same for planes, matches and n-grams. The slow levels get less data.
+/// The same for planes, matches, n-grams and a base. The slow levels get less data.
 fn other_kinds() {
     table(
         "Scale of the other kinds of block, on two threads",
         "Data | MB | Compress seconds | At ten times | Peak MiB | At ten times | Decompress seconds \
          | At ten times | Peak MiB | At ten times",
     );
-    for (file, level, megabytes) in [
-        ("arrays/smollm2.bf16", 1, 128),
-        ("source.tar", 2, 64),
-        ("gcide.txt", 2, 16),
-        ("source.tar", 9, 8),
+    for (file, base, level, megabytes) in [
+        ("arrays/smollm2.bf16", None, 1, 128),
+        ("arrays/smollm2.bf16", Some("arrays/smollm2-base.bf16"), 2, 256),
+        ("source.tar", None, 2, 64),
+        ("gcide.txt", None, 2, 16),
+        ("source.tar", None, 9, 16),
     ] {
         let data = measure::load(file);
+        let with_base = if base.is_some() { " --base old" } else { "" };
         let [small, large] = [megabytes, 10 * megabytes].map(|megabytes| {
             let shell = Shell::new();
+            if let Some(base) = base {
+                shell.tile(&measure::load(base), megabytes * 1_000_000);
+                shell.run("mv in old");
+            }
             shell.tile(&data, megabytes * 1_000_000);
-            let compress = shell.run_once(&format!("huff -{level} -T2 -c in >out"));
-            shell.run("huff -dc out | cmp - in");
-            [compress, shell.run_once("huff -T2 -dc out >/dev/null")]
+            shell.run(&format!("huff -{level}{with_base} -c in >out; sync"));
+            shell.run(&format!("huff -dc{with_base} out | cmp - in"));
+            [format!("-{level} in"), "-d out".into()]
+                .map(|job| shell.run_once(&format!("huff -T2 -c{with_base} {job} >/dev/null")))
         });
         let mut figures = vec![megabytes as f64];
         for (small, large) in small.iter().zip(&large) {
             figures.extend([small.seconds, large.seconds, small.peak_memory, large.peak_memory]);
         }
         let figures = figures.try_into().expect("one for each column");
-        row(&format!("{file}, -{level}"), figures, [0, 2, 2, 0, 0, 3, 3, 0, 0]);
+        row(&format!("{file}, -{level}{with_base}"), figures, [0, 2, 2, 0, 0, 3, 3, 0, 0]);
     }
 }
 
 fn refusals(shell: &Shell) {
     shell.run("echo 97 99999999999999 >run; truncate -s 4G huge; head -c 20M /dev/urandom >noise; head -c 10000000 in >ten");
+    shell.run("{ echo symbol,count; seq -f name%g,1 257; } >names");
+    shell.run("{ echo {; seq -f %g:\\ 1, 20000; echo }; } >dictionary");
+    shell.run("{ echo 97 2000000 98 2000000; seq 2000000 | sed 'c 0 1'; } >gaps");
+    // Unlike most disks, memory can hold a sparse file of this length.
+    let vast = tempfile::NamedTempFile::new_in("/dev/shm").expect("a file");
+    vast.as_file().set_len(1 << 48).expect("a sparse file");
     let refusals = [
+        &format!("-c --base {} ten", vast.path().display()),
+        "decode gaps",
+        "encode --format cpe202-2017 noise",
+        "inspect --table names",
+        "inspect --table dictionary",
+        "inspect --ngram 2 noise --html",
         "decode run",
         "encode --format huf huge",
         "check in10 run",
