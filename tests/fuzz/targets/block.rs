@@ -7,8 +7,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((archive, size)) = sealed::archive(input) else { return };
     let [clean, dirty] = [0, 0xa5].map(|fill| {
         let mut out = vec![fill; size];
-        huff::decompress_into(&archive, &mut out).ok().map(|_| out)
+        huff::decompress_into(&archive, &mut out).map(|_| out).map_err(|error| error.kind())
     });
     assert_eq!(clean, dirty);
-    assert_eq!(huff::archive::blocks(&archive[..]).all(|block| block.is_ok()), clean.is_some());
+    let is_described = huff::archive::blocks(&archive[..]).all(|block| block.is_ok());
+    // A delta block can be described without its base, but not decoded. The target `delta` has one.
+    if clean != Err(huff::ErrorKind::MissingBase) {
+        assert_eq!(is_described, clean.is_ok());
+    }
 });
