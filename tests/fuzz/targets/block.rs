@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     });
     assert_eq!(clean, dirty);
     let is_described = huff::archive::blocks(&archive[..]).all(|block| block.is_ok());
-    // A delta block can be described without its base, but not decoded. The target `delta` has one.
+    // A delta block can be described without its base, but not decoded.
+    // The fuzz target `delta` decodes such blocks against a base.
     if clean != Err(huff::ErrorKind::MissingBase) {
         assert_eq!(is_described, clean.is_ok());
     }
