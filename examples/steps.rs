@@ -1,7 +1,7 @@
 //! Huffman coding from `aaabbbbcc` to its bits and back, with every step in a row.
 //! Run it with `cargo run --example steps`. Each step names the file in `src/` that does it.
 
-use huff::{CodeTable, Counts, Ties, Tree};
+use huff::{BitWriter, CodeTable, Counts, Ties, Tree};
 
 fn main() {
     let text = b"aaabbbbcc";
@@ -24,18 +24,28 @@ fn main() {
     let count_line = counts.to_string();
     assert_eq!(count_line, "97 3 98 4 99 2");
 
-    // 5. Write each byte's code. bit_writer.rs does that too, and packs eight bits to a byte.
-    let bits = text.map(code_of).concat();
-    assert_eq!(bits, "11111100001010");
+    // 5. Write each byte's code, eight bits to a byte: bit_writer.rs. Zeros pad the last byte.
+    let mut writer = BitWriter::new();
+    for &byte in text {
+        writer.put_code(table.get(byte).expect("the byte was counted"));
+    }
+    let mut packed = writer.take_bytes().to_vec();
+    let (last_byte, bits_in_it) = writer.partial_byte();
+    packed.push(last_byte);
+    assert_eq!((&packed[..], bits_in_it), (&[0b1111_1100, 0b0010_1000][..], 6));
+    let bits: String = packed.iter().map(|byte| format!("{byte:08b}")).collect();
     println!("{count_line}\n{bits}");
 
-    // 6. The reader has only those two lines. It builds the tree again, and follows the bits from
-    //    the root down to a leaf, over and over: bit_reader/walk.rs.
-    let tree = Tree::new(&count_line.parse().expect("a valid count line"), Ties::Ascii);
+    // 6. The reader has only the count line and the bits. It builds the tree again, and follows the
+    //    bits from the root down to a leaf, until it has as many symbols as were counted: bit_reader.rs.
+    let counts: Counts = count_line.parse().expect("a valid count line");
+    let tree = Tree::new(&counts, Ties::Ascii);
     let root = tree.nodes().len() - 1;
     let mut node = root;
     let mut decoded = Vec::new();
-    for bit in bits.chars() {
+    let mut bits = bits.chars();
+    while (decoded.len() as u64) < counts.total() {
+        let bit = bits.next().expect("the bits are whole");
         let [left, right] = tree.nodes()[node].children().expect("an inner node");
         node = if bit == '0' { left } else { right };
         if let Some(symbol) = tree.nodes()[node].symbol() {

@@ -1,73 +1,89 @@
 //! Step 4: from symbols to bits. Bits fill each byte from the top down.
 //!
-//! The plain version is one line:
-//!
-//! ```text
-//! for each symbol: append the bits of its code
-//! ```
-//!
 //! With `a = 11`, `b = 0` and `c = 10`, the symbols `abcab` become `11 0 10 11 0`, which is the
-//! byte `0b1101_0110`. [`BitCursor::put`] does the appending. It costs as much for one bit as for
-//! 56, so [`bulk`] first joins the codes of eight symbols, and then appends them as one.
+//! byte `0b1101_0110`. [`BitWriter::put_bit`] is the whole idea. [`packer`] is the fast form: it joins
+//! the codes of eight symbols, and appends them as one.
 
-mod blocks;
-mod bulk;
 mod packer;
-mod short_codes;
 
-use crate::code::Code;
-use crate::simd::MAX_PUT;
+use crate::code_table::Code;
+pub(crate) use crate::simd::BitCursor;
 use crate::support::buffer;
-pub(crate) use packer::{Packer, Piece};
+pub(crate) use packer::Packer;
 
-/// Where the next bit goes in a buffer.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct BitCursor {
-    /// In bits. The buffer is final before byte `position / 8`.
+/// Packs bits into bytes.
+///
+/// ```
+/// let mut writer = huff::BitWriter::new();
+/// "110101101".chars().for_each(|digit| writer.put_bit(digit == '1'));
+/// assert_eq!(writer.take_bytes(), [0b1101_0110]);
+/// assert_eq!(writer.partial_byte(), (0b1000_0000, 1));
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct BitWriter {
+    /// The complete bytes are at its start.
+    buffer: Vec<u8>,
+    /// The bits of the complete bytes and of the incomplete one.
     position: usize,
-    /// The latest bits, the newest lowest. The low `position % 8` belong to an incomplete byte.
+    /// The latest bits, the newest lowest. The low `position % 8` belong to the incomplete byte.
     recent: u64,
 }
 
-impl BitCursor {
-    /// The spare bytes that a buffer needs after its last complete byte, because words and vectors
-    /// are stored whole.
-    pub const SLACK: usize = 128;
-
-    /// Appends a `value` of `length` bits, 1 to [`MAX_PUT`].
-    ///
-    /// To ask whether a byte is full would be a branch that the CPU cannot predict. So every call
-    /// stores eight bytes, from the incomplete one on, and the next call overwrites what was not
-    /// final. Putting `110011` when `101` is pending stores `10111001 10000000` and six zero
-    /// bytes. The next call starts at the second of them, with `1` pending.
-    #[inline(always)]
-    pub fn put(&mut self, value: u64, length: usize, out: &mut [u8]) {
-        debug_assert!((1..=MAX_PUT).contains(&length));
-        let byte = self.position / 8;
-        self.recent = (self.recent << length) | value;
-        self.position += length;
-        // This is a shift by 64 less the bits that count, since a shift wraps at 64.
-        let word = self.recent.wrapping_shl((8 * byte).wrapping_sub(self.position) as u32);
-        out[byte..byte + 8].copy_from_slice(&word.to_be_bytes());
+impl BitWriter {
+    /// A writer with no bits.
+    pub fn new() -> Self {
+        Self::default()
     }
 
-    /// Appends a code of any length.
-    pub fn put_code(&mut self, code: &Code, out: &mut [u8]) {
-        match code.value().filter(|_| code.len() <= MAX_PUT) {
-            Some(value) => self.put(value, code.len(), out),
-            None => code.bits().for_each(|bit| self.put(u64::from(bit), 1, out)),
+    /// Appends a bit. Every eighth completes a byte.
+    pub fn put_bit(&mut self, bit: bool) {
+        self.recent = self.recent << 1 | u64::from(bit);
+        self.position += 1;
+        if self.position.is_multiple_of(8) {
+            let len = self.position / 8;
+            buffer::scratch(&mut self.buffer, len)[len - 1] = self.recent as u8;
         }
     }
 
-    /// Appends the first `bits` bits of `packed`.
+    /// Appends the bits of a code, from the root down.
+    pub fn put_code(&mut self, code: &Code) {
+        code.bits().for_each(|bit| self.put_bit(bit));
+    }
+
+    /// Gives out the bytes that were completed since the last call.
+    pub fn take_bytes(&mut self) -> &[u8] {
+        let len = self.position / 8;
+        self.position %= 8;
+        &self.buffer[..len]
+    }
+
+    /// The incomplete byte, padded with zeros, and how many of its bits count: 0 to 7.
+    pub fn partial_byte(&self) -> (u8, usize) {
+        let pending = self.position % 8;
+        ((self.recent << (8 - pending)) as u8, pending)
+    }
+
+    /// Appends the low `width` bits of a number, the highest first.
+    pub(crate) fn put_number(&mut self, number: u32, width: usize) {
+        (0..width).rev().for_each(|shift| self.put_bit((number >> shift) & 1 == 1));
+    }
+
+    /// The bits that have not been given out.
+    pub(crate) fn len(&self) -> usize {
+        self.position
+    }
+
+    /// Appends the bits of another writer, and leaves that empty. So threads can pack parts of a
+    /// text before they know at which bit each starts.
     ///
     /// Whole bytes leave the number of pending bits as it is. So each byte of the output is the end
     /// of one byte and the start of the next, cut at the same bit, and no step waits for another.
-    fn put_packed(&mut self, packed: &[u8], bits: usize, out: &mut [u8]) {
-        let (whole, rest) = packed.split_at(bits / 8);
+    pub(crate) fn append(&mut self, other: &mut Self) {
+        let (last_byte, last_bits) = other.partial_byte();
+        let whole = other.take_bytes();
         if let [first, .., last] | [first @ last] = whole {
-            let pending = self.position % 8;
-            let shifted = &mut out[self.position / 8..][..whole.len()];
+            let (start, pending) = (self.position / 8, self.position % 8);
+            let shifted = &mut buffer::scratch(&mut self.buffer, start + whole.len())[start..];
             shifted[0] = straddling(self.recent as u8, *first, pending);
             for ((byte, &before), &own) in shifted[1..].iter_mut().zip(whole).zip(&whole[1..]) {
                 *byte = straddling(before, own, pending);
@@ -75,23 +91,15 @@ impl BitCursor {
             self.recent = u64::from(*last);
             self.position += 8 * whole.len();
         }
-        let last_bits = bits % 8;
-        if last_bits > 0 {
-            self.put(u64::from(rest[0] >> (8 - last_bits)), last_bits, out);
-        }
+        self.put_number(u32::from(last_byte) >> (8 - last_bits), last_bits);
+        other.position = 0;
     }
+}
 
-    /// Returns the number of complete bytes, and moves back to the start of the buffer.
-    pub fn take_bytes(&mut self) -> usize {
-        let bytes = self.position / 8;
-        self.position %= 8;
-        bytes
-    }
-
-    /// The incomplete byte, padded with zeros, and how many of its bits count: 0 to 7.
-    pub fn partial_byte(&self) -> (u8, usize) {
-        let pending = self.position % 8;
-        ((self.recent << (8 - pending)) as u8, pending)
+/// A writer that has these bytes.
+impl From<Vec<u8>> for BitWriter {
+    fn from(buffer: Vec<u8>) -> Self {
+        Self { position: 8 * buffer.len(), recent: 0, buffer }
     }
 }
 
@@ -101,46 +109,22 @@ fn straddling(before: u8, own: u8, bits: usize) -> u8 {
     (before << 1 << (7 - bits)) | own >> bits
 }
 
-/// Turns symbols into bytes, some at a time.
-pub(crate) struct BitWriter<'a> {
-    packer: &'a Packer<'a>,
-    cursor: BitCursor,
-    buffer: Vec<u8>,
-}
+#[test]
+fn a_writer_is_appended_at_every_offset() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for pending in 0..=8 {
+        for len in 0..600 {
+            let bits: Vec<bool> = (0..pending + len + 3).map(|_| rng.bool()).collect();
+            let [mut plain, mut joined, mut other] = [(); 3].map(|()| BitWriter::new());
+            bits.iter().for_each(|&bit| plain.put_bit(bit));
+            bits[..pending].iter().for_each(|&bit| joined.put_bit(bit));
+            bits[pending..][..len].iter().for_each(|&bit| other.put_bit(bit));
+            joined.append(&mut other);
+            bits[pending + len..].iter().for_each(|&bit| joined.put_bit(bit));
 
-impl<'a> BitWriter<'a> {
-    pub fn new(packer: &'a Packer<'a>) -> Self {
-        Self { packer, cursor: BitCursor::default(), buffer: Vec::new() }
-    }
-
-    pub fn packer(&self) -> &'a Packer<'a> {
-        self.packer
-    }
-
-    /// Codes `symbols`, and returns the completed bytes; `None` if a symbol has no code.
-    pub fn write(&mut self, symbols: &[u8]) -> Option<&[u8]> {
-        self.packer.pack(symbols, &mut self.cursor, &mut self.buffer)?;
-        Some(&self.buffer[..self.cursor.take_bytes()])
-    }
-
-    /// Appends codes that were packed apart, and returns the completed bytes.
-    pub fn append(&mut self, piece: &Piece) -> &[u8] {
-        let out = buffer::zeroed_scratch(&mut self.buffer, piece.bytes.len() + BitCursor::SLACK);
-        self.cursor.put_packed(&piece.bytes, piece.bits, out);
-        &out[..self.cursor.take_bytes()]
-    }
-
-    /// Appends bits that are no byte's code, and returns the completed bytes.
-    pub fn write_bits(&mut self, bits: impl Iterator<Item = bool>) -> &[u8] {
-        for bit in bits {
-            let capacity = self.cursor.position / 8 + BitCursor::SLACK;
-            self.cursor.put(u64::from(bit), 1, buffer::scratch(&mut self.buffer, capacity));
+            assert_eq!(other.len(), 0);
+            assert_eq!(joined.partial_byte(), plain.partial_byte());
+            assert_eq!(joined.take_bytes(), plain.take_bytes());
         }
-        &self.buffer[..self.cursor.take_bytes()]
-    }
-
-    /// The last byte, padded with zeros, and how many of its bits count: 0 to 7.
-    pub fn partial_byte(&self) -> (u8, usize) {
-        self.cursor.partial_byte()
     }
 }

@@ -1,10 +1,11 @@
 //! Step 3: from the tree to each symbol's code.
 //!
-//! The course formats use the paths themselves. The native format stores only their [lengths].
+//! The course formats use the paths themselves. The `.huff` format stores only their [lengths].
 
 pub(crate) mod lengths;
 
-use crate::code::Code;
+use std::fmt;
+
 use crate::freq::Counts;
 use crate::tree::Tree;
 
@@ -59,8 +60,81 @@ impl CodeTable {
         Some(bits)
     }
 
-    /// The codes, by symbol.
-    pub(crate) fn into_codes(self) -> Vec<Option<Code>> {
-        self.codes
+    /// No code yet for any of so many symbols, for a search to fill in.
+    pub(crate) fn blank(symbols: usize) -> Self {
+        Self { codes: vec![None; symbols] }
+    }
+
+    pub(crate) fn set(&mut self, symbol: u32, code: Option<Code>) {
+        self.codes[symbol as usize] = code;
+    }
+
+    /// Like [`Self::get`], for a symbol as a tree numbers it.
+    pub(crate) fn of(&self, symbol: u32) -> Option<&Code> {
+        self.get(symbol as usize)
+    }
+}
+
+const WORD_BITS: usize = u64::BITS as usize;
+
+/// The path from the root to a leaf, up to 255 bits. It displays as `0` and `1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Code {
+    /// The first bit is the top bit of the first word. Bits past `len` are 0, so that equal codes
+    /// have equal words.
+    words: [u64; 4],
+    /// A whole word, because the padding after a single byte would make each copy of a code slower.
+    len: usize,
+}
+
+impl Code {
+    pub(crate) const EMPTY: Self = Self { words: [0; 4], len: 0 };
+
+    /// The number of bits.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether this is the code of a tree's only leaf.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The bits, from the root down.
+    pub fn bits(&self) -> impl DoubleEndedIterator<Item = bool> + '_ {
+        (0..self.len()).map(|index| self.words[index / WORD_BITS] & mask(index) != 0)
+    }
+
+    /// This code with one more bit at its end.
+    pub(crate) fn followed_by(mut self, bit: bool) -> Self {
+        let index = self.len();
+        // Indexing a word would take the code through memory, and stall the load that follows.
+        for (number, word) in self.words.iter_mut().enumerate() {
+            *word |= if bit && number == index / WORD_BITS { mask(index) } else { 0 };
+        }
+        self.len += 1;
+        self
+    }
+
+    /// Whether it is shorter, or as long and further to the left.
+    pub(crate) fn comes_before(&self, other: &Self) -> bool {
+        (self.len, self.words) < (other.len, other.words)
+    }
+
+    /// The code as a number, if it has 1 to 64 bits.
+    pub(crate) fn value(&self) -> Option<u64> {
+        (1..=WORD_BITS).contains(&self.len()).then(|| self.words[0] >> (WORD_BITS - self.len()))
+    }
+}
+
+/// Selects a code's bit number `index` within its word.
+fn mask(index: usize) -> u64 {
+    1 << (WORD_BITS - 1 - index % WORD_BITS)
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits: String = self.bits().map(|bit| if bit { '1' } else { '0' }).collect();
+        f.pad(&digits)
     }
 }

@@ -1,16 +1,10 @@
 //! Step 1: counting how often each byte occurs.
 //!
-//! ```text
-//! for each byte: counts[byte] += 1
-//! ```
-//!
-//! For `aaabbbbcc` that gives `a:3 b:4 c:2`. [`histogram`] has the loop itself, in a form that does
-//! not stall on runs, and [`counter`] a still faster one for long inputs.
+//! For `aaabbbbcc` that gives `a:3 b:4 c:2`. [`Counts::add_one_by_one`] is the whole idea, and
+//! [`counter`] has its fast forms.
 
 mod counter;
-mod histogram;
 
-use crate::simd::Simd;
 pub(crate) use counter::Counter;
 
 /// How often each byte occurs in some data. The counts always sum to at most `u64::MAX`.
@@ -31,7 +25,7 @@ pub struct Counts {
 impl Counts {
     /// Counts the bytes of `data`.
     pub fn of(data: &[u8]) -> Self {
-        let mut counts = Self::none();
+        let mut counts = Self::default();
         counts.add(data);
         counts
     }
@@ -51,9 +45,9 @@ impl Counts {
         (0..=u8::MAX).map(|byte| (byte, self.get(byte))).filter(|&(_, count)| count > 0)
     }
 
-    /// The counts of no data.
-    pub(crate) fn none() -> Self {
-        Self { counts: [0; 256], order: Vec::new(), knows_order: true }
+    /// Each byte that occurs with its count, as [`Self::first_seen`] lists them.
+    pub(crate) fn weights(&self) -> Vec<(u32, u64)> {
+        self.order.iter().map(|&byte| (u32::from(byte), self.get(byte))).collect()
     }
 
     /// Counts that do not tell the order of first appearance. Their sum fits a `u64`.
@@ -75,18 +69,19 @@ impl Counts {
 
     /// Counts `data` as the continuation of what was counted so far.
     pub(crate) fn add(&mut self, data: &[u8]) {
-        // The counts of a part this long still fit a `u32`.
-        for part in data.chunks(u32::MAX as usize) {
-            let found = Simd::detect().count(part);
-            // A byte is new only once, so searching for it costs less than a check in the loop.
-            let mut new_bytes: Vec<u8> = (0..=u8::MAX)
-                .filter(|&byte| self.get(byte) == 0 && found[usize::from(byte)] > 0)
-                .collect();
-            new_bytes.sort_by_cached_key(|&byte| memchr::memchr(byte, part));
-            self.order.append(&mut new_bytes);
-            for (count, more) in self.counts.iter_mut().zip(found) {
-                *count += u64::from(more);
+        if data.len() < counter::WORTH_TABLES {
+            self.add_one_by_one(data);
+        } else {
+            self.add_in_bulk(data);
+        }
+    }
+
+    fn add_one_by_one(&mut self, data: &[u8]) {
+        for &byte in data {
+            if self.get(byte) == 0 {
+                self.order.push(byte);
             }
+            self.counts[usize::from(byte)] += 1;
         }
     }
 
@@ -113,6 +108,25 @@ impl Counts {
         // Removing a byte leaves the others in order, and a single byte has only one order.
         let is_removal = count == 0;
         self.knows_order = (self.knows_order && is_removal) || self.order.len() < 2;
+    }
+}
+
+/// The counts of no data.
+impl Default for Counts {
+    fn default() -> Self {
+        Self { counts: [0; 256], order: Vec::new(), knows_order: true }
+    }
+}
+
+/// What is written is counted, so a stream can be copied or decoded into counts.
+impl std::io::Write for Counts {
+    fn write(&mut self, data: &[u8]) -> std::io::Result<usize> {
+        self.add(data);
+        Ok(data.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
     }
 }
 
@@ -150,7 +164,7 @@ mod tests {
 
     #[test]
     fn counts_that_were_set_know_their_order_only_below_two_symbols() {
-        let mut counts = Counts::none();
+        let mut counts = Counts::default();
         assert!(counts.knows_order());
         counts.set(b'a', 3);
         assert!(counts.knows_order());

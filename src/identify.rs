@@ -5,9 +5,9 @@
 
 use std::io::{self, Read, Seek};
 
-use crate::course::{self, CodeFile, Format, Trial};
-use crate::error::{Error, Result};
-use crate::native::archive::MAGIC;
+use crate::course::{self, CodeFile, Format};
+use crate::error::{Error, ErrorKind, Result};
+use crate::magic::{self, MAGIC};
 use crate::support::streams::{self, ReadSeek};
 
 /// What a file is.
@@ -50,15 +50,6 @@ pub struct Identity {
     pub certainty: Certainty,
 }
 
-const FOREIGN_MAGICS: [(&[u8], &str); 6] = [
-    (b"\x1f\x8b", "gzip"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"\xfd7zXZ", "xz"),
-    (b"BZh", "bzip2"),
-    (b"\x04\x22\x4d\x18", "lz4"),
-    (b"PK\x03\x04", "zip"),
-];
-
 /// Tells what the input is, from its current position on, and leaves it at that position.
 ///
 /// If a [`Certainty::Guess`] is all that is `wanted`, it reads about 64 KiB at most, and of an
@@ -80,17 +71,16 @@ const FOREIGN_MAGICS: [(&[u8], &str); 6] = [
 /// # Errors
 ///
 /// Reading fails.
-pub fn identify(mut input: impl Read + Seek, wanted: Certainty) -> Result<Identity> {
+pub fn identify(mut input: impl Read + Seek + Send, wanted: Certainty) -> Result<Identity> {
     identify_stream(&mut input, wanted)
 }
 
-fn identify_stream(input: &mut dyn ReadSeek, wanted: Certainty) -> Result<Identity> {
+fn identify_stream(input: &mut (dyn ReadSeek + Send), wanted: Certainty) -> Result<Identity> {
     let start = input.stream_position().map_err(Error::read)?;
     let mut found = by_start(input)?;
     streams::seek(input, start)?;
     if wanted > Certainty::Guess && matches!(found.kind, FileKind::Course(_)) {
-        let decoded = course::decode_here(input, &mut io::sink(), &course::Options::default());
-        found = after_trial(found, &Trial::of(decoded)?);
+        found = by_decoding(input, found.kind)?;
         streams::seek(input, start)?;
     }
     Ok(found)
@@ -115,7 +105,7 @@ fn by_start(input: &mut dyn Read) -> Result<Identity> {
     // they come first.
     let kind = if let Some(format) = course::guess_format(&head) {
         FileKind::Course(format)
-    } else if let Some((_, name)) = FOREIGN_MAGICS.iter().find(|(it, _)| head.starts_with(it)) {
+    } else if let Some(name) = magic::foreign_format(&head) {
         FileKind::Foreign(name)
     } else if CodeFile::starts_like_one(&head) {
         FileKind::CodeFile
@@ -125,20 +115,19 @@ fn by_start(input: &mut dyn Read) -> Result<Identity> {
     Ok(Identity { kind, certainty: Certainty::Guess })
 }
 
-fn after_trial(guess: Identity, trial: &Trial) -> Identity {
-    let report = match trial {
-        Trial::Fails => return guess,
-        Trial::TooLong => return Identity { certainty: Certainty::Likely, ..guess },
-        Trial::Decodes(report) => report,
+/// Decodes all of a file that starts as a course file does.
+fn by_decoding(input: &mut (dyn ReadSeek + Send), guess: FileKind) -> Result<Identity> {
+    let (kind, certainty) = match course::decode(input, io::sink(), &course::Options::default()) {
+        Err(error) if error.kind() == ErrorKind::Read => return Err(error),
+        // A run of one symbol that is over the default limit has no bits that could be wrong.
+        Err(error) if error.kind() == ErrorKind::OutputLimit => (guess, Certainty::Likely),
+        Err(_) => (guess, Certainty::Guess),
+        Ok(report) if report.has_tail => (FileKind::Course(report.format()), Certainty::Guess),
+        Ok(report) if report.is_beyond_chance() => {
+            (FileKind::Course(report.format()), Certainty::Sure)
+        }
+        Ok(report) if report.original_len == 0 => (FileKind::Blank, Certainty::Likely),
+        Ok(report) => (FileKind::Course(report.format()), Certainty::Likely),
     };
-    let kind = FileKind::Course(report.format());
-    if report.has_tail {
-        Identity { kind, certainty: Certainty::Guess }
-    } else if report.is_beyond_chance() {
-        Identity { kind, certainty: Certainty::Sure }
-    } else if report.counts().total() == 0 {
-        Identity { kind: FileKind::Blank, certainty: Certainty::Likely }
-    } else {
-        Identity { kind, certainty: Certainty::Likely }
-    }
+    Ok(Identity { kind, certainty })
 }

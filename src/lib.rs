@@ -12,7 +12,7 @@
 //! | tell what a file is | [`identify`] |
 //! | look into a `.huff` archive | [`archive`] |
 //! | write, read or check a university course's format | [`course`] |
-//! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`] |
+//! | see how a code is made | [`Counts`], [`Tree`], [`CodeTable`], [`BitWriter`] |
 //!
 //! ```
 //! let text = "how much wood would a woodchuck chuck ".repeat(1000);
@@ -34,12 +34,12 @@
 // Each group imports only from itself and the groups above it.
 mod error;
 mod heap;
+mod magic;
 mod simd;
 mod support;
 
 mod bit_reader;
 mod bit_writer;
-mod code;
 mod code_table;
 mod freq;
 mod header;
@@ -52,8 +52,8 @@ mod native;
 
 mod identify;
 
-pub use code::Code;
-pub use code_table::CodeTable;
+pub use bit_writer::BitWriter;
+pub use code_table::{Code, CodeTable};
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
 pub use identify::{Certainty, FileKind, Identity, identify};

@@ -1,4 +1,4 @@
-//! How a symbol is spelled for people: in printable ASCII, so that it is safe anywhere.
+//! How a symbol is spelled for people, in a form that is safe on a terminal.
 //!
 //! The notes of `course::check` and the command's tables must spell alike, so the command shares
 //! this module. It is no part of the API, and may change in any release.
@@ -22,6 +22,18 @@ pub fn spell(bytes: &[u8]) -> String {
         // Between double quotes, an apostrophe needs no escape.
         _ => format!("\"{}\"", bytes.escape_ascii().to_string().replace("\\'", "'")),
     }
+}
+
+/// A character as itself, if it can be seen by itself and does nothing to a terminal. Any other is
+/// spelled as a byte is, or else as its code point.
+pub fn spell_character(character: char) -> String {
+    if character.is_ascii() {
+        return spell(&[character as u8]);
+    }
+    // The standard library escapes controls, blanks, combining marks and unassigned code points.
+    let is_visible =
+        character.escape_debug().len() == 1 && character != char::REPLACEMENT_CHARACTER;
+    if is_visible { character.into() } else { code_point(character) }
 }
 
 /// One byte in a sentence: `'a' (97)`.

@@ -14,16 +14,13 @@
 //! Nodes live in one list, children before their parent, so the root is last.
 
 mod canonical;
-mod constraints;
 mod given;
-mod node;
 mod ties;
 
-use crate::code::Code;
+use crate::code_table::Code;
 use crate::freq::Counts;
-pub(crate) use constraints::Constraints;
-pub(crate) use node::Shape;
-pub use node::{Node, Visit};
+pub(crate) use canonical::Constraints;
+pub(crate) use ties::Rule;
 pub use ties::{Leaves, Ties};
 
 /// The longest code of any tree: 256 leaves in a chain.
@@ -81,13 +78,7 @@ impl Tree {
 
     /// Like [`Self::new`], with the leaves in the given order. [`Leaves`] has an example.
     pub fn with_leaves(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
-        Self::build(ties.entering(counts, leaves).into_iter(), ties)
-    }
-
-    /// Like [`Self::with_leaves`], with [`END_SYMBOL`] too. It has the count 1, and enters last.
-    /// The caller keeps the sum of the counts below `u64::MAX`.
-    pub(crate) fn with_end_symbol(counts: &Counts, ties: Ties, leaves: Leaves) -> Self {
-        Self::build(ties.entering(counts, leaves).into_iter().chain([(END_SYMBOL, 1)]), ties)
+        Rule { ties, leaves }.tree(&counts.weights())
     }
 
     /// Builds the Huffman tree in which symbol `i` has the count `weights[i]`. A symbol of weight 0
@@ -153,6 +144,11 @@ impl Tree {
         self.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.symbol()?)))
     }
 
+    /// Each leaf's symbol with its count, in the order of the list.
+    pub(crate) fn weights(&self) -> Vec<(u32, u64)> {
+        self.leaves().map(|(index, symbol)| (symbol as u32, self.nodes[index].count)).collect()
+    }
+
     /// The bits that data with the tree's counts takes. Each inner node adds one bit to every symbol
     /// below it.
     pub(crate) fn bits(&self) -> u128 {
@@ -172,5 +168,70 @@ impl Tree {
             }
         }
         depths
+    }
+}
+
+/// One node of a [`Tree`]: a leaf, an inner node, or a path that an incomplete code leaves unused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Node {
+    count: u64,
+    shape: Shape,
+}
+
+/// The numbers are `u32` to keep a node small: a tree of n-grams has millions.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// The symbol.
+    Leaf(u32),
+    /// The indexes of the left and the right child.
+    Inner([u32; 2]),
+    Unused,
+}
+
+impl Node {
+    /// The sum of the counts below this node; 0 in a tree that was not built from counts.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// The symbol of a leaf.
+    pub fn symbol(&self) -> Option<usize> {
+        match self.shape {
+            Shape::Leaf(symbol) => Some(symbol as usize),
+            Shape::Inner(_) | Shape::Unused => None,
+        }
+    }
+
+    /// Where an inner node's children are in [`Tree::nodes`]: left (bit 0), then right (bit 1).
+    pub fn children(&self) -> Option<[usize; 2]> {
+        match self.shape {
+            Shape::Inner([left, right]) => Some([left as usize, right as usize]),
+            Shape::Leaf(_) | Shape::Unused => None,
+        }
+    }
+}
+
+/// A node, as [`Tree::preorder`] meets it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Visit {
+    index: usize,
+    node: Node,
+    path: Code,
+}
+
+impl Visit {
+    /// Where the node is in [`Tree::nodes`].
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
+    /// The node itself.
+    pub fn node(&self) -> Node {
+        self.node
+    }
+
+    /// The way to it from the root: left is 0 and right is 1.
+    pub fn path(&self) -> Code {
+        self.path
     }
 }

@@ -1,27 +1,23 @@
 //! `huff decode`.
 
-mod pasted;
-mod symbols;
-
 use std::io::{self, Cursor, Write};
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, ensure};
-use huff::course::{self, CodeFile, Format};
-use huff::{Counts, FileKind, Ties};
+use anyhow::{Result, anyhow};
+use huff::FileKind;
+use huff::course::symbols::{Alphabet, SymbolCode};
+use huff::course::{self, Format, Options, Purpose, Table};
 
-use super::args::{self, AlphabetArgs, CodeArgs};
+use super::code::{Code, CodeArgs, read_table, with};
 use super::io::{Content, Input, Output, Policy, ProgressArgs, ReadSeek, ThreadArgs, buffered};
-use super::latin1::{self, Widened};
 use super::message::{self, Usage};
-use super::original::read_for_symbols;
-use super::table::code_file;
-use super::table::{self, Table, TableArgs};
-use super::unpack;
+use super::original::{read_for_symbols, to_latin1};
+use super::{args, companion, pasted, unpack};
 
 const EXAMPLES: &str = "\
 Examples:
   huff decode out_compressed.txt back.txt
+  huff decode --header counts.txt bare.out
   huff decode --counts-from in.txt bare.out";
 
 #[derive(clap::Args)]
@@ -36,7 +32,7 @@ pub struct Args {
     /// Overrule the guess; `huff formats` lists them
     #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
     format: Option<Format>,
-    /// For bare bits: take the counts from this count line
+    /// For bare bits: take the counts from this count line or table
     #[arg(long, value_name = "FILE", conflicts_with = "counts_from", help_heading = "The code")]
     header: Option<PathBuf>,
     /// For bare bits: count this original
@@ -44,10 +40,6 @@ pub struct Args {
     counts_from: Option<PathBuf>,
     #[command(flatten)]
     code: CodeArgs,
-    #[command(flatten)]
-    symbols: AlphabetArgs,
-    #[command(flatten)]
-    table: TableArgs,
     /// Refuse a longer output, such as 20G
     ///
     /// SIZE may end in K, M, G or T. Set it for files that you do not trust.
@@ -62,185 +54,239 @@ pub struct Args {
     progress: ProgressArgs,
 }
 
-/// Counts that were given beside the bits.
-struct GivenCounts {
-    counts: Counts,
-    /// Where they came from. The output must not replace it.
-    file: Input,
+/// What the bits are decoded with.
+enum Decoder {
+    Bytes(Options),
+    /// Characters or groups, which do not fit a byte.
+    Symbols(SymbolCode),
 }
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        self.check_usage()?;
-        let alphabet = self.symbols.alphabet()?;
+        let counts_path = self.header.as_ref().or(self.counts_from.as_ref());
+        args::one_stdin([&self.input].into_iter().chain(counts_path).chain(&self.code.table))?;
+        if self.code.improve && counts_path.is_none() {
+            return Err(Usage::error(
+                "--improve needs the original's counts: use --header or --counts-from",
+            ));
+        }
         let mut input = Input::open(&self.input)?;
-        if let Some(alphabet) = alphabet
-            && !self.is_latin1(&mut input)?
-        {
-            return self.decode_symbols(alphabet, input);
+        let code = self.code.resolve(Purpose::Code)?;
+        let mut counts_file = counts_path.map(|path| Input::open(path)).transpose()?;
+        let mut decoder = match code.alphabet {
+            Alphabet::Bytes => self.decoder_of_bytes(&code, counts_file.as_mut())?,
+            _ => self.decoder_of_symbols(&code, counts_file.as_mut(), &mut input)?,
+        };
+        let mut beside = None;
+        if let (Decoder::Bytes(options), None, None) = (&mut decoder, &code.table, &counts_file) {
+            beside = companion::code_beside(&input, self.format)?;
+            *options =
+                with(options.clone(), Options::code_file, beside.as_ref().map(|it| &it.code));
         }
-        let given = self.given_counts()?;
-        let mut table = self.table.load(self.code)?;
-        if table.is_none() && given.is_none() {
-            table = code_file::beside(&input, self.format)?;
-        }
-        ensure!(
-            table.is_some() || !self.format.is_some_and(Format::has_code_file),
-            "{}: no .code file is beside it; name one with --table",
-            input.name
-        );
-        let counts = given.as_ref().map(|given| &given.counts);
-        let options = self.options(counts, table.as_ref());
         // Bare packed bits can start with anything.
-        let code_file = table.as_ref().and_then(|table| table.code_file.as_ref());
-        let is_course_file = self.format.is_some() || code_file.is_some() || given.is_some();
-        let is_archive = !is_course_file && unpack::sniff(&mut input)? == FileKind::Archive;
+        let has_code = counts_file.is_some() || beside.is_some() || code.code_file().is_some();
+        let is_archive =
+            !has_code && self.format.is_none() && unpack::sniff(&mut input)? == FileKind::Archive;
 
-        let mut inputs = vec![&input];
-        inputs.extend(given.as_ref().map(|given| &given.file));
-        inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
-        let policy = Policy::course(&inputs, Content::Unknown, self.force);
-        let mut output = Output::create(&self.output, policy)?;
+        let others =
+            counts_file.iter().chain(&code.table_file).chain(beside.as_ref().map(|it| &it.file));
+        let inputs: Vec<&Input> = [&input].into_iter().chain(others).collect();
+        let mut output =
+            Output::create(&self.output, Policy::course(&inputs, Content::Unknown, self.force))?;
         let progress = self.progress.start(&input, 1, Some(&output));
-        let warnings = if is_archive {
+        let mut warnings = Vec::new();
+        if is_archive {
+            let base = huff::Base::default();
             unpack::archive(
                 &mut input,
-                &huff::Base::default(),
+                &base,
                 &mut output,
                 self.threads.threads,
                 None,
                 self.max_output,
             )?;
-            Vec::new()
-        } else if self.symbols.are_chars() {
-            let output = Widened { output: &mut output, room: self.max_output.unwrap_or(u64::MAX) };
-            self.decode_course(&mut input, output, code_file, options)?
+        } else if code.alphabet == Alphabet::Chars && matches!(decoder, Decoder::Bytes(_)) {
+            let output =
+                FromLatin1 { output: &mut output, room: self.max_output.unwrap_or(u64::MAX) };
+            warnings = self.decode(&decoder, &mut input, output, has_code)?;
         } else {
-            self.decode_course(&mut input, &mut output, code_file, options)?
-        };
+            warnings =
+                self.decode(&decoder, &mut input, &mut output, has_code || code.table.is_some())?;
+        }
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
         Output::commit([output])
     }
 
-    /// Whether the symbols are characters, and their code is one of bytes: a format's, or a header's.
-    fn is_latin1(&self, input: &mut Input) -> Result<bool> {
-        if self.symbols.are_latin1(self.format, &self.table) {
-            return Ok(true);
+    fn decoder_of_bytes(&self, code: &Code, counts_file: Option<&mut Input>) -> Result<Decoder> {
+        let Some(file) = counts_file else {
+            // A `.code` file that the options leave as it is brings the `uw` formats in.
+            let tree = code.tree(None)?;
+            let unchanged = code.code_file().filter(|file| Some(file.tree()) == tree.as_ref());
+            let format = self
+                .format
+                .or(code.code_file().filter(|_| unchanged.is_none()).map(|it| it.format()));
+            return Ok(Decoder::Bytes(with(
+                code.options(format, None)?,
+                Options::code_file,
+                unchanged,
+            )));
+        };
+        if self.header.is_some() {
+            return self
+                .decoder_of_header(code, &read_table(file, code.alphabet, Purpose::Counts)?);
         }
-        if !self.symbols.are_chars() || self.counts_from.is_some() || self.table.table.is_some() {
-            return Ok(false);
-        }
-        let kind = input.guess_kind(unpack::WHOLE_START)?;
-        Ok(self.header.is_some() || matches!(kind, FileKind::Course(_)))
+        let counts = course::count(buffered(&mut *file), &self.code.options(None));
+        self.decoder_of_counts(code, counts.map_err(|error| message::explain(&file.name, error))?)
     }
 
-    /// Returns the warnings to show.
-    fn decode_course(
+    fn decoder_of_counts(&self, code: &Code, counts: huff::Counts) -> Result<Decoder> {
+        let format = self.format.or(code.code_file().map(|file| file.format()));
+        Ok(Decoder::Bytes(code.options(format, Some(&counts))?.counts(counts)))
+    }
+
+    fn decoder_of_header(&self, code: &Code, header: &Table) -> Result<Decoder> {
+        let own_code = || {
+            header
+                .code(&self.code.options(None))
+                .map_err(|error| message::explain("--header", error))
+        };
+        // Only in a code of bytes does a tree hold the bytes themselves.
+        let counts =
+            header.counts().filter(|_| code.alphabet == Alphabet::Bytes || !header.has_codes());
+        match counts {
+            Some(counts) if header.has_codes() && code.table.is_none() => Ok(Decoder::Bytes(
+                self.code.options(self.format).counts(counts).tree(own_code()?.into_tree()),
+            )),
+            Some(counts) => self.decoder_of_counts(code, counts),
+            None => own_code().map(Decoder::Symbols),
+        }
+    }
+
+    fn decoder_of_symbols(
         &self,
+        code: &Code,
+        counts_file: Option<&mut Input>,
+        input: &mut Input,
+    ) -> Result<Decoder> {
+        let advice = "bits of characters or groups take their code from one of --counts-from ORIGINAL, --header FILE and --table T";
+        match (counts_file, code.of_table()?) {
+            (None, Some(code)) => Ok(Decoder::Symbols(code)),
+            (Some(file), None) if self.header.is_some() => {
+                self.decoder_of_header(code, &read_table(file, code.alphabet, Purpose::Counts)?)
+            }
+            (Some(file), None) => {
+                let original = read_for_symbols(file)?;
+                let options = self.code.options(None);
+                let explain = |error| message::explain(&file.name, error);
+                match to_latin1(&original).ok().filter(|_| code.has_bytes_in(self.format)) {
+                    Some(bytes) => self.decoder_of_counts(
+                        code,
+                        course::count(&bytes[..], &options).map_err(explain)?,
+                    ),
+                    None => SymbolCode::new(&original, code.alphabet, &options)
+                        .map(Decoder::Symbols)
+                        .map_err(explain),
+                }
+            }
+            (None, None) if code.alphabet == Alphabet::Chars => {
+                // A count line may name characters that do not fit a byte.
+                let line =
+                    Table::parse(input.peek(unpack::WHOLE_START)?, code.alphabet, Purpose::Counts);
+                match line.ok().filter(|line| line.counts().is_none()) {
+                    Some(line) => self.decoder_of_header(code, &line),
+                    None => self.decoder_of_bytes(code, None),
+                }
+            }
+            (None, None) | (Some(_), Some(_)) => Err(Usage::error(advice)),
+        }
+    }
+
+    /// Returns the warnings to show. `has_code` says whether a code was given beside the input.
+    fn decode(
+        &self,
+        decoder: &Decoder,
         input: &mut Input,
         output: impl Write + Send,
-        code_file: Option<&CodeFile>,
-        mut options: course::Options,
+        has_code: bool,
     ) -> Result<Vec<String>> {
         let mut name = input.name.clone();
         let threads = self.threads.for_course(input);
         let output = input.cancelled_by(output);
         let advice = pasted::advice(input)?;
-        let mut file: Box<dyn ReadSeek> = match self.without_gaps(input, code_file, &options)? {
+        let file: Box<dyn ReadSeek> = match self.without_gaps(input, decoder, has_code)? {
             Some(bits) => {
                 name += pasted::NAME_SUFFIX;
                 Box::new(Cursor::new(bits))
             }
             None => input.rewindable(),
         };
-        if let (None, Some(code)) = (self.format, code_file) {
-            let format = code_file::format_of(&name, &mut file, code, &options)?;
-            options = options.format(format);
-        }
-        let decoded = unpack::course_from(&name, file, output, threads, options, self.max_output);
+        let decoded = match decoder {
+            Decoder::Bytes(options) => {
+                unpack::course_from(&name, file, output, threads, options.clone(), self.max_output)
+            }
+            Decoder::Symbols(code) => {
+                let options =
+                    with(self.code.options(self.format), Options::max_output, self.max_output);
+                code.decode(file, output, &options)
+                    .map(|()| Vec::new())
+                    .map_err(|error| message::explain(&name, error))
+            }
+        };
         decoded.map_err(|error| match advice {
             Some(advice) if !error.is::<Usage>() => anyhow!("{error}; {advice}"),
             _ => error,
         })
     }
 
-    /// Packed bits can happen to be digits and spaces, so a file that decodes as it is stays so.
+    /// Packed bits can happen to be digits and spaces, and so can a count line. A file that decodes as
+    /// it is stays so.
     fn without_gaps(
         &self,
         input: &mut Input,
-        code_file: Option<&CodeFile>,
-        options: &course::Options,
+        decoder: &Decoder,
+        has_code: bool,
     ) -> Result<Option<Vec<u8>>> {
-        if self.format.is_some_and(Format::is_binary) {
+        let bits =
+            pasted::without_gaps(input)?.filter(|_| !self.format.is_some_and(Format::is_binary));
+        if bits.is_none() {
             return Ok(None);
-        }
-        let Some(bits) = pasted::without_gaps(input)? else {
-            return Ok(None);
-        };
-        let mut options = options.clone();
-        if let (None, Some(code)) = (self.format, code_file) {
-            options = options.format(code.format());
         }
         // All of the input has been peeked at.
-        let as_it_is = course::decode(Cursor::new(input.peek(0)?), io::sink(), &options);
-        let is_packed = match as_it_is {
-            Ok(report) => report.warnings().is_empty(),
-            Err(error) => error.kind() == huff::ErrorKind::OutputLimit,
-        };
-        Ok((!is_packed).then_some(bits))
-    }
-
-    fn options(&self, counts: Option<&Counts>, table: Option<&Table>) -> course::Options {
-        let mut options = self.code.options_for(self.format);
-        if let Some(bytes) = self.max_output {
-            options = options.max_output(bytes);
-        }
-        if let Some(counts) = counts {
-            options = options.counts(counts.clone());
-        }
-        match (table, counts) {
-            (Some(table), Some(counts)) if self.table.improve => {
-                options.tree(table.tree.improved(counts))
+        let as_it_is = Cursor::new(input.peek(0)?);
+        let decodes = match decoder {
+            Decoder::Symbols(code) => {
+                code.decode(as_it_is, io::sink(), &Options::default()).is_ok()
             }
-            (Some(table), _) => options.tree(table.tree.clone()),
-            (None, _) => options,
-        }
+            Decoder::Bytes(options) => match course::decode(as_it_is, io::sink(), options) {
+                Ok(report) => {
+                    report.warnings().is_empty() && (report.format().is_binary() || !has_code)
+                }
+                Err(error) => error.kind() == huff::ErrorKind::OutputLimit && !has_code,
+            },
+        };
+        Ok(bits.filter(|_| !decodes))
+    }
+}
+
+/// A writer that takes each byte for a character, and passes it on in UTF-8.
+struct FromLatin1<W> {
+    output: W,
+    /// The bytes that may still be passed on.
+    room: u64,
+}
+
+impl<W: Write> Write for FromLatin1<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let text: String = bytes.iter().copied().map(char::from).collect();
+        self.room = self.room.checked_sub(text.len() as u64).ok_or_else(|| {
+            io::Error::other("the output is over the limit; raise it with --max-output SIZE")
+        })?;
+        self.output.write_all(text.as_bytes())?;
+        Ok(bytes.len())
     }
 
-    fn check_usage(&self) -> Result<()> {
-        let code_files = [&self.header, &self.counts_from, &self.table.table];
-        args::one_stdin(code_files.into_iter().flatten().chain([&self.input]))?;
-        // The library refuses this too, but it cannot name the option to use.
-        let is_first_seen = self.code.ties == Some(Ties::FirstSeen) && self.code.leaves.is_none();
-        if self.header.is_some() && is_first_seen {
-            return Err(Usage::error(
-                "a count line cannot carry first-seen ties; use --counts-from ORIGINAL",
-            ));
-        }
-        if self.table.improve && self.header.is_none() && self.counts_from.is_none() {
-            return Err(Usage::error(
-                "--improve needs the original's counts: use --header or --counts-from",
-            ));
-        }
-        Ok(())
-    }
-
-    fn given_counts(&self) -> Result<Option<GivenCounts>> {
-        let Some(path) = self.header.as_ref().or(self.counts_from.as_ref()) else {
-            return Ok(None);
-        };
-        let mut file = Input::open(path)?;
-        let counts = if self.header.is_some() {
-            table::read_count_line(&mut file)?
-        } else if self.symbols.are_chars() {
-            let bytes = latin1::narrow(&read_for_symbols(&mut file)?).context(file.name.clone())?;
-            course::count(&bytes[..], &self.code.options())
-                .map_err(|error| message::explain(&file.name, error))?
-        } else {
-            let counted = course::count(buffered(&mut file), &self.code.options());
-            counted.map_err(|error| message::explain(&file.name, error))?
-        };
-        Ok(Some(GivenCounts { counts, file }))
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
     }
 }

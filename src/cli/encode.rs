@@ -1,21 +1,19 @@
 //! `huff encode`.
 
-mod symbols;
-
 use std::ffi::OsString;
-use std::io::{BufRead, Seek, SeekFrom};
+use std::io::{Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use huff::Counts;
-use huff::course::{self, Format, Threads};
+use anyhow::{Context, Result};
+use huff::course::symbols::{Alphabet, SymbolCode};
+use huff::course::{self, Format, Purpose};
 
-use super::args::{self, AlphabetArgs, CodeArgs};
+use super::args;
+use super::code::{Code, CodeArgs};
+use super::companion::Companion;
 use super::io::{Content, Output, Policy, ProgressArgs, ThreadArgs, buffered};
 use super::message::{self, Usage};
 use super::original::Original;
-use super::table::code_file;
-use super::table::{Table, TableArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,11 +39,7 @@ pub struct Args {
     format: Option<Format>,
     #[command(flatten)]
     code: CodeArgs,
-    #[command(flatten)]
-    symbols: AlphabetArgs,
-    #[command(flatten)]
-    table: TableArgs,
-    /// Replace a read-only file; write binary to a terminal
+    /// Replace any file; write binary to a terminal
     #[arg(short, long, help_heading = "Output")]
     force: bool,
     #[command(flatten)]
@@ -56,85 +50,95 @@ pub struct Args {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        self.check_usage()?;
-        let is_latin1 = self.symbols.are_latin1(self.format, &self.table);
-        if let Some(alphabet) = self.symbols.alphabet()?.filter(|_| !is_latin1) {
-            return self.encode_symbols(alphabet);
+        if self.text.is_none() {
+            args::one_stdin(self.input.iter().chain(&self.code.table))?;
+        } else if self.output.is_some() {
+            return Err(Usage::error("--text takes the place of INPUT, so give only OUTPUT"));
         }
-        let table = self.table.load(self.code)?;
-        let format = self.chosen_format(table.as_ref());
-        let mut options = self.code.options_for(format);
-        if let Some(table) = &table {
-            options = options.tree(table.tree.clone());
-        }
-        options.validate().map_err(|error| message::explain("", error))?;
+        let code = self.code.resolve(Purpose::Code)?;
+        let format = self.format.or(code.default_format(self.output_path()));
+        let has_bytes = code.has_bytes_in(format);
+        let validated = match has_bytes {
+            true => code.options(format, None)?.validate(),
+            false => code.alphabet.validate(&self.code.options(format)),
+        };
+        validated.map_err(|error| message::explain("", error))?;
 
-        let mut input = self.open_input()?;
-        if is_latin1 {
-            input.narrow_to_latin1()?;
-        }
-        let mut inputs = Vec::from_iter(input.file.as_ref());
-        inputs.extend(table.as_ref().and_then(|table| table.file.as_ref()));
+        let mut input = Original::open(self.text.as_deref(), self.input.as_deref())?;
+        let inputs: Vec<_> = input.file.iter().chain(&code.table_file).collect();
         let is_binary = format.is_some_and(Format::is_binary);
         let content = if is_binary { Content::Binary } else { Content::Harmless };
         let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(self.output_path(), policy)?;
-        let has_code_file = format.is_some_and(Format::has_code_file);
-        if has_code_file && !output.is_file() && table.is_none() {
+        let kind = format
+            .map_or(Some(Companion::Twin), |it| it.has_code_file().then_some(Companion::Code));
+        if kind == Some(Companion::Code) && !output.is_file() && code.table.is_none() {
             message::note("warning: no .code file is written, because the output is not a file");
         }
-        let twin_path = match format {
-            None => Some(packed_twin_path(self.output_path())),
-            Some(_) => has_code_file.then(|| code_file::path_beside(self.output_path())),
-        };
-        let twin_path = twin_path.filter(|_| output.is_file());
-        let mut twin = twin_path.map(|path| create_twin(&path, &output, policy)).transpose()?;
+        let companion = kind
+            .filter(|_| output.is_file())
+            .map(|kind| kind.create(self.output_path(), &output, policy));
+        let mut companion = companion.transpose()?;
 
-        // Encoding counts and then writes, and improving a table counts once before that.
-        let passes = if self.table.improve { 3 } else { 2 };
+        // Bytes are counted and then written, and improving a table counts once before that.
+        let passes =
+            if code.alphabet == Alphabet::Bytes { 2 + u64::from(self.code.improve) } else { 1 };
         let _progress =
             input.file.as_ref().map(|file| self.progress.start(file, passes, Some(&output)));
+        if has_bytes {
+            self.encode_bytes(&code, format, &mut input, &mut output, companion.as_mut())?;
+        } else {
+            self.encode_symbols(&code, &mut input, &mut output)?;
+        }
+        Output::commit([output].into_iter().chain(companion))
+    }
+
+    fn encode_bytes(
+        &self,
+        code: &Code,
+        format: Option<Format>,
+        input: &mut Original,
+        output: &mut Output,
+        companion: Option<&mut Output>,
+    ) -> Result<()> {
+        if code.alphabet == Alphabet::Chars {
+            input.narrow_to_latin1()?;
+        }
         let name = input.name();
-        let threads = self.threads_for(&input, table.is_some());
-        let mut reader = buffered(input.rewindable());
-        if let Some(table) = table.filter(|_| self.table.improve) {
-            let counts = count_and_rewind(&mut reader, &name, &options)?;
-            options = options.tree(table.tree.improved(&counts));
-        }
-        let encoded = match &mut twin {
-            Some(twin) if has_code_file => {
-                threads.encode_with_code_file(reader, &mut output, twin, &options)
-            }
-            Some(twin) => threads.encode_twins(reader, &mut output, twin, &options),
-            None => threads.encode(reader, &mut output, &options),
-        };
-        encoded.map_err(|error| message::explain(&name, error))?;
-        Output::commit([output].into_iter().chain(twin))
-    }
-
-    fn check_usage(&self) -> Result<()> {
-        match self.text {
-            Some(_) if self.output.is_some() => {
-                Err(Usage::error("--text takes the place of INPUT, so give only OUTPUT"))
-            }
-            Some(_) => Ok(()),
-            None => args::one_stdin(self.input.iter().chain(&self.table.table)),
-        }
-    }
-
-    fn open_input(&self) -> Result<Original> {
-        Original::open(self.text.as_deref(), self.input.as_deref())
-    }
-
-    fn threads_for(&self, input: &Original, has_table: bool) -> Threads {
+        let explain = |error| message::explain(&name, error);
         // A thread that waits on a quiet pipe would hold up another's report of a refused byte.
-        let may_refuse_a_byte = has_table || self.code.nul_eof;
-        match input.file.as_ref() {
-            Some(file) if file.known_len().is_some() || !may_refuse_a_byte => {
-                self.threads.for_course(file)
-            }
-            Some(_) | None => Threads::new(1),
+        let may_refuse_a_byte = code.table.is_some() || self.code.nul_eof;
+        let file =
+            input.file.as_ref().filter(|file| file.known_len().is_some() || !may_refuse_a_byte);
+        let threads = file.map_or(1, |file| self.threads.for_course(file).0);
+
+        let mut reader = buffered(input.rewindable());
+        let mut options = code.options(format, None)?.threads(threads);
+        if self.code.improve {
+            let start = reader.stream_position().context(name.clone())?;
+            let counts = course::count(&mut reader, &options).map_err(explain)?;
+            reader.seek(SeekFrom::Start(start)).context(name.clone())?;
+            options = code.options(format, Some(&counts))?.threads(threads);
         }
+        let encoded = match (companion, format) {
+            (None, _) => course::encode(reader, output, &options),
+            (Some(twin), None) => course::encode_twins(reader, output, twin, &options),
+            (Some(code_file), Some(_)) => {
+                course::encode_with_code_file(reader, output, code_file, &options)
+            }
+        };
+        encoded.map_err(explain)
+    }
+
+    fn encode_symbols(&self, code: &Code, input: &mut Original, output: &mut Output) -> Result<()> {
+        let options = self.code.options(None);
+        let original = input.read_for_symbols()?;
+        let explain = |error| message::explain(&input.name(), error);
+        let code = match code.of_table()? {
+            Some(code) => code,
+            None => SymbolCode::new(&original, code.alphabet, &options).map_err(explain)?,
+        };
+        code.encode(&original, output, &options).map_err(explain)
     }
 
     /// With `--text`, the first path is the output.
@@ -142,42 +146,4 @@ impl Args {
         let path = if self.text.is_some() { &self.input } else { &self.output };
         path.as_deref().unwrap_or(Path::new("-"))
     }
-
-    /// `None` stands for text, with a packed twin if the output is a file.
-    fn chosen_format(&self, table: Option<&Table>) -> Option<Format> {
-        self.format.or(table.map(|table| self.table.default_format(table)))
-    }
-}
-
-fn create_twin(path: &Path, output: &Output, policy: Policy<'_>) -> Result<Output> {
-    let twin = Output::create(path, Policy { follows_link: false, ..policy })?;
-    ensure!(
-        !twin.collides_with(output),
-        "{}: the twin is the same file as the output",
-        message::name(path)
-    );
-    Ok(twin)
-}
-
-fn count_and_rewind(
-    reader: &mut (impl BufRead + Seek),
-    name: &str,
-    options: &course::Options,
-) -> Result<Counts> {
-    let start = reader.stream_position().context(name.to_owned())?;
-    let counts =
-        course::count(&mut *reader, options).map_err(|error| message::explain(name, error))?;
-    reader.seek(SeekFrom::Start(start)).context(name.to_owned())?;
-    Ok(counts)
-}
-
-/// `out.txt` has the twin `out_compressed.txt`.
-fn packed_twin_path(path: &Path) -> PathBuf {
-    let mut name = path.file_stem().unwrap_or_default().to_os_string();
-    name.push("_compressed");
-    if let Some(extension) = path.extension() {
-        name.push(".");
-        name.push(extension);
-    }
-    path.with_file_name(name)
 }

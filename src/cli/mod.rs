@@ -7,11 +7,11 @@ pub mod invocation;
 pub mod io;
 pub mod message;
 
-mod latin1;
+mod code;
+mod companion;
 mod original;
+mod pasted;
 mod salvage;
-mod symbol;
-mod table;
 mod unpack;
 
 pub mod check;

@@ -4,10 +4,10 @@ use std::ffi::OsStr;
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
+use huff::spelling::code_point;
 
 use super::io::{Input, ReadSeek};
-use super::latin1;
 
 /// In MiB. An original whose symbols are characters or groups is held in memory.
 const MAX_FOR_SYMBOLS: u64 = 128;
@@ -35,12 +35,12 @@ impl Original {
 
     /// From here on, each of its characters is read as one byte.
     pub fn narrow_to_latin1(&mut self) -> Result<()> {
-        self.held = Some(latin1::narrow(&self.read_for_symbols()?).context(self.name())?);
+        self.held = Some(to_latin1(&self.read_for_symbols()?).context(self.name())?);
         Ok(())
     }
 
     /// The data, to be read once.
-    pub fn stream(&mut self) -> Box<dyn Read + '_> {
+    pub fn stream(&mut self) -> Box<dyn Read + Send + '_> {
         match (&self.held, &mut self.file) {
             (None, Some(file)) => Box::new(file),
             (held, _) => Box::new(held.as_deref().unwrap_or_default()),
@@ -67,4 +67,21 @@ impl Original {
 /// All of a file, to be cut into characters or groups.
 pub fn read_for_symbols(file: &mut Input) -> Result<Vec<u8>> {
     file.read_all(MAX_FOR_SYMBOLS, "--symbols chars and --ngram")
+}
+
+/// A byte for each character of some UTF-8. That is the encoding Latin-1.
+pub fn to_latin1(text: &[u8]) -> Result<Vec<u8>> {
+    let text = str::from_utf8(text).map_err(|error| {
+        let offset = error.valid_up_to();
+        anyhow!("at byte {offset}: the input is not UTF-8, so its symbols cannot be characters")
+    })?;
+    let bytes = text.char_indices().map(|(offset, character)| {
+        u8::try_from(character).map_err(|_| {
+            let character = code_point(character);
+            anyhow!(
+                "at byte {offset}: {character} is over U+00FF, so only the bits format holds it"
+            )
+        })
+    });
+    bytes.collect()
 }

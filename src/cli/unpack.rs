@@ -106,9 +106,8 @@ pub fn course_from(
     if let Some(limit) = max_output {
         options = options.max_output(limit);
     }
-    let decoded = threads.decode(input, output, &options);
-    let oddities = decoded.map_err(|error| message::explain(name, error))?;
-    Ok(warnings(name, &oddities))
+    let report = course::decode(input, output, &options.threads(threads.0));
+    Ok(warnings(name, report.map_err(|error| message::explain(name, error))?.warnings()))
 }
 
 /// The lines to show for the oddities of the course file `name`.

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use super::detect::without_byte_order_mark;
 use super::format::Format;
-use super::preamble::require_distinct_symbols;
+use crate::code_table::CodeTable;
 use crate::error::{Error, Result};
-use crate::tree::{END_SYMBOL, Shape, Tree};
+use crate::freq::Counts;
+use crate::header::without_byte_order_mark;
+use crate::tree::{Constraints, END_SYMBOL, Shape, Ties, Tree};
 
 /// A code as text: for each leaf from the left, a line with its symbol's number and a line with its
 /// code. [`encode_with_code_file`](super::encode_with_code_file) writes one.
@@ -18,7 +19,7 @@ use crate::tree::{END_SYMBOL, Shape, Tree};
 /// let code = CodeFile::parse(b"98\n0\n97\n1\n")?;
 /// assert_eq!(code.format(), Format::UwPad);
 ///
-/// let options = Options::default().format(code.format()).tree(code.tree().clone());
+/// let options = Options::default().code_file(&code);
 /// let mut decoded = Vec::new();
 /// course::decode(Cursor::new([5, 0b011]), &mut decoded, &options)?;
 /// assert_eq!(decoded, b"aab");
@@ -37,7 +38,7 @@ impl CodeFile {
     /// A line is malformed, a symbol is repeated, a code is over 255 bits, or one code starts
     /// another.
     pub fn parse(file: &[u8]) -> Result<Self> {
-        let text = String::from_utf8_lossy(without_byte_order_mark(file));
+        let (text, ..) = encoding_rs::UTF_8.decode(file);
         let mut lines = text.trim_end().lines().map(str::trim);
         let mut codes = Vec::new();
         while let Some(number) = lines.next() {
@@ -53,7 +54,7 @@ impl CodeFile {
             // The only leaf of a tree has the empty code.
             [(symbol, "")] => _ = tree.add(Shape::Leaf(symbol)),
             _ => {
-                tree = Tree::from_symbol_codes(&codes).map_err(|error| {
+                tree = Tree::from_numbered_codes(codes.iter().copied()).map_err(|error| {
                     let entry = error.offset().unwrap_or(0) as usize;
                     in_line(2 * entry + 2, error.reason())
                 })?;
@@ -77,7 +78,7 @@ impl CodeFile {
     }
 
     /// The usual format of the bits: [`Format::UwEof`] if the code has the end symbol, and
-    /// otherwise [`Format::UwPad`]. [`Self::formats_of`] looks at the bits too.
+    /// otherwise [`Format::UwPad`].
     pub fn format(&self) -> Format {
         if self.tree.has_end_symbol() { Format::UwEof } else { Format::UwPad }
     }
@@ -93,7 +94,7 @@ fn in_line(number: usize, cause: impl std::fmt::Display) -> Error {
 }
 
 pub(super) fn write(tree: &Tree) -> Result<String> {
-    require_distinct_symbols(tree)?;
+    tree.require_distinct_symbols()?;
     let mut text = String::new();
     for visit in tree.preorder() {
         if let Some(symbol) = visit.node().symbol() {
@@ -101,4 +102,45 @@ pub(super) fn write(tree: &Tree) -> Result<String> {
         }
     }
     Ok(text)
+}
+
+/// With fewer leaves, a code may well be written by hand, and not made by merging.
+const FEWEST_TO_MERGE: usize = 5;
+
+/// Whether a program could have made this code for a text with these counts.
+///
+/// Almost any bits decode under any code, so it is only this that shows a cut file, the wrong order
+/// of bits, or another text's code. The text must use every leaf, and the code must be optimal for it.
+/// Noise comes close to that too, as it gives a code of `n` bits a share of `2^-n`. But a tree that
+/// Huffman's algorithm built also has Gallager's sibling property: its nodes can be listed from the
+/// lightest up, with each next to its sibling, and the first of each pair on the same side.
+pub(super) fn is_code_of(tree: &Tree, counts: &Counts) -> bool {
+    let tree = tree.with_counts(counts);
+    let mut weights = tree.weights();
+    let leaves = weights.len();
+    weights.retain(|&(_, count)| count > 0);
+    let huffman = Tree::build(weights.iter().copied(), Ties::Ascii);
+    if weights.len() < 2 {
+        return leaves == weights.len()
+            || CodeTable::new(&tree) == CodeTable::new(&huffman.with_two_leaves());
+    }
+    if weights.len() < leaves {
+        return false;
+    }
+    let canonical = Constraints { is_canonical: true, max_length: None }.apply(tree.clone());
+    if CodeTable::new(&canonical) == CodeTable::new(&tree) {
+        let limit = Constraints { is_canonical: true, max_length: tree.depths().into_iter().max() };
+        return limit.apply(huffman).bits() == tree.bits();
+    }
+    if leaves < FEWEST_TO_MERGE {
+        return huffman.bits() == tree.bits();
+    }
+    let children = tree.nodes().iter().filter_map(|node| node.children());
+    let mut pairs: Vec<[u64; 2]> =
+        children.map(|pair| pair.map(|child| tree.nodes()[child].count())).collect();
+    if pairs.iter().any(|[left, right]| left > right) {
+        pairs.iter_mut().for_each(|pair| pair.reverse());
+    }
+    pairs.sort_unstable();
+    pairs.as_flattened().is_sorted()
 }

@@ -1,90 +1,40 @@
-//! Decoding: find the code, in the file or in the options, and follow it until the bits end.
+//! Decoding: find the one reading that the file bears out, and follow it until the bits end.
 
-use std::borrow::Cow;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Cursor, Read, Seek, Write};
 
-use super::body::{Destination, ManyThreads, OneThread};
-use super::detect;
-use super::end::{self, End};
-use super::file::File;
-use super::format::Format;
+use super::body::{Body, File};
+use super::code_file::is_code_of;
+use super::detect::{self, HEAD_LEN, Reading};
+use super::end::{Misfit, Plan, Report};
+use super::format::PreambleKind;
 use super::options::{Options, refuse};
 use super::preamble::Preamble;
-use super::reading::Detected;
-use super::report::Report;
-use super::threads::Threads;
-use super::trial::Trial;
-use crate::error::{Error, Result};
+use super::windows::Decoded;
+use crate::error::{Error, ErrorKind, Result};
+use crate::freq::Counts;
 use crate::support::streams::ReadSeek;
-use crate::tree::{Ties, Tree};
 
 /// Decodes a course file in any known dialect, from the input's current position on.
 ///
 /// The contents tell the format, unless the options name one. They have to name
-/// [`Format::Preorder`], [`Format::Algs4`], and a format with a [`CodeFile`](super::CodeFile).
+/// [`Preorder`](super::Format::Preorder) and [`Algs4`](super::Format::Algs4). A file that two formats
+/// fit, with different bytes, is refused.
 ///
 /// # Errors
 ///
-/// Reading or writing fails, the file is malformed, it carries no code and the options give none,
-/// or the output would pass the limit. Some faults show only after output has been written.
+/// Reading or writing fails, the file is malformed or ambiguous, it carries no code and the options
+/// give none, or the output would pass the limit. Some faults show only after output has been written.
 pub fn decode(
-    mut input: impl Read + Seek,
-    mut output: impl Write,
+    mut input: impl Read + Seek + Send,
+    mut output: impl Write + Send,
     options: &Options,
 ) -> Result<Report> {
-    decode_here(&mut input, &mut output, options)
+    decode_stream(&mut input, &mut output, options)
 }
 
-pub(crate) fn decode_here(
-    input: &mut dyn ReadSeek,
-    output: &mut dyn Write,
-    options: &Options,
-) -> Result<Report> {
-    decode_to(input, OneThread(output), options)
-}
-
-impl Threads {
-    /// Like [`decode`], with the same output and the same errors. Each thread takes under 2 MiB.
-    ///
-    /// Of the [`Report`], it returns only the [warnings](Report::warnings). So it need not count the
-    /// output, and for a format that stores no counts it is faster even on one thread.
-    ///
-    /// ```
-    /// use huff::course::{Options, Threads};
-    /// use std::io::Cursor;
-    ///
-    /// let mut decoded = Vec::new();
-    /// Threads::new(2).decode(Cursor::new("97 3 98 1\n1110"), &mut decoded, &Options::default())?;
-    /// assert_eq!(decoded, b"aaab");
-    /// # Ok::<(), huff::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// Those of [`decode`].
-    pub fn decode(
-        self,
-        mut input: impl Read + Seek + Send,
-        mut output: impl Write + Send,
-        options: &Options,
-    ) -> Result<Vec<String>> {
-        self.decode_shared(&mut input, &mut output, options)
-    }
-
-    fn decode_shared(
-        self,
-        input: &mut (dyn ReadSeek + Send),
-        output: &mut (dyn Write + Send),
-        options: &Options,
-    ) -> Result<Vec<String>> {
-        let output = ManyThreads { stream: output, threads: self.count };
-        Ok(decode_to(input, output, options)?.warnings)
-    }
-}
-
-fn decode_to<R: Read + Seek>(
-    input: R,
-    mut output: impl Destination<R>,
+fn decode_stream(
+    input: &mut (dyn ReadSeek + Send),
+    output: &mut (dyn Write + Send),
     options: &Options,
 ) -> Result<Report> {
     options.validate_tree()?;
@@ -93,126 +43,178 @@ fn decode_to<R: Read + Seek>(
     }
     let mut file = File::new(input)?;
     let head = detect::read_head(file.at(0)?)?;
-    let is_guessed = options.format.is_none() && options.counts.is_none();
-    let rivals = if is_guessed { detect::rival_formats(&head) } else { Vec::new() };
-    let mut rival = None;
-    for format in rivals {
-        if rival.is_none() && is_decodable(file.at(0)?, &head, &options.clone().format(format))? {
-            rival = Some(format);
-        }
+    let readings = detect::for_decoding(&head, options)?;
+    let explain = |error| detect::utf16_error(&head).unwrap_or(error);
+
+    let plan = choose(&mut file, &readings, options).map_err(explain)?;
+    let report = plan.decode(&mut file, output, options.max_output).map_err(explain)?;
+    if report.has_tail && options.format.is_none() {
+        // Many a file of another kind starts as a short course file does.
+        Trial::of(&plan, &mut file, options)?;
     }
-    let report = match rival {
-        Some(rival) => decode_either(&mut file, &head, options, rival, &mut output)?,
-        None => decode_file(&mut file, &head, options, &mut output)?,
-    };
-    output.stream().flush().map_err(Error::write)?;
+    output.flush().map_err(Error::write)?;
     Ok(report)
 }
 
-/// Decodes a file that is valid in the `rival` format, although another is guessed. The guess
-/// stands if the file decodes under it too, because that is how every release has read it.
-fn decode_either<R: Read + Seek>(
-    file: &mut File<R>,
-    head: &[u8],
-    options: &Options,
-    rival: Format,
-    output: &mut impl Destination<R>,
-) -> Result<Report> {
-    if !is_decodable(file.at(0)?, head, options)? {
-        return decode_file(file, head, &options.clone().format(rival), output);
-    }
-    let mut report = decode_file(file, head, options, output)?;
-    report.warnings.push(format!(
-        "the file was read as {}, but is valid as {1} too; for that, use --format {1}",
-        report.format.name(),
-        rival.name()
-    ));
-    Ok(report)
-}
-
-/// A limit on the output has no say in what format a file is.
-fn is_decodable(input: &mut dyn ReadSeek, head: &[u8], options: &Options) -> Result<bool> {
-    let options = Options { max_output: None, ..options.clone() };
-    let mut nowhere = OneThread(&mut io::sink() as &mut dyn Write);
-    let decoded = decode_file(&mut File::new(input)?, head, &options, &mut nowhere);
-    Ok(!matches!(Trial::of(decoded)?, Trial::Fails))
-}
-
-fn decode_file<R: Read + Seek>(
-    file: &mut File<R>,
-    head: &[u8],
-    options: &Options,
-    output: &mut impl Destination<R>,
-) -> Result<Report> {
-    let detected = detect::for_decoding(head, options)?;
-    let report = decode_body(file, &detected, options, output)
-        .map_err(|error| detect::utf16_error(head).unwrap_or(error))?;
-    Ok(Report { preamble: detected.preamble, ..report })
-}
-
-fn decode_body<R: Read + Seek>(
-    file: &mut File<R>,
-    detected: &Detected,
-    options: &Options,
-    output: &mut impl Destination<R>,
-) -> Result<Report> {
-    // Only counts can tell one reading from another. Without them the likeliest one stands.
-    let reading = detected.readings[0];
-    let layout = options.layout(reading.format);
-    let preamble = detected.preamble.as_ref();
-    // Under two symbols, there is nothing that could tie.
-    let stored_symbols = preamble.and_then(Preamble::counts).map_or(0, |it| it.iter().count());
-    if stored_symbols > 1 && options.contradicts_stored_counts(reading.format) {
-        return refuse(format!(
-            "the file stores counts, which stand for {} ties and no other rule; \
-             only bare bits are decoded under a rule of your own",
-            reading.format.ties().name()
-        ));
-    }
-    let tree = match preamble {
-        Some(preamble) => Cow::Borrowed(preamble.tree()),
-        None => given_tree(options, layout.ties)?,
-    };
-    let unknown_end = "a table does not say where packed bits end; use the bits or huf format";
-    match layout.end {
-        End::Counts | End::Nul => {
-            match preamble.map_or(options.counts.as_ref(), Preamble::counts) {
-                Some(counts) => end::counts::decode(file, detected, counts, &tree, options, output),
-                None => refuse(unknown_end),
-            }
+/// The reading that fits. Mostly the file's length leaves only one, and nothing is decoded twice.
+fn choose<'a>(
+    file: &mut File<'_>,
+    readings: &'a [Reading],
+    options: &'a Options,
+) -> Result<Plan<'a>> {
+    let mut plans = Vec::new();
+    let mut misfits = Vec::new();
+    for reading in readings {
+        match Plan::new(file, reading, options) {
+            Ok(plan) => plans.push(plan),
+            Err(Misfit::Fault(error)) if error.kind() == ErrorKind::Read => return Err(error),
+            Err(misfit) => misfits.push((reading, misfit)),
         }
-        End::Size => match preamble {
-            Some(preamble) => {
-                end::size::decode(file, reading, preamble, options.max_output, output)
-            }
-            None => refuse(unknown_end),
-        },
-        End::File => end::file_end::decode(file, reading, &tree, options.max_output, output),
-        End::Symbol => {
-            let stored = preamble.and_then(Preamble::counts);
-            end::symbol::decode(file, reading, &tree, stored, options.max_output, output)
+    }
+    if plans.len() == 1 && !needs_its_own_text(plans[0].reading, options) {
+        return Ok(plans.remove(0));
+    }
+
+    let mut trials = Vec::new();
+    for plan in plans {
+        match Trial::of(&plan, file, options) {
+            Ok(trial) => trials.push((plan, trial)),
+            Err(error) if error.kind() == ErrorKind::Read => return Err(error),
+            Err(error) => misfits.push((plan.reading, Misfit::Fault(error))),
         }
-        End::Padding => end::padding::decode(file, reading, &tree, options.max_output, output),
+    }
+    if trials.iter().any(|(_, trial)| trial.is_exact) {
+        trials.retain(|(_, trial)| trial.is_exact);
+    }
+    let mut trials = trials.into_iter();
+    let Some((plan, trial)) = trials.next() else {
+        return Err(explain_misfits(file, readings[0].kind, misfits)?);
+    };
+    match trials.find(|(_, other)| other.output != trial.output) {
+        Some((other, _)) => Err(Error::invalid(format!(
+            "the file is valid in two formats, with different contents; use --format {} or --format {}",
+            plan.reading.format.name(),
+            other.reading.format.name()
+        ))),
+        None => Ok(plan),
     }
 }
 
-/// The code that the options give, as a tree or as counts.
-fn given_tree(options: &Options, ties: Ties) -> Result<Cow<'_, Tree>> {
-    if let Some(tree) = &options.tree {
-        return Ok(Cow::Borrowed(tree));
+/// Whether only the text that a reading gives can show that the `.code` file goes with the bits.
+fn needs_its_own_text(reading: &Reading, options: &Options) -> bool {
+    let is_agreed = options.tree.is_some() && reading.kind == PreambleKind::Absent;
+    options.format.is_none()
+        && options.code_file.is_some()
+        && reading.preamble.is_none()
+        && !is_agreed
+}
+
+/// The error for a file that no reading fits. It is about the likeliest kind of preamble.
+fn explain_misfits(
+    file: &mut File<'_>,
+    kind: PreambleKind,
+    misfits: Vec<(&Reading, Misfit)>,
+) -> Result<Error> {
+    let mut lengths: Vec<(Body, u64)> = Vec::new();
+    let mut faults = Vec::new();
+    for (reading, misfit) in misfits {
+        match misfit {
+            Misfit::Fault(error)
+                if error.kind() == ErrorKind::OutputLimit && lengths.is_empty() =>
+            {
+                return Ok(error);
+            }
+            _ if reading.kind != kind => {}
+            Misfit::Fault(error) => faults.push(error),
+            Misfit::Length(bits) => lengths.push((reading.body, bits)),
+        }
     }
-    let Some(counts) = &options.counts else {
-        return refuse("bare bits need counts or a tree");
-    };
-    // Another order would give another tree, and with it perhaps a wrong output of the right
-    // counts.
-    let leaves = options.leaves_for(ties);
-    if ties.uses_order_of_appearance_with(leaves) && !counts.knows_order() {
-        let option = if ties.uses_order_of_appearance() { "ties" } else { "leaves" };
-        return refuse(format!(
-            "first-seen {option} need the order in which the bytes first appear, and these counts \
-             do not tell it; count the original itself"
-        ));
+    if let Some(error) = faults.into_iter().next() {
+        return Ok(error);
     }
-    options.constrain(Tree::with_leaves(counts, ties, leaves), |byte| byte).map(Cow::Owned)
+    let body = Body::likeliest(&Vec::from_iter(lengths.iter().map(|&(body, _)| body)), file)?;
+    let bits =
+        lengths.iter().find(|(other, _)| other.form == body.form).map_or(0, |&(_, bits)| bits);
+    body.explain_length(file, bits)
+}
+
+/// What a reading gives, when it is decoded only to see how well it fits.
+struct Trial {
+    output: Output,
+    /// Whether it has bits, and no oddity. That is the better evidence.
+    is_exact: bool,
+}
+
+/// Enough of an output to tell it from another.
+#[derive(Default)]
+struct Output {
+    counts: Counts,
+    crc: crc32fast::Hasher,
+}
+
+impl Trial {
+    fn of(plan: &Plan<'_>, file: &mut File<'_>, options: &Options) -> Result<Self> {
+        let mut output = Output::default();
+        // The limit has no say in the format of a small file.
+        let max_output = options.max_output.map(|limit| limit.max(8 * HEAD_LEN as u64));
+        let report = if plan.is_run() {
+            // A run may be gigabytes long, and its count tells all about it.
+            let (byte, count) = plan.run_of();
+            output.counts.set(byte, count);
+            plan.report(file, &Decoded::default())?
+        } else {
+            plan.decode(file, &mut output, max_output)?
+        };
+        let is_guessed_with_tail = report.has_tail && options.format.is_none();
+        let doubt = if needs_its_own_text(plan.reading, options) {
+            Some(
+                "the .code file does not suit what the bits decode to: they are cut, or it is another text's",
+            )
+        } else {
+            is_guessed_with_tail.then_some(
+                "the file goes on after the last code, and its tree does not suit its text",
+            )
+        };
+        if let Some(doubt) = doubt.filter(|_| !is_code_of(&plan.tree, &output.counts)) {
+            let format = plan.reading.format.name();
+            return Err(Error::invalid(format!(
+                "{doubt}; if it is {format} all the same, say so with --format"
+            )));
+        }
+        Ok(Self { output, is_exact: report.is_exact() && !plan.is_run() })
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.crc.update(bytes);
+        self.counts.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl PartialEq for Output {
+    fn eq(&self, other: &Self) -> bool {
+        let is_run = self.counts.first_seen().len() < 2;
+        self.counts == other.counts
+            && (is_run || self.crc.clone().finalize() == other.crc.clone().finalize())
+    }
+}
+
+/// For a table: the preamble of a course file that is not text. The file may be only the start of one.
+pub(super) fn binary_preamble(file: &[u8]) -> Option<Preamble> {
+    let head = &file[..file.len().min(HEAD_LEN)];
+    let mut kinds = detect::signs(head);
+    if kinds.first().is_none_or(|&kind| kind == PreambleKind::CountLine) {
+        return None;
+    }
+    if let Ok(report) = decode(Cursor::new(file), io::sink(), &Options::default()) {
+        return report.preamble().cloned();
+    }
+    // Without their bits, binary pairs are too weak a sign.
+    kinds.retain(|kind| !kind.has_binary_pairs());
+    kinds.into_iter().find_map(|kind| kind.parse(head).ok()?)
 }

@@ -1,36 +1,79 @@
-//! Telling from a file's first bytes, its head, how it can be read.
+//! Listing the ways in which a file may be read, by its first bytes: its head.
 //!
-//! The head shows the preamble, but not the form of the bits after it: packed bytes can happen to
-//! be the characters `0` and `1`. So detection lists the readings that are possible. Decoding picks
-//! the one that fits the file's length, and checking tries each against the original.
+//! Few formats have a magic number, and the head does not show the form of the bits: packed bytes can
+//! happen to be the characters `0` and `1`. So this only lists the candidates. Decoding takes the one
+//! that the rest of the file bears out, and checking tries each against the original.
 
 use std::io::Read;
+use std::sync::Arc;
 
-use super::body::{BitForm, Body, is_digit};
-use super::end::{End, padding};
-use super::format::Format;
+use super::body::{Body, is_digit};
+use super::format::{BitForm, End, Format, PreambleKind};
 use super::options::Options;
-use super::preamble::pairs::Edition;
-use super::preamble::{Preamble, PreambleKind, count_line, duke, purdue, ut};
-use super::reading::{Detected, Reading};
+use super::preamble::{Preamble, has_purdue_sizes};
 use crate::error::{Error, ErrorKind, Result};
-use crate::header::{BYTE_ORDER_MARK, MAX_LINE};
+use crate::header::{self, BYTE_ORDER_MARK, MAX_LINE, without_byte_order_mark};
+use crate::magic;
+use crate::tree::Tree;
 
 /// A head is this long, or else the whole file. The longest preamble fits in it.
 pub(crate) const HEAD_LEN: usize = MAX_LINE + 1;
 
+/// One way to read a file.
+#[derive(Clone)]
+pub(super) struct Reading {
+    pub format: Format,
+    /// What the file starts with. Bare packed bits have no preamble, though their format has.
+    pub kind: PreambleKind,
+    /// `None` if the code has to come from elsewhere.
+    pub preamble: Option<Arc<Preamble>>,
+    pub body: Body,
+}
+
+/// The readings of a file. Their order decides only which one a message is about.
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub readings: Vec<Reading>,
+    /// What is wrong with the preamble that the file has the clearest sign of.
+    pub fault: Option<(PreambleKind, Error)>,
+}
+
+impl Candidates {
+    pub fn new(head: &[u8], kinds: &[PreambleKind], demanded: Option<Format>) -> Self {
+        let mut candidates = Self::default();
+        for &kind in kinds {
+            match readings_with(kind, head, demanded) {
+                Ok(readings) => candidates.readings.extend(readings),
+                Err(error) if kind == kinds[0] => candidates.fault = Some((kind, error)),
+                Err(_) => {}
+            }
+        }
+        candidates
+    }
+
+    /// Keeps those `uw` readings that suit a code, if no format was demanded.
+    pub fn keep_those_of(&mut self, code: &Tree) {
+        let suits = |reading: &Reading| (reading.format == Format::UwEof) == code.has_end_symbol();
+        self.readings.retain(|reading| reading.kind != PreambleKind::CodeFile || suits(reading));
+    }
+}
+
 impl Preamble {
     /// Reads the start of a file. It may read up to 64 KiB further.
     ///
-    /// A start that fits two formats is taken for the earlier in [`Format::ALL`]. Only decoding can
-    /// be sure, and then [`Report::preamble`](super::Report::preamble) has it.
+    /// A start may fit two formats, and this is then the likelier. Only decoding can be sure, and then
+    /// [`Report::preamble`](super::Report::preamble) has it.
     ///
     /// # Errors
     ///
     /// Reading fails, or the file carries no valid code.
     pub fn read(mut input: impl Read) -> Result<Self> {
         let head = read_head(&mut input)?;
-        guess_preamble(&head).parse(&head)?.ok_or_else(|| missing_code(&head, None))
+        let Candidates { readings, fault } = Candidates::new(&head, &signs(&head), None);
+        let first = readings.into_iter().find_map(|reading| reading.preamble);
+        first
+            .map(Arc::unwrap_or_clone)
+            .ok_or_else(|| fault.map_or_else(|| missing_code(&head, None), |(_, error)| error))
     }
 }
 
@@ -41,94 +84,33 @@ pub(crate) fn read_head(input: &mut dyn Read) -> Result<Vec<u8>> {
     Ok(head)
 }
 
-/// The kind of preamble that a file seems to start with.
-pub(super) fn guess_preamble(head: &[u8]) -> PreambleKind {
-    let first = by_magic_number(head).unwrap_or_else(|| by_first_bytes(head));
-    match by_binary_numbers(head)[..] {
-        [second, ..] if !is_valid(first, head) => second,
-        _ => first,
+/// The kinds of preamble that a head shows a sign of, the clearest first. A preorder tree with its size
+/// has none: almost any bytes are one.
+pub(super) fn signs(head: &[u8]) -> Vec<PreambleKind> {
+    use PreambleKind::*;
+    let mut kinds = Vec::from_iter(PreambleKind::by_magic_number(head));
+    kinds.extend(has_purdue_sizes(head).then_some(Purdue));
+    kinds.extend(
+        [Hencode, Cpe2017, HencodeLe].into_iter().filter(|&kind| has_likely_pairs(head, kind)),
+    );
+    kinds.extend(starts_like_huf_nodes(head).then_some(HufNodes));
+    // A table's rows can ascend as binary pairs do, so a line of numbers is the clearer sign.
+    if starts_like_count_line(head) {
+        kinds.insert(0, CountLine);
     }
+    kinds
 }
 
-/// The formats in which a head is valid, besides the one that is guessed. Only the bits can then
-/// tell. `huf` has so few rules that binary counts may keep them, and the first bits of a
-/// `cpe202-2017` file may pass for the one more count that `hencode` would have.
-pub(super) fn rival_formats(head: &[u8]) -> Vec<Format> {
-    let kinds = by_binary_numbers(head).into_iter();
-    let rivals = kinds.filter(|&kind| kind != guess_preamble(head) && is_valid(kind, head));
-    rivals.filter_map(first_format_with).collect()
-}
-
-/// The format of a file whose head holds a valid preamble. Only the bits can tell apart the formats
-/// that share a kind of preamble, so this is the first of them.
+/// The likeliest format of a file whose head holds a valid preamble.
 pub(crate) fn guess_format(head: &[u8]) -> Option<Format> {
-    let kind = guess_preamble(head);
-    first_format_with(kind).filter(|_| is_valid(kind, head))
+    Candidates::new(head, &signs(head), None).readings.first().map(|reading| reading.format)
 }
 
-fn first_format_with(kind: PreambleKind) -> Option<Format> {
-    Format::ALL.iter().copied().find(|format| format.layout().preamble == kind)
-}
-
-/// The kinds of preamble to try where the original is known, the likeliest first.
-pub(super) fn candidates(head: &[u8], demanded: Option<Format>) -> Vec<PreambleKind> {
-    if let Some(format) = demanded {
-        return vec![format.layout().preamble];
-    }
-    let mut kinds = vec![guess_preamble(head)];
-    kinds.extend(rival_formats(head).iter().map(|rival| rival.layout().preamble));
-    // A blank file is bare bits as well as an empty count line, and packed bits can start with
-    // anything.
-    if kinds[0] != PreambleKind::Absent {
-        kinds.push(PreambleKind::Absent);
-    }
-    // Nothing in such a file shows its format, but the original can.
-    kinds.push(PreambleKind::TreeAndSize);
-    kinds
-}
-
-fn is_valid(kind: PreambleKind, head: &[u8]) -> bool {
-    matches!(kind.parse(head), Ok(Some(_)))
-}
-
-fn by_magic_number(head: &[u8]) -> Option<PreambleKind> {
-    if head.starts_with(&ut::COUNTS_MAGIC) {
-        Some(PreambleKind::UtCounts)
-    } else if head.starts_with(&ut::TREE_MAGIC) {
-        Some(PreambleKind::UtTree)
-    } else {
-        duke::has_magic(head).then_some(PreambleKind::Duke)
-    }
-}
-
-fn by_first_bytes(head: &[u8]) -> PreambleKind {
-    if starts_like_huf_nodes(head) {
-        PreambleKind::HufNodes
-    } else if starts_like_count_line(head) {
-        PreambleKind::CountLine
-    } else {
-        PreambleKind::Absent
-    }
-}
-
-/// These preambles can start with any two bytes, and show in numbers that go together. The likeliest
-/// comes first.
-fn by_binary_numbers(head: &[u8]) -> Vec<PreambleKind> {
-    let editions = [Edition::Hencode, Edition::Cpe2017, Edition::HencodeLe].into_iter();
-    let mut kinds: Vec<PreambleKind> =
-        editions.filter(|&it| has_likely_pairs(head, it)).map(PreambleKind::Pairs).collect();
-    if purdue::has_likely_sizes(head) {
-        let place = if is_valid(PreambleKind::Purdue, head) { 0 } else { kinds.len() };
-        kinds.insert(place, PreambleKind::Purdue);
-    }
-    kinds
-}
-
-fn has_likely_pairs(head: &[u8], edition: Edition) -> bool {
-    let Ok(Some(preamble)) = PreambleKind::Pairs(edition).parse(head) else {
+fn has_likely_pairs(head: &[u8], kind: PreambleKind) -> bool {
+    let Ok(Some(preamble)) = kind.parse(head) else {
         return false;
     };
-    if edition == Edition::Hencode {
+    if kind == PreambleKind::Hencode {
         return !head.is_empty();
     }
     // The other two would claim too many files, so their counts must also suit the file's length.
@@ -154,118 +136,155 @@ fn starts_like_huf_nodes(head: &[u8]) -> bool {
 /// A count line is blank, or starts with a number that is not the file's bits.
 fn starts_like_count_line(head: &[u8]) -> bool {
     let line = first_line(head);
-    if line.is_empty() {
-        return true;
-    }
     let digits = line.iter().take_while(|byte| byte.is_ascii_digit()).count();
     let starts_with_number = digits > 0 && matches!(line.get(digits), None | Some(b' ' | b'\t'));
-    starts_with_number && !line.iter().all(is_digit)
+    line.is_empty() || (starts_with_number && !is_bits(line))
+}
+
+/// Whether a line is bits, perhaps in groups. `10 11` is eleven newlines, so groups are bits only if
+/// they cannot be a count line, or one has a leading zero.
+fn is_bits(line: &[u8]) -> bool {
+    let mut groups = line.split(u8::is_ascii_whitespace);
+    groups.clone().all(|group| group.iter().all(is_digit))
+        && (groups.any(|group| matches!(group, [b'0', _, ..]))
+            || !matches!(PreambleKind::CountLine.parse(line), Ok(Some(_))))
 }
 
 /// The first line that is not blank, without the white space around it.
 fn first_line(head: &[u8]) -> &[u8] {
-    let text = without_byte_order_mark(&head[count_line::line_start(head)..]);
+    let text = without_byte_order_mark(&head[header::line_start(head)..]);
     let end = memchr::memchr(b'\n', text).unwrap_or(text.len());
     text[..end].trim_ascii()
 }
 
-pub(super) fn without_byte_order_mark(text: &[u8]) -> &[u8] {
-    text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(text)
+/// Whether a file starts with ASCII bits, and has nothing else in its head.
+pub(super) fn is_ascii_bits(head: &[u8]) -> bool {
+    let text = without_byte_order_mark(head);
+    text.iter().any(is_digit) && text.iter().all(|it| is_digit(it) || it.is_ascii_whitespace())
 }
 
-/// The readings of a file that starts with this kind of preamble. A `demanded` format that has
-/// another preamble leaves the readings with its form of bits.
-pub(super) fn with_preamble(
-    head: &[u8],
+/// Whether the bytes after the last code of a file with this kind of preamble may be a second file.
+pub(super) fn may_start_a_file(tail: &[u8], kind: PreambleKind) -> bool {
+    let starts_one = |head: &[u8]| {
+        // Nothing shows in the bits of a format with a code file, so any bytes may be more of those.
+        kind.parse(head).is_ok() || guess_format(head).is_some() || magic::is_compressed(head)
+    };
+    let is_filler = tail.iter().all(|byte| *byte == 0 || byte.is_ascii_whitespace());
+    // The first file may end in a spare byte.
+    !is_filler && (starts_one(tail) || tail.strip_prefix(&[0]).is_some_and(starts_one))
+}
+
+/// The readings of a file that starts with this kind of preamble.
+pub(super) fn readings_with(
     kind: PreambleKind,
+    head: &[u8],
     demanded: Option<Format>,
-) -> Result<Detected> {
+) -> Result<Vec<Reading>> {
     let preamble = kind.parse(head).map_err(|error| match head {
         [] => Error::invalid("the file is empty"),
         _ => utf16_error(head).unwrap_or(error),
     })?;
-    let mut readings = match &preamble {
-        Some(preamble) => readings_after(kind, preamble.len_in_bits),
-        None if kind == PreambleKind::CodeFile => readings_after(kind, 0),
-        None => bare_readings(head),
-    };
+    let preamble = preamble.map(Arc::new);
+    let mut readings =
+        readings_after(kind, preamble.as_ref().map_or(0, |it| it.len_in_bits), demanded);
+    if kind == PreambleKind::Absent && head.starts_with(BYTE_ORDER_MARK) {
+        // What looks like a byte order mark can also be the first packed bits.
+        readings.retain(|reading| reading.body.form.is_packed());
+        readings.splice(..0, readings_after(kind, 8 * BYTE_ORDER_MARK.len(), demanded));
+    }
+    readings.iter_mut().for_each(|reading| reading.preamble.clone_from(&preamble));
+    Ok(readings)
+}
+
+/// A reading for each format that has this kind of preamble, and bits. A `demanded` format that has
+/// another preamble leaves the readings with its form of bits.
+pub(super) fn readings_after(
+    kind: PreambleKind,
+    preamble_bits: usize,
+    demanded: Option<Format>,
+) -> Vec<Reading> {
+    let mut readings = Vec::new();
+    for &format in Format::ALL {
+        let layout = format.layout();
+        // No format is bare packed bits. They are what is left of a packed file without its line.
+        let has_kind =
+            layout.preamble == kind || (kind == PreambleKind::Absent && format == Format::Packed);
+        if let Some(form) = layout.bits.filter(|_| has_kind) {
+            // A byte that counts the padding comes before the bits.
+            let start = preamble_bits + if layout.end == End::Padding { 8 } else { 0 };
+            readings.push(Reading { format, kind, preamble: None, body: Body::new(start, form) });
+        }
+    }
+    readings.sort_by_key(|reading| reading.body.form != BitForm::Ascii);
     if readings.iter().any(|reading| Some(reading.format) == demanded) {
         readings.retain(|reading| Some(reading.format) == demanded);
     } else if let Some(form) = demanded.and_then(|format| format.layout().bits) {
         readings.retain(|reading| reading.body.form == form);
     }
-    Ok(Detected { preamble, readings })
-}
-
-/// A reading for each format that has this kind of preamble, and bits.
-fn readings_after(kind: PreambleKind, preamble_bits: usize) -> Vec<Reading> {
-    let mut readings = Vec::new();
-    for &format in Format::ALL {
-        let layout = format.layout();
-        if let Some(form) = layout.bits.filter(|_| layout.preamble == kind) {
-            let count_bits = if layout.end == End::Padding { 8 * padding::COUNT_LEN } else { 0 };
-            readings.push(Reading { format, body: Body::new(preamble_bits + count_bits, form) });
-        }
-    }
     readings
 }
 
-fn bare_readings(head: &[u8]) -> Vec<Reading> {
-    // What looks like a byte order mark can also be the first packed bits.
-    let after_mark = head.starts_with(BYTE_ORDER_MARK).then_some(BYTE_ORDER_MARK.len());
-    let mut readings = Vec::new();
-    for start in after_mark.into_iter().chain([0]) {
-        readings.extend(readings_after(PreambleKind::Absent, 8 * start));
-        // No format is bare packed bits. They are what is left of a packed file without its line.
-        let body = Body::new(8 * start, BitForm::Packed);
-        readings.push(Reading { format: Format::Packed, body });
-    }
-    readings
-}
-
-/// The readings of a file to decode. There is no preamble if the options' code is to be used.
-pub(super) fn for_decoding(head: &[u8], options: &Options) -> Result<Detected> {
+/// The readings of a file to decode: one or more.
+pub(super) fn for_decoding(head: &[u8], options: &Options) -> Result<Vec<Reading>> {
+    use PreambleKind::{Absent, CodeFile, CountLine};
     let demanded = options.format;
-    let kind = demanded.map_or_else(|| guess_preamble(head), |format| format.layout().preamble);
-    let has_code = options.counts.is_some() || options.tree.is_some();
-    if kind == PreambleKind::CodeFile && options.tree.is_none() {
-        return Err(Error::new(
-            ErrorKind::MissingCode,
-            "the code is in a .code file, and none was given",
-        ));
+    let has_tree = options.tree.is_some() || options.code_file.is_some();
+    let has_code = has_tree || options.counts.is_some();
+    let mut kinds = match demanded.map(|format| format.layout().preamble) {
+        Some(CodeFile) if !has_tree => {
+            return Err(Error::new(
+                ErrorKind::MissingCode,
+                "the code is in a .code file, and none was given",
+            ));
+        }
+        Some(CountLine | Absent) if has_code => vec![CountLine, Absent],
+        // Bare bits need a code, unless there are none: a blank file is also an empty count line.
+        Some(Absent) => Vec::from_iter(first_line(head).is_empty().then_some(CountLine)),
+        Some(kind) => vec![kind],
+        None => [signs(head), Vec::from_iter(has_code.then_some(Absent))].concat(),
+    };
+    if demanded.is_none() && options.code_file.is_some() {
+        kinds.insert(if is_ascii_bits(head) { kinds.len() } else { 0 }, CodeFile);
     }
-    let may_be_bare = matches!(kind, PreambleKind::Absent | PreambleKind::CountLine);
-    // Counts also go with bare packed bits, which can look like a binary preamble by chance.
-    let is_preamble_certain = !may_be_bare && (demanded.is_some() || options.counts.is_none());
-    if has_code && !is_preamble_certain {
-        return with_given_code(head, options);
+    let mut candidates = Candidates::new(head, &kinds, demanded);
+    if let (None, Some(code)) = (demanded, &options.code_file) {
+        candidates.keep_those_of(code);
     }
-    if kind != PreambleKind::Absent {
-        return with_preamble(head, kind, demanded);
+    let Candidates { mut readings, fault } = candidates;
+    if has_code {
+        readings.retain(|reading| goes_with_given_code(reading, options));
     }
-    // Bare bits need a code, unless there are none: a blank file is also an empty count line.
-    if first_line(head).is_empty() {
-        return with_preamble(head, PreambleKind::CountLine, demanded);
+    if readings.is_empty() {
+        return Err(fault.map_or_else(|| missing_code(head, demanded), |(_, error)| error));
     }
-    Err(missing_code(head, demanded))
+    Ok(readings)
 }
 
-fn with_given_code(head: &[u8], options: &Options) -> Result<Detected> {
-    // A file may well start with the same count line as the one that was given beside it.
-    if let Some(given) = &options.counts
-        && let Ok(detected) = with_preamble(head, PreambleKind::CountLine, options.format)
-        && let Some(line) = &detected.preamble
-        && line.bits_start() > 0
-        && line.counts() == Some(given)
-    {
-        return Ok(Detected { preamble: None, ..detected });
+/// Whether a reading is still a candidate where the options give counts or a tree.
+fn goes_with_given_code(reading: &Reading, options: &Options) -> bool {
+    let Some(preamble) = &reading.preamble else {
+        // Only counts say where bare packed bits end.
+        let is_bare_packed = reading.kind == PreambleKind::Absent && reading.body.form.is_packed();
+        return !is_bare_packed || options.counts.is_some() || options.format.is_some();
+    };
+    let is_line = reading.kind == PreambleKind::CountLine;
+    if options.format.is_some() && !is_line {
+        true
+    } else if options.counts.is_some() {
+        // A file may well store the same counts as were given beside it.
+        preamble.counts() == options.counts.as_deref() && preamble.bits_start() > 0
+    } else if is_line {
+        // A `.code` file may be left over from another file of this name.
+        options.tree.is_none() && options.format.is_none() && preamble.size() > 0
+    } else {
+        // Almost any six bytes that start with 0 or 1 are one symbol with its count.
+        !reading.kind.has_binary_pairs() || preamble.tree().nodes().len() > 1
     }
-    with_preamble(head, PreambleKind::Absent, options.format)
 }
 
 /// The error for a file with no preamble.
 fn missing_code(head: &[u8], demanded: Option<Format>) -> Error {
-    let cause = if demanded.is_some() || first_line(head).iter().all(is_digit) {
+    let cause = if demanded.is_some() || is_bits(first_line(head)) {
         "these are bare bits, which carry no code"
     } else {
         "the file starts with no count line, huf tree or .huff frame, and shows no other format"

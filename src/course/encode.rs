@@ -5,25 +5,28 @@
 //! 3. Write the preamble: the counts or the tree.
 //! 4. Read the input again, and write the code of each byte.
 
-mod passes;
-mod threads;
-
 use std::io::{self, BufRead, Seek, Write};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::body::Sink;
 use super::code_file;
-use super::end::{self, End};
-use super::first_pass::{Counted, FirstPass};
-use super::format::{Format, Layout};
+use super::end::require_end_symbol;
+use super::format::{End, Format, NUL};
 use super::options::{Newline, Options, refuse, require_two_symbols};
-use super::preamble::{Preamble, Stores};
+use super::original::{self, CHUNK_LEN, Fingerprint};
+use super::preamble::{self, Preamble};
 use crate::bit_writer::{BitWriter, Packer};
 use crate::code_table::CodeTable;
-use crate::error::{Error, Result};
-use crate::freq::Counts;
+use crate::error::{Byte, Error, Result};
+use crate::freq::{Counter, Counts};
+use crate::simd::Simd;
 use crate::support::streams::{self, BufReadSeek};
-use crate::tree::{END_SYMBOL, Tree};
-use passes::{CallersThread, Passes};
+use crate::tree::Tree;
+
+/// The most bits that one thread holds. Only a code of over 32 bits makes a chunk shorter for it.
+const MAX_CHUNK_BITS: usize = 32 * CHUNK_LEN;
+
+type Output<'a> = &'a mut (dyn Write + Send);
 
 /// Encodes the input, from its current position on. It is read twice, and memory stays small.
 ///
@@ -34,11 +37,11 @@ use passes::{CallersThread, Passes};
 /// Reading or writing fails, the input changes between the two passes, it holds a byte that the
 /// options leave without a code, or the options describe a file that could not be decoded.
 pub fn encode(
-    mut input: impl BufRead + Seek,
-    mut output: impl Write,
+    mut input: impl BufRead + Seek + Send,
+    mut output: impl Write + Send,
     options: &Options,
 ) -> Result<()> {
-    encode_here(&mut input, Files::One(&mut output), options)
+    encode_to(&mut input, &mut [(options.format_to_write(), &mut output)], options).map(drop)
 }
 
 /// Writes both files of a format that [has a code file](Format::has_code_file).
@@ -59,12 +62,19 @@ pub fn encode(
 ///
 /// As for [`encode`], or the options name a format that has no code file.
 pub fn encode_with_code_file(
-    mut input: impl BufRead + Seek,
-    mut output: impl Write,
+    mut input: impl BufRead + Seek + Send,
+    mut output: impl Write + Send,
     mut code: impl Write,
     options: &Options,
 ) -> Result<()> {
-    encode_here(&mut input, Files::WithCode { bits: &mut output, code: &mut code }, options)
+    let format = options.format_to_write();
+    if !format.has_code_file() {
+        return refuse(format!("the {} format has no code file", format.name()));
+    }
+    let tree = encode_to(&mut input, &mut [(format, &mut output)], options)?;
+    code.write_all(code_file::write(&tree)?.as_bytes())
+        .and_then(|()| code.flush())
+        .map_err(Error::write)
 }
 
 /// Writes [`Format::Text`] and [`Format::Packed`] in one go, whatever format the options name.
@@ -73,134 +83,183 @@ pub fn encode_with_code_file(
 ///
 /// As for [`encode`].
 pub fn encode_twins(
-    mut input: impl BufRead + Seek,
-    mut text: impl Write,
-    mut packed: impl Write,
+    mut input: impl BufRead + Seek + Send,
+    mut text: impl Write + Send,
+    mut packed: impl Write + Send,
     options: &Options,
 ) -> Result<()> {
-    encode_here(&mut input, Files::Twins { text: &mut text, packed: &mut packed }, options)
+    encode_to(&mut input, &mut [(Format::Text, &mut text), (Format::Packed, &mut packed)], options)
+        .map(drop)
 }
 
-/// What one encoding writes.
-enum Files<'a, W: ?Sized> {
-    One(&'a mut W),
-    WithCode { bits: &'a mut W, code: &'a mut dyn Write },
-    Twins { text: &'a mut W, packed: &'a mut W },
-}
-
-fn encode_here(
-    input: &mut dyn BufReadSeek,
-    files: Files<'_, dyn Write + '_>,
-    options: &Options,
-) -> Result<()> {
-    write_files(&CallersThread, input, files, options)
-}
-
-fn write_files<R: BufRead + Seek, W: Write + ?Sized>(
-    passes: &impl Passes<R, W>,
-    input: R,
-    files: Files<'_, W>,
-    options: &Options,
-) -> Result<()> {
-    let format = options.format_to_write();
-    let mut code_output = None;
-    let mut targets = match files {
-        Files::One(output) => vec![Target::new(format, output, options)?],
-        Files::WithCode { bits, code } => {
-            if !format.has_code_file() {
-                return refuse(format!("the {} format has no code file", format.name()));
-            }
-            code_output = Some(code);
-            vec![Target::new(format, bits, options)?]
-        }
-        Files::Twins { text, packed } => vec![
-            Target::new(Format::Text, text, options)?,
-            Target::new(Format::Packed, packed, options)?,
-        ],
-    };
-    let tree = encode_to(passes, input, &mut targets, options)?;
-    if let Some(output) = code_output {
-        output.write_all(code_file::write(&tree)?.as_bytes()).map_err(Error::write)?;
-        output.flush().map_err(Error::write)?;
-    }
-    Ok(())
-}
-
-/// A file to write.
-struct Target<'a, W: ?Sized> {
-    layout: Layout,
-    output: &'a mut W,
-}
-
-impl<'a, W: Write + ?Sized> Target<'a, W> {
-    fn new(format: Format, output: &'a mut W, options: &Options) -> Result<Self> {
-        Ok(Self { layout: options.layout_to_write(format)?, output })
-    }
-
-    /// Where the bits go, if this file gets any.
-    fn sink(&mut self, counts: &Counts) -> Option<Sink<'_, W>> {
-        let form = self.layout.bits?;
-        let is_omitted = self.layout.end.omits_bits(form, counts);
-        (!is_omitted).then(|| Sink::new(form, self.output))
-    }
-}
-
-/// The targets differ only in the form of their bits, so they share both passes. Returns their code.
-fn encode_to<R: BufRead + Seek, W: Write + ?Sized>(
-    passes: &impl Passes<R, W>,
-    mut input: R,
-    targets: &mut [Target<'_, W>],
+/// The files differ only in the form of their bits, so they share both passes. Returns their code.
+fn encode_to(
+    mut input: &mut (dyn BufReadSeek + Send),
+    files: &mut [(Format, Output<'_>)],
     options: &Options,
 ) -> Result<Tree> {
-    let layout = targets[0].layout;
+    let format = files[0].0;
+    let layout = options.layout_to_write(format)?;
     let start = input.stream_position().map_err(Error::read)?;
     // This spares counting gigabytes in vain. Translated line ends could still make them fit.
-    if let Some(limit) = layout.preamble.size_limit()
-        && options.newline == Newline::Keep
-    {
-        let furthest_end = start.saturating_add(limit.bytes);
-        streams::length_up_to(&mut input, furthest_end)?.ok_or_else(limit.error)?;
-        streams::seek(&mut input, start)?;
+    if layout.preamble.has_32_bit_size() && options.newline == Newline::Keep {
+        let furthest_end = start.saturating_add(u32::MAX.into());
+        streams::length_up_to(&mut input, furthest_end)?.ok_or_else(preamble::too_large)?;
+        streams::seek(input, start)?;
     }
 
-    // Step 1. `passes` only says who reads: this thread, or several.
-    let Counted { counts, fingerprint } =
-        passes.count(&mut input, &FirstPass::new(layout, options))?;
+    // Step 1. An error names the first byte that is refused, so that needs their order too.
+    let needs_order = options.rule(format).uses_order_of_appearance()
+        || options.tree.is_some()
+        || options.nul_eof;
+    let count = if needs_order { count_in_order } else { count_in_any_order };
+    let (counts, fingerprint) = count(input, options)?;
 
     // Step 2.
-    let tree = tree_to_write(&counts, layout, options)?;
+    let tree = tree_to_write(&counts, format, options)?;
+    let codes = CodeTable::new(&tree);
 
-    // Step 3.
-    let preamble = layout.preamble.write(&counts, &tree, layout.end, options.dialect)?;
-    for target in targets.iter_mut() {
-        target.output.write_all(preamble.whole_bytes()).map_err(Error::write)?;
+    // Step 3. The preamble's last bits stay in the writer, and share a byte with the first codes.
+    let mut writer = layout.preamble.write(&counts, &tree, layout.end, options.dialect)?;
+    let whole_bytes = writer.take_bytes();
+    let symbols = counts.first_seen().len() - usize::from(options.nul_eof);
+    let mut sinks = Vec::new();
+    for (format, output) in &mut *files {
+        output.write_all(whole_bytes).map_err(Error::write)?;
+        let form = format.layout().bits.filter(|&form| !layout.end.omits_bits(form, symbols));
+        sinks.extend(form.map(|form| Sink::new(form, output)));
     }
 
-    // Step 4.
-    let mut sinks: Vec<Sink<'_, W>> =
-        targets.iter_mut().filter_map(|target| target.sink(&counts)).collect();
-    let codes = CodeTable::new(&tree);
-    let packer = Packer::new(&codes, counts.total());
-    let mut writer = BitWriter::new(&packer);
-    write_bits(&mut writer, preamble.last_bits(), &mut sinks)?;
-    // A lone leaf has the empty code, so there are no bits.
+    // Step 4. A lone leaf has the empty code, so there are no bits.
     if !sinks.is_empty() && tree.nodes().len() > 1 {
-        streams::seek(&mut input, start)?;
-        let second = passes.write_codes(&mut input, options.newline, &mut writer, &mut sinks)?;
-        if second != fingerprint {
+        streams::seek(input, start)?;
+        let packer = Packer::new(&codes, counts.total(), Simd::detect());
+        if write_codes(input, &packer, &mut writer, &mut sinks, options)? != fingerprint {
             return Err(changed());
         }
     }
-    if let Some(end_code) = codes.get(END_SYMBOL as usize) {
-        write_bits(&mut writer, end_code.bits(), &mut sinks)?;
+    // ASCII bits come first, and may go without the code of a marker that packed bits end in.
+    for mut sink in sinks {
+        if let Some(code) = layout.end.written_symbol(sink.form).and_then(|symbol| codes.of(symbol))
+        {
+            writer.put_code(code);
+            sink.write(writer.take_bytes())?;
+        }
+        sink.finish(&writer)?;
     }
-    finish(&mut writer, sinks, layout.end)?;
-    targets.iter_mut().try_for_each(|target| target.output.flush().map_err(Error::write))?;
+    files.iter_mut().try_for_each(|(_, output)| output.flush().map_err(Error::write))?;
     Ok(tree)
 }
 
+/// Counts the input as [`encode`] does: after any change of line ends, and with the
+/// NUL end marker if the options have one.
+///
+/// # Errors
+///
+/// The input cannot be read, or holds a byte that the options leave without a code.
+pub fn count(mut input: impl BufRead + Send, options: &Options) -> Result<Counts> {
+    options.validate_tree()?;
+    Ok(count_in_order(&mut input, options)?.0)
+}
+
+/// Counts each chunk alone, and adds it to the whole in its turn. It refuses a byte that could get no code.
+fn count_in_order(
+    input: &mut (dyn BufRead + Send),
+    options: &Options,
+) -> Result<(Counts, Fingerprint)> {
+    let table = options.tree.as_ref().map(CodeTable::new);
+    let is_refused = |&byte: &u8| match &table {
+        Some(table) => table.get(byte).is_none(),
+        None => options.nul_eof && byte == NUL,
+    };
+    let mut counts = Counts::default();
+    let fingerprint = original::pass(
+        input,
+        options,
+        CHUNK_LEN,
+        |chunk, found: &mut Counts| *found = Counts::of(chunk.symbols),
+        |chunk, found| {
+            counts.append(found);
+            // Looking through the few distinct bytes is far cheaper than looking through the chunk.
+            let Some(byte) = found.first_seen().iter().copied().find(is_refused) else {
+                return Ok(());
+            };
+            let cause = match table {
+                Some(_) => format!("{} is not in the table", Byte(byte)),
+                None => "the input holds a NUL, which is the end marker in this dialect".into(),
+            };
+            Err(Error::invalid(cause).at(chunk.offset_of(byte, options.newline)))
+        },
+    )?;
+    if options.nul_eof {
+        counts.add(&[NUL]);
+    }
+    Ok((counts, fingerprint))
+}
+
+/// Each thread counts all of its chunks together, which is quicker, and the threads are added up at the end.
+fn count_in_any_order(
+    input: &mut (dyn BufRead + Send),
+    options: &Options,
+) -> Result<(Counts, Fingerprint)> {
+    // A thread's state ends with the thread, so this list keeps its counter.
+    let mut counters: Vec<Arc<Mutex<Counter>>> = Vec::new();
+    let fingerprint = original::pass(
+        input,
+        options,
+        CHUNK_LEN,
+        |chunk, counter: &mut Arc<Mutex<Counter>>| {
+            counter
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .add(chunk.symbols, chunk.input_len);
+        },
+        |_, counter| {
+            if !counters.iter().any(|known| Arc::ptr_eq(known, counter)) {
+                counters.push(Arc::clone(counter));
+            }
+            Ok(())
+        },
+    )?;
+    let mut counts = Counts::default();
+    for counter in counters {
+        counts.append(&counter.lock().unwrap_or_else(PoisonError::into_inner).counts());
+    }
+    Ok((counts, fingerprint))
+}
+
+/// The second pass. On threads, each chunk is packed as if it were the first, because the bit at which
+/// it starts is known only when all chunks before it are packed. In its turn it is shifted to that bit,
+/// which takes far less time than packing.
+fn write_codes(
+    input: &mut (dyn BufRead + Send),
+    packer: &Packer<'_>,
+    writer: &mut BitWriter,
+    sinks: &mut [Sink<impl Write + Send>],
+    options: &Options,
+) -> Result<Fingerprint> {
+    let is_alone = options.thread_count() == 1;
+    original::pass(
+        input,
+        options,
+        CHUNK_LEN.min(MAX_CHUNK_BITS / packer.longest.max(1)),
+        |chunk, (own, has_codes): &mut (BitWriter, bool)| {
+            *has_codes = is_alone || packer.pack(chunk.symbols, own).is_some();
+        },
+        |chunk, (own, has_codes)| {
+            // The first pass found a code for every byte, so a byte without one is new.
+            if !*has_codes || (is_alone && packer.pack(chunk.symbols, writer).is_none()) {
+                return Err(changed());
+            }
+            writer.append(own);
+            let bytes = writer.take_bytes();
+            sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
+        },
+    )
+}
+
 impl Preamble {
-    /// What [`encode`] writes before the bits of data with these counts, as [`count`](super::count)
+    /// What [`encode`] writes before the bits of data with these counts, as [`count`]
     /// gives them. Its tree is the code of that file, also in a format that does not store it.
     ///
     /// ```
@@ -216,85 +275,34 @@ impl Preamble {
     ///
     /// The options describe a file that could not be decoded, or the format cannot hold the counts.
     pub fn new(counts: &Counts, options: &Options) -> Result<Self> {
-        let layout = options.layout_to_write(options.format_to_write())?;
+        let format = options.format_to_write();
+        let layout = options.layout_to_write(format)?;
         if layout.end == End::Symbol && counts.total() == u64::MAX {
             return Err(Error::invalid("with the end symbol, the counts overflow 64 bits"));
         }
-        let tree = tree_to_write(counts, layout, options)?;
-        let written = layout.preamble.write(counts, &tree, layout.end, options.dialect)?;
-        Ok(match layout.preamble.stores() {
-            Stores::Nothing => Self::of_tree(tree, counts.total(), 0),
-            Stores::Counts => Self::of_counts(counts.clone(), tree, written.len()),
-            Stores::Tree => Self::of_tree(tree, counts.total(), written.len()),
+        let tree = tree_to_write(counts, format, options)?;
+        let len = layout.preamble.write(counts, &tree, layout.end, options.dialect)?.len();
+        Ok(if layout.preamble.stores_counts() {
+            Self::of_counts(counts.clone(), tree, len)
+        } else {
+            // The byte that counts the padding stores nothing of the code.
+            Self::of_tree(tree, counts.total(), if format.has_code_file() { 0 } else { len })
         })
     }
 }
 
-/// Like [`build_tree`], but refuses a code that the file could not be decoded with.
-fn tree_to_write(counts: &Counts, layout: Layout, options: &Options) -> Result<Tree> {
-    let tree = build_tree(counts, layout, options);
+/// Like [`Options::build_tree`], but refuses a code that the file could not be decoded with.
+fn tree_to_write(counts: &Counts, format: Format, options: &Options) -> Result<Tree> {
+    let tree = options.build_tree(format, &counts.weights());
     if options.tree.is_some() {
         require_two_symbols(&tree)?;
     } else {
         options.constraints.check(&tree)?;
     }
-    if layout.end == End::Symbol {
-        end::require_end_symbol(&tree)?;
+    if options.layout(format).end == End::Symbol {
+        require_end_symbol(&tree)?;
     }
     Ok(tree)
-}
-
-/// The code of a file in this layout: the one that was agreed, or else that of the counts.
-pub(super) fn build_tree(counts: &Counts, layout: Layout, options: &Options) -> Tree {
-    let leaves = options.leaves_for(layout.ties);
-    let tree = match &options.tree {
-        Some(table) => return layout.preamble.storable(table.clone(), layout.end),
-        None if layout.end == End::Symbol => Tree::with_end_symbol(counts, layout.ties, leaves),
-        None => Tree::with_leaves(counts, layout.ties, leaves),
-    };
-    options.constraints.apply(layout.preamble.storable(tree, layout.end))
-}
-
-fn write_bits<W: Write + ?Sized>(
-    writer: &mut BitWriter<'_>,
-    bits: impl Iterator<Item = bool>,
-    sinks: &mut [Sink<'_, W>],
-) -> Result<()> {
-    write_to_all(sinks, writer.write_bits(bits))
-}
-
-fn write_codes<W: Write + ?Sized>(
-    writer: &mut BitWriter<'_>,
-    symbols: &[u8],
-    sinks: &mut [Sink<'_, W>],
-) -> Result<()> {
-    // The first pass found a code for every byte, so a byte without one is new.
-    write_to_all(sinks, writer.write(symbols).ok_or_else(changed)?)
-}
-
-fn write_to_all<W: Write + ?Sized>(sinks: &mut [Sink<'_, W>], bytes: &[u8]) -> Result<()> {
-    sinks.iter_mut().try_for_each(|sink| sink.write(bytes))
-}
-
-/// Writes the last bits. The sinks share one writer, so those that get no end marker go first.
-fn finish<W: Write + ?Sized>(
-    writer: &mut BitWriter<'_>,
-    sinks: Vec<Sink<'_, W>>,
-    end: End,
-) -> Result<()> {
-    let (mut marked, unmarked): (Vec<_>, Vec<_>) =
-        sinks.into_iter().partition(|sink| end.written_marker(sink.form()).is_some());
-    write_last_byte(writer, unmarked)?;
-    write_codes(writer, end.marker().as_slice(), &mut marked)?;
-    write_last_byte(writer, marked)
-}
-
-fn write_last_byte<W: Write + ?Sized>(
-    writer: &BitWriter<'_>,
-    sinks: Vec<Sink<'_, W>>,
-) -> Result<()> {
-    let (byte, bits) = writer.partial_byte();
-    sinks.into_iter().try_for_each(|sink| sink.finish(byte, bits))
 }
 
 fn changed() -> Error {

@@ -1,10 +1,9 @@
 //! The formats, each as one row of parts. Encoding, decoding and checking go by the parts alone.
 
-use super::body::BitForm;
-use super::end::End;
-use super::preamble::pairs::Edition;
-use super::preamble::{PreambleKind, ut};
-use crate::tree::Ties;
+use crate::tree::{END_SYMBOL, Ties};
+
+/// The byte that one dialect counts once, after the original, and that the original must not hold.
+pub(super) const NUL: u8 = 0;
 
 /// A course's file layout.
 ///
@@ -58,15 +57,10 @@ pub enum Format {
 /// The parts that a format is made of.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
-    pub name: &'static str,
-    pub course: &'static str,
-    /// What the name of such a file usually ends in.
-    pub extension: &'static str,
     /// What comes before the bits.
     pub preamble: PreambleKind,
     /// How the bits are written, if they are.
     pub bits: Option<BitForm>,
-    /// How a reader knows where the bits end.
     pub end: End,
     /// The course's tie rule.
     pub ties: Ties,
@@ -74,13 +68,12 @@ pub(super) struct Layout {
 
 impl Format {
     /// Every format, with the default first.
-    // A file that fits two formats is taken for the earlier one.
     pub const ALL: &'static [Self] = &[
         Self::Text,
         Self::Packed,
         Self::Bits,
-        Self::Huf,
         Self::Header,
+        Self::Huf,
         Self::Preorder,
         Self::Algs4,
         Self::Duke,
@@ -88,175 +81,65 @@ impl Format {
         Self::UtTree,
         Self::Purdue,
         Self::Hencode,
+        Self::HencodeLe,
+        Self::Cpe2017,
         Self::UwEof,
         Self::UwPad,
-        Self::Cpe2017,
-        Self::HencodeLe,
         Self::UwPadHigh,
     ];
 
     pub(super) fn layout(self) -> Layout {
+        use BitForm::*;
+        use PreambleKind::*;
         debug_assert!(Self::ALL.contains(&self), "{self:?} is missing from Format::ALL");
+        let (preamble, bits, end, ties) = match self {
+            Self::Text => (CountLine, Some(Ascii), End::Counts, Ties::Ascii),
+            Self::Packed => (CountLine, Some(Packed), End::Counts, Ties::Ascii),
+            Self::Bits => (Absent, Some(Ascii), End::File, Ties::Ascii),
+            Self::Header => (CountLine, None, End::Counts, Ties::Ascii),
+            Self::Huf => (HufNodes, Some(Packed), End::Size, Ties::Ascii),
+            Self::Preorder => (TreeAndSize, Some(Packed), End::Size, Ties::Ascii),
+            Self::Algs4 => (TreeAndSize, Some(Packed), End::Size, Ties::Java),
+            Self::Duke => (Duke, Some(Packed), End::Symbol, Ties::Java),
+            Self::UtCounts => (UtCounts, Some(Packed), End::Symbol, Ties::Fifo),
+            Self::UtTree => (UtTree, Some(Packed), End::Symbol, Ties::Fifo),
+            Self::Purdue => (Purdue, Some(LowFirst), End::Size, Ties::Fifo),
+            Self::Hencode => (Hencode, Some(Packed), End::Counts, Ties::MergedFirst),
+            Self::HencodeLe => (HencodeLe, Some(Packed), End::Counts, Ties::MergedFirst),
+            Self::Cpe2017 => (Cpe2017, Some(Packed), End::Counts, Ties::Ascii),
+            Self::UwEof => (CodeFile, Some(LowFirst), End::Symbol, Ties::Java),
+            Self::UwPad => (CodeFile, Some(LowFirst), End::Padding, Ties::Java),
+            Self::UwPadHigh => (CodeFile, Some(Packed), End::Padding, Ties::Java),
+        };
+        Layout { preamble, bits, end, ties }
+    }
+
+    /// Its name, its course, and what the name of such a file usually ends in.
+    fn names(self) -> [&'static str; 3] {
         match self {
-            Self::Text => Layout {
-                name: "text",
-                course: "Cal Poly CPE 202",
-                extension: "txt",
-                preamble: PreambleKind::CountLine,
-                bits: Some(BitForm::Ascii),
-                end: End::Counts,
-                ties: Ties::Ascii,
-            },
-            Self::Packed => Layout {
-                name: "packed",
-                course: "Cal Poly CPE 202",
-                extension: "bin",
-                preamble: PreambleKind::CountLine,
-                bits: Some(BitForm::Packed),
-                end: End::Counts,
-                ties: Ties::Ascii,
-            },
-            Self::Bits => Layout {
-                name: "bits",
-                course: "CPE 202, earlier",
-                extension: "txt",
-                preamble: PreambleKind::Absent,
-                bits: Some(BitForm::Ascii),
-                end: End::File,
-                ties: Ties::Ascii,
-            },
-            Self::Header => Layout {
-                name: "header",
-                course: "Cal Poly CPE 202",
-                extension: "txt",
-                preamble: PreambleKind::CountLine,
-                bits: None,
-                end: End::Counts,
-                ties: Ties::Ascii,
-            },
-            Self::Huf => Layout {
-                name: "huf",
-                course: "Toronto CSC148",
-                extension: "huf",
-                preamble: PreambleKind::HufNodes,
-                bits: Some(BitForm::Packed),
-                end: End::Size,
-                ties: Ties::Ascii,
-            },
-            Self::Preorder => Layout {
-                name: "preorder",
-                course: "CPE 202's tree header",
-                extension: "bin",
-                preamble: PreambleKind::TreeAndSize,
-                bits: Some(BitForm::Packed),
-                end: End::Size,
-                ties: Ties::Ascii,
-            },
-            Self::Algs4 => Layout {
-                name: "algs4",
-                course: "Princeton algs4",
-                extension: "bin",
-                preamble: PreambleKind::TreeAndSize,
-                bits: Some(BitForm::Packed),
-                end: End::Size,
-                ties: Ties::Java,
-            },
-            Self::Duke => Layout {
-                name: "duke",
-                course: "Duke CS201",
-                extension: "hf",
-                preamble: PreambleKind::Duke,
-                bits: Some(BitForm::Packed),
-                end: End::Symbol,
-                ties: Ties::Java,
-            },
-            Self::UtCounts => Layout {
-                name: "ut-counts",
-                course: "UT Austin CS314",
-                extension: "hf",
-                preamble: PreambleKind::UtCounts,
-                bits: Some(BitForm::Packed),
-                end: End::Symbol,
-                ties: ut::TIES,
-            },
-            Self::UtTree => Layout {
-                name: "ut-tree",
-                course: "UT Austin CS314",
-                extension: "hf",
-                preamble: PreambleKind::UtTree,
-                bits: Some(BitForm::Packed),
-                end: End::Symbol,
-                ties: ut::TIES,
-            },
-            Self::Purdue => Layout {
-                name: "purdue",
-                course: "Purdue ECE 368",
-                extension: "hbt",
-                preamble: PreambleKind::Purdue,
-                bits: Some(BitForm::PackedLowFirst),
-                end: End::Size,
-                ties: Ties::Fifo,
-            },
-            Self::Hencode => Layout {
-                name: "hencode",
-                course: "Cal Poly CSC 357",
-                extension: "bin",
-                preamble: PreambleKind::Pairs(Edition::Hencode),
-                bits: Some(BitForm::Packed),
-                end: End::Counts,
-                ties: Edition::Hencode.ties(),
-            },
-            Self::UwEof => Layout {
-                name: "uw-eof",
-                course: "Washington CSE 143",
-                extension: "short",
-                preamble: PreambleKind::CodeFile,
-                bits: Some(BitForm::PackedLowFirst),
-                end: End::Symbol,
-                ties: Ties::Java,
-            },
-            Self::UwPad => Layout {
-                name: "uw-pad",
-                course: "Washington CSE 143",
-                extension: "short",
-                preamble: PreambleKind::CodeFile,
-                bits: Some(BitForm::PackedLowFirst),
-                end: End::Padding,
-                ties: Ties::Java,
-            },
-            Self::Cpe2017 => Layout {
-                name: "cpe202-2017",
-                course: "CPE 202 in 2017",
-                extension: "bin",
-                preamble: PreambleKind::Pairs(Edition::Cpe2017),
-                bits: Some(BitForm::Packed),
-                end: End::Counts,
-                ties: Edition::Cpe2017.ties(),
-            },
-            Self::HencodeLe => Layout {
-                name: "hencode-le",
-                course: "Cal Poly CSC 357",
-                extension: "bin",
-                preamble: PreambleKind::Pairs(Edition::HencodeLe),
-                bits: Some(BitForm::Packed),
-                end: End::Counts,
-                ties: Edition::HencodeLe.ties(),
-            },
-            Self::UwPadHigh => Layout {
-                name: "uw-pad-high",
-                course: "Washington CSE 143",
-                extension: "short",
-                preamble: PreambleKind::CodeFile,
-                bits: Some(BitForm::Packed),
-                end: End::Padding,
-                ties: Ties::Java,
-            },
+            Self::Text => ["text", "Cal Poly CPE 202", "txt"],
+            Self::Packed => ["packed", "Cal Poly CPE 202", "bin"],
+            Self::Bits => ["bits", "CPE 202, earlier", "txt"],
+            Self::Header => ["header", "Cal Poly CPE 202", "txt"],
+            Self::Huf => ["huf", "Toronto CSC148", "huf"],
+            Self::Preorder => ["preorder", "CPE 202's tree header", "bin"],
+            Self::Algs4 => ["algs4", "Princeton algs4", "bin"],
+            Self::Duke => ["duke", "Duke CS201", "hf"],
+            Self::UtCounts => ["ut-counts", "UT Austin CS314", "hf"],
+            Self::UtTree => ["ut-tree", "UT Austin CS314", "hf"],
+            Self::Purdue => ["purdue", "Purdue ECE 368", "hbt"],
+            Self::Hencode => ["hencode", "Cal Poly CSC 357", "bin"],
+            Self::HencodeLe => ["hencode-le", "Cal Poly CSC 357", "bin"],
+            Self::Cpe2017 => ["cpe202-2017", "CPE 202 in 2017", "bin"],
+            Self::UwEof => ["uw-eof", "Washington CSE 143", "short"],
+            Self::UwPad => ["uw-pad", "Washington CSE 143", "short"],
+            Self::UwPadHigh => ["uw-pad-high", "Washington CSE 143", "short"],
         }
     }
 
     /// The format's name, as `--format` takes it.
     pub fn name(self) -> &'static str {
-        self.layout().name
+        self.names()[0]
     }
 
     /// The course that fixes the format.
@@ -269,7 +152,7 @@ impl Format {
     /// assert!(format.extension() == "short" && format.has_code_file());
     /// ```
     pub fn course(self) -> &'static str {
-        self.layout().course
+        self.names()[1]
     }
 
     /// The course's tie rule, which holds unless the options name another.
@@ -279,7 +162,7 @@ impl Format {
 
     /// What the name of such a file usually ends in, without the dot.
     pub fn extension(self) -> &'static str {
-        self.layout().extension
+        self.names()[2]
     }
 
     /// Whether the code goes in a second file, a [`CodeFile`](super::CodeFile).
@@ -295,5 +178,114 @@ impl Format {
     /// Whether the file can hold any bytes, and so is not fit for a terminal.
     pub fn is_binary(self) -> bool {
         self.layout().bits.is_some_and(BitForm::is_packed)
+    }
+}
+
+/// The form that a format has in another edition of its course. huff writes it on request, and reads
+/// it without being told.
+///
+/// ```
+/// use huff::course::{self, Dialect, Options};
+///
+/// let mut encoded = Vec::new();
+/// let options = Options::default().dialect(Dialect::Crlf);
+/// course::encode(std::io::Cursor::new("aab"), &mut encoded, &options)?;
+/// assert_eq!(encoded, b"97 2 98 1\r\n110");
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// The count line ends in CRLF.
+    Crlf,
+    /// [`Format::Duke`] starts with `fa ce 82 00`.
+    Magic8200,
+}
+
+/// A way to store a code. `preamble/` reads and writes each.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PreambleKind {
+    /// The bits are bare, and their reader gets the code from elsewhere.
+    Absent,
+    /// The code is in a [file of its own](super::CodeFile).
+    CodeFile,
+    CountLine,
+    UtCounts,
+    Hencode,
+    HencodeLe,
+    Cpe2017,
+    HufNodes,
+    TreeAndSize,
+    Duke,
+    UtTree,
+    Purdue,
+}
+
+impl PreambleKind {
+    /// Whether the reader has to build the tree, and so to know the tie rule.
+    pub fn stores_counts(self) -> bool {
+        matches!(self, Self::CountLine | Self::UtCounts) || self.has_binary_pairs()
+    }
+
+    /// Whether it lists each byte that occurs with its count, in binary.
+    pub fn has_binary_pairs(self) -> bool {
+        matches!(self, Self::Hencode | Self::HencodeLe | Self::Cpe2017)
+    }
+}
+
+/// How bits are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum BitForm {
+    /// Each is the character `0` or `1`. White space may follow the last one.
+    Ascii,
+    /// Eight fill a byte from the top down. Zeros pad the last byte.
+    Packed,
+    /// The same, from the lowest bit up.
+    LowFirst,
+}
+
+impl BitForm {
+    pub fn is_packed(self) -> bool {
+        self != Self::Ascii
+    }
+}
+
+/// How a reader knows where the bits end. Padding looks like codes, so something has to tell it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum End {
+    /// The counts fix the number of bits.
+    Counts,
+    /// The same, in the dialect that counts one [`NUL`] as an end marker. `aaab` has the count line
+    /// `0 1 97 3 98 1 `, with a space at the end.
+    Nul,
+    /// The preamble says how many symbols there are.
+    Size,
+    /// The bits end with the file. Only ASCII bits can, as they have no padding.
+    File,
+    /// The code of one more symbol, which is no byte, follows those of the original.
+    Symbol,
+    /// The file's first byte says how many bits of its last byte are padding.
+    Padding,
+}
+
+impl End {
+    /// The symbol that is counted once after the original, and so gets a leaf.
+    pub fn extra_symbol(self) -> Option<u32> {
+        match self {
+            Self::Nul => Some(NUL.into()),
+            Self::Symbol => Some(END_SYMBOL),
+            Self::Counts | Self::Size | Self::File | Self::Padding => None,
+        }
+    }
+
+    /// That symbol, if its code follows the original's in this form. ASCII bits go without a NUL's.
+    pub fn written_symbol(self, form: BitForm) -> Option<u32> {
+        self.extra_symbol().filter(|_| self == Self::Symbol || form.is_packed())
+    }
+
+    /// Whether a writer leaves out all bits of an original with so many different symbols. One repeated
+    /// symbol has no ASCII bits, as in the plain dialect, though the NUL gives it a code.
+    pub fn omits_bits(self, form: BitForm, symbols: usize) -> bool {
+        self == Self::Nul && form == BitForm::Ascii && symbols == 1
     }
 }

@@ -17,44 +17,52 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 
-// `format` says of which parts each format is made, and `preamble`, `body` and `end` hold the
-// parts.
+// Each group imports only from itself and the groups above it. `format` says of which parts each
+// format is made.
 mod body;
-mod dialect;
-mod end;
+mod code_file;
 mod format;
+mod options;
+mod original;
 mod preamble;
 
-mod code_file;
 mod detect;
-mod file;
-mod first_pass;
-mod input;
-mod options;
-mod reading;
-mod report;
-mod short_file;
-mod threads;
-mod trial;
+mod end;
+mod windows;
 
-mod check;
 mod decode;
 mod encode;
 pub mod symbols;
 
+mod check;
+mod table;
+
 pub use check::{Finding, Verdict, check};
 pub use code_file::CodeFile;
 pub use decode::decode;
-pub use dialect::Dialect;
-pub use encode::{encode, encode_twins, encode_with_code_file};
-pub use first_pass::count;
-pub use format::Format;
+pub(crate) use detect::{HEAD_LEN, guess_format, read_head};
+pub use encode::{count, encode, encode_twins, encode_with_code_file};
+pub use end::Report;
+pub use format::{Dialect, Format};
 pub use options::{Newline, Options};
 pub use preamble::Preamble;
-pub use report::Report;
-pub use threads::Threads;
+pub use table::{Purpose, Table, Unit};
 
-// For `identify`.
-pub(crate) use decode::decode_here;
-pub(crate) use detect::{HEAD_LEN, guess_format, read_head};
-pub(crate) use trial::Trial;
+/// TEMPORARY
+#[derive(Clone, Copy)]
+pub struct Threads(pub usize);
+impl Threads {
+    /// TEMPORARY
+    pub fn encode(
+        self,
+        i: impl std::io::BufRead + std::io::Seek + Send,
+        o: impl std::io::Write + Send,
+        options: &Options,
+    ) -> Result<(), crate::Error> {
+        encode(i, o, &options.clone().threads(self.0))
+    }
+    /// TEMPORARY
+    pub fn new(count: usize) -> Self {
+        Self(count)
+    }
+}

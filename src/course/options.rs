@@ -1,12 +1,10 @@
 //! The choices that courses differ in.
 
-use super::dialect::Dialect;
-use super::end::End;
-use super::format::{Format, Layout};
-use super::preamble::{PreambleKind, Stores};
+use super::code_file::CodeFile;
+use super::format::{Dialect, End, Format, Layout, PreambleKind};
 use crate::error::{Error, ErrorKind, Result};
 use crate::freq::Counts;
-use crate::tree::{Constraints, END_SYMBOL, Leaves, Ties, Tree};
+use crate::tree::{Constraints, END_SYMBOL, Leaves, Rule, Ties, Tree};
 
 /// What happens to the original's line ends.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,9 +28,11 @@ pub struct Options {
     pub(super) newline: Newline,
     pub(super) nul_eof: bool,
     pub(super) dialect: Option<Dialect>,
-    pub(super) counts: Option<Counts>,
+    pub(super) counts: Option<Box<Counts>>,
     pub(super) tree: Option<Tree>,
+    pub(super) code_file: Option<Tree>,
     pub(super) max_output: Option<u64>,
+    pub(super) threads: Option<usize>,
 }
 
 impl Options {
@@ -121,7 +121,7 @@ impl Options {
     /// built from pairs. It cannot tell the original from other data with the same counts in
     /// another order, which give a wrong output.
     pub fn counts(self, counts: Counts) -> Self {
-        Self { counts: Some(counts), ..self }
+        Self { counts: Some(Box::new(counts)), ..self }
     }
 
     /// Uses a code that was agreed in advance, with any format that does not store counts. It must
@@ -129,6 +129,18 @@ impl Options {
     /// then end with that code.
     pub fn tree(self, tree: Tree) -> Self {
         Self { tree: Some(tree), ..self }
+    }
+
+    /// For decoding and checking: the writer's own code, from the file that goes with the bits. Unless a
+    /// format is named, decoding takes the bits only if they could be those of the code's own text.
+    pub fn code_file(self, code: &CodeFile) -> Self {
+        Self { code_file: Some(code.tree().clone()), ..self }
+    }
+
+    /// Encodes or decodes on up to so many threads, the caller's among them. The default is 1, and 0
+    /// means one for each core. The bytes and the errors never depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: Some(threads), ..self }
     }
 
     /// For decoding: the most bytes to write. Without it, only a run of one symbol has a limit,
@@ -150,55 +162,74 @@ impl Options {
         self.format.unwrap_or(Format::Text)
     }
 
+    /// As [`pipeline::run`](crate::support::pipeline::run) takes them.
+    pub(super) fn thread_count(&self) -> usize {
+        self.threads.unwrap_or(1)
+    }
+
     /// The format's layout, with the parts that these options overrule.
     pub(super) fn layout(&self, format: Format) -> Layout {
         let layout = format.layout();
-        let has_dialects =
-            matches!(layout.preamble, PreambleKind::Absent | PreambleKind::CountLine);
-        let end = if format == Format::Bits && self.tree.as_ref().is_some_and(Tree::has_end_symbol)
-        {
-            End::Symbol
-        } else if has_dialects {
-            layout.end.with(self)
-        } else {
-            layout.end
+        let has_end_symbol = || self.tree_for(format).is_some_and(Tree::has_end_symbol);
+        let end = match layout.preamble {
+            PreambleKind::Absent if has_end_symbol() => End::Symbol,
+            PreambleKind::Absent | PreambleKind::CountLine if self.nul_eof => End::Nul,
+            PreambleKind::Absent if self.counts.is_some() => End::Counts,
+            _ => layout.end,
         };
         Layout { end, ties: self.ties.unwrap_or(layout.ties), ..layout }
     }
 
-    /// For checking: the code that the writer had to use. The tree of a format with a code file is
-    /// the writer's own.
-    pub(super) fn agreed_tree(&self) -> Option<&Tree> {
-        self.tree.as_ref().filter(|_| !self.format.is_some_and(Format::has_code_file))
+    /// The code that bits in this format follow, if they carry none.
+    pub(super) fn tree_for(&self, format: Format) -> Option<&Tree> {
+        let (agreed, own) = (self.tree.as_ref(), self.code_file.as_ref());
+        if format.has_code_file() { own.or(agreed) } else { agreed.or(own) }
     }
 
-    /// The order of leaves that goes with a layout's tie rule.
-    pub(super) fn leaves_for(&self, ties: Ties) -> Leaves {
-        self.leaves.unwrap_or(ties.default_leaves())
+    /// The rule that is asked for in this format.
+    pub(super) fn rule(&self, format: Format) -> Rule {
+        let ties = self.ties.unwrap_or(format.ties());
+        Rule { ties, leaves: self.leaves.unwrap_or(ties.default_leaves()) }
+    }
+
+    /// The code of a file in this format: the agreed one, or else that of the weights. They are an
+    /// original's, with any NUL marker but with no end symbol.
+    pub(super) fn build_tree(&self, format: Format, weights: &[(u32, u64)]) -> Tree {
+        let layout = self.layout(format);
+        // `huf` has no lone leaf. Where only padding ends the bits, a lone leaf's empty code would lose
+        // the original's length.
+        let needs_pair = layout.preamble == PreambleKind::HufNodes || layout.end == End::Padding;
+        let storable = |tree: Tree| if needs_pair { tree.with_two_leaves() } else { tree };
+        if let Some(tree) = &self.tree {
+            return storable(tree.clone());
+        }
+        let end = (layout.end == End::Symbol).then_some((END_SYMBOL, 1));
+        self.constraints
+            .apply(storable(self.rule(format).tree(&[weights, end.as_slice()].concat())))
     }
 
     /// Like [`Self::layout`], but refuses a file that could not be decoded.
     pub(super) fn layout_to_write(&self, format: Format) -> Result<Layout> {
         let layout = self.layout(format);
-        if layout.preamble.stores() == Stores::Counts {
+        if layout.preamble.stores_counts() {
             let table = self.tree.as_ref().map(|_| "a stored table".into());
             if let Some(unstorable) = self.rule_beyond_counts(format).or(table) {
                 let stored = if layout.preamble == PreambleKind::CountLine {
                     "a count line".into()
                 } else {
-                    format!("the counts of the {} format", layout.name)
+                    format!("the counts of the {} format", format.name())
                 };
                 let advice = "use the bits or huf format";
                 return refuse(format!("{stored} cannot carry {unstorable}; {advice}"));
             }
         }
-        if self.nul_eof && layout.end.marker().is_none() {
-            return refuse(format!("the {} format has no NUL end marker", layout.name));
+        if self.nul_eof && layout.end != End::Nul {
+            return refuse(format!("the {} format has no NUL end marker", format.name()));
         }
         if self.dialect != self.dialect_of(format) {
             return refuse(format!(
                 "the {} format has no such dialect; crlf is for a count line, and 8200 for duke",
-                layout.name
+                format.name()
             ));
         }
         self.validate_tree()?;
@@ -213,25 +244,17 @@ impl Options {
         })
     }
 
-    /// Whether the options ask for another tie rule than the one that counts in this format stand
-    /// for. Plain first-seen ties do not count, because release 1.0 read such files under them.
-    pub(super) fn contradicts_stored_counts(&self, format: Format) -> bool {
-        let is_plain_first_seen = self.ties == Some(Ties::FirstSeen) && self.leaves.is_none();
-        (!is_plain_first_seen || self.constraints.are_set())
-            && self.rule_beyond_counts(format).is_some()
-    }
-
     /// Names the part of the asked rule that stored counts could not tell a reader, who builds the
     /// tree from them and knows only the format's own rule.
-    fn rule_beyond_counts(&self, format: Format) -> Option<String> {
-        let ties = self.layout(format).ties;
+    pub(super) fn rule_beyond_counts(&self, format: Format) -> Option<String> {
+        let rule = self.rule(format);
         if self.constraints.is_canonical {
             Some("a canonical code".into())
         } else if self.constraints.max_length.is_some() {
             Some("a limit on the length".into())
-        } else if ties != format.ties() {
-            Some(format!("{} ties", ties.name()))
-        } else if ties.uses_order_of_appearance_with(self.leaves_for(ties)) {
+        } else if rule.ties != format.ties() {
+            Some(format!("{} ties", rule.ties.name()))
+        } else if rule.uses_order_of_appearance() {
             Some("first-seen leaves".into())
         } else {
             None
@@ -246,7 +269,7 @@ impl Options {
             return refuse("a stored table has no NUL end marker");
         }
         let has_end_symbol =
-            self.format.is_some_and(|format| self.layout(format).end == End::Symbol);
+            self.format.is_none_or(|format| self.layout(format).end == End::Symbol);
         let largest = if has_end_symbol { END_SYMBOL as usize } else { usize::from(u8::MAX) };
         if tree.leaves().any(|(_, symbol)| symbol > largest) {
             return refuse(

@@ -1,27 +1,76 @@
-//! Counting a long input, two bytes at a time.
-//!
-//! A CPU does about one increment in memory for each cycle. So counting each *pair* of bytes, in a
-//! table of 256 by 256, takes half the time. A byte's count is then the sum of its row and its
-//! column. For `abab aa`:
-//!
-//! ```text
-//!            first: a  b
-//! second: a         1  0       a: row 1 + column 3 = 4
-//!         b         2  0       b: row 2 + column 0 = 2
-//! ```
-//!
-//! The table does not tell in which order the bytes first appeared.
+//! The fast forms of counting: in several tables at once, and on a long input two bytes at a time.
 
 use super::Counts;
 use crate::simd::Simd;
 
+/// Under so many bytes, clearing and adding up the tables of [`histogram`] takes longer than they save.
+pub(super) const WORTH_TABLES: usize = 512;
 /// From an input of so many bytes on, pairs save more time than it takes to clear and add up their
 /// tables.
 const WORTH_PAIRS: u64 = 512 << 10;
 /// The bytes at the start of a part that show whether pairs suit it.
 const SAMPLE: usize = 1 << 10;
 
-/// Counts an input that comes in parts, and finds no order of first appearance.
+/// Does `counts[byte] += 1` for each byte of `data`, which is shorter than 4 GiB.
+///
+/// In a run such as `aaaa`, each increment would have to wait until the one before it is stored.
+/// So neighbouring bytes are counted in different tables, which are added up at the end.
+fn histogram(data: &[u8]) -> [u32; 256] {
+    const TABLES: usize = 4;
+    let mut tables = [[0_u32; 256]; TABLES];
+    // A group has a fixed size, so the compiler unrolls its loop and works out each `%` itself.
+    let (groups, tail) = data.as_chunks::<16>();
+    for group in groups {
+        for (index, &byte) in group.iter().enumerate() {
+            tables[index % TABLES][usize::from(byte)] += 1;
+        }
+    }
+    for &byte in tail {
+        tables[0][usize::from(byte)] += 1;
+    }
+    std::array::from_fn(|byte| tables.iter().map(|table| table[byte]).sum())
+}
+
+impl Simd {
+    /// How often each byte occurs in `data`, which is shorter than 4 GiB. This is [`histogram`],
+    /// unless the level has a faster kernel.
+    pub(crate) fn count(self, data: &[u8]) -> [u32; 256] {
+        self.count_with_vectors(data).unwrap_or_else(|| histogram(data))
+    }
+}
+
+impl Counts {
+    /// Does what [`Self::add_one_by_one`] does.
+    pub(super) fn add_in_bulk(&mut self, data: &[u8]) {
+        // The counts of a part this long still fit a `u32`.
+        for part in data.chunks(u32::MAX as usize) {
+            let found = Simd::detect().count(part);
+            // A byte is new only once, so searching for it costs less than a check in the loop.
+            let mut new_bytes: Vec<u8> = (0..=u8::MAX)
+                .filter(|&byte| self.get(byte) == 0 && found[usize::from(byte)] > 0)
+                .collect();
+            new_bytes.sort_by_cached_key(|&byte| memchr::memchr(byte, part));
+            self.order.append(&mut new_bytes);
+            for (count, more) in self.counts.iter_mut().zip(found) {
+                *count += u64::from(more);
+            }
+        }
+    }
+}
+
+/// Counts a long input that comes in parts.
+///
+/// A CPU does about one increment in memory for each cycle. So counting each *pair* of bytes, in a
+/// table of 256 by 256, takes half the time. A byte's count is then the sum of its row and its
+/// column. For `abab aa`:
+///
+/// ```text
+///            first: a  b
+/// second: a         1  0       a: row 1 + column 3 = 4
+///         b         2  0       b: row 2 + column 0 = 2
+/// ```
+///
+/// The table does not tell in which order the bytes first appeared.
 pub(crate) struct Counter {
     simd: Simd,
     counts: [u64; 256],
@@ -83,7 +132,7 @@ fn is_noise(sample: &[u32; 256]) -> bool {
     sample.iter().filter(|&&count| count > 0).count() > 224
 }
 
-/// Two tables take turns, for the same reason as in [`histogram`](super::histogram).
+/// Two tables take turns, for the same reason as in [`histogram`].
 const TABLES: usize = 2;
 /// A table and five spare cache lines. They keep a frequent pair's two counters from competing for
 /// the same set of the cache.
@@ -147,16 +196,27 @@ mod tests {
     fn pairs_give_the_counts_of_single_bytes() {
         for_each_case(|case| {
             let mut counter = Counter { simd: case.simd, ..Counter::default() };
-            let mut expected = Counts::none();
+            let mut expected = Counts::default();
             // Noise, then parts of ever fewer different bytes.
             for mask in [0xff, 0x7f, 0xc1, 0] {
                 let mut part = case.random(SAMPLE - 9 + case.n);
                 part.iter_mut().for_each(|byte| *byte &= mask);
                 counter.add(&part, WORTH_PAIRS);
-                expected.add(&part);
+                expected.add_one_by_one(&part);
             }
             assert_eq!(counter.pairs.is_some(), !case.simd.has_vector_counter());
             assert_eq!(counter.counts(), expected);
+        });
+    }
+
+    #[test]
+    fn counting_in_bulk_gives_the_plain_counts_in_their_order() {
+        for_each_case(|case| {
+            let [mut plain, mut fast] = [(); 2].map(|()| Counts::of(b"za"));
+            let data = case.random(case.n);
+            plain.add_one_by_one(&data);
+            fast.add_in_bulk(&data);
+            assert_eq!(fast.weights(), plain.weights());
         });
     }
 

@@ -7,7 +7,7 @@
 //! The sums have 48 bits together, so other counts give the same digest less often than other data
 //! gives the same CRC-32. Up to three changed bytes never do, which a test shows by trying them all.
 
-use std::ops::{AddAssign, SubAssign};
+use std::ops::AddAssign;
 
 use super::Simd;
 
@@ -40,7 +40,7 @@ impl Digest {
 /// The byte is doubled to 16 bits, and the low half of one product is mixed with the high half of
 /// another. Vectors have one instruction for each of these steps.
 #[inline(always)]
-fn weight(byte: u8) -> i16 {
+pub(super) fn weight(byte: u8) -> i16 {
     let doubled = u16::from_le_bytes([byte, byte]);
     let low = doubled.wrapping_mul(LOW_FACTOR);
     let high = ((u32::from(doubled) * u32::from(HIGH_FACTOR)) >> 16) as u16;
@@ -53,14 +53,6 @@ impl AddAssign for Digest {
         self.len = self.len.wrapping_add(other.len);
         self.sum = self.sum.wrapping_add(other.sum);
         self.squares = self.squares.wrapping_add(other.squares);
-    }
-}
-
-impl SubAssign for Digest {
-    fn sub_assign(&mut self, other: Self) {
-        self.len = self.len.wrapping_sub(other.len);
-        self.sum = self.sum.wrapping_sub(other.sum);
-        self.squares = self.squares.wrapping_sub(other.squares);
     }
 }
 

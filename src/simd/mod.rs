@@ -40,9 +40,7 @@ mod count;
 mod digest;
 mod digits;
 mod level;
-mod lookup_table;
 mod planes;
-mod read;
 mod shuffles;
 mod write;
 
@@ -63,11 +61,9 @@ pub(crate) use bitmap::{Side, VECTOR, padded};
 pub(crate) use compare::{COMPARED, SPAN, unequal_bytes};
 pub(crate) use digest::Digest;
 pub(crate) use level::Simd;
-pub(crate) use lookup_table::{LookupTable, TableCode};
 pub(crate) use planes::{load_number, store_number};
-pub(crate) use read::{LANES, Lane};
 pub(crate) use write::{
-    BLOCK_STEPS, CodePlanes, Fit, JoinedStep, MAX_PUT, PairCode, PairTable, STEP, WriterState,
+    BLOCK_STEPS, BitCursor, CodePlanes, Fit, JoinedStep, MAX_PUT, PairCode, PairTable, STEP,
 };
 
 impl Simd {

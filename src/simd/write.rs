@@ -1,4 +1,4 @@
-//! Writing one stream of codes with vectors. The scalar loop is in `bit_writer.rs`. A level may
+//! Writing one stream of codes with vectors. The scalar loop is in `bit_writer/packer.rs`. A level may
 //! have a vector writer, which does all of that loop's work, or a vector joiner, which does half.
 
 use super::Simd;
@@ -87,9 +87,9 @@ pub(crate) struct FourCodes {
     pub lengths: [u64; 4],
 }
 
-/// What the vector writer and the scalar loop hand to each other when they take turns.
-#[derive(Clone, Copy)]
-pub(crate) struct WriterState {
+/// Where the next bit goes in a buffer. The vector writer and the scalar loop take turns with it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct BitCursor {
     /// The bits that the output holds.
     pub position: usize,
     /// The latest of them, the newest lowest.
@@ -125,9 +125,9 @@ impl Simd {
         self,
         codes: &CodePlanes,
         symbols: &[u8],
-        state: &mut WriterState,
+        state: &mut BitCursor,
         out: &mut [u8],
-        scalar: impl Fn(&[u8], &mut WriterState, &mut [u8]) -> usize,
+        scalar: impl Fn(&[u8], &mut BitCursor, &mut [u8]) -> usize,
     ) -> usize {
         // SAFETY: `self` proves that the CPU has the level.
         unsafe { dispatch!(self, write_codes(codes, symbols, state, out, scalar)) }

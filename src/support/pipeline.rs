@@ -128,7 +128,10 @@ impl<J: Default> Pipeline<'_, J> {
         self.failed.store(output.result.is_err(), Ordering::Release);
         self.turn.store(ticket.number + 1, Ordering::Release);
         drop(output);
-        self.turn_changed.notify_all();
+        // Waking others is a system call, which a lone small job should not pay for.
+        if ticket.number > 0 || ticket.wants_thread {
+            self.turn_changed.notify_all();
+        }
     }
 
     fn has_failed(&self) -> bool {

@@ -2,15 +2,22 @@
 
 use std::cmp::Reverse;
 
-use super::{END_SYMBOL, MAX_DEPTH, Shape, Tree, Visit};
-use crate::error::{Error, Result, Symbol};
+use rustc_hash::FxHashSet;
+
+use super::{MAX_DEPTH, Shape, Tree};
+use crate::error::{Error, Result};
 use crate::freq::Counts;
 
-/// A symbol with its code. Entries sort by their codes.
+/// Unused paths take memory too, so the symbols alone do not bound a tree.
+const MAX_INNER_NODES: usize = 3_500_000;
+
+/// These sort by their codes.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Entry<'a> {
+struct GivenCode<'a> {
     code: &'a str,
     symbol: u32,
+    /// Where it was in the caller's list.
+    index: u32,
 }
 
 impl Tree {
@@ -24,64 +31,59 @@ impl Tree {
     /// # Errors
     ///
     /// A code is malformed, a byte has two, or one code starts another. The error's
-    /// [`offset`](Error::offset) is the index in `codes` of the first entry that does not fit.
+    /// [`offset`](Error::offset) is the index in `codes` of an entry that does not fit.
     pub fn from_codes(codes: &[(u8, &str)]) -> Result<Self> {
-        let codes: Vec<_> = codes.iter().map(|&(byte, code)| (u32::from(byte), code)).collect();
-        Self::from_symbol_codes(&codes)
+        Self::from_numbered_codes(codes.iter().map(|&(byte, code)| (u32::from(byte), code)))
     }
 
-    /// Like [`Self::from_codes`], for bytes and the end symbol.
-    pub(crate) fn from_symbol_codes(codes: &[(u32, &str)]) -> Result<Self> {
-        // Comparing all pairs is cheap: the 258th entry at the latest repeats a symbol.
-        for (index, &(symbol, code)) in codes.iter().enumerate() {
-            check_code(symbol, code, &codes[..index]).map_err(|error| error.at_entry(index))?;
-        }
-        let mut entries: Vec<Entry<'_>> =
-            codes.iter().map(|&(symbol, code)| Entry { code, symbol }).collect();
-        entries.sort_unstable();
-        Ok(Self::from_sorted(&entries))
-    }
-
-    /// Like [`Self::from_codes`], where a symbol is the index of its code, and there are too many
-    /// to compare all pairs. Unused paths take memory too, so `max_inner_nodes` bounds the tree.
-    pub(crate) fn from_many_codes<'a>(
-        codes: impl Iterator<Item = &'a str>,
-        max_inner_nodes: usize,
+    /// Like [`Self::from_codes`], for any number of symbols.
+    pub(crate) fn from_numbered_codes<'a>(
+        codes: impl Iterator<Item = (u32, &'a str)>,
     ) -> Result<Self> {
-        let mut entries: Vec<Entry<'_>> =
-            (0..).zip(codes).map(|(symbol, code)| Entry { code, symbol }).collect();
-        if let Some(index) = entries.iter().position(|entry| !is_code(entry.code)) {
-            return Err(Error::invalid("the code is not 1 to 255 bits").at_entry(index));
+        let mut symbols = FxHashSet::default();
+        let mut sorted = Vec::new();
+        for (index, (symbol, code)) in codes.enumerate() {
+            let is_bits = code.bytes().all(|digit| matches!(digit, b'0' | b'1'));
+            if !is_bits || !(1..=MAX_DEPTH).contains(&code.len()) {
+                return Err(Error::invalid("the code is not 1 to 255 bits").at_entry(index));
+            }
+            if !symbols.insert(symbol) {
+                return Err(Error::invalid("the symbol has two codes").at_entry(index));
+            }
+            sorted.push(GivenCode { code, symbol, index: index as u32 });
         }
         // In sorted order, a code that starts any other starts the next one.
-        entries.sort_unstable();
-        let mut inner_nodes = entries.first().map_or(0, |first| first.code.len());
-        for (before, entry) in entries.iter().zip(entries.iter().skip(1)) {
-            let later_index = before.symbol.max(entry.symbol) as usize;
-            check_prefix_free(before.code, entry.code)
-                .map_err(|error| error.at_entry(later_index))?;
-
+        sorted.sort_unstable();
+        let mut inner_nodes = sorted.first().map_or(0, |first| first.code.len());
+        for (before, next) in sorted.iter().zip(sorted.iter().skip(1)) {
+            let refuse =
+                |cause| Err(Error::invalid(cause).at_entry(before.index.max(next.index) as usize));
+            if next.code.starts_with(before.code) {
+                return refuse(format!(
+                    "the codes {} and {} are not prefix-free",
+                    before.code, next.code
+                ));
+            }
             // The two paths part at a node that both have. Below it, the path is new.
-            let pairs = before.code.bytes().zip(entry.code.bytes());
+            let pairs = before.code.bytes().zip(next.code.bytes());
             let shared_bits = pairs.take_while(|(one, other)| one == other).count();
-            inner_nodes += entry.code.len() - shared_bits - 1;
-            if inner_nodes > max_inner_nodes {
-                let cause = format!("the tree is over the limit of {max_inner_nodes} inner nodes");
-                return Err(Error::invalid(cause).at_entry(later_index));
+            inner_nodes += next.code.len() - shared_bits - 1;
+            if inner_nodes > MAX_INNER_NODES {
+                return refuse(format!(
+                    "the tree is over the limit of {MAX_INNER_NODES} inner nodes"
+                ));
             }
         }
-        Ok(Self::from_sorted(&entries))
-    }
-
-    fn from_sorted(entries: &[Entry<'_>]) -> Self {
         let mut tree = Self::empty();
-        tree.add_codes(entries, 0);
-        tree
+        if !sorted.is_empty() {
+            tree.add_codes(&sorted, 0);
+        }
+        Ok(tree)
     }
 
     /// Adds the subtree of sorted, prefix-free codes that agree in their first `depth` bits, and
     /// returns the index of its root.
-    fn add_codes(&mut self, entries: &[Entry<'_>], depth: usize) -> u32 {
+    fn add_codes(&mut self, entries: &[GivenCode<'_>], depth: usize) -> u32 {
         let shape = match entries {
             [] => Shape::Unused,
             [only] if only.code.len() == depth => Shape::Leaf(only.symbol),
@@ -94,6 +96,30 @@ impl Tree {
         self.add(shape)
     }
 
+    /// The tree itself if it has two leaves. A lone leaf gets the next byte as its sibling, and no leaf
+    /// gets the bytes 0 and 1.
+    pub(crate) fn with_two_leaves(self) -> Self {
+        if self.nodes.len() > 1 {
+            return self;
+        }
+        let symbol = self.leaves().next().map_or(0, |(_, symbol)| symbol as u32);
+        let mut pair = Self::empty();
+        let leaves = [symbol, (symbol + 1) % 256].map(|symbol| pair.add(Shape::Leaf(symbol)));
+        pair.add(Shape::Inner(leaves));
+        pair
+    }
+
+    /// Refuses a tree that a reader would refuse. One from a `huf` file can repeat a symbol.
+    pub(crate) fn require_distinct_symbols(&self) -> Result<()> {
+        let mut symbols = FxHashSet::default();
+        match self.leaves().find(|&(_, symbol)| !symbols.insert(symbol)) {
+            Some((_, symbol)) => {
+                Err(Error::invalid(format!("the table has a repeated symbol: {symbol}")))
+            }
+            None => Ok(()),
+        }
+    }
+
     /// Keeps the shape, and moves the symbols so that the commonest get the shortest codes.
     #[must_use]
     pub fn improved(&self, counts: &Counts) -> Self {
@@ -104,7 +130,7 @@ impl Tree {
         let mut symbols: Vec<usize> = leaves.iter().map(|&(_, symbol)| symbol).collect();
         symbols.sort_by_key(|&symbol| Reverse(count_of(symbol, counts)));
 
-        let mut tree = self.without_counts();
+        let mut tree = self.clone().with_weights(&[]);
         for ((index, _), symbol) in leaves.into_iter().zip(symbols) {
             tree.nodes[index].shape = Shape::Leaf(symbol as u32);
         }
@@ -124,28 +150,19 @@ impl Tree {
     /// ```
     #[must_use]
     pub fn with_counts(&self, counts: &Counts) -> Self {
-        let mut tree = self.without_counts();
-
-        let mut shallowest_first: Vec<Visit> = self.preorder().collect();
-        shallowest_first.sort_by_key(|visit| visit.path.len());
-        let mut is_counted = [false; 257];
-        for visit in shallowest_first {
-            if let Some(symbol) = visit.node.symbol()
-                && is_counted.get(symbol) == Some(&false)
-            {
-                is_counted[symbol] = true;
-                let is_end = symbol == END_SYMBOL as usize;
-                tree.nodes[visit.index].count = if is_end { 1 } else { count_of(symbol, counts) };
-            }
-        }
-
-        tree.with_sums()
+        let mut weights: Vec<u64> = (0..=u8::MAX).map(|byte| counts.get(byte)).collect();
+        weights.push(1);
+        self.clone().with_weights(&weights)
     }
 
-    /// Like [`Self::with_counts`], where symbol `i` has one leaf and the count `weights[i]`.
+    /// Like [`Self::with_counts`], where symbol `i` has the count `weights[i]`.
     pub(crate) fn with_weights(mut self, weights: &[u64]) -> Self {
-        for node in &mut self.nodes {
-            node.count = node.symbol().map_or(0, |symbol| weights[symbol]);
+        let depths = self.depths();
+        let mut shallowest_first: Vec<(usize, usize)> = self.leaves().collect();
+        shallowest_first.sort_by_key(|&(index, _)| depths[index]);
+        let mut weights = weights.to_vec();
+        for (index, symbol) in shallowest_first {
+            self.nodes[index].count = weights.get_mut(symbol).map_or(0, std::mem::take);
         }
         self.with_sums()
     }
@@ -162,39 +179,6 @@ impl Tree {
         }
         self
     }
-
-    fn without_counts(&self) -> Self {
-        let mut tree = self.clone();
-        for node in &mut tree.nodes {
-            node.count = 0;
-        }
-        tree
-    }
-}
-
-/// Checks one code, by itself and against those before it.
-fn check_code(symbol: u32, code: &str, earlier: &[(u32, &str)]) -> Result<()> {
-    if !is_code(code) {
-        return Err(Error::invalid(format!("the code of {} is not 1 to 255 bits", Symbol(symbol))));
-    }
-    for &(other_symbol, other) in earlier {
-        if other_symbol == symbol {
-            return Err(Error::invalid(format!("{} has two codes", Symbol(symbol))));
-        }
-        check_prefix_free(other, code)?;
-    }
-    Ok(())
-}
-
-fn is_code(code: &str) -> bool {
-    (1..=MAX_DEPTH).contains(&code.len()) && code.bytes().all(|digit| matches!(digit, b'0' | b'1'))
-}
-
-fn check_prefix_free(one: &str, other: &str) -> Result<()> {
-    if one.starts_with(other) || other.starts_with(one) {
-        return Err(Error::invalid(format!("the codes {one} and {other} are not prefix-free")));
-    }
-    Ok(())
 }
 
 /// A tree from a list of weights may have symbols over 255, and those never occur among bytes.

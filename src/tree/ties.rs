@@ -1,7 +1,7 @@
 //! The tie rules: which of two trees with equal counts leaves the heap first.
 
-use super::Node;
-use crate::freq::Counts;
+use super::{Node, Tree};
+use crate::error::{Error, ErrorKind, Result};
 use crate::heap::{MinHeap, Sinking};
 
 /// Which of two trees with equal counts leaves the heap first.
@@ -118,18 +118,6 @@ impl Ties {
         }
     }
 
-    /// Whether the tree, with the rule's default order of leaves, depends on the order in which the
-    /// symbols first appear in the data. If it does not, the symbols' values and counts are enough
-    /// to build it again.
-    pub(crate) const fn uses_order_of_appearance(self) -> bool {
-        self.uses_order_of_appearance_with(self.default_leaves())
-    }
-
-    /// Like [`Self::uses_order_of_appearance`], for any order of leaves.
-    pub(crate) const fn uses_order_of_appearance_with(self, leaves: Leaves) -> bool {
-        self.uses_order_of_leaves() && matches!(leaves, Leaves::FirstSeen)
-    }
-
     /// Two rules rank a tree by its symbols, and not by when it came.
     const fn uses_order_of_leaves(self) -> bool {
         match self {
@@ -196,15 +184,67 @@ impl Ties {
         }
         heap
     }
+}
 
-    /// Each byte with its count, in the order in which they enter the heap.
-    pub(super) fn entering(self, counts: &Counts, leaves: Leaves) -> Vec<(u32, u64)> {
-        let bytes = counts.first_seen().iter();
-        let mut entering: Vec<_> = bytes.map(|&byte| (u32::from(byte), counts.get(byte))).collect();
-        if self.uses_order_of_leaves() && leaves == Leaves::Ascending {
+/// A tie rule with an order of leaves: all that it takes to make one tree of some weights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rule {
+    pub ties: Ties,
+    pub leaves: Leaves,
+}
+
+impl Rule {
+    /// Every rule. Those that need no `--leaves` come first.
+    pub fn all() -> Vec<Self> {
+        let mut rules = Vec::new();
+        for &ties in Ties::ALL {
+            rules.extend(Leaves::ALL.iter().map(|&leaves| Self { ties, leaves }));
+        }
+        rules.sort_by_key(|rule| rule.leaves != rule.ties.default_leaves());
+        rules
+    }
+
+    /// The Huffman tree of symbols with their weights, which are listed as the symbols first appear.
+    pub fn tree(self, weights: &[(u32, u64)]) -> Tree {
+        Tree::build(self.entering(weights).into_iter(), self.ties)
+    }
+
+    /// The same symbols, in the order in which their leaves enter the heap.
+    pub fn entering(self, weights: &[(u32, u64)]) -> Vec<(u32, u64)> {
+        let mut entering = weights.to_vec();
+        if self.ties.uses_order_of_leaves() && self.leaves == Leaves::Ascending {
             entering.sort_unstable();
         }
         entering
+    }
+
+    /// Whether the tree depends on the order in which the symbols first appear. If it does not, the
+    /// symbols' values and counts are enough to build it again.
+    pub fn uses_order_of_appearance(self) -> bool {
+        self.ties.uses_order_of_leaves() && self.leaves == Leaves::FirstSeen
+    }
+
+    /// Refuses counts that have lost an order which the rule needs. Another order would give another
+    /// tree, and with it perhaps a wrong output of the right counts.
+    pub fn require_order(self, is_order_known: bool) -> Result<()> {
+        if self.uses_order_of_appearance() && !is_order_known {
+            let cause = format!(
+                "{} needs the order in which the symbols first appear, and these counts do not \
+                 tell it; count the original itself, as --counts-from does",
+                self.flags()
+            );
+            return Err(Error::new(ErrorKind::InvalidOptions, cause));
+        }
+        Ok(())
+    }
+
+    /// The command's options for this rule.
+    pub fn flags(self) -> String {
+        let mut flags = format!("--ties {}", self.ties.name());
+        if self.leaves != self.ties.default_leaves() {
+            flags += &format!(" --leaves {}", self.leaves.name());
+        }
+        flags
     }
 }
 

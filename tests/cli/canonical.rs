@@ -48,12 +48,12 @@ fn every_command_takes_the_same_code() {
                 bits
             );
             folder.ok(&format!("huff decode bits --counts-from in {options} | cmp - in"));
-            folder.ok(&format!("huff check --strict in bits {options}"));
+            folder.ok(&format!("huff check --strict --format bits in bits {options}"));
         }
         for format in ["huf", "duke", "purdue", "uw-pad"] {
             folder.ok(&format!("huff encode in x.short --format {format} {flag}"));
             folder.ok(&format!("huff decode --format {format} x.short | cmp - in"));
-            folder.ok(&format!("huff check --strict in x.short {flag}"));
+            folder.ok(&format!("huff check --strict --format {format} in x.short {flag}"));
         }
         assert!(folder.ok(&format!("huff inspect in --steps {flag}")).contains("made canonical"));
         folder.ends(2, &format!("huff encode in out {flag}"), "a count line cannot carry");

@@ -82,7 +82,7 @@ fn wrong_usage_exits_2() {
         ("encode in out --ties first-seen --format header", "first-seen"),
         ("encode in out --nul-eof --format huf", "no NUL end marker"),
         ("encode in out --table english --format packed", "cannot carry a stored table"),
-        ("decode in out --header in --ties first-seen", "first-seen"),
+        ("decode in out --header <(echo 97 1 98 1) --ties first-seen", "first-seen"),
         ("decode in out --header in --counts-from in", "cannot be used with"),
         ("decode - out --header -", "only one of the inputs"),
         ("decode in out --max-output lots", "expected a size"),
@@ -110,15 +110,17 @@ fn a_header_file_as_people_save_it() {
         b"97 3\n98 4\n99 2\n".to_vec(),
         utf16("\u{feff}97 3 98 4 99 2\r\n", u16::to_le_bytes),
         utf16("\u{feff}97 3 98 4 99 2\r\n", u16::to_be_bytes),
-        utf16("97 3 98 4 99 2\r\n", u16::to_le_bytes),
     ] {
         folder.write("header", saved);
         assert_eq!(folder.ok("huff decode bits --header header"), "aaabbbbcc");
     }
     folder.write("wide", utf16("\u{feff}11111100001010\r\n", u16::to_le_bytes));
-    folder.fails("huff decode bits --header /dev/null", "the count line is empty");
+    folder.fails("huff decode bits --header /dev/null", "the counts need 0 bits");
     folder.fails("huff decode wide --header header", "UTF-16");
-    folder.fails("huff decode bits --header <(echo 97,3)", "byte 44 (',') in the count line");
+    folder.fails(
+        "huff decode bits --header <(echo 97 3 98)",
+        "row 1: the count line has an odd number",
+    );
 }
 
 #[test]

@@ -39,8 +39,9 @@ fn golden_files_of_every_binary_format() {
                 && path.ends_with("digits-when-packed.in");
             let needs_name = is_in_doubt || matches!(format, Format::Preorder | Format::Algs4);
             let flag = if needs_name { format!("--format {name}") } else { String::new() };
-            folder
-                .ok(&format!("huff decode {flag} {out} | cmp - in; huff check --strict in {out}"));
+            folder.ok(&format!(
+                "huff decode {flag} {out} | cmp - in; huff check --strict --format {name} in {out}"
+            ));
             let report = folder.json(&format!("huff inspect --encoded --json {flag} {out}"));
             assert_eq!(report["bytes"], original.len(), "{path:?} {name}");
             cases += 1;
@@ -126,7 +127,7 @@ fn a_dialect_is_written_read_and_expected() {
         ("8200", "8201", "magic number is fa ce 82 00", "magic number is fa ce 82 01"),
     ] {
         folder.ok(&format!("huff decode --dialect {dialect} {dialect} | cmp - in"));
-        folder.ok(&format!("huff check --strict --dialect {dialect} in {dialect}"));
+        folder.ok(&format!("huff check --dialect {dialect} in {dialect} | grep -q ^identical"));
         let unasked = folder.ok(&format!("huff check in {dialect}"));
         assert!(unasked.starts_with("same-code") && unasked.contains(has), "{unasked}");
         let missed = folder.ok(&format!("huff check --dialect {dialect} in {plain}"));
@@ -140,14 +141,13 @@ fn a_dialect_is_written_read_and_expected() {
 }
 
 #[test]
-fn an_order_of_bits_that_the_contents_do_not_decide_is_uw_pad_with_a_warning() {
+fn an_order_of_bits_that_the_contents_do_not_decide_is_refused() {
     // Both orders have four of each symbol.
     let folder = Folder::new().with("in", "aaaabbbb");
     folder.ok("huff encode --format uw-pad-high in a.short");
-    let doubt = predicates::str::contains("--format uw-pad-high");
-    folder.run("huff decode a.short").success().stdout("bbbbaaaa").stderr(doubt);
+    folder.fails("huff decode a.short", "--format uw-pad-high");
     assert_eq!(folder.ok("huff decode --format uw-pad-high a.short"), "aaaabbbb");
-    assert_eq!(folder.json("huff check --json --strict in a.short")["format"], "uw-pad-high");
+    assert_eq!(folder.json("huff check --json in a.short")["format"], "uw-pad-high");
 }
 
 #[test]
@@ -155,7 +155,12 @@ fn short_bits_beside_their_code_are_no_run_of_one_symbol() {
     // Their six bytes start with 1 and with 0, as one count does in cpe202-2017 and in hencode.
     for len in [39, 40] {
         let folder = Folder::new().with("in", &"abbbabaab".repeat(5)[..len]);
-        folder.ok("huff encode --format uw-pad in a.short; huff decode a.short 2>said | cmp - in");
+        folder.ok("huff encode --format uw-pad in a.short");
+        let decoded = folder.ok("huff decode a.short 2>&1 || true");
+        assert!(
+            decoded.as_bytes() == folder.read("in") || decoded.ends_with("--format uw-pad-high\n"),
+            "{decoded}"
+        );
     }
 }
 

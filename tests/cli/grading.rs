@@ -109,9 +109,9 @@ fn the_named_rule_makes_a_file_with_a_count_line_pass() {
     // The count line's own tree is then another tree, unless both rules give the same one.
     let own = folder.json("huff encode in >own; huff check --json --ties java in own");
     assert_eq!(json!([own["verdict"], own["ties"]]), json!(["optimal", "ascii"]));
-    folder.ok("printf aab >aab; huff encode aab >short; huff check --strict --ties java aab short");
+    folder.ok("printf aab >aab; huff encode aab >short; huff check --ties java aab short | grep -q ^identical");
     folder.ends(2, "huff decode --ties java java", "stand for ascii ties");
-    folder.ok("huff check --strict --ties first-seen in own; huff decode --ties first-seen own");
+    folder.ends(2, "huff check --strict --ties java in java", "--strict needs --format");
 }
 
 #[test]
@@ -122,7 +122,7 @@ fn a_faulty_or_absent_code_file_is_named() {
     assert_eq!(report["verdict"], "wrong");
     assert!(report["message"].as_str().unwrap().contains("not prefix-free"));
     folder.ok("cp good.short lone.short");
-    folder.ends(0, "huff check --format uw-pad in lone.short", "no .code file is beside it");
+    folder.ends(1, "huff check --format uw-pad in lone.short", "no .code file is beside it");
 }
 
 #[test]

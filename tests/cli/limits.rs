@@ -15,7 +15,7 @@ fn past_a_limit_the_refusal_is_cheap() {
     folder.write("wide.huff", frame(&[Block { kind: 2, size: (4 << 20) + 1, body: vec![0] }]));
     folder.write("noise", crate::samples::noise(20_000_000));
     folder.write("gaps", ["97 1200000 98 1200000\n", &"0 1 ".repeat(1_200_000)].concat());
-    folder.write("dictionary", ["{", &"'a': 1, ".repeat(9000), "}"].concat());
+    folder.write("dictionary", ["{", &"'a': 1, ".repeat(140_000), "}"].concat());
     folder.ok("truncate -s 4G huge; { echo symbol,count; seq -f name%g,1 257; } >names");
     for (script, message) in [
         (
@@ -28,17 +28,17 @@ fn past_a_limit_the_refusal_is_cheap() {
         ("huff decode bomb.huff out --max-output 10M", "--max-output"),
         ("huff -t bomb.huff --max-output 10M", "--max-output"),
         ("huff -d wide.huff", "impossible size"),
-        ("huff decode <(yes '1 ' | tr -d '\\n') out", "the count line does not end"),
+        ("huff decode <(yes '2 ' | tr -d '\\n') out", "the count line does not end"),
         ("huff decode <(echo 97 1 98 1; yes 0 | tr -d '\\n') out", "too long"),
         ("huff decode <(echo 97 1 98 1; echo 01; yes ' ') out", "limit of 256 MiB"),
         ("huff decode <(yes '') out", "limit of 256 MiB"),
         ("huff decode /dev/zero out", "no count line"),
-        ("huff decode in.text out --header /dev/zero", "not a text file"),
+        ("huff decode in.text out --header /dev/zero", "not text in UTF-8"),
         ("huff encode huge out --format huf", "holds under 4 GiB"),
         ("huff encode noise out --format cpe202-2017", "at most 255 different bytes"),
         ("huff decode gaps out", "limit of 4 MiB"),
         ("huff encode in out --table <(yes a,1)", "limit of 1 MiB"),
-        ("huff inspect --table dictionary", "limit of 64 KiB"),
+        ("huff inspect --table dictionary", "limit of 1 MiB"),
         ("huff inspect --table names", "limit of 256 named symbols"),
         ("huff inspect --table <(printf 'symbol,count\\na,1\\nn%040d,1' 0)", "limit of 40"),
         ("huff check huge in.text", "limit of 32 MiB"),

@@ -16,6 +16,7 @@ mod compress;
 mod course;
 mod course_formats;
 mod decode_threads;
+mod defaults;
 mod drop_in;
 mod fetching;
 mod grading;

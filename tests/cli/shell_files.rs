@@ -26,7 +26,7 @@ fn a_missing_input_leaves_no_output() {
 
 #[test]
 fn only_the_course_commands_replace_without_force() {
-    let folder = Folder::with_samples(100).with("out", "old").with("out_compressed", "old");
+    let folder = Folder::with_samples(100).with("out", "old").with("out_compressed", "97 3\n");
     for script in [
         "echo y | huff compress in -o out",
         "echo y | huff decompress in.huff -o out",

@@ -12,8 +12,9 @@ fn a_link_at_a_name_that_huff_chose_is_replaced() {
         let chosen = ["in.huff", "in.huf", "old", "out_compressed", "x.code"];
         folder.ok(&format!("for name in {}; do ln -s {target} $name; done", chosen.join(" ")));
         folder.fails("huff in", "already exists");
+        folder.fails("huff encode in out", "use -f");
         let printed = folder.ok("huff -f in; huff -f --format huf in; huff -df old.huff
-            huff encode in out; huff encode --format uw-pad in x.short");
+            huff encode -f in out; huff encode -f --format uw-pad in x.short");
         assert!(chosen.iter().all(|name| folder.path(name).symlink_metadata().unwrap().is_file()));
         assert_eq!(printed + &folder.ok("cat outside old; test ! -e nowhere"), "preciousaab");
     }

@@ -103,11 +103,14 @@ fn tables_are_read_as_people_write_them() {
 fn a_bad_table_is_refused_with_its_row() {
     let folder = Folder::new().with("in", "é");
     for (table, message) in [
-        ("symbol,code\né,0\nU+00E9,1\n", "row 3: its symbol is also in row 2"),
+        ("symbol,code\né,0\nU+00E9,1\n", "row 3: U+00E9 is in the table twice"),
         ("symbol,code\né,01\na,1\nb,0\n", "row 4: the codes 0 and 01 are not prefix-free"),
         ("symbol,code\né,0\na,2\n", "row 3: the code is not 1 to 255 bits"),
         ("symbol,code\nab,0\n", "row 2: `ab` is not one character"),
-        ("symbol,code point,code\né,U+00E8,0\n", "row 2: the symbol `é` is not the one"),
+        (
+            "symbol,code point,code\né,U+00E8,0\n",
+            "row 2: the symbol is U+00E9, but its number gives U+00E8",
+        ),
         ("code point,code\nU+D800,0\n", "row 2: `U+D800` is not the code point"),
         ("bytes,code\n97 98,0\n", "row 2: \"ab\" is not one character"),
         ("symbol,count\né,18446744073709551615\na,1\n", "row 3: the sum of the counts overflows"),
@@ -119,7 +122,7 @@ fn a_bad_table_is_refused_with_its_row() {
     }
     folder.ok("huff inspect --text abcdef --ngram 3 --csv >table");
     folder.fails("huff encode in out --ngram 2 --table table", "row 2: \"abc\" is longer than 2");
-    folder.fails("huff encode in out --table table", "use --ngram N");
+    folder.fails("huff encode in out --table table", "--ngram N");
 }
 
 #[test]
@@ -144,7 +147,7 @@ fn a_fault_in_the_original_comes_with_its_offset() {
 fn damaged_bits_are_refused_and_leave_no_output() {
     let folder = Folder::new().with("in", "日日本é").with("table", "symbol,code\né,0\n日,10\n");
     for (bits, options, message) in [
-        ("00111", "--counts-from in", "the bits are cut"),
+        ("00111", "--counts-from in", "the body is cut"),
         ("0011100", "--counts-from in", "too long"),
         ("000000", "--counts-from in", "other counts"),
         ("00x110", "--counts-from in", "at byte 2: stray"),
@@ -171,8 +174,7 @@ fn options_that_are_for_bytes_are_refused() {
         ("encode in out --ngram 2,3", "takes one size"),
         ("encode in out --ngram 2 --table english", "a code of bytes"),
         ("encode in out --ngram 2 --table in --improve", "a code of bytes"),
-        ("decode in out --symbols chars", "--counts-from ORIGINAL or --table CSV"),
-        ("decode in out --ngram 2 --header in", "--counts-from ORIGINAL or --table CSV"),
+        ("decode in out --ngram 2", "one of --counts-from ORIGINAL, --header FILE and --table T"),
     ] {
         folder.ends(2, &format!("huff {command}"), message);
     }
@@ -258,7 +260,7 @@ fn encode_takes_its_input_as_a_string() {
 fn characters_up_to_255_fit_every_format() {
     let folder = Folder::new().with("in", "éééaa").with("theirs", "97 2 233 3\n11100");
     folder.ok("huff encode --symbols chars --format text in | cmp - theirs");
-    folder.ok("huff check --strict --symbols chars in theirs");
+    folder.ok("huff check --symbols chars in theirs | grep -q ^identical");
     for format in ["text", "packed", "huf", "duke", "hencode", "uw-eof"] {
         let options = format!("--symbols chars --format {format}");
         folder.ok(&format!(

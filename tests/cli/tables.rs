@@ -49,12 +49,15 @@ fn a_bad_table_gets_a_message_with_its_row() {
     let folder = Folder::new().with("in", "abc");
     for (table, message) in [
         ("symbol,code\r\na,0\r\n\r\nb,01\r\n", "row 4: the codes 0 and 01 are not prefix-free"),
-        ("title\nsymbol,count\na,1\na,2\n", "row 4: 'a' (97) is also in row 3"),
+        ("title\nsymbol,count\na,1\na,2\n", "row 4: 'a' (97) is in the table twice"),
         ("symbol,count\na,12.702\n", "if it is a fraction and not thousands, add a 0"),
         ("symbol,count\na,1.000\n", "row 2: the count `1.000` is not a whole number"),
         ("symbol,count\na,1,000\n", "row 2: more cells than headings"),
         ("symbol,count\né,1\n", "row 2: `é` is not one byte"),
-        ("symbol,byte,count\na,98,1\n", "row 2: the symbol 'a' (97) is not byte 98"),
+        (
+            "symbol,byte,count\na,98,1\n",
+            "row 2: the symbol is 'a' (97), but its number gives 'b' (98)",
+        ),
         (&format!("symbol,count\n{},1\n", "x".repeat(99)), "xxx...` is not one byte"),
         ("byte,count\n256,1\n", "row 2: the byte `256` is not a number from 0 to 255"),
         ("symbol,count,freq\na,1,2\n", "row 1: two columns could be the count"),
@@ -125,7 +128,7 @@ fn no_row_is_dropped_in_silence() {
         ("97 1 98 1\n99 2 100 5\n", "row 2: more numbers follow the count line"),
         ("97 1\n\n98 2\n99\n", "row 4: not a byte and its count"),
         ("97 1\n98 2\ntotal 3\n", "row 3: the byte `total` is not a number"),
-        ("97 1\r98 2\r97 3\r", "row 3: byte 97 ('a') is repeated"),
+        ("97 1\r98 2\r97 3\r", "row 3: 'a' (97) is in the table twice"),
     ] {
         folder.write("counts", counts);
         folder.fails("huff encode in out --table counts", message);
@@ -216,11 +219,11 @@ fn tables_as_handouts_write_them() {
     }
     for (table, message) in [
         ("symbol,p\na,1/0\nb,1/2\n", "row 2: the weight `1/0` is not a number"),
-        ("a,1/9999999967\nb,1/9999999943\n", "row 2: the weight 1/9999999943 overflows"),
-        ("{'a': 1,\n'a': 2}", "row 2: 'a' (97) is also in row 1"),
+        ("a,1/9999999967\nb,1/9999999943\n", "row 2: the weight `1/9999999943` overflows"),
+        ("{'a': 1,\n'a': 2}", "row 2: 'a' (97) is in the table twice"),
         ("{'a': [1, 2]}", "one weight or one code"),
-        ("{'a': 1 'b': 2}", "the dictionary is malformed"),
-        ("{97:1}", "`97:1` has no value"),
+        ("{'a': 1 'b': 2}", "is malformed: expected a comma"),
+        ("{97:}", "one weight or one code"),
         ("{}", "no symbols"),
     ] {
         folder.write("table", table);
@@ -288,5 +291,108 @@ fn a_code_in_place_of_the_bits_is_told_its_option() {
         folder.write("code", code);
         folder.fails("huff decode code bits", &format!("give it as {option} FILE"));
         assert_eq!(folder.read("bits"), b"0110");
+    }
+}
+
+#[test]
+fn header_and_table_read_the_same_counts() {
+    let counts: Vec<String> = (0..256)
+        .map(|byte| b"abacabad".iter().filter(|&&it| u32::from(it) == byte).count().to_string())
+        .collect();
+    let folder = Folder::new().with("in", "abacabad").with("bits", "01001100100111");
+    for table in [
+        &format!("[{}]\n", counts.join(", ")),
+        &format!("freqs = [{},\n]", counts.join(",\n ")),
+        &counts.join(" "),
+        &counts.join(","),
+        &counts.join("\r\n"),
+        "symbol,a,b,c,d\ncount,4,2,1,1\n",
+        "Week 3\n\nChar\ta\tb\tc\td\tp\nFrequency\t4\t2\t1\t1\t0\n",
+        "a b c d\n4 2 1 1\n",
+        "| symbol | count |\n|---|--:|\n| `a` | 4 |\n| **b** | 2 |\n| c | 1 |\n| d | 1 |\n| \\| | 0 |\n",
+        "| symbol | a | b | c | d |\n|-|-|-|-|-|\n| count | 4 | 2 | 1 | 1 |\n",
+        "[('a', 4), ('b', 2), ('c', 1), ('d', 1)]",
+        r#"[["a",4],["b",2],["c",1],["d",1]]"#,
+        "dict_items([(97, 4), (98, 2), (99, 1), (100, 1)])",
+        "{97:4,98:2,99:1,100:1}",
+        r#"{"97": 4, "98": 2, "99": 1, "100": 1}"#,
+        "defaultdict(<class 'int'>, {b'a': 4, b'b': 2, b'c': 1, b'd': 1, b',': 0})",
+        "{'\\x61': 4, # the commonest\n '\\142': 2, \"\\u0063\": 1, u'd': 1}",
+        "Symbol  Count  Huffman code\na       4      0\nb       2      10\nc       1      110\nd       1      111\n",
+    ] {
+        folder.write("table", table);
+        assert_eq!(folder.ok("huff encode in --table table"), "01001100100111", "{table}");
+        assert_eq!(folder.ok("huff decode bits --header table"), "abacabad", "{table}");
+    }
+    folder.fails("huff decode bits --header <(echo '[4, 2, 1, 1]')", "256 bytes, not 4");
+    folder.fails("huff decode bits --header <(echo '{97: 0.5, 98: 0.5}')", "fractions");
+}
+
+#[test]
+fn a_quoted_key_is_exactly_its_characters() {
+    let folder = Folder::new();
+    for (text, flags, table) in [
+        (
+            "go go gophers!",
+            "--ngram 2",
+            "Counter({'go': 2, ' g': 1, 'o ': 1, 'ph': 1, 'er': 1, 's!': 1})",
+        ),
+        ("spsp\"\"10'a", "--ngram 2", r#"{'sp': 2, '""': 1, '10': 1, "'a": 1}"#),
+        ("''\\\n:", "", r#"{"'": 2, '\\': 1, '\n': 1, ':': 1}"#),
+        ("1122", "", r#"{"1": 2, "2": 2}"#),
+        ("😀😀aé", "--symbols chars", r#"{"\ud83d\ude00": 2, "a": 1, "\u00e9": 1}"#),
+        ("😀😀aé", "--symbols chars", r"{'\U0001f600': 2, 97: 1, 233: 1}"),
+    ] {
+        folder.write("in", text);
+        folder.write("table", table);
+        folder.ok(&format!("huff encode in {flags} --format bits > bits; huff encode in {flags} --table table | cmp - bits"));
+        folder.ok(&format!("huff decode bits {flags} --header table | cmp - in"));
+    }
+    folder.fails(
+        "huff encode --text a --table <(echo \"{'space': 1, 'a': 1}\")",
+        "`space` is not one byte",
+    );
+}
+
+#[test]
+fn a_column_of_bits_is_used_or_refused() {
+    let folder = Folder::new().with("bits", "10110011011000");
+    let rows = "a,4,1\nb,2,01\nc,1,001\nd,1,000\n";
+    for heading in ["Huffman Code", "Code word", "Encoding", "Bits"] {
+        folder.write("table", format!("Symbol,Count,{heading}\n{rows}"));
+        assert_eq!(
+            folder.ok("huff decode bits --table table; huff decode bits --header table"),
+            "abacabadabacabad"
+        );
+    }
+    for headings in
+        ["symbol,count,Kodierung", "symbol,count,", "symbol,count,length", "symbol,note,path,count"]
+    {
+        folder.write("table", format!("{headings}\n{rows}"));
+        folder.fails("huff decode bits out --table table", "holds bits");
+    }
+    folder.fails(
+        "huff encode --text a --table <(printf 'symbol,count\\na,00\\nb,01')",
+        "row 2: the weight `00` is bits",
+    );
+    for table in ["{'a': 00, 'b': 01, 'c': 10, 'd': 11}", "symbol,bits\na,00\nb,01\nc,10\nd,11"] {
+        folder.write("table", table);
+        assert_eq!(folder.ok("huff encode --text bcd --table table"), "011011");
+    }
+}
+
+#[test]
+fn what_is_not_text_gets_one_message() {
+    let folder = Folder::new();
+    for table in [
+        &b"a\0,\x001\0\n\0b\0,\x002\0"[..],
+        b"\xe9,1\nb,2\n",
+        b"PK\x03\x04\x14\0\x06\0",
+        b"\xff\xfe\0\0a\0\0\0",
+        b"{'\xe9': 1}",
+    ] {
+        folder.write("table", table);
+        folder.fails("huff encode --text a --table table", "not text in UTF-8");
+        folder.fails("huff decode table --header table", "not text in UTF-8");
     }
 }

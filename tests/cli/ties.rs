@@ -111,7 +111,7 @@ fn counts_that_have_lost_their_order_are_refused() {
     folder.ok("huff encode in bits --format bits --ties java --leaves first-seen");
     let decode = "huff decode bits --ties java --leaves first-seen";
     assert_eq!(folder.ok(&format!("{decode} --counts-from in")), "go go gophers");
-    folder.ends(2, &format!("{decode} --header head"), "first-seen leaves need the order");
+    folder.ends(2, &format!("{decode} --header head"), "first-seen needs the order");
     folder.ends(2, "huff encode in out --ties heapq", "cannot carry heapq ties");
 
     for options in ["--ties java", "--ties first-seen --leaves ascending"] {
@@ -126,7 +126,7 @@ fn check_names_the_rule_and_the_order() {
     for options in ["--ties java", "--ties merged-first", "--ties heapify --leaves first-seen"] {
         folder.ok(&format!("huff encode in bits --format bits {options}"));
         assert!(folder.ok("huff check in bits").contains(&format!("the tree of {options}.")));
-        folder.ok(&format!("huff check in bits --strict {options}"));
+        folder.ok(&format!("huff check in bits --strict --format bits {options}"));
     }
 }
 

@@ -37,8 +37,9 @@ fn assert_own_files_are_identical(data: &[u8]) {
         for &format in Format::ALL {
             let options = dialect.clone().format(format);
             let Some(file) = encode(data, &options) else { continue };
+            let options = crate::with_code_file(data, format, options);
             assert_eq!(verdict(data, &file, &options), Verdict::Identical, "{data:?} {options:?}");
-            if format.has_bits() && !format.has_code_file() {
+            if format.has_bits() && !format.has_code_file() && file.is_empty() == data.is_empty() {
                 let unnamed = verdict(data, &file, &dialect);
                 assert_eq!(unnamed, Verdict::Identical, "{data:?} {options:?}");
             }

@@ -79,9 +79,9 @@ fn improving_keeps_the_shape() {
 fn given_codes_are_checked() {
     for (code, cause) in [
         ((b'b', "01"), "the codes 0 and 01 are not prefix-free"),
-        ((b'a', "1"), "byte 97 ('a') has two codes"),
-        ((b'b', "1x"), "the code of byte 98 ('b') is not 1 to 255 bits"),
-        ((b'b', ""), "the code of byte 98 ('b') is not 1 to 255 bits"),
+        ((b'a', "1"), "the symbol has two codes"),
+        ((b'b', "1x"), "the code is not 1 to 255 bits"),
+        ((b'b', ""), "the code is not 1 to 255 bits"),
     ] {
         let error = Tree::from_codes(&[(b'a', "0"), code]).unwrap_err();
         assert_eq!((error.reason().to_string().as_str(), error.offset()), (cause, Some(1)));
@@ -116,10 +116,10 @@ proptest! {
 #[test]
 fn a_fault_in_a_list_is_at_an_entry() {
     let bad_code = Tree::from_codes(&[(b'a', "0"), (b'a', "1")]).unwrap_err();
-    assert_eq!(bad_code.to_string(), "at entry 1: byte 97 ('a') has two codes");
+    assert_eq!(bad_code.to_string(), "at entry 1: the symbol has two codes");
 
     let repeated = Counts::from_pairs([(b'a', 0), (b'b', 1), (b'a', 1)]).unwrap_err();
-    assert_eq!(repeated.to_string(), "at entry 2: byte 97 ('a') is repeated in the list");
+    assert_eq!(repeated.to_string(), "at entry 2: byte 97 ('a') is repeated");
     assert_eq!(repeated.offset(), Some(2));
 
     let too_many = Counts::from_pairs([(b'a', u64::MAX), (b'b', 1)]).unwrap_err();

@@ -207,12 +207,10 @@ fn first_seen_ties_refuse_counts_of_unknown_order() {
     assert_eq!(decode(&bits, &first_seen.clone().counts(counts.clone())).unwrap(), b"dcbadcba");
 
     let text = encode(b"dcbadcba", &as_format(Text));
-    let huf = Cursor::new(encode(b"dcbadcba", &as_format(Huf)));
     for unordered in [
         counts.to_string().parse().unwrap(),
         Counts::from_pairs(counts.iter()).unwrap(),
         Preamble::read(&text[..]).unwrap().counts().unwrap().clone(),
-        course::decode(huf, io::sink(), &Options::default()).unwrap().counts().clone(),
     ] {
         let options = first_seen.clone().counts(unordered);
         assert_eq!(decode(&bits, &options).unwrap_err().kind(), ErrorKind::InvalidOptions);
@@ -274,7 +272,7 @@ fn a_bad_count_line_is_refused_with_its_cause() {
         "at byte 24: the sum of the counts overflows",
     );
     assert_refused(b"97 18446744073709551616\n", "at byte 3: a number in the count line overflows");
-    assert_refused(&b"1 ".repeat(40_000), "at byte 65536: the count line does not end");
+    assert_refused(&b"2 ".repeat(40_000), "at byte 65536: the count line does not end");
     assert_refused(b"97 1 98 1\x80", "at byte 9: byte 128 ('\\x80') in the count line");
     assert_refused(b"97 -1\n", "at byte 3: byte 45 ('-') in the count line");
     assert_refused(b"\xff\xfe9\x007\0 \x001\0", "the file is UTF-16");
@@ -452,8 +450,9 @@ fn a_position_near_the_largest_does_not_overflow() {
     let mut past_the_end = Cursor::new(data);
     past_the_end.set_position(u64::MAX - 1);
     course::encode(past_the_end.clone(), io::sink(), &as_format(Huf)).unwrap();
-    let report = course::decode(past_the_end, io::sink(), &Options::default()).unwrap();
-    assert_eq!(report.counts().total(), 0);
+    let mut output = Vec::new();
+    course::decode(past_the_end, &mut output, &Options::default()).unwrap();
+    assert!(output.is_empty());
 }
 
 proptest! {

@@ -1,9 +1,8 @@
 //! Decoding course files of many windows: neither the output nor an error depends on the threads.
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
-use std::rc::Rc;
 
-use huff::course::{self, CodeFile, Format, Options, Report, Threads};
+use huff::course::{self, CodeFile, Format, Options, Report};
 use huff::{Counts, Error};
 
 use crate::samples;
@@ -25,14 +24,11 @@ fn encode(data: &[u8], format: Format) -> (Vec<u8>, Options) {
 fn decode(file: &[u8], options: &Options) -> (Vec<u8>, Result<Report, Error>) {
     let mut output = Vec::new();
     let result = course::decode(Cursor::new(file), &mut output, options);
-    if let Ok(report) = &result {
-        assert_eq!(report.counts(), &Counts::of(&output));
-    }
-    for count in [1, 2, 5] {
+    for count in [2, 5] {
         let mut again = Vec::new();
-        let other = Threads::new(count).decode(Cursor::new(file), &mut again, options);
+        let other = course::decode(Cursor::new(file), &mut again, &options.clone().threads(count));
         assert!(again == output, "{count} threads");
-        assert_eq!(format!("{other:?}"), format!("{:?}", result.as_ref().map(Report::warnings)));
+        assert_eq!(format!("{other:?}"), format!("{result:?}"));
     }
     (output, result)
 }
@@ -96,8 +92,6 @@ struct Changing {
     file: Cursor<Vec<u8>>,
     later: Vec<u8>,
     has_passed_middle: bool,
-    /// Also shows that `course::decode` takes an input that is not `Send`.
-    _not_send: Rc<()>,
 }
 
 impl Read for Changing {
@@ -123,12 +117,7 @@ fn damage_that_is_gone_when_it_is_counted_still_fails() {
     let (file, options) = encode(&samples::prose(900_000), Format::Packed);
     let mut damaged = file.clone();
     damaged[300_000..300_020].fill(0x6b);
-    let input = Changing {
-        file: Cursor::new(damaged),
-        later: file,
-        has_passed_middle: false,
-        _not_send: Rc::new(()),
-    };
+    let input = Changing { file: Cursor::new(damaged), later: file, has_passed_middle: false };
     let error = course::decode(input, io::sink(), &options).unwrap_err();
     assert!(error.to_string().contains("changed while it was read"), "{error}");
 }

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 
-use huff::course::{self, Format, Newline, Options, Threads};
+use huff::course::{self, Format, Newline, Options};
 use huff::{CodeTable, Counts, Leaves, Ties, Tree};
 
 const THREADS: [usize; 4] = [0, 1, 2, 7];
@@ -30,7 +30,7 @@ fn encode(data: &[u8], options: &Options) -> Result<Vec<u8>, String> {
     let expected = outcome(course::encode(Cursor::new(data), &mut file, options), file);
     for count in THREADS {
         let mut file = Vec::new();
-        let result = Threads::new(count).encode(Cursor::new(data), &mut file, options);
+        let result = course::encode(Cursor::new(data), &mut file, &options.clone().threads(count));
         assert!(outcome(result, file) == expected, "{count} threads, {options:?}");
     }
     expected
@@ -108,7 +108,13 @@ fn twins_are_the_two_formats() {
     for options in [Options::default(), Options::default().nul_eof(true)] {
         let mut text = Vec::new();
         let mut packed = Vec::new();
-        Threads::new(3).encode_twins(Cursor::new(&data), &mut text, &mut packed, &options).unwrap();
+        course::encode_twins(
+            Cursor::new(&data),
+            &mut text,
+            &mut packed,
+            &options.clone().threads(3),
+        )
+        .unwrap();
         assert!(text == encode(&data, &options).unwrap());
         assert!(packed == encode(&data, &options.format(Format::Packed)).unwrap());
     }
@@ -144,7 +150,7 @@ fn a_change_between_the_passes_is_an_error() {
     for later in [&new_byte, &parts_swapped, &longer, &data[1..]] {
         for count in THREADS {
             let input = BufReader::new(Changing { current: Cursor::new(&data), later });
-            let error = Threads::new(count).encode(input, io::sink(), &Options::default());
+            let error = course::encode(input, io::sink(), &Options::default().threads(count));
             assert_eq!(
                 error.unwrap_err().to_string(),
                 "the input changed while it was being encoded"

@@ -14,6 +14,7 @@ mod course;
 mod course_formats;
 mod damage;
 mod decode_threads;
+mod detection;
 mod encode_threads;
 mod golden;
 mod index;
@@ -38,6 +39,21 @@ fn compress(data: &[u8], level: u32) -> Vec<u8> {
 fn decompress(archive: &[u8]) -> Result<Vec<u8>, huff::Error> {
     let mut data = Vec::new();
     huff::decompress(archive, &mut data, &huff::Options::default()).map(|_| data)
+}
+
+/// The options, with the `.code` file that huff writes for this data if the format has one.
+fn with_code_file(
+    data: &[u8],
+    format: huff::course::Format,
+    options: huff::course::Options,
+) -> huff::course::Options {
+    if !format.has_code_file() {
+        return options;
+    }
+    let mut code = Vec::new();
+    huff::course::encode_with_code_file(io::Cursor::new(data), io::sink(), &mut code, &options)
+        .unwrap();
+    options.code_file(&huff::course::CodeFile::parse(&code).unwrap())
 }
 
 /// A reader that gives at most so many bytes at a time, and is interrupted before each read.

@@ -297,6 +297,9 @@ fn mistakes_are_named_in_the_binary_formats() {
             ("written-as-utf8", as_utf8.into()),
             ("text-mode", in_text_mode(&right)),
         ] {
+            let coded =
+                if cause == "final-newline" { original.trim_ascii_end() } else { &original };
+            let options = crate::with_code_file(coded, format, options.clone());
             let finding = course::check(&original, &file, &options).unwrap();
             assert_eq!(finding.causes(), [cause], "{format:?} {finding:?}");
         }

@@ -18,7 +18,13 @@ pub fn assert_check_and_decode_agree(original: &[u8], file: &[u8]) {
         let has_tree = report.preamble().is_some_and(|preamble| preamble.counts().is_none());
         let worst = if has_tree { Verdict::Suboptimal } else { Verdict::Optimal };
         let finding = course::check(&output, file, &options).unwrap();
-        assert!(finding.verdict() <= worst, "decode reads it, but check says {finding:?}");
+        // Nothing at all passes for a run of one byte only where bare bits are demanded.
+        let is_blank =
+            String::from_utf8_lossy(file).trim_start_matches('\u{feff}').trim().is_empty();
+        assert!(
+            finding.verdict() <= worst || (is_blank && !output.is_empty()),
+            "decode reads it, but check says {finding:?}"
+        );
     }
     let finding = course::check(original, file, &Options::default()).unwrap();
     if finding.verdict() <= Verdict::SameCode {

@@ -1,29 +1,25 @@
 //! `huff check`: judges the files that other programs wrote, and says what to fix.
 
 mod grade;
-mod junit;
 mod report;
-mod sheet;
 
-use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail};
-use huff::course::symbols::Alphabet;
-use huff::course::{self, Finding, Format, Verdict};
-use huff::{Certainty, Counts};
+use anyhow::{Result, bail};
+use huff::Counts;
+use huff::course::symbols::{self, Alphabet};
+use huff::course::{CodeFile, Finding, Format, Options, Purpose, Verdict};
 
-use super::args::{self, AlphabetArgs, CodeArgs};
+use super::args;
+use super::code::{Code, CodeArgs, with};
+use super::companion::{self, CodeBeside, Companion};
 use super::io::system::{self, FileKind};
 use super::io::{self, Input};
-use super::latin1;
 use super::message::{self, Usage};
-use super::table::code_file;
-use super::table::{Table, TableArgs};
 use grade::{Grade, Outcome};
 
 /// In MiB. The original and one encoded file are held in memory.
@@ -50,16 +46,14 @@ pub struct Args {
     #[arg(long, value_parser = args::formats(), help_heading = "Format")]
     format: Option<Format>,
     #[command(flatten)]
-    table: TableArgs,
-    #[command(flatten)]
     code: CodeArgs,
-    #[command(flatten)]
-    symbols: AlphabetArgs,
     /// The lowest verdict that passes
     #[arg(long, value_name = "VERDICT", value_parser = args::passing_verdicts())]
     #[arg(help_heading = "Grading")]
     accept: Option<Verdict>,
     /// The same as --accept identical
+    ///
+    /// Without --format, that is the format which encode writes with the same options.
     #[arg(long, conflicts_with = "accept", hide_short_help = true, help_heading = "Grading")]
     strict: bool,
     /// Write JSON: an object for one file, a list for more
@@ -77,34 +71,24 @@ pub struct Args {
 struct Assignment {
     name: String,
     original: Vec<u8>,
-    alphabet: Option<Alphabet>,
-    /// With `--symbols chars`: a byte for each character of the original, if they all fit.
-    latin1: Option<Vec<u8>>,
-    table: Option<Table>,
-}
-
-/// A file to judge.
-struct Submission {
-    bytes: Vec<u8>,
-    /// From the `.code` file beside it.
-    table: Option<Table>,
+    code: Code,
+    /// With any table as the agreed code, and with no format.
+    options: Options,
 }
 
 impl Args {
     pub fn run(self) -> Result<ExitCode> {
-        args::one_stdin(
-            [&self.original].into_iter().chain(&self.encoded).chain(&self.table.table),
-        )?;
+        args::one_stdin([&self.original].into_iter().chain(&self.encoded).chain(&self.code.table))?;
         let assignment = self.assignment()?;
-        let default_format = self.format.unwrap_or_else(|| match &assignment.table {
-            Some(table) => self.table.default_format(table),
-            None if assignment.alphabet.is_some() => Format::Bits,
-            None => Format::Text,
-        });
         let mut grades = Vec::new();
         for path in &self.encoded {
             let outcome = self.judge(path, &assignment)?;
-            grades.push(Grade::new(path, outcome, self.lowest_accepted(), default_format));
+            grades.push(Grade::new(
+                path,
+                outcome,
+                self.lowest_accepted(),
+                self.expected_format(path, &assignment.code),
+            ));
         }
 
         // With one file, this is also an error like any other input's.
@@ -112,8 +96,8 @@ impl Args {
             message::report(error);
         }
         io::print(&[], |out| match &grades[..] {
-            _ if self.csv => sheet::write(&grades, out),
-            _ if self.junit => junit::write(&assignment.name, &grades, out),
+            _ if self.csv => report::csv(&grades, out),
+            _ if self.junit => report::junit(&assignment.name, &grades, out),
             _ if self.json => report::json(&grades, out),
             [grade] => report::one_file(grade, out),
             _ => report::class(&grades, out),
@@ -126,39 +110,30 @@ impl Args {
         if self.strict { Verdict::Identical } else { self.accept.unwrap_or(Verdict::Optimal) }
     }
 
+    /// The format that is named, or else the one that `encode` writes to this path.
+    fn expected_format(&self, path: &Path, code: &Code) -> Format {
+        let is_twin =
+            path.file_stem().is_some_and(|it| it.as_encoded_bytes().ends_with(b"_compressed"));
+        let plain = if is_twin { Format::Packed } else { Format::Text };
+        self.format.or(code.default_format(path)).unwrap_or(plain)
+    }
+
     fn assignment(&self) -> Result<Assignment> {
-        let alphabet = self.symbols.alphabet()?;
-        if alphabet.is_some() && self.table.table.is_some() {
+        let code = self.code.resolve(Purpose::Code)?;
+        if code.alphabet != Alphabet::Bytes && code.table.is_some() {
             return Err(Usage::error("check takes --table only for a code of bytes"));
         }
         let mut input = Input::open(&self.original)?;
-        io::protect_from_stdout(&input)?;
+        [&input].into_iter().chain(&code.table_file).try_for_each(io::protect_from_stdout)?;
         let original = input.read_all(MAX_ORIGINAL, "an original to check")?;
-
-        let mut table = self.table.load(self.code.unconstrained())?;
-        if let Some(table) = &mut table {
-            table.file.iter().try_for_each(io::protect_from_stdout)?;
-            if self.table.improve {
-                let counts = Counts::of(&self.code.newline.apply(original.clone()));
-                table.tree = table.tree.improved(&counts);
-            }
-            // A `.code` file is the writer's own, and is judged as it stands.
-            if table.code_file.is_none() {
-                table.tree = self
-                    .code
-                    .options()
-                    .constrain(table.tree.clone(), |byte| byte)
-                    .context("--table")?;
-            }
-        }
-        // A count line can name any character, and the other formats only those that fit a byte.
-        let has_count_line = matches!(self.format, Some(Format::Text | Format::Packed));
-        let latin1 = if self.symbols.are_latin1(self.format, &self.table) && !has_count_line {
-            Some(latin1::narrow(&original).context(input.name.clone())?)
-        } else {
-            self.symbols.are_chars().then(|| latin1::narrow(&original).ok()).flatten()
+        // A `.code` file is the writer's own, and is judged as it stands.
+        let counts =
+            self.code.improve.then(|| Counts::of(&self.code.newline.apply(original.clone())));
+        let options = match code.code_file() {
+            Some(file) => self.code.options(None).tree(file.tree().clone()),
+            None => code.options(None, counts.as_ref())?,
         };
-        Ok(Assignment { name: input.name, original, alphabet, latin1, table })
+        Ok(Assignment { name: input.name, original, code, options })
     }
 
     /// An error here is the grader's and stops the class. A file that cannot be read does not.
@@ -170,76 +145,76 @@ impl Args {
         if let Err(error) = io::protect_from_stdout(&input) {
             return missing_if_link(path, error);
         }
-        let submission = match self.read(&mut input, assignment) {
-            Ok(submission) => submission,
-            Err(error) if error.is::<code_file::Malformed>() => {
+        let file = match input.read_all(MAX_ENCODED, "an encoded file to check") {
+            Ok(file) => file,
+            Err(error) => return Ok(Outcome::Missing(error)),
+        };
+        // Only one format can be identical. But no bytes at all are an empty original in any dialect.
+        let is_strict = self.lowest_accepted() == Verdict::Identical
+            && !(file.is_empty() && assignment.original.is_empty());
+        let format =
+            self.format.or(is_strict.then(|| self.expected_format(path, &assignment.code)));
+
+        if self.format.is_none() && format.is_some() && assignment.code.has_bytes_in(format) {
+            let written = with(assignment.options.clone(), Options::format, format).validate();
+            written.map_err(|error| {
+                Usage::error(format!("with these options, --strict needs --format: {error}"))
+            })?;
+        }
+
+        let beside = match self.code_beside(&input, format, &assignment.code) {
+            Ok(beside) => beside,
+            Err(error) if error.is::<companion::Malformed>() => {
                 return Ok(Outcome::BadCodeFile(error));
             }
             Err(error) => return Ok(Outcome::Missing(error)),
         };
-        if let Some(twin) = submission.table.as_ref().and_then(|table| table.file.as_ref())
-            && let Err(error) = io::protect_from_stdout(twin)
+        if let Some(Err(error)) =
+            beside.as_ref().map(|beside| io::protect_from_stdout(&beside.file))
         {
-            return missing_if_link(&code_file::path_beside(path), error);
+            return missing_if_link(&Companion::Code.path(path), error);
         }
-
-        let table = assignment.table.as_ref().or(submission.table.as_ref());
-        if table.is_none() && self.format.is_some_and(Format::has_code_file) {
-            let name = &input.name;
-            message::note(&format!(
-                "{name}: warning: no .code file is beside it, so only its bits are judged"
-            ));
-        }
-        let checked = self.check(&submission, assignment);
+        let checked = self.check(&file, format, beside.as_ref().map(|it| &it.code), assignment);
         checked.map(Outcome::Judged).map_err(|error| message::explain(&assignment.name, error))
+    }
+
+    fn code_beside(
+        &self,
+        input: &Input,
+        format: Option<Format>,
+        code: &Code,
+    ) -> Result<Option<CodeBeside>> {
+        // A `.code` file goes with none of these, and one student's must not stop the class.
+        let is_other_work =
+            code.table.is_some() || code.alphabet != Alphabet::Bytes || self.code.nul_eof;
+        if code.code_file().is_some() || (format.is_none() && is_other_work) {
+            return Ok(None);
+        }
+        companion::code_beside(input, format)
     }
 
     fn check(
         &self,
-        submission: &Submission,
+        file: &[u8],
+        format: Option<Format>,
+        beside: Option<&CodeFile>,
         assignment: &Assignment,
     ) -> Result<Finding, huff::Error> {
-        let mut original = &assignment.original;
-        let file = &submission.bytes;
-        let options = self.code.options_for(self.format);
-        if let Some(alphabet) = assignment.alphabet {
-            match &assignment.latin1 {
-                Some(bytes) if !self.is_bare_bits(file) => original = bytes,
-                _ => return course::symbols::check(original, file, alphabet, &options),
-            }
-        }
-        let Some(table) = assignment.table.as_ref().or(submission.table.as_ref()) else {
-            return course::check(original, file, &options);
+        let Assignment { original, code, options, .. } = assignment;
+        let check = |options| {
+            symbols::check(original, file, code.alphabet, &with(options, Options::format, format))
         };
-        let (None, Some(code)) = (self.format, &table.code_file) else {
-            return course::check(original, file, &options.tree(table.tree.clone()));
+        let Some(own_code) = code.code_file().filter(|_| format.is_none()) else {
+            return check(with(options.clone(), Options::code_file, beside));
         };
-        let mut findings = Vec::new();
-        for format in code.formats_of(Cursor::new(file), &options)? {
-            let mut options = options.clone().format(format);
-            // For ASCII bits a tree is an agreed code, and a writer's own must not set the standard.
-            if format.has_code_file() || assignment.table.is_some() {
-                options = options.tree(table.tree.clone());
-            }
-            findings.push(course::check(original, file, &options)?);
+        // For ASCII bits, a `.code` file that is the table is an agreed code, as any other table is.
+        let as_own =
+            [own_code.format(), Format::UwPadHigh].map(|it| check(options.clone().format(it)));
+        let mut findings = as_own.into_iter().collect::<Result<Vec<_>, _>>()?;
+        if file.iter().all(|byte| b"01 \t\r\n\xef\xbb\xbf".contains(byte)) {
+            findings.insert(0, check(options.clone().format(Format::Bits))?);
         }
         Ok(findings.into_iter().min_by_key(Finding::verdict).expect("there is always a format"))
-    }
-
-    /// Whether a file is meant as ASCII bits alone. Every other format holds bytes.
-    fn is_bare_bits(&self, file: &[u8]) -> bool {
-        let found = huff::identify(Cursor::new(file), Certainty::Guess);
-        let has_code = found.is_ok_and(|found| matches!(found.kind, huff::FileKind::Course(_)));
-        self.format.map_or(!has_code && str::from_utf8(file).is_ok(), |it| it == Format::Bits)
-    }
-
-    fn read(&self, input: &mut Input, assignment: &Assignment) -> Result<Submission> {
-        let bytes = input.read_all(MAX_ENCODED, "an encoded file to check")?;
-        // A `.code` file goes with none of these, and one student's must not stop the class.
-        let has_bytes = assignment.alphabet.is_none() || assignment.latin1.is_some();
-        let may_have_twin = assignment.table.is_none() && has_bytes && !self.code.nul_eof;
-        let table = if may_have_twin { code_file::beside(input, self.format)? } else { None };
-        Ok(Submission { bytes, table })
     }
 }
 

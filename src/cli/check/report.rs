@@ -1,11 +1,13 @@
-//! The grades as text, and as JSON.
+//! The grades as text, JSON, CSV and JUnit XML.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::io::Write;
+use std::io::{self, Write};
 
 use anyhow::Result;
-use huff::course::{Finding, Verdict};
+use huff::course::Finding;
+use quick_xml::Writer;
+use quick_xml::events::{BytesDecl, BytesText, Event};
 use serde_json::{Value, json};
 use unicode_width::UnicodeWidthStr;
 
@@ -66,19 +68,7 @@ fn remark(grade: &Grade<'_>, name: &str) -> String {
         let message = grade.message();
         return message.strip_prefix(&format!("{name}: ")).unwrap_or(&message).into();
     };
-    let notes = finding.notes();
-    if !finding.causes().is_empty() {
-        finding.causes().join(", ")
-    } else if finding.verdict() == Verdict::Identical {
-        String::new()
-    } else if finding.verdict() == Verdict::SameCode {
-        notes[1..].join(" ")
-    } else if finding.verdict() == Verdict::Optimal {
-        let options = notes.iter().find(|note| note.contains("the tree of --ties"));
-        options.map_or("No value of --ties gives its tree.".into(), String::clone)
-    } else {
-        notes.first().cloned().unwrap_or_default()
-    }
+    finding.gist()
 }
 
 fn commonest_causes(grades: &[Grade<'_>]) -> Vec<(&'static str, usize)> {
@@ -121,4 +111,86 @@ fn object(grade: &Grade<'_>) -> Value {
         "ties": grade.ties(),
         "leaves": grade.leaves(),
     })
+}
+
+/// A sheet for a grade book. It has the fields of the JSON objects.
+pub fn csv(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
+    let headings = "file,verdict,passes,causes,format,ties,leaves,bits,optimal_bits,message";
+    writeln!(out, "{headings}")?;
+    let mut writer = csv::Writer::from_writer(out);
+    for grade in grades {
+        let object = object(grade);
+        writer.write_record(headings.split(',').map(|heading| {
+            match (heading, &object[heading]) {
+                ("file", _) => as_text(message::name(grade.path)),
+                ("message", _) => as_text(grade.message()),
+                ("causes", _) => grade.causes().join(" "),
+                ("passes", _) => u8::from(grade.passes).to_string(),
+                (_, Value::Number(number)) => number.to_string(),
+                (_, name) => name.as_str().unwrap_or_default().into(),
+            }
+        }))?;
+    }
+    Ok(writer.flush()?)
+}
+
+/// A cell that a spreadsheet cannot take for a formula, a number or a date gets no apostrophe, so that
+/// an ordinary name still matches a class list.
+fn as_text(cell: String) -> String {
+    // With a single word, it could be `TRUE` or `mar-1`. With a second, as in `mar-1.txt`, not.
+    let words =
+        cell.split(|character: char| !character.is_alphabetic()).filter(|it| !it.is_empty());
+    let starts_plainly = cell.starts_with(|first: char| first.is_alphabetic() || first == '/')
+        || cell.starts_with("./")
+        || cell.starts_with("../");
+    let is_plain = starts_plainly && words.count() > 1;
+    if is_plain { message::without_formulas(&cell) } else { message::as_text(&cell) }
+}
+
+/// JUnit XML, which CI systems show as test results. The suite is named after the original, and each
+/// file is a test case.
+pub fn junit(original: &str, grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
+    let count = |tag| grades.iter().filter(|grade| result_tag(grade) == tag).count().to_string();
+    let counts = [
+        ("tests", grades.len().to_string()),
+        ("failures", count("failure")),
+        ("errors", count("error")),
+    ];
+    let counts = counts.each_ref().map(|(name, count)| (*name, count.as_str()));
+
+    let mut xml = Writer::new_with_indent(&mut *out, ' ', 2);
+    xml.write_event(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)))?;
+    xml.create_element("testsuites").with_attributes(counts).write_inner_content(|xml| {
+        let suite = xml.create_element("testsuite").with_attribute(("name", original));
+        suite.with_attributes(counts).write_inner_content(|xml| {
+            grades.iter().try_for_each(|grade| write_case(original, grade, xml))
+        })?;
+        Ok(())
+    })?;
+    Ok(writeln!(out)?)
+}
+
+/// In JUnit's terms, a failure is a wrong result, and an error is a test that could not run.
+fn result_tag(grade: &Grade<'_>) -> &'static str {
+    match grade.library_verdict() {
+        _ if grade.passes => "system-out",
+        Some(_) => "failure",
+        None => "error",
+    }
+}
+
+fn write_case(original: &str, grade: &Grade<'_>, xml: &mut Writer<impl Write>) -> io::Result<()> {
+    let name = message::name(grade.path);
+    let text = format!("{}: {}", grade.verdict(), grade.with_format_note(&grade.message()));
+    let case = xml.create_element("testcase");
+    case.with_attributes([("classname", original), ("name", &name)]).write_inner_content(
+        |xml| {
+            let mut result = xml.create_element(result_tag(grade));
+            if !grade.passes {
+                result = result.with_attributes([("type", grade.verdict()), ("message", &text)]);
+            }
+            result.write_text_content(BytesText::new(&text)).map(drop)
+        },
+    )?;
+    Ok(())
 }

@@ -12,7 +12,7 @@ use super::codebook::Codebook;
 use super::report::{write_array, write_columns};
 use crate::cli::io::Input;
 use crate::cli::message::{self, percent};
-use crate::cli::symbol;
+use huff::spelling;
 
 /// The symbols that are shown for a block, unless it is the first and codes bytes.
 const SHOWN: usize = 20;
@@ -121,7 +121,7 @@ fn symbol_row(symbol: &Symbol) -> [String; 5] {
         symbol.code().into(),
         symbol.code().len().to_string(),
         bits_saved(symbol).to_string(),
-        symbol::spell(symbol.bytes()),
+        spelling::spell(symbol.bytes()),
     ]
 }
 
@@ -188,7 +188,7 @@ pub fn first_byte_code(input: &mut Input) -> Result<Codebook> {
             counts.push((byte, symbol.count()));
             codes.push((byte, symbol.code()));
         }
-        return Ok(Codebook::of_bytes(&Counts::from_pairs(counts)?, Tree::from_codes(&codes)?));
+        return Ok(Codebook::of_bytes(&Counts::from_pairs(counts)?, &Tree::from_codes(&codes)?));
     }
     bail!("{name}: no block has a code over bytes to show in this view")
 }

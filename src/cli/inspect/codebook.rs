@@ -2,17 +2,15 @@
 
 use anyhow::{Result, ensure};
 use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
-use huff::course::{Options, Preamble};
+use huff::course::{Options, Preamble, Unit};
 use huff::{Counts, Node, Tree};
 
-use crate::cli::symbol;
-use crate::cli::table::Unit;
+use huff::spelling;
+
+use crate::cli::message;
 
 /// The most leaves in a picture or a list of steps.
 const MAX_DRAWN: usize = 4096;
-
-/// The symbol that ends the bits in some course formats.
-const END_SYMBOL: usize = 256;
 
 #[derive(Clone)]
 pub struct Codebook {
@@ -24,8 +22,7 @@ pub struct Codebook {
     pub names: Vec<String>,
     /// By the same number, with any end symbol.
     pub counts: Vec<u64>,
-    /// `None` stands for single bytes.
-    pub alphabet: Option<Alphabet>,
+    pub alphabet: Alphabet,
     /// Whether the order of the nodes is that of Huffman's merges. A stored tree has lost it.
     pub has_merges: bool,
     /// The tree that the merges built, if `tree` is what `--canonical` or `--max-length` made of it.
@@ -41,42 +38,13 @@ pub struct Codebook {
 }
 
 impl Codebook {
-    pub fn of_bytes(counts: &Counts, tree: Tree) -> Self {
-        let mut codebook = Self {
-            has_merges: tree.nodes().iter().all(|node| node.count() > 0),
-            tree: tree.with_counts(counts),
-            huffman_tree: None,
-            symbols: (0..=u8::MAX).filter_map(|byte| Symbol::new(&[byte])).collect(),
-            counts: (0..=u8::MAX).map(|byte| counts.get(byte)).collect(),
-            names: Vec::new(),
-            alphabet: None,
-            header_len: 0,
-            unit: Unit::default(),
-            has_data: true,
-            excerpt: Vec::new(),
-        };
-        if tree.nodes().iter().any(|node| node.symbol() == Some(END_SYMBOL)) {
-            codebook.counts.push(1);
-        }
-        codebook
-    }
-
-    /// The code that `encode` writes for data with these counts, under options that give no tree.
-    pub fn of_format(counts: &Counts, options: &Options) -> Result<Self, huff::Error> {
-        let preamble = Preamble::new(counts, options)?;
-        let codebook = Self::of_bytes(counts, preamble.tree().clone());
-        // The sibling that some formats give a lone leaf has no count, but is merged like any other.
-        Ok(Self { has_merges: true, header_len: preamble.bits_start(), ..codebook })
-    }
-
-    /// The code's tree must hold the counts to show.
-    pub fn of_symbols(code: SymbolCode, alphabet: Alphabet, has_merges: bool) -> Self {
-        let symbols = code.symbols().to_vec();
-        let tree = code.into_tree();
+    /// The tree holds the counts to show.
+    fn new(alphabet: Alphabet, symbols: Vec<Symbol>, tree: Tree, has_merges: bool) -> Self {
         let mut counts = vec![0; symbols.len()];
         for node in tree.nodes() {
             if let Some(symbol) = node.symbol() {
-                counts[symbol] = node.count();
+                counts.resize(counts.len().max(symbol + 1), 0);
+                counts[symbol] += node.count();
             }
         }
         Self {
@@ -84,7 +52,7 @@ impl Codebook {
             symbols,
             names: Vec::new(),
             counts,
-            alphabet: Some(alphabet),
+            alphabet,
             has_merges,
             huffman_tree: None,
             header_len: 0,
@@ -92,6 +60,29 @@ impl Codebook {
             has_data: true,
             excerpt: Vec::new(),
         }
+    }
+
+    pub fn of_bytes(counts: &Counts, tree: &Tree) -> Self {
+        let has_merges = tree.nodes().iter().all(|node| node.count() > 0);
+        Self::new(
+            Alphabet::Bytes,
+            (0..=u8::MAX).map(Symbol::from).collect(),
+            tree.with_counts(counts),
+            has_merges,
+        )
+    }
+
+    /// The code that `encode` writes for data with these counts, under options that give no tree.
+    pub fn of_format(counts: &Counts, options: &Options) -> Result<Self, huff::Error> {
+        let preamble = Preamble::new(counts, options)?;
+        let codebook = Self::of_bytes(counts, preamble.tree());
+        // The sibling that some formats give a lone leaf has no count, but is merged like any other.
+        Ok(Self { has_merges: true, header_len: preamble.bits_start(), ..codebook })
+    }
+
+    /// The code's tree must hold the counts to show.
+    pub fn of_symbols(code: SymbolCode, alphabet: Alphabet, has_merges: bool) -> Self {
+        Self::new(alphabet, code.symbols().to_vec(), code.into_tree(), has_merges)
     }
 
     /// The counts are a table's own weights. Whole ones can be taken for the counts of some data.
@@ -106,9 +97,7 @@ impl Codebook {
 
     /// Does what `--canonical` and `--max-length` ask.
     pub fn constrained(mut self, options: &Options) -> Result<Self, huff::Error> {
-        // The end symbol has no bytes, and comes last.
-        let key = |symbol| (self.symbols.get(symbol).is_none(), self.symbols.get(symbol));
-        let tree = options.constrain(self.tree.clone(), key)?;
+        let tree = options.constrain(self.tree.clone(), |symbol| symbol)?;
         if tree != self.tree {
             let before = std::mem::replace(&mut self.tree, tree);
             self.huffman_tree = self.has_merges.then_some(before);
@@ -138,7 +127,7 @@ impl Codebook {
 
     /// The symbol as a character, in a code of characters.
     pub fn character(&self, symbol: usize) -> Option<char> {
-        self.symbols.get(symbol)?.to_char().filter(|_| self.alphabet == Some(Alphabet::Chars))
+        self.symbols.get(symbol)?.to_char().filter(|_| self.alphabet == Alphabet::Chars)
     }
 
     pub fn with_header(self, header_len: usize) -> Self {
@@ -175,11 +164,11 @@ impl Codebook {
 
     pub fn spell(&self, symbol: usize) -> String {
         if let Some(name) = self.names.get(symbol) {
-            return name.clone();
+            return message::escape(name);
         }
         match self.character(symbol) {
-            Some(character) => symbol::spell_character(character),
-            None => symbol::spell(self.bytes(symbol)),
+            Some(character) => spelling::spell_character(character),
+            None => spelling::spell(self.bytes(symbol)),
         }
     }
 

@@ -2,8 +2,6 @@
 
 mod archive;
 mod codebook;
-mod encoded;
-mod exercise;
 mod figures;
 mod html;
 mod ngrams;
@@ -18,15 +16,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use huff::course::Format;
-use huff::course::symbols::Alphabet;
+use huff::course::{Format, Purpose};
 
-use super::args::{self, AlphabetArgs, CodeArgs};
+use super::code::CodeArgs;
 use super::io::{Input, ProgressArgs, print, protect_from_stdout};
 use super::message::{self, Usage};
-use super::table::TableArgs;
-use super::table::code_file;
-use super::unpack;
+use super::{args, companion, unpack};
 use codebook::Codebook;
 use ngrams::Comparison;
 
@@ -77,11 +72,7 @@ pub struct Args {
     #[arg(long, group = "view", help_heading = "Output")]
     csv: bool,
     #[command(flatten)]
-    symbols: AlphabetArgs,
-    #[command(flatten)]
     code: CodeArgs,
-    #[command(flatten)]
-    table: TableArgs,
     #[command(flatten)]
     progress: ProgressArgs,
 }
@@ -98,53 +89,33 @@ enum Picture {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        args::one_stdin(self.input.iter().chain(&self.table.table))?;
-        if self.symbols.ngram.len() > 1 {
+        args::one_stdin(self.input.iter().chain(&self.code.table))?;
+        if self.code.ngram.len() > 1 {
             return self.compare_sizes();
         }
         let has_input = self.input.is_some() || self.text.is_some();
-        if has_input && self.steps && self.table.table.is_some() {
+        if has_input && self.steps && self.code.table.is_some() {
             return Err(Usage::error(
                 "a table's --steps are those of its own weights, so give no input",
             ));
         }
-        // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
-        let alphabet = self.symbols.alphabet()?.filter(|&it| it != Alphabet::Groups(1));
-        let alphabet = alphabet.filter(|_| !self.symbols.are_latin1(self.format, &self.table));
-        if let Some(alphabet) = alphabet {
-            let options = self.code.options_for(self.format);
-            alphabet.validate(&options).map_err(|error| message::explain("", error))?;
-        }
-        if self.has_format() && !self.encoded {
-            let options = self.code.options_for(self.format);
-            options.validate().map_err(|error| message::explain("", error))?;
-        }
         if self.encoded {
             return self.show_encoded();
         }
-        // The merges are those of Huffman's own tree, so that is built first.
-        let mut codebook = match alphabet {
-            _ if !has_input => self.code_of_table(alphabet)?,
-            Some(alphabet) => self.code_of_symbols(alphabet)?,
-            None => self.code_of_bytes()?,
-        };
-        if self.code.canonical || self.code.max_length.is_some() {
-            codebook = codebook.constrained(&self.code.options())?;
-        }
+        let codebook = self.codebook(has_input)?;
         print(&[], |out| self.show(&codebook, out))
     }
 
     fn compare_sizes(&self) -> Result<()> {
-        if self.steps || self.html || self.tree.is_some() || self.table.table.is_some() {
+        if self.steps || self.html || self.tree.is_some() || self.code.table.is_some() {
             return Err(Usage::error(
                 "--table, --tree, --steps and --html show one code, so --ngram takes one size",
             ));
         }
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
-        let comparison =
-            Comparison::new(&data, &self.symbols.ngram, &self.code.options_for(self.format))
-                .map_err(|error| message::explain(&original.name(), error))?;
+        let comparison = Comparison::new(&data, &self.code.ngram, &self.code.options(self.format))
+            .map_err(|error| message::explain(&original.name(), error))?;
         print(&[], |out| {
             if self.json {
                 comparison.json(out)
@@ -157,30 +128,22 @@ impl Args {
     }
 
     fn show_encoded(&self) -> Result<()> {
-        let mut table = self.table.load(self.code)?;
-        if table.as_ref().is_some_and(|table| table.code_file.is_none()) {
+        let code = self.code.resolve(Purpose::Code)?;
+        if code.table.is_some() && code.code_file().is_none() {
             return Err(Usage::error("with --encoded, --table takes only a .code file"));
         }
         let mut input = Input::open(self.input.as_deref().unwrap_or(Path::new("-")))?;
-        protect_from_stdout(&input)?;
-        if table.is_none() {
-            table = code_file::beside(&input, self.format)?;
-        }
-        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
+        let beside =
+            if code.table.is_none() { companion::code_beside(&input, self.format)? } else { None };
+        let others = code.table_file.iter().chain(beside.as_ref().map(|it| &it.file));
+        [&input].into_iter().chain(others).try_for_each(protect_from_stdout)?;
 
-        let is_course_file = self.format.is_some() || table.is_some();
+        let code_file = code.code_file().or(beside.as_ref().map(|it| &it.code));
+        let is_course_file = self.format.is_some() || code_file.is_some();
         let shows_one_code = self.steps || self.html || self.csv || self.tree.is_some();
         print(&[], |out| {
             if is_course_file || unpack::sniff(&mut input)? != huff::FileKind::Archive {
-                self.show(
-                    &encoded::stored_code(
-                        &mut input,
-                        self.format,
-                        table.as_ref(),
-                        self.excerpt_len(),
-                    )?,
-                    out,
-                )
+                self.show(&self.stored_code(&mut input, code_file)?, out)
             } else if shows_one_code {
                 self.show(&archive::first_byte_code(&mut input)?, out)
             } else {

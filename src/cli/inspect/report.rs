@@ -12,7 +12,7 @@ use unicode_width::UnicodeWidthStr;
 use super::codebook::Codebook;
 use super::figures::{Figures, Totals};
 use crate::cli::message::{self, as_text, percent};
-use crate::cli::symbol;
+use huff::spelling;
 
 /// A row of the table. It borrows its code, because there may be millions of rows.
 pub struct Entry<'a> {
@@ -36,7 +36,7 @@ fn numbers(codebook: &Codebook, symbol: usize) -> String {
         return String::new();
     }
     if let Some(character) = codebook.character(symbol) {
-        return symbol::code_point(character);
+        return spelling::code_point(character);
     }
     if codebook.bytes(symbol).is_empty() {
         return symbol.to_string();
@@ -47,10 +47,10 @@ fn numbers(codebook: &Codebook, symbol: usize) -> String {
 
 fn number_heading(codebook: &Codebook) -> &'static str {
     match codebook.alphabet {
-        None if codebook.has_names() => "",
-        None => "byte",
-        Some(Alphabet::Chars) => "code point",
-        Some(_) => "bytes",
+        _ if codebook.has_names() => "",
+        Alphabet::Bytes => "byte",
+        Alphabet::Chars => "code point",
+        _ => "bytes",
     }
 }
 
@@ -168,7 +168,7 @@ fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
     match (codebook.character(symbol), codebook.bytes(symbol)) {
         _ if codebook.has_names() => json!(codebook.spell(symbol)),
         (Some(character), _) => json!(u32::from(character)),
-        (None, [byte]) if codebook.alphabet.is_none() => json!(byte),
+        (None, [byte]) if codebook.alphabet == Alphabet::Bytes => json!(byte),
         (None, []) => json!(symbol),
         (None, bytes) => json!(bytes),
     }
@@ -177,7 +177,7 @@ fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
 pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let codes = CodeTable::new(&codebook.tree);
     let total = Totals::of(codebook).symbols.max(1);
-    let has_groups = matches!(codebook.alphabet, Some(Alphabet::Groups(_)));
+    let has_groups = matches!(codebook.alphabet, Alphabet::Groups(_));
     let mut writer = csv::Writer::from_writer(out);
     let headings =
         ["symbol", number_heading(codebook), count_heading(codebook), "share", "code", "length"];

@@ -1,25 +1,52 @@
-//! Building the code to show: of an input's bytes, of its characters or groups, or of a table alone.
+//! Finding the code to show: of an original, of a table alone, or the one that a course file carries.
 
-use std::io::Read;
+use std::io::{self, Read, Seek};
 
 use anyhow::{Context, Result};
-use huff::Counts;
 use huff::course::symbols::{Alphabet, SymbolCode};
-use huff::course::{self, Preamble};
+use huff::course::{self, CodeFile, Format, Options, Preamble, Purpose, Table};
+use huff::{CodeTable, Counts, FileKind};
 
 use super::codebook::Codebook;
-use super::{Args, exercise, html};
-use crate::cli::io::{buffered, protect_from_stdout};
+use super::{Args, html};
+use crate::cli::code::{Code, with};
+use crate::cli::io::{Input, buffered, protect_from_stdout};
 use crate::cli::message::{self, Usage};
 use crate::cli::original::Original;
-use crate::cli::table::Table;
+use crate::cli::unpack;
 
 impl Args {
-    pub(super) fn has_format(&self) -> bool {
+    pub(super) fn codebook(&self, has_input: bool) -> Result<Codebook> {
+        // The merges are those of Huffman's own tree, so that is built first.
+        let mut args = self.code.unconstrained();
+        // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
+        args.ngram.retain(|&size| size != 1);
+        let code = args.resolve(if has_input { Purpose::Code } else { Purpose::Exercise })?;
+        code.table_file.iter().try_for_each(protect_from_stdout)?;
+        let has_bytes = code.has_bytes_in(self.format);
+        let options = self.code.options(self.format);
+        let validated = match has_bytes {
+            true if self.has_format() => options.validate(),
+            true => Ok(()),
+            false => code.alphabet.validate(&options),
+        };
+        validated.map_err(|error| message::explain("", error))?;
+
+        let codebook = match &code.table {
+            Some(table) if !has_input => self.code_of_table(&code, table)?,
+            // A table is constrained by its own weights, and not by the input's counts.
+            _ if has_bytes => self.code_of_bytes(Code { args: self.code.clone(), ..code })?,
+            _ => self.code_of_symbols(&Code { args: self.code.clone(), ..code })?,
+        };
+        let is_constrained = self.code.canonical || self.code.max_length.is_some();
+        Ok(if is_constrained { codebook.constrained(&options)? } else { codebook })
+    }
+
+    fn has_format(&self) -> bool {
         self.format.is_some() || self.code.dialect.is_some()
     }
 
-    pub(super) fn excerpt_len(&self) -> usize {
+    fn excerpt_len(&self) -> usize {
         if self.html { html::EXCERPT_LEN } else { 0 }
     }
 
@@ -38,21 +65,23 @@ impl Args {
         Ok(original)
     }
 
-    pub(super) fn code_of_bytes(&self) -> Result<Codebook> {
-        let table = self.table.load(self.code)?;
-        table.iter().flat_map(|table| &table.file).try_for_each(protect_from_stdout)?;
+    /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
+    pub(super) fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
+        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
+        original.read_for_symbols()
+    }
+
+    fn code_of_bytes(&self, code: Code) -> Result<Codebook> {
         let mut original = self.open()?;
         let name = original.name();
         let explain = |error| message::explain(&name, error);
-        let format = self.format.or(table.as_ref().and_then(Table::format));
-        let mut options = self.code.unconstrained().options_for(format);
-        if let Some(table) = &table {
-            // With the tree, counting stops at a byte that the table lacks.
-            options = options.tree(table.tree.clone());
-        }
+        let format = self.format.or(code.code_file().map(CodeFile::format));
+        // With a table's tree, counting stops at a byte that it lacks.
+        let options =
+            with(self.code.unconstrained().options(format), Options::tree, code.tree(None)?);
 
         let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
-        if self.symbols.are_chars() {
+        if code.alphabet == Alphabet::Chars {
             original.narrow_to_latin1()?;
         }
         let mut stream = original.stream();
@@ -63,68 +92,152 @@ impl Args {
             .context(name.clone())?;
         let counts = course::count(buffered(start.chain(stream)), &options).map_err(explain)?;
 
-        let codebook = match table {
-            Some(table) => self.agreed_code(table, &counts, &options).map_err(explain)?,
+        let codebook = match code.tree(Some(&counts))? {
             None if self.has_format() => Codebook::of_format(&counts, &options).map_err(explain)?,
-            None => Codebook::of_bytes(&counts, self.code.tree(&counts)).with_count_line(),
+            None => {
+                let bare = options.nul_eof(false).format(Format::Bits);
+                Codebook::of_format(&counts, &bare).map_err(explain)?.with_count_line()
+            }
+            Some(tree) => {
+                let preamble =
+                    self.has_format().then(|| Preamble::new(&counts, &options)).transpose();
+                let header_len = preamble.map_err(explain)?.map_or(0, |it| it.bits_start());
+                Codebook { has_merges: false, header_len, ..Codebook::of_bytes(&counts, &tree) }
+            }
         };
         Ok(Codebook { excerpt: self.excerpt(&start), ..codebook })
     }
 
-    /// A table's code, with an input's counts.
-    fn agreed_code(
-        &self,
-        table: Table,
-        counts: &Counts,
-        options: &course::Options,
-    ) -> Result<Codebook, huff::Error> {
-        let tree = if self.table.improve { table.tree.improved(counts) } else { table.tree };
-        let header_len =
-            if self.has_format() { Preamble::new(counts, options)?.bits_start() } else { 0 };
-        Ok(Codebook { has_merges: false, header_len, ..Codebook::of_bytes(counts, tree) })
-    }
-
-    pub(super) fn code_of_table(&self, alphabet: Option<Alphabet>) -> Result<Codebook> {
-        if self.table.improve {
-            return Err(Usage::error("--improve fits a table to an input, so it needs one"));
-        }
-        let no_table = || Usage::error("give an input, --text or --table");
-        if let Some(alphabet) = alphabet {
-            let table = self
-                .table
-                .load_symbols(alphabet, self.code.unconstrained())?
-                .ok_or_else(no_table)?;
-            protect_from_stdout(&table.file)?;
-            return exercise::of_symbols(table, alphabet);
-        }
-        let table = self.table.load_exercise(self.code)?.ok_or_else(no_table)?;
-        table.file.iter().try_for_each(protect_from_stdout)?;
-        exercise::of_bytes(&table, self.code.unconstrained(), self.format)
-    }
-
-    pub(super) fn code_of_symbols(&self, alphabet: Alphabet) -> Result<Codebook> {
-        let table = self.table.load_symbols(alphabet, self.code)?;
-        table.iter().try_for_each(|table| protect_from_stdout(&table.file))?;
+    fn code_of_symbols(&self, code: &Code) -> Result<Codebook> {
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
-        let options = self.code.unconstrained().options();
+        let options = self.code.unconstrained().options(None);
         let explain = |error| message::explain(&original.name(), error);
-        let codebook = match table {
-            None => {
-                let code = SymbolCode::new(&data, alphabet, &options).map_err(explain)?;
-                Codebook::of_symbols(code, alphabet, true).with_count_line()
-            }
-            Some(table) => {
-                let code = table.code.with_counts_of(&data, &options).map_err(explain)?;
-                Codebook::of_symbols(code, alphabet, false)
-            }
+        let codebook = match code.of_table()? {
+            None => Codebook::of_symbols(
+                SymbolCode::new(&data, code.alphabet, &options).map_err(explain)?,
+                code.alphabet,
+                true,
+            )
+            .with_count_line(),
+            Some(table) => Codebook::of_symbols(
+                table.with_counts_of(&data, &options).map_err(explain)?,
+                code.alphabet,
+                false,
+            ),
         };
         Ok(Codebook { excerpt: self.excerpt(&data), ..codebook })
     }
 
-    /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
-    pub(super) fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
-        let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
-        original.read_for_symbols()
+    /// A table by itself, with its own weights in place of an input's counts. With a format, they get
+    /// the code that it gives to data with those counts.
+    fn code_of_table(&self, code: &Code, table: &Table) -> Result<Codebook> {
+        if self.code.improve {
+            return Err(Usage::error("--improve fits a table to an input, so it needs one"));
+        }
+        let explain = |error| message::explain("the table", error);
+        let own = table.code(&code.args.options(None)).map_err(explain)?;
+        let mut codebook = match table.counts().filter(|_| code.alphabet == Alphabet::Bytes) {
+            None => Codebook::of_symbols(own, code.alphabet, !table.has_codes()),
+            Some(counts) => {
+                // A table may list codes beside its weights. If they are Huffman's, its merges can be shown.
+                let bare = code.args.options(Some(Format::Bits));
+                let built = Codebook::of_format(&counts, &bare).ok();
+                let built =
+                    built.filter(|it| CodeTable::new(&it.tree) == CodeTable::new(own.tree()));
+                let codebook = built.unwrap_or_else(|| Codebook::of_bytes(&counts, own.tree()));
+                match self.has_format() {
+                    false => codebook,
+                    true if codebook.has_merges => {
+                        Codebook::of_format(&counts, &code.args.options(self.format))
+                            .map_err(explain)?
+                    }
+                    true => {
+                        return Err(Usage::error(
+                            "a format builds its code from counts, and this table gives a code",
+                        ));
+                    }
+                }
+            }
+        };
+        if !table.unit().is_whole() && codebook.counts.len() > codebook.symbols.len() {
+            return Err(Usage::error(
+                "this format's end symbol counts once, so the table needs whole counts",
+            ));
+        }
+        codebook.names = table.names().to_vec();
+        Ok(match codebook.with_weights_in(table.unit()) {
+            codebook if !codebook.has_bytes() => codebook.with_header(0),
+            codebook if self.has_format() && code.alphabet == Alphabet::Bytes => codebook,
+            codebook => codebook.with_count_line(),
+        })
+    }
+
+    /// The code of a course file, with the start of what it decodes to.
+    pub(super) fn stored_code(
+        &self,
+        input: &mut Input,
+        code_file: Option<&CodeFile>,
+    ) -> Result<Codebook> {
+        let name = input.name.clone();
+        let explain = |error| message::explain(&name, error);
+        let options = with(
+            with(Options::default(), Options::format, self.format),
+            Options::code_file,
+            code_file,
+        );
+        let guess = input.guess_kind(unpack::WHOLE_START)?;
+        let mut file = input.rewindable();
+        let start = io::SeekFrom::Start(file.stream_position().context(name.clone())?);
+
+        // A count line is enough, so the bits may even be damaged or missing.
+        let has_counts =
+            matches!(guess, FileKind::Course(Format::Text | Format::UtCounts) | FileKind::Blank);
+        let preamble = if has_counts && self.format.is_none() && code_file.is_none() {
+            Some(Preamble::read(&mut file).map_err(explain)?)
+        } else {
+            let report = course::decode(&mut file, io::sink(), &options).map_err(explain)?;
+            unpack::warnings(&name, report.warnings())
+                .iter()
+                .for_each(|warning| message::note(warning));
+            report.preamble().cloned()
+        };
+        let tree = preamble.as_ref().map(Preamble::tree).or(code_file.map(CodeFile::tree));
+        let tree = tree.with_context(|| format!("{name}: the file carries no code"))?;
+
+        let mut counts = Counts::default();
+        match (&preamble, tree.nodes()) {
+            (Some(preamble), _) if preamble.counts().is_some() => {
+                counts = preamble.counts().cloned().unwrap_or_default()
+            }
+            (Some(preamble), [leaf]) => {
+                counts = Counts::from_pairs([(leaf.symbol().unwrap_or(0) as u8, preamble.size())])?
+            }
+            // A stored tree has no counts. They are in the bits.
+            _ => {
+                file.seek(start).context(name.clone())?;
+                course::decode(&mut file, &mut counts, &options).map_err(explain)?;
+            }
+        }
+        file.seek(start).context(name.clone())?;
+        let header_len = preamble.as_ref().map_or(0, Preamble::bits_start);
+        Ok(Codebook {
+            header_len,
+            excerpt: decoded_start(file, &options, self.excerpt_len()),
+            ..Codebook::of_bytes(&counts, tree)
+        })
+    }
+}
+
+/// The first `len` bytes that a file decodes to, or none if its bits are damaged.
+fn decoded_start(file: impl Read + Seek + Send, options: &Options, len: usize) -> Vec<u8> {
+    if len == 0 {
+        return Vec::new();
+    }
+    // Writing fails when this is full, which ends the decoding.
+    let mut start = io::Cursor::new(vec![0; len].into_boxed_slice());
+    match course::decode(file, &mut start, options) {
+        Err(error) if error.kind() != huff::ErrorKind::Write => Vec::new(),
+        _ => start.get_ref()[..start.position() as usize].into(),
     }
 }

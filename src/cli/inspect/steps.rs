@@ -11,8 +11,8 @@ use huff::Node;
 
 use super::codebook::Codebook;
 use super::report::write_columns;
-use crate::cli::symbol::spell_subtree;
-use crate::cli::table::Unit;
+use huff::course::Unit;
+use huff::spelling::spell_subtree;
 
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;

@@ -3,11 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use super::coded::Number;
-use crate::code::Code;
-use crate::code_table::CodeTable;
-use crate::course::body::packed_bit;
-use crate::tree::Tree;
+use super::case::Case;
+use crate::bit_reader::bit_at;
+use crate::code_table::{Code, CodeTable};
 
 pub(super) struct Bits<'a> {
     /// Packed, whatever their form in the file.
@@ -21,7 +19,7 @@ pub(super) struct Bits<'a> {
 impl Bits<'_> {
     /// As much of `range` as there is. The range is at most 255 bits long.
     pub fn code_at(&self, range: Range<usize>) -> Code {
-        let bits = (range.start..range.end.min(self.len)).map(|at| packed_bit(&self.bytes, at));
+        let bits = (range.start..range.end.min(self.len)).map(|at| bit_at(&self.bytes, at));
         bits.fold(Code::EMPTY, Code::followed_by)
     }
 
@@ -37,7 +35,7 @@ impl Bits<'_> {
             let in_code = value << (64 - code.len());
             return code.len().min((in_file ^ in_code).leading_zeros() as usize);
         }
-        let in_file = (position..self.len).map(|at| packed_bit(&self.bytes, at));
+        let in_file = (position..self.len).map(|at| bit_at(&self.bytes, at));
         in_file.zip(code.bits()).take_while(|(found, wanted)| found == wanted).count()
     }
 
@@ -48,15 +46,15 @@ impl Bits<'_> {
     /// The first position at which the codes could end: after it comes only padding.
     pub fn earliest_end(&self) -> usize {
         let most = if self.is_padded { 7 } else { 0 };
-        let last_bits = (0..self.len).rev().take(most).map(|at| packed_bit(&self.bytes, at));
+        let last_bits = (0..self.len).rev().take(most).map(|at| bit_at(&self.bytes, at));
         self.len - last_bits.take_while(|&bit| !bit).count()
     }
 
-    /// Where the codes of all `symbols` end, or the first that is not there.
-    pub fn follow(&self, symbols: &[impl Number], codes: &Codes) -> Result<usize, Mismatch> {
+    /// Where the codes of all of a case's symbols end, or the first that is not there.
+    pub fn follow(&self, case: &Case<'_>, codes: &CodeTable) -> Result<usize, Mismatch> {
         let mut position = 0;
-        for (index, &symbol) in symbols.iter().enumerate() {
-            match codes.get(symbol) {
+        for (index, symbol) in case.symbols().enumerate() {
+            match codes.of(symbol) {
                 Some(code) if self.has_at(position, code) => position += code.len(),
                 expected => return Err(Mismatch { index, position, expected: expected.copied() }),
             }
@@ -74,27 +72,4 @@ pub(super) struct Mismatch {
     pub position: usize,
     /// `None` if the symbol has no code.
     pub expected: Option<Code>,
-}
-
-/// Each symbol's code. Unlike a [`CodeTable`] it needs no tree, so a search can fill it in.
-#[derive(PartialEq)]
-pub(super) struct Codes(Vec<Option<Code>>);
-
-impl Codes {
-    /// No code yet for any of so many symbols.
-    pub fn none(symbols: usize) -> Self {
-        Self(vec![None; symbols])
-    }
-
-    pub fn of(tree: &Tree) -> Self {
-        Self(CodeTable::new(tree).into_codes())
-    }
-
-    pub fn get(&self, symbol: impl Number) -> Option<&Code> {
-        self.0.get(symbol.into() as usize)?.as_ref()
-    }
-
-    pub fn set(&mut self, symbol: u32, code: Option<Code>) {
-        self.0[symbol as usize] = code;
-    }
 }

@@ -3,85 +3,91 @@
 //! A file may be read in more than one way, and so may the original: with its line ends translated,
 //! or with a NUL as its end marker. The writer gets the benefit of the doubt.
 
-use std::borrow::Cow;
-
-use super::bits::Codes;
-use super::case::{Case, Original};
-use super::rule::Rule;
+use super::case::{Case, Text};
+use super::finding::{Finding, Verdict};
 use super::search::Effort;
 use super::submission::{self, Submission};
-use super::{Finding, Verdict, dialect, verdict};
-use crate::course::end::nul;
-use crate::course::input;
+use super::verdict;
+use crate::code_table::CodeTable;
+use crate::course::format::{Format, PreambleKind};
 use crate::course::options::{Newline, Options};
-use crate::course::preamble::PreambleKind;
+use crate::course::symbols::Alphabet;
 use crate::error::Result;
+use crate::header::without_byte_order_mark;
 
+/// Gives a verdict that knows of no mistakes.
 pub(super) fn judge(
     original: &[u8],
+    alphabet: Alphabet,
     file: &[u8],
     asked: &Options,
     effort: Effort,
 ) -> Result<Finding> {
-    if asked.nul_eof || asked.agreed_tree().is_some() {
-        // As encoding does, this refuses an original with the marker, or with a byte that has no code.
-        crate::course::count(original, asked)?;
-    }
-    let as_asked = Original::new(match asked.newline {
-        Newline::Keep => Cow::Borrowed(original),
-        Newline::Lf => Cow::Owned(input::with_lf(original)),
-    });
-    if asked.constraints.max_length.is_some() {
-        // Encoding refuses an original that has too many symbols for the limit.
-        asked.constraints.check(&Case::new(&as_asked, asked.clone(), true).tree)?;
-    }
-    let has_cr = as_asked.counts.get(b'\r') > 0;
-    let translated = has_cr.then(|| Original::new(Cow::Owned(input::with_lf(original))));
+    let text = Text::new(original, alphabet, asked.newline)?;
+    refuse_as_encoding_does(&text, asked)?;
+    let has_cr = asked.newline == Newline::Keep && memchr::memchr(b'\r', original).is_some();
+    let translated = has_cr.then(|| Text::new(original, alphabet, Newline::Lf)).transpose()?;
 
-    let submissions = submission::read(file, asked, as_asked.data.len());
+    let mut submissions = vec![(&text, submission::read(file, &text, asked))];
+    // Only a count line of characters makes the readings depend on the text.
+    let own_readings = translated.as_ref().filter(|text| text.bytes().is_none());
+    submissions.extend(own_readings.map(|text| (text, submission::read(file, text, asked))));
     let mut attempts = Vec::new();
-    for submission in &submissions.list {
-        attempts.push(Attempt::new(submission, &as_asked, asked));
-        if let Some(translated) = &translated {
-            let mut attempt = Attempt::new(submission, translated, asked);
-            let departure = "the original's line ends were translated to LF, as --newline lf does";
-            attempt.departures.insert(0, departure);
-            attempts.push(attempt);
+    for (read_text, submissions) in &submissions {
+        for submission in &submissions.list {
+            attempts.push(Attempt::new(submission, read_text, asked));
+            let other_text = translated.as_ref().filter(|_| own_readings.is_none());
+            attempts.extend(other_text.map(|text| Attempt::new(submission, text, asked)));
         }
     }
     attempts.retain(Attempt::is_worth_trying);
-
-    Ok(best_finding(&attempts, effort).unwrap_or_else(|| {
-        let notes = Vec::from_iter(submissions.fault);
-        Case::new(&as_asked, asked.clone(), false).finding(Verdict::Wrong, 0, notes)
-    }))
+    // The bare bits of one repeated byte are nothing at all. That passes only where they are demanded.
+    let is_blank = without_byte_order_mark(file).trim_ascii().is_empty();
+    if is_blank && text.len() > 0 && alphabet == Alphabet::Bytes && asked.format.is_none() {
+        attempts.clear();
+    }
+    let unreadable = || {
+        Case::new(&text, asked.clone(), false).finding(Verdict::Wrong, 0, &submissions[0].1.fault)
+    };
+    Ok(best_finding(&attempts, effort).unwrap_or_else(unreadable))
 }
 
-/// The finding on a file whose code file has a symbol that the asked format cannot have.
-pub(super) fn unsuitable_code_file(original: &[u8], asked: &Options) -> Result<Finding> {
-    let options = Options { tree: None, ..asked.clone() };
-    options.validate()?;
-    let note = format!(
-        "The .code file has a symbol over 255, which the {} format does not allow.",
-        options.format_to_write().name()
-    );
-    let original = Original::new(Cow::Owned(options.newline.apply(original.to_vec())));
-    Ok(Case::new(&original, options, true).finding(Verdict::Wrong, 0, vec![note]))
+/// Refuses an original that could not be encoded with these options.
+fn refuse_as_encoding_does(text: &Text<'_>, asked: &Options) -> Result<()> {
+    match text.bytes() {
+        // It may have the marker, or a byte that the agreed code lacks.
+        Some(bytes) if asked.nul_eof || asked.tree.is_some() => {
+            _ = crate::course::count(bytes, asked)?
+        }
+        Some(_) => {}
+        None => {
+            let alphabet = text.histogram.alphabet;
+            let has_line = alphabet == Alphabet::Chars
+                && matches!(asked.format, Some(Format::Text | Format::Packed));
+            alphabet.validate(&Options {
+                format: asked.format.filter(|_| !has_line),
+                ..asked.clone()
+            })?;
+        }
+    }
+    if asked.constraints.max_length.is_some() {
+        asked.constraints.check(&Case::new(text, asked.clone(), true).tree)?;
+    }
+    Ok(())
 }
 
 /// `None` if no reading says anything about the file.
 fn best_finding(attempts: &[Attempt<'_>], effort: Effort) -> Option<Finding> {
     // This comes first, because an earlier reading can pass huff's own file as another dialect.
-    if let Some(Attempt { case, submission, .. }) =
-        attempts.iter().find(|attempt| attempt.is_identical())
-    {
-        let notes = vec![verdict::IDENTICAL.into()];
-        let finding = case.finding(Verdict::Identical, case.optimal_bits, notes);
-        return Some(Finding { format: Some(submission.format), rule: case.rule(), ..finding });
+    if let Some(Attempt { case, .. }) = attempts.iter().find(|attempt| attempt.is_identical()) {
+        let summary = "These are the bytes that huff writes.";
+        let finding = case.finding(Verdict::Identical, case.optimal_bits, summary);
+        return Some(finding.with_origin(case.format, case.rule()));
     }
     let mut failures = Vec::new();
     for attempt in attempts {
-        let finding = Finding { format: Some(attempt.submission.format), ..attempt.judge(effort) };
+        let mut finding = attempt.judge(effort);
+        finding.format = Some(attempt.case.format);
         if finding.verdict <= Verdict::Optimal {
             return Some(finding);
         }
@@ -90,15 +96,16 @@ fn best_finding(attempts: &[Attempt<'_>], effort: Effort) -> Option<Finding> {
         }
     }
     // Among equal verdicts, the reading with the right counts explains more.
-    failures
+    let best = failures
         .into_iter()
-        .min_by_key(|(attempt, finding)| (finding.verdict, attempt.is_miscounted()))
-        .map(|(_, finding)| finding)
+        .min_by_key(|(attempt, finding)| (finding.verdict, attempt.is_miscounted()));
+    best.map(|(_, finding)| finding)
 }
 
 /// One reading of the file, against one reading of the original.
 struct Attempt<'a> {
     submission: &'a Submission<'a>,
+    asked: &'a Options,
     case: Case<'a>,
     /// How the case differs from what the options ask for.
     departures: Vec<&'static str>,
@@ -107,43 +114,47 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(submission: &'a Submission<'a>, original: &'a Original<'a>, asked: &Options) -> Self {
-        let mut options = Options::default().format(submission.format);
-        match submission.stored_counts() {
-            // Stored counts mean the format's own tie rule, and they show an end marker.
-            Some(stored) => {
-                let is_count_line = submission.format.layout().preamble == PreambleKind::CountLine;
-                options.nul_eof = is_count_line && nul::was_added(stored, &original.counts);
-            }
-            None => {
-                options.ties = asked.ties;
-                options.leaves = asked.leaves;
-                options.nul_eof = asked.layout(submission.format).end.marker().is_some();
-            }
-        }
-
-        options.tree = asked.agreed_tree().cloned();
-        options.constraints = asked.constraints;
-        options.dialect = asked.dialect_of(submission.format);
-
-        let mut departures = Vec::new();
-        if options.nul_eof && !asked.nul_eof {
-            departures.push("it has a NUL end marker, as --nul-eof writes");
-        }
-        if !options.nul_eof && asked.nul_eof {
-            departures.push("it has no NUL end marker");
-        }
-        if submission.stored_counts().is_some() && asked.constraints.are_set() {
-            departures.push("to huff decode, its counts stand for Huffman's own tree");
-        }
-        if submission.lacks_preamble() {
-            departures.push("its packed bits are bare, with no count line");
-        }
-        let case = Case::new(original, options, submission.bits.len > 0);
-        let is_other_code_asked = submission.stored_counts().is_some()
-            && asked.contradicts_stored_counts(submission.format)
-            && Codes::of(&case.tree_of(submission.asked_rule)) != Codes::of(&case.tree);
-        Self { submission, case, departures, is_other_code_asked }
+    fn new(submission: &'a Submission<'a>, text: &'a Text<'a>, asked: &'a Options) -> Self {
+        let reading = &submission.reading;
+        let format = reading.format;
+        let has_counts = reading.stored_counts().is_some();
+        let options = Options {
+            format: Some(format),
+            // Stored counts mean the format's own tie rule.
+            ties: asked.ties.filter(|_| !has_counts),
+            leaves: asked.leaves.filter(|_| !has_counts),
+            constraints: asked.constraints,
+            nul_eof: reading.has_marker(text, asked),
+            dialect: asked.dialect_of(format),
+            tree: asked.tree.clone(),
+            ..Options::default()
+        };
+        let departures = [
+            (
+                text.original.newline != asked.newline,
+                "the original's line ends were translated to LF, as --newline lf does",
+            ),
+            (options.nul_eof && !asked.nul_eof, "it has a NUL end marker, as --nul-eof writes"),
+            (!options.nul_eof && asked.nul_eof, "it has no NUL end marker"),
+            (
+                has_counts && asked.constraints.are_set(),
+                "to huff decode, its counts stand for Huffman's own tree",
+            ),
+            (reading.is_bare_packed(), "its packed bits are bare, with no count line"),
+            (
+                reading.kind == PreambleKind::CountLine && !has_counts,
+                "its count line has code points, where huff's has bytes",
+            ),
+        ];
+        let departures = departures
+            .into_iter()
+            .filter_map(|(holds, departure)| holds.then_some(departure))
+            .collect();
+        let case = Case::new(text, options, submission.bits.len > 0);
+        let is_other_code_asked = has_counts
+            && asked.rule_beyond_counts(format).is_some()
+            && CodeTable::new(&case.tree_of(asked.rule(format))) != case.codes;
+        Self { submission, asked, case, departures, is_other_code_asked }
     }
 
     /// A far-fetched reading has to make the file right, which takes the optimal length.
@@ -154,44 +165,70 @@ impl<'a> Attempt<'a> {
     }
 
     fn is_identical(&self) -> bool {
-        let is_our_table = |table| Codes::of(table) == Codes::of(&self.case.tree);
+        let code_file = self.asked.code_file.as_ref().filter(|_| self.case.format.has_code_file());
         self.departures.is_empty()
             && !self.is_other_code_asked
-            && self.submission.table.is_none_or(is_our_table)
+            && code_file.is_none_or(|code| CodeTable::new(code) == self.case.codes)
             && self.case.is_written_as(self.submission.file)
     }
 
     fn is_miscounted(&self) -> bool {
-        self.submission.stored_counts().is_some_and(|stored| *stored != self.case.counts)
+        let right = || self.case.text.counts_to_store(self.case.options.nul_eof);
+        self.submission
+            .reading
+            .stored_counts()
+            .is_some_and(|stored| Some(stored) != right().as_ref())
     }
 
     fn judge(&self, effort: Effort) -> Finding {
-        if let Some(finding) = verdict::on_preamble(&self.case, self.submission) {
-            return finding;
+        let Self { submission, asked, case, .. } = self;
+        if let Some(fault) = verdict::fault_before_bits(case, &submission.reading, asked) {
+            return case.finding(Verdict::Wrong, submission.bits.len, fault);
         }
-        let mut finding = verdict::on_bits(&self.case, self.submission, effort);
+        let mut finding = verdict::on_bits(case, submission, asked, effort);
         let mut dialect = self.departures.clone();
         // Only stored counts keep huff from building the tree that was asked for.
-        if self.submission.stored_counts().is_some()
+        if submission.reading.stored_counts().is_some()
             && finding.verdict == Verdict::Optimal
-            && finding.rule == Some(self.submission.asked_rule)
+            && finding.rule == Some(asked.rule(case.format))
         {
-            finding.verdict = Verdict::SameCode;
-            finding.notes = vec!["The code is that of the tie rule that was asked for.".into()];
+            let summary = "The code is that of the tie rule that was asked for.";
+            finding = case
+                .finding(Verdict::SameCode, finding.bits as usize, summary)
+                .with_origin(case.format, finding.rule);
             dialect.push("to huff decode, its counts stand for the format's own tie rule");
         } else if self.is_other_code_asked && finding.verdict == Verdict::SameCode {
             finding.verdict = Verdict::Optimal;
-            finding.notes[0] = "The tree is not that of the tie rule that was asked for.".into();
-            finding.notes.extend(finding.rule.into_iter().flat_map(Rule::notes));
+            finding.summary = "The tree is not that of the tie rule that was asked for.".into();
+            finding.names_rule = true;
         }
         // What huff itself writes after those departures, such as a trailing space, needs no word.
-        if dialect.is_empty() || !self.case.is_written_as(self.submission.file) {
-            dialect.extend(&self.submission.dialect);
+        if dialect.is_empty() || !case.is_written_as(submission.file) {
+            dialect.extend(submission.dialect(asked.dialect));
         }
         if dialect.is_empty() && finding.verdict == Verdict::SameCode {
-            dialect.push(dialect::remaining(&self.case, self.submission));
+            dialect.push(self.remaining_difference());
         }
-        finding.notes.extend(dialect.iter().map(|name| format!("Dialect: {name}.")));
+        finding.dialect.extend(dialect.into_iter().map(String::from));
         finding
+    }
+
+    /// What differs in a file that has huff's code and other bytes, where no dialect has shown.
+    fn remaining_difference(&self) -> &'static str {
+        let Self { submission, asked, case, .. } = self;
+        let after_codes = submission.bits.len.saturating_sub(case.optimal_bits);
+        let has_other_tree = submission
+            .reading
+            .stored_tree(asked)
+            .is_some_and(|tree| CodeTable::new(tree) != case.codes);
+        let has_set_padding = submission.bits.earliest_end() > case.optimal_bits;
+        match case.layout.preamble {
+            PreambleKind::Absent => "it has the bits of its one symbol, which huff leaves out",
+            PreambleKind::CountLine => "the count line does not end as huff ends it",
+            _ if has_other_tree => "its tree has other leaves for symbols that do not occur",
+            _ if after_codes >= 8 => "a spare byte follows the bits",
+            PreambleKind::HufNodes if !has_set_padding => "its nodes are stored in another order",
+            _ => "its padding is not zeros",
+        }
     }
 }

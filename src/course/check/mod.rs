@@ -1,159 +1,40 @@
-//! Judging a file that another program wrote, and saying what to fix.
-//!
-//! `diagnose` has the order of the work, so start reading there.
+//! Judging a file that another program wrote, and saying what to fix. [`diagnose`] has the order of
+//! the work.
 //!
 //! 1. `submission` lists the ways to read the file, with the parser that decoding uses.
-//! 2. `case` is what huff would write under one such reading.
+//! 2. `case` numbers the original's symbols, and has what huff would write under one such reading.
 //! 3. `verdict` compares the two. If the bits do not follow huff's code, it tries the code of each
-//!    tie rule in `rule`, and then has `search` infer one.
+//!    tie rule, and then has `search` infer one.
 //! 4. `judge` keeps the best verdict of all readings.
-//! 5. `mistakes` looks for classic mistakes that account for the file. That is much quicker than a
-//!    full search, so the search is only brief until they have been tried.
-//!
-//! `symbols` takes the place of `case` and `judge` for characters and groups of bytes. In `coded` a
-//! symbol is only a number, so that the other steps serve every kind of symbol.
+//! 5. `mistakes` looks for the classic mistakes of `hypotheses` that account for the file. That is much
+//!    quicker than a full search, so the search is only brief until they have been tried.
 
 mod bits;
 mod case;
-mod coded;
-mod diagnose;
-mod dialect;
-mod difference;
+mod finding;
+mod hypotheses;
 mod judge;
 mod mistakes;
-mod rule;
 mod search;
 mod submission;
-pub(super) mod symbols;
 mod verdict;
 
 use super::format::Format;
 use super::options::Options;
-use crate::error::Result;
-use crate::tree::{Leaves, Ties};
-use rule::Rule;
-
-/// How good a file is. A better verdict compares as less than a worse one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// The bytes that [`encode`](super::encode) writes with the same options.
-    Identical,
-    /// The same code in another dialect.
-    SameCode,
-    /// Another tree that is just as short.
-    Optimal,
-    /// A valid prefix code, but a longer one.
-    Suboptimal,
-    /// The search for the file's code reached its bound.
-    Undecided,
-    /// The file is malformed or cut, its counts are wrong, or no prefix code gives its bits.
-    Wrong,
-}
-
-impl Verdict {
-    /// The verdict's name, as `huff check` prints it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Identical => "identical",
-            Self::SameCode => "same-code",
-            Self::Optimal => "optimal",
-            Self::Suboptimal => "suboptimal",
-            Self::Undecided => "undecided",
-            Self::Wrong => "wrong",
-        }
-    }
-}
-
-/// What [`check`] found.
-#[derive(Clone, Debug)]
-pub struct Finding {
-    verdict: Verdict,
-    bits: u64,
-    optimal_bits: u64,
-    notes: Vec<String>,
-    causes: Vec<&'static str>,
-    format: Option<Format>,
-    rule: Option<Rule>,
-    /// Whether the decoder passed over something, such as bytes after the last code.
-    has_spare_bytes: bool,
-}
-
-impl Finding {
-    fn new(verdict: Verdict, bits: usize, optimal_bits: usize, notes: Vec<String>) -> Self {
-        Self {
-            verdict,
-            bits: bits as u64,
-            optimal_bits: optimal_bits as u64,
-            notes,
-            causes: Vec::new(),
-            format: None,
-            rule: None,
-            has_spare_bytes: false,
-        }
-    }
-
-    /// How good the file is.
-    pub fn verdict(&self) -> Verdict {
-        self.verdict
-    }
-
-    /// The bits that the file spends on symbols, with any end symbol, as far as that is known.
-    pub fn bits(&self) -> u64 {
-        self.bits
-    }
-
-    /// The bits that a Huffman code spends on them, or else the agreed code.
-    pub fn optimal_bits(&self) -> u64 {
-        self.optimal_bits
-    }
-
-    /// Sentences for the file's author, in printable ASCII. Their wording may change. They start
-    /// with the advice for each of the [causes](Self::causes).
-    pub fn notes(&self) -> &[String] {
-        &self.notes
-    }
-
-    /// The one or two classic mistakes that account for the file exactly, with the main one first.
-    ///
-    /// ```
-    /// use huff::course::{self, Format, Options};
-    /// use huff::{Leaves, Ties};
-    ///
-    /// let file = b"97 3 98 4 99 2\n11111100000101";
-    /// let finding = course::check(b"aaabbbbcc", file, &Options::default())?;
-    /// assert_eq!(finding.causes(), ["reversed-codes"]);
-    /// assert_eq!(finding.format(), Some(Format::Text));
-    /// assert_eq!((finding.ties(), finding.leaves()), (Some(Ties::Ascii), Some(Leaves::Ascending)));
-    /// # Ok::<(), huff::Error>(())
-    /// ```
-    pub fn causes(&self) -> &[&'static str] {
-        &self.causes
-    }
-
-    /// The format that the file was read in. `None` if it could be read in none.
-    pub fn format(&self) -> Option<Format> {
-        self.format
-    }
-
-    /// A tie rule that gives the file's tree, apart from any mistakes. Where several do, it is the
-    /// one that was asked for, or else the first.
-    pub fn ties(&self) -> Option<Ties> {
-        self.rule.map(|rule| rule.ties)
-    }
-
-    /// The order of leaves that goes with [`Self::ties`].
-    pub fn leaves(&self) -> Option<Leaves> {
-        self.rule.map(|rule| rule.leaves)
-    }
-}
+use super::symbols::Alphabet;
+use crate::error::{Error, ErrorKind, Result};
+use crate::header::without_byte_order_mark;
+pub use finding::{Finding, Verdict};
+use judge::judge;
+use mistakes::Explanation;
+use search::Effort;
 
 /// Judges whether `encoded` is a Huffman coding of `original`, under any tree and in any dialect.
 ///
 /// The options' tie rule, line ends and end marker say which bytes count as
 /// [identical](Verdict::Identical). If they name a format, a file in another one is wrong.
-/// For a format with a [code file](super::CodeFile), their tree is the writer's own, from that file.
-/// For any other, their tree is an agreed code, which the file has to follow.
+/// Their tree is an agreed code, which the file has to follow. A format with a
+/// [code file](Options::code_file) needs that too; if they give only a tree, it stands for that file.
 /// Inferring an unknown code can take a few seconds.
 ///
 /// ```
@@ -170,18 +51,80 @@ impl Finding {
 /// # Errors
 ///
 /// The options contradict each other, or the original holds their end marker or a byte that their
-/// agreed code lacks. A bad file is no error: it gets a verdict.
+/// agreed code lacks. Or their format has a code file, and they give none. A bad file is no error: it gets a verdict.
 pub fn check(original: &[u8], encoded: &[u8], options: &Options) -> Result<Finding> {
-    // A code file is the writer's work, so a tree that does not suit the format is a bad file.
-    if options.format.is_some_and(Format::has_code_file) && options.validate_tree().is_err() {
-        return judge::unsuitable_code_file(original, options);
+    check_symbols(original, encoded, Alphabet::Bytes, options)
+}
+
+/// Like [`course::check`](crate::course::check), for any alphabet. Groups are ASCII bits. Characters
+/// may also be in [`Format::Text`] or [`Format::Packed`], with their code points in the count line, and
+/// those up to U+00FF in every format, each as one byte.
+///
+/// ```
+/// use huff::course::symbols::{self, Alphabet};
+/// use huff::course::{Options, Verdict};
+///
+/// let finding = symbols::check("été".as_bytes(), b"010", Alphabet::Chars, &Options::default())?;
+/// assert_eq!(finding.verdict(), Verdict::Optimal);
+/// # Ok::<(), huff::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// The options are for bytes alone, the original has over 1,200,000 different symbols, or it is to
+/// be characters and is not UTF-8. A bad file is no error: it gets a verdict.
+pub fn check_symbols(
+    original: &[u8],
+    encoded: &[u8],
+    alphabet: Alphabet,
+    options: &Options,
+) -> Result<Finding> {
+    let mut asked = options.clone();
+    if asked.format.is_some_and(Format::has_code_file) && asked.code_file.is_none() {
+        let missing = || {
+            Error::new(ErrorKind::MissingCode, "the format has a .code file, and none was given")
+        };
+        asked.code_file = Some(asked.tree.take().ok_or_else(missing)?);
     }
-    if options.format.is_some() {
-        options.validate()?;
-    } else if options.tree.is_some() {
-        options.clone().format(Format::Bits).validate()?;
+    if asked.format.is_some() || asked.tree.is_some() {
+        asked.layout_to_write(asked.format.unwrap_or(Format::Bits))?;
     }
-    diagnose::diagnose(original, None, encoded, options, |original, encoded, effort| {
-        judge::judge(original, encoded, options, effort)
-    })
+    Ok(diagnose(original, alphabet, encoded, &asked)?.with_notes())
+}
+
+/// Tries the known tie rules, then the classic mistakes, and last the long search.
+fn diagnose(original: &[u8], alphabet: Alphabet, file: &[u8], asked: &Options) -> Result<Finding> {
+    let finding = judge(original, alphabet, file, asked, Effort::Brief)?;
+    let has_known_code = finding.verdict <= Verdict::SameCode || finding.rule.is_some();
+    if finding.is_right() && has_known_code {
+        return Ok(finding);
+    }
+
+    if finding.verdict > Verdict::Optimal && without_byte_order_mark(file).trim_ascii().is_empty() {
+        let contents = if file.is_empty() { "it has 0 bytes" } else { "it has only white space" };
+        let summary = format!(
+            "The file is empty: {contents}. The program may have stopped early, or not closed it."
+        );
+        return Ok(Finding { summary, details: Vec::new(), dialect: Vec::new(), ..finding });
+    }
+
+    let mut explanation = mistakes::explain(original, alphabet, file, asked);
+    let is_doubtful = explanation.as_ref().is_none_or(Explanation::could_be_chance);
+    if is_doubtful && finding.verdict > Verdict::Suboptimal {
+        let simpler =
+            mistakes::explain_with_any_tree(original, alphabet, file, asked, |input, file| {
+                judge(&input.data, input.alphabet, file, asked, Effort::Brief)
+                    .ok()
+                    .filter(Finding::is_right)
+            });
+        explanation = simpler.or(explanation);
+    }
+    match explanation {
+        // A short file that is right can also be what some grave mistake would have written.
+        Some(explanation) if !finding.is_right() || explanation.verdict == Verdict::Optimal => {
+            Ok(explanation.applied_to(finding))
+        }
+        _ if finding.verdict <= Verdict::Optimal => Ok(finding),
+        _ => judge(original, alphabet, file, asked, Effort::Full),
+    }
 }

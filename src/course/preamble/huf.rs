@@ -8,39 +8,19 @@
 //!      node 0: c, a  node 1: b, node 0  size
 //! ```
 
-use super::{Preamble, SizeLimit};
+use super::Preamble;
 use crate::error::{Error, Result};
 use crate::tree::{Shape, Tree};
 
 const LEAF: u8 = 0;
 const INNER: u8 = 1;
 
-pub(super) const SIZE_LIMIT: SizeLimit = SizeLimit { bytes: u32::MAX as u64, error: too_large };
-
 /// A kind and a value.
 type Child = [u8; 2];
 /// The left and the right child.
 type StoredNode = [Child; 2];
 
-fn too_large() -> Error {
-    Error::invalid("the huf format holds under 4 GiB; use another format")
-}
-
-/// The format has no lone leaf, so one gets the next byte as its sibling, and no leaf gets (0, 1).
-pub(super) fn storable(tree: Tree) -> Tree {
-    if tree.nodes().len() > 1 {
-        return tree;
-    }
-    let symbol = tree.leaves().next().map_or(0, |(_, symbol)| symbol as u32);
-    let mut pair = Tree::empty();
-    let left = pair.add(Shape::Leaf(symbol));
-    let right = pair.add(Shape::Leaf((symbol + 1) % 256));
-    pair.add(Shape::Inner([left, right]));
-    pair
-}
-
-pub(super) fn write(tree: &Tree, size: u64) -> Result<Vec<u8>> {
-    let size = u32::try_from(size).map_err(|_| too_large())?;
+pub(super) fn write(tree: &Tree, size: u32) -> Result<Vec<u8>> {
     // The format has no unused path, so those of an incomplete code lead to a byte that it lacks.
     let is_spare = |byte: &u8| tree.leaves().all(|(_, symbol)| symbol != usize::from(*byte));
     let spare = (0..=u8::MAX).find(is_spare).unwrap_or(0);

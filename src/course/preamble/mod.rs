@@ -1,23 +1,24 @@
-//! What comes before the bits. Each way to store a code has a file here.
+//! What comes before the bits: counts, a tree in preorder, or the nodes of a `huf` file.
 
-mod bit_string;
-mod preorder;
-
-pub(super) mod count_line;
-pub(super) mod duke;
+mod counts;
 mod huf;
-pub(super) mod pairs;
-pub(super) mod purdue;
-mod tree_and_size;
-pub(super) mod ut;
+mod trees;
 
-use super::dialect::Dialect;
-use super::end::{End, padding};
+use super::format::{Dialect, End, PreambleKind};
+use crate::bit_reader::bit_at;
+use crate::bit_writer::BitWriter;
 use crate::code_table::CodeTable;
-use crate::error::{Byte, Error, Result};
+use crate::error::{Error, Result};
 use crate::freq::Counts;
 use crate::tree::Tree;
-use bit_string::BitString;
+pub(super) use trees::{PURDUE_SIZES_LEN, has_purdue_sizes};
+
+const DUKE_MAGIC: [u8; 4] = [0xfa, 0xce, 0x82, 0x01];
+/// Another edition of Duke's course has this one. It is also the first half of UT Austin's two. No
+/// valid tree starts with their second half, which would be a leaf with the symbol 491.
+pub(super) const OTHER_DUKE_MAGIC: [u8; 4] = [0xfa, 0xce, 0x82, 0x00];
+const UT_COUNTS_MAGIC: [u8; 8] = [0xfa, 0xce, 0x82, 0, 0xfa, 0xce, 0x82, 1];
+const UT_TREE_MAGIC: [u8; 8] = [0xfa, 0xce, 0x82, 0, 0xfa, 0xce, 0x82, 2];
 
 /// What a course file holds before its bits: counts or a tree, and perhaps a size.
 ///
@@ -82,127 +83,118 @@ impl Preamble {
     }
 }
 
-/// A way to store a code.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum PreambleKind {
-    /// The bits are bare, and their reader gets the code from elsewhere.
-    Absent,
-    /// The code is in a [file of its own](super::CodeFile).
-    CodeFile,
-    CountLine,
-    HufNodes,
-    TreeAndSize,
-    Duke,
-    UtCounts,
-    UtTree,
-    Purdue,
-    Pairs(pairs::Edition),
-}
-
-/// What a preamble holds of the code.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Stores {
-    Nothing,
-    /// The reader has to build the tree, and so to know the tie rule.
-    Counts,
-    Tree,
-}
-
-/// The longest original that a preamble can describe.
-pub(super) struct SizeLimit {
-    pub bytes: u64,
-    /// Makes the error for a longer one.
-    pub error: fn() -> Error,
-}
-
 impl PreambleKind {
+    pub(super) fn by_magic_number(head: &[u8]) -> Option<Self> {
+        let magics: [(&[u8], Self); 4] = [
+            (&UT_COUNTS_MAGIC, Self::UtCounts),
+            (&UT_TREE_MAGIC, Self::UtTree),
+            (&DUKE_MAGIC, Self::Duke),
+            (&OTHER_DUKE_MAGIC, Self::Duke),
+        ];
+        magics.into_iter().find(|(magic, _)| head.starts_with(magic)).map(|(_, kind)| kind)
+    }
+
     /// Parses the first bytes of a file.
-    pub fn parse(self, head: &[u8]) -> Result<Option<Preamble>> {
+    pub(super) fn parse(self, head: &[u8]) -> Result<Option<Preamble>> {
         let preamble = match self {
             Self::Absent | Self::CodeFile => return Ok(None),
-            Self::CountLine => count_line::parse(head),
+            Self::CountLine => counts::parse_line(head),
+            Self::UtCounts => counts::parse_ut(head),
+            Self::Hencode | Self::HencodeLe | Self::Cpe2017 => counts::parse_pairs(head, self),
             Self::HufNodes => huf::parse(head),
-            Self::TreeAndSize => tree_and_size::parse(head),
-            Self::Duke => duke::parse(head),
-            Self::UtCounts => ut::parse_counts(head),
-            Self::UtTree => ut::parse_tree(head),
-            Self::Purdue => purdue::parse(head),
-            Self::Pairs(edition) => pairs::parse(head, edition),
+            Self::TreeAndSize => trees::parse_with_size(head),
+            Self::Duke => trees::parse_duke(head),
+            Self::UtTree => trees::parse_ut(head),
+            Self::Purdue => trees::parse_purdue(head),
         };
         preamble.map(Some)
     }
 
-    /// All that comes before the codes. The tree has gone through [`Self::storable`].
-    pub fn write(
+    /// All that comes before the codes. Its last bits may share a byte with them.
+    pub(super) fn write(
         self,
         counts: &Counts,
         tree: &Tree,
         end: End,
         dialect: Option<Dialect>,
-    ) -> Result<BitString> {
+    ) -> Result<BitWriter> {
         // The first pass has refused any byte that has no code.
         let code_bits = || CodeTable::new(tree).bits(counts).unwrap_or(0);
+        let size_field = || u32::try_from(counts.total()).map_err(|_| too_large());
         Ok(match self {
-            Self::CodeFile if end == End::Padding => vec![padding::after(code_bits())].into(),
-            Self::Absent | Self::CodeFile => BitString::default(),
-            Self::CountLine => count_line::write(counts, end, dialect).into(),
-            Self::HufNodes => huf::write(tree, counts.total())?.into(),
-            Self::TreeAndSize => tree_and_size::write(tree, counts.total())?,
-            Self::Duke => duke::write(tree, dialect)?,
-            Self::UtCounts => ut::write_counts(counts)?.into(),
-            Self::UtTree => ut::write_tree(tree)?,
-            Self::Purdue => purdue::write(tree, counts.total(), code_bits())?.into(),
-            Self::Pairs(edition) => pairs::write(counts, edition)?.into(),
+            Self::CodeFile if end == End::Padding => vec![padding_after(code_bits())].into(),
+            Self::Absent | Self::CodeFile => BitWriter::new(),
+            Self::CountLine => counts::write_line(counts, end, dialect).into(),
+            Self::UtCounts => counts::write_ut(counts)?.into(),
+            Self::Hencode | Self::HencodeLe | Self::Cpe2017 => {
+                counts::write_pairs(counts, self)?.into()
+            }
+            Self::HufNodes => huf::write(tree, size_field()?)?.into(),
+            Self::TreeAndSize => trees::write_with_size(tree, size_field()?)?,
+            Self::Duke => trees::write_duke(tree, dialect)?,
+            Self::UtTree => trees::write_ut(tree)?,
+            Self::Purdue => trees::write_purdue(tree, counts.total(), code_bits())?.into(),
         })
     }
 
-    /// The tree itself, or the one that stands in for it where it cannot be stored.
-    ///
-    /// `huf` has no lone leaf. Where only padding ends the bits, a lone leaf's empty code would lose
-    /// the original's length.
-    pub fn storable(self, tree: Tree, end: End) -> Tree {
-        if self == Self::HufNodes || end == End::Padding { huf::storable(tree) } else { tree }
-    }
-
-    pub fn stores(self) -> Stores {
-        match self {
-            Self::Absent | Self::CodeFile => Stores::Nothing,
-            Self::CountLine | Self::UtCounts | Self::Pairs(_) => Stores::Counts,
-            Self::HufNodes | Self::TreeAndSize | Self::Duke | Self::UtTree | Self::Purdue => {
-                Stores::Tree
-            }
-        }
-    }
-
-    pub fn size_limit(self) -> Option<SizeLimit> {
-        match self {
-            Self::HufNodes => Some(huf::SIZE_LIMIT),
-            Self::TreeAndSize => Some(tree_and_size::SIZE_LIMIT),
-            // These bound each count, and not their sum.
-            Self::UtCounts | Self::Pairs(_) => None,
-            Self::Absent | Self::CodeFile | Self::CountLine => None,
-            Self::Duke | Self::UtTree | Self::Purdue => None,
-        }
+    pub(super) fn has_32_bit_size(self) -> bool {
+        matches!(self, Self::HufNodes | Self::TreeAndSize)
     }
 }
 
-/// A byte's count in 32 bits, big-endian.
-fn count_field(counts: &Counts, byte: u8) -> Result<[u8; 4]> {
-    let count = counts.get(byte);
-    u32::try_from(count).map(u32::to_be_bytes).map_err(|_| {
-        Error::invalid(format!(
-            "{} occurs {count} times, which is past the format's 32-bit counts; use another format",
-            Byte(byte)
-        ))
-    })
+pub(super) fn too_large() -> Error {
+    Error::invalid("the format's 32-bit size holds under 4 GiB; use another format")
 }
 
-/// Refuses a table that a reader would refuse. One from a `huf` file can repeat a symbol.
-pub(super) fn require_distinct_symbols(table: &Tree) -> Result<()> {
-    let mut symbols: Vec<usize> = table.leaves().map(|(_, symbol)| symbol).collect();
-    symbols.sort_unstable();
-    match symbols.windows(2).find(|pair| pair[0] == pair[1]) {
-        Some(pair) => Err(Error::invalid(format!("the table has a repeated symbol: {}", pair[0]))),
-        None => Ok(()),
+/// The bits of padding that follow so many bits of codes.
+pub(super) fn padding_after(bits: u128) -> u8 {
+    (bits.next_multiple_of(8) - bits) as u8
+}
+
+/// Reads the fields of a file's head in turn. They need not keep to whole bytes. There are a few
+/// thousand bits at most, so they are read one at a time.
+struct Fields<'a> {
+    head: &'a [u8],
+    /// In bits from the start of the file.
+    position: usize,
+}
+
+impl<'a> Fields<'a> {
+    /// The first field is at byte `offset`.
+    fn new(head: &'a [u8], offset: usize) -> Self {
+        Self { head, position: 8 * offset }
+    }
+
+    /// The first field follows a magic number.
+    fn after_magic(head: &'a [u8], magic: &[u8]) -> Result<Self> {
+        if !head.starts_with(magic) {
+            let spelled: Vec<String> = magic.iter().map(|byte| format!("{byte:02x}")).collect();
+            return Err(Error::invalid(format!(
+                "the file does not start with {}",
+                spelled.join(" ")
+            ))
+            .at(0));
+        }
+        Ok(Self::new(head, magic.len()))
+    }
+
+    /// Of the byte that holds the next bit.
+    fn offset(&self) -> u64 {
+        self.position as u64 / 8
+    }
+
+    /// Reads a number of `width` bits, the highest first. `part` names it if the file ends there.
+    fn number(&mut self, width: usize, part: &str) -> Result<u32> {
+        let end = self.position + width;
+        if end > 8 * self.head.len() {
+            let cause = format!("the file is cut: it ends in {part}");
+            return Err(Error::invalid(cause).at(self.head.len() as u64));
+        }
+        let mut number = 0;
+        for index in self.position..end {
+            number = number << 1 | u32::from(bit_at(self.head, index));
+        }
+        self.position = end;
+        Ok(number)
     }
 }

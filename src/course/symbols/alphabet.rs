@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 
 use crate::course::format::Format;
-use crate::course::input;
 use crate::course::options::{Newline, Options, refuse};
+use crate::course::original;
 use crate::error::{Error, Result};
 use crate::spelling;
 
@@ -17,6 +17,8 @@ const MAX_LEN: usize = 8;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Alphabet {
+    /// Single bytes.
+    Bytes,
     /// The code points of UTF-8 text, as in a Python string.
     Chars,
     /// Groups of so many bytes, 1 to 8. The last group of an original may be shorter.
@@ -24,7 +26,7 @@ pub enum Alphabet {
 }
 
 impl Alphabet {
-    /// Checks what each use of this alphabet checks before it reads anything.
+    /// Checks what a [`SymbolCode`](super::SymbolCode) of this alphabet checks before it reads anything.
     ///
     /// ```
     /// use huff::course::symbols::Alphabet;
@@ -60,17 +62,21 @@ impl Alphabet {
     /// What a message calls the symbols.
     pub(super) fn plural(self) -> &'static str {
         match self {
+            Self::Bytes => "bytes",
             Self::Chars => "characters",
             Self::Groups(_) => "groups",
         }
     }
 
     /// Refuses a symbol that no original could have.
-    pub(super) fn admit(self, symbol: Symbol) -> Result<()> {
+    pub(in crate::course) fn admit(self, symbol: Symbol) -> Result<()> {
         let fault = match self {
+            Self::Bytes if symbol.len > 1 => {
+                "is not one byte; use --symbols chars or --ngram N".into()
+            }
             Self::Chars if symbol.to_char().is_none() => "is not one character".into(),
             Self::Groups(size) if symbol.len > size => format!("is longer than {size} bytes"),
-            Self::Chars | Self::Groups(_) => return Ok(()),
+            Self::Bytes | Self::Chars | Self::Groups(_) => return Ok(()),
         };
         Err(Error::invalid(format!("{} {fault}", spelling::spell(symbol.bytes()))))
     }
@@ -81,12 +87,21 @@ impl Alphabet {
             (Self::Chars, Some(character)) if !character.is_ascii() => {
                 spelling::code_point(character)
             }
-            (Self::Chars | Self::Groups(_), _) => spelling::spell(symbol.bytes()),
+            (Self::Bytes | Self::Chars | Self::Groups(_), _) => spelling::spell(symbol.bytes()),
+        }
+    }
+
+    /// A symbol in a sentence, such as `'a' (97)`.
+    pub(in crate::course) fn mention(self, symbol: Symbol) -> String {
+        match (self, self.spell(symbol)) {
+            (Self::Bytes, _) if symbol.len == 1 => spelling::mention(symbol.padded[0]),
+            (_, spelled) if spelled.len() == 1 => format!("'{spelled}'"),
+            (_, spelled) => spelled,
         }
     }
 }
 
-/// A character in UTF-8, or a group of bytes. Symbols sort as their bytes do, and so characters by
+/// A byte, a character in UTF-8, or a group of bytes. Symbols sort as their bytes do, and so characters by
 /// their code points.
 ///
 /// ```
@@ -125,6 +140,20 @@ impl Symbol {
     }
 }
 
+impl From<u8> for Symbol {
+    fn from(byte: u8) -> Self {
+        Self { padded: u64::from(byte).to_le_bytes(), len: 1 }
+    }
+}
+
+impl From<char> for Symbol {
+    fn from(character: char) -> Self {
+        let mut padded = [0; MAX_LEN];
+        let len = character.encode_utf8(&mut padded).len() as u8;
+        Self { padded, len }
+    }
+}
+
 /// Comparing one number gives the same order as comparing the bytes, but faster.
 impl Ord for Symbol {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -148,15 +177,15 @@ impl Hash for Symbol {
 
 /// An original that can be cut into symbols.
 pub(in crate::course) struct Original<'a> {
-    alphabet: Alphabet,
+    pub alphabet: Alphabet,
+    pub newline: Newline,
     raw: &'a [u8],
     /// What is coded: `raw`, with its line ends translated if the options say so.
-    coded: Cow<'a, [u8]>,
+    pub coded: Cow<'a, [u8]>,
 }
 
 impl<'a> Original<'a> {
-    pub fn new(raw: &'a [u8], alphabet: Alphabet, options: &Options) -> Result<Self> {
-        alphabet.validate(options)?;
+    pub fn new(raw: &'a [u8], alphabet: Alphabet, newline: Newline) -> Result<Self> {
         if alphabet == Alphabet::Chars
             && let Err(error) = str::from_utf8(raw)
         {
@@ -166,17 +195,18 @@ impl<'a> Original<'a> {
             };
             return Err(Error::invalid(cause).at(error.valid_up_to() as u64));
         }
-        let coded = match options.newline {
+        let coded = match newline {
             Newline::Keep => Cow::Borrowed(raw),
-            Newline::Lf => Cow::Owned(input::with_lf(raw)),
+            Newline::Lf => Cow::Owned(original::with_lf(raw)),
         };
-        Ok(Self { alphabet, raw, coded })
+        Ok(Self { alphabet, newline, raw, coded })
     }
 
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> + '_ {
         let mut rest = &*self.coded;
         std::iter::from_fn(move || {
             let len = match self.alphabet {
+                Alphabet::Bytes => 1,
                 // In UTF-8, the first byte of a character past ASCII starts with a 1 for each byte.
                 Alphabet::Chars => rest.first()?.leading_ones().max(1) as usize,
                 Alphabet::Groups(size) => usize::from(size).min(rest.len()),
@@ -185,8 +215,20 @@ impl<'a> Original<'a> {
         })
     }
 
+    /// A byte for each symbol, if all are bytes or characters up to U+00FF. That is Latin-1.
+    pub fn to_bytes(&self) -> Option<Cow<'a, [u8]>> {
+        match self.alphabet {
+            Alphabet::Bytes => Some(self.coded.clone()),
+            Alphabet::Chars => to_latin1(&self.coded).map(Cow::Owned),
+            Alphabet::Groups(_) => None,
+        }
+    }
+
     /// The offset in the raw original of the symbol with this index.
     pub fn offset_of(&self, index: usize) -> u64 {
+        if self.alphabet == Alphabet::Bytes && self.newline == Newline::Keep {
+            return index as u64;
+        }
         let coded_offset = self.symbols().take(index).map(|symbol| symbol.bytes().len()).sum();
         if self.coded.len() == self.raw.len() {
             return coded_offset as u64;
@@ -195,4 +237,9 @@ impl<'a> Original<'a> {
         let mut kept = (0..self.raw.len()).filter(|&at| !self.raw[..=at].ends_with(b"\r\n"));
         kept.nth(coded_offset).unwrap_or(self.raw.len()) as u64
     }
+}
+
+/// A byte for each character of some UTF-8, if all fit in one.
+pub(in crate::course) fn to_latin1(text: &[u8]) -> Option<Vec<u8>> {
+    str::from_utf8(text).ok()?.chars().map(|character| u8::try_from(character).ok()).collect()
 }

@@ -12,7 +12,6 @@ macro_rules! with_level {
 mod compare;
 mod digest;
 mod digits;
-mod read;
 #[path = "../x86/mod.rs"]
 mod shared;
 mod write;
@@ -22,12 +21,11 @@ pub(super) use super::portable::*;
 pub(super) use compare::{count_equal, sum_of_gaps};
 pub(super) use digest::digest;
 pub(super) use digits::{pack_digits, reverse_bits, to_digits};
-pub(super) use read::join_symbols;
 pub(super) use shared::bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use shared::count::skip_others;
 pub(super) use shared::planes::{join_planes, prefix_sums, split_planes};
 pub(super) use shared::prefetch_ahead_of;
-use shared::{load, load_half, splat, store};
+use shared::{load, splat, store};
 pub(super) use write::{HAS_VECTOR_JOINER, join_codes};
 
 pub(super) fn is_available() -> bool {

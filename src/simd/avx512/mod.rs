@@ -14,7 +14,6 @@ macro_rules! with_avx512 {
 mod bitmap;
 mod count;
 mod planes;
-mod read;
 mod write;
 
 // A name that is imported or defined here hides the one that the glob brings.
@@ -22,7 +21,6 @@ pub(super) use super::avx2::*;
 pub(super) use bitmap::{count_ones, merge, pack, split, translate, unpack};
 pub(super) use count::{count_with_vectors, skip_others};
 pub(super) use planes::{join_planes, split_planes};
-pub(super) use read::join_symbols;
 pub(super) use write::write_codes;
 
 pub(super) const HAS_VECTOR_COUNTER: bool = true;

@@ -17,7 +17,7 @@
 use std::arch::x86_64::*;
 
 use super::{load, look_up, splat, store, table, vector};
-use crate::simd::write::{CodePlanes, MAX_PUT, WriterState};
+use crate::simd::write::{BitCursor, CodePlanes, MAX_PUT};
 
 /// Eight groups of bits, each at the top of its lane, and their lengths.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ struct Groups {
     lengths: __m512i,
 }
 
-/// A [`WriterState`] in registers.
+/// A [`BitCursor`] in registers.
 struct Writer {
     bytes: usize,
     /// Every lane has the position in bits.
@@ -39,9 +39,9 @@ with_avx512! {
     pub fn write_codes(
         codes: &CodePlanes,
         symbols: &[u8],
-        cursor: &mut WriterState,
+        cursor: &mut BitCursor,
         out: &mut [u8],
-        scalar: impl Fn(&[u8], &mut WriterState, &mut [u8]) -> usize,
+        scalar: impl Fn(&[u8], &mut BitCursor, &mut [u8]) -> usize,
     ) -> usize {
         let mut done = 0;
         loop {
@@ -61,7 +61,7 @@ with_avx512! {
     fn write_vectors(
         codes: &CodePlanes,
         symbols: &[u8],
-        cursor: &mut WriterState,
+        cursor: &mut BitCursor,
         out: &mut [u8],
     ) -> usize {
         let [low, high, lengths] = &codes.planes;

@@ -8,7 +8,6 @@ mod digest;
 mod digits;
 mod gaps;
 mod planes;
-mod read;
 mod write;
 
 pub(super) use bitmap::*;
@@ -17,7 +16,6 @@ pub(super) use count::*;
 pub(super) use digest::*;
 pub(super) use digits::*;
 pub(super) use planes::*;
-pub(super) use read::*;
 pub(super) use write::*;
 
 /// Several levels come here. Inlined, the loop would be compiled anew for each of them.

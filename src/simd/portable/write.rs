@@ -1,6 +1,6 @@
 //! Without vectors, the caller's scalar loop writes all the codes.
 
-use crate::simd::write::{BLOCK_STEPS, CodePlanes, Fit, JoinedStep, PairTable, STEP, WriterState};
+use crate::simd::write::{BLOCK_STEPS, BitCursor, CodePlanes, Fit, JoinedStep, PairTable, STEP};
 
 pub const HAS_VECTOR_WRITER: bool = false;
 pub const HAS_VECTOR_JOINER: bool = false;
@@ -16,9 +16,9 @@ pub fn join_codes(
 pub fn write_codes(
     _codes: &CodePlanes,
     symbols: &[u8],
-    state: &mut WriterState,
+    state: &mut BitCursor,
     out: &mut [u8],
-    scalar: impl Fn(&[u8], &mut WriterState, &mut [u8]) -> usize,
+    scalar: impl Fn(&[u8], &mut BitCursor, &mut [u8]) -> usize,
 ) -> usize {
     scalar(symbols, state, out)
 }

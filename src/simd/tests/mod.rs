@@ -3,7 +3,6 @@
 
 pub(crate) mod guarded;
 mod planes;
-mod read;
 
 use std::io::Write;
 use std::sync::Once;
@@ -73,10 +72,6 @@ fn naive_count(data: &[u8]) -> [u32; 256] {
 
 fn low_first(bytes: &[u8], at: usize) -> bool {
     bytes[at / 8] >> (at % 8) & 1 == 1
-}
-
-pub(crate) fn top_first(bytes: &[u8], at: usize) -> bool {
-    bytes[at / 8] << (at % 8) >= 0x80
 }
 
 #[test]

@@ -142,8 +142,8 @@ fn first_symbols(codebook: &Codebook) -> Vec<usize> {
     let text = &codebook.excerpt[..];
     let pieces: Vec<&[u8]> = match codebook.alphabet {
         // In UTF-8, each byte of a character but the first starts with the bits 10.
-        Some(Alphabet::Chars) => text.chunk_by(|_, next| next >> 6 == 0b10).collect(),
-        Some(Alphabet::Groups(size)) => text.chunks(size.into()).collect(),
+        Alphabet::Chars => text.chunk_by(|_, next| next >> 6 == 0b10).collect(),
+        Alphabet::Groups(size) => text.chunks(size.into()).collect(),
         _ => text.chunks(1).collect(),
     };
     // The end symbol is the one that has no bytes.
