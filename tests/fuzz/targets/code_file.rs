@@ -11,6 +11,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let file = parts.next().unwrap_or_default();
     let options = Options::default().format(code.format()).tree(code.tree().clone());
 
+    // With no format named, whatever decodes is read in the same way with that format named.
+    let (mut guessed, mut named) = (Vec::new(), Vec::new());
+    let beside = Options::default().code_file(&code).max_output(1 << 20);
+    if let Ok(report) = course::decode(Cursor::new(file), &mut guessed, &beside)
+        && report.preamble().is_none()
+    {
+        course::decode(Cursor::new(file), &mut named, &beside.format(report.format())).unwrap();
+        assert_eq!(guessed, named);
+    }
+
     let mut original = Vec::new();
     if course::decode(Cursor::new(file), &mut original, &options).is_err() {
         course::check(b"aaabbbbcc", file, &options).unwrap();

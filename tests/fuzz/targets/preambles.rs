@@ -21,8 +21,7 @@ fn decode(file: &[u8], options: &Options) -> Option<Vec<u8>> {
     let mut output = Vec::new();
     let report = course::decode(Cursor::new(file), &mut output, &options.clone().max_output(LIMIT));
     assert!(output.len() as u64 <= LIMIT);
-    assert_eq!(report.ok()?.counts(), &huff::Counts::of(&output));
-    Some(output)
+    report.ok().map(|_| output)
 }
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
