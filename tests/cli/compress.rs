@@ -104,6 +104,11 @@ fn tar_pads_a_pipe_with_zeros() {
     folder.ok("tar -I huff -cf /dev/stdout in | cat >all.tar.huff");
     assert!(folder.read("all.tar.huff").ends_with(&[0; 100]));
     folder.ok("huff -t all.tar.huff; tar -I huff -xOf all.tar.huff | cmp - in");
+    assert_eq!(
+        folder.ok("echo more | huff >>all.tar.huff; huff -dc all.tar.huff | tail -c 5"),
+        "more\n"
+    );
+    folder.fails("head -c 32 /dev/zero >>in.huff; huff -t in.huff", "they may hide lost data");
 }
 
 #[test]

@@ -85,19 +85,38 @@ fn junk_at_the_end() {
 }
 
 #[test]
-fn zeros_may_follow_the_last_frame_and_no_other() {
-    let archive = compress(b"data", 1);
-    for zeros in [1, 4, 5, 6, 10_240, 200_000] {
-        let padded = [archive.repeat(2), vec![0; zeros]].concat();
-        assert_eq!(decompress(&padded).unwrap(), b"datadata");
-        assert_eq!(reference::decode(&padded).unwrap(), b"datadata");
-        assert_eq!(huff::decompress_into(&padded, &mut [0; 8]).unwrap(), 8);
-        assert_eq!(huff::archive::blocks(&padded[..]).map(Result::unwrap).count(), 2);
-        let summary = huff::archive::list(std::io::Cursor::new(&padded)).unwrap();
-        assert_eq!((summary.frames(), summary.compressed_len()), (2, padded.len() as u64));
+fn zeros_are_padding_only_up_to_a_multiple_of_512() {
+    // The second leaves room for two zeros, and the last has an index.
+    for data in [b"data".to_vec(), samples::noise(481), vec![7; 5 << 20]] {
+        let frame = compress(&data, 1);
+        for unit in [512, 10_240, 204_800] {
+            let mut padded = frame.clone();
+            padded.resize(frame.len().next_multiple_of(unit), 0);
+            for (archive, frames) in
+                [(padded.clone(), 1), ([&padded[..], &frame].concat(), 2), (padded.repeat(3), 3)]
+            {
+                let original = data.repeat(frames);
+                assert!(decompress(&archive).unwrap() == original);
+                assert!(reference::decode(&archive).unwrap() == original);
+                let mut out = vec![0; original.len()];
+                let opened = huff::Archive::open(&archive[..], &huff::Options::default()).unwrap();
+                assert!(opened.read_at(&mut out, 0).is_ok() && out == original);
+                assert_eq!(huff::decompress_into(&archive, &mut out).unwrap(), original.len());
+                let summary = huff::archive::list(std::io::Cursor::new(&archive)).unwrap();
+                assert_eq!(summary.frames(), frames as u64);
+                assert_eq!(summary.compressed_len(), archive.len() as u64);
+            }
 
-        assert_caught(&[&padded[..], &archive].concat(), b"datadata");
-        assert_caught(&vec![0; zeros], b"");
+            for len in [frame.len() + 1, padded.len() - 1, padded.len() + 1] {
+                for next in [&[][..], &frame] {
+                    let archive = [&frame, &vec![0; len - frame.len()][..], next].concat();
+                    assert_caught(&archive, &data);
+                    let error = huff::archive::list(std::io::Cursor::new(&archive)).unwrap_err();
+                    assert!(error.to_string().starts_with(&format!("at byte {len}: zeros end")));
+                }
+            }
+            assert_caught(&[&vec![0; unit][..], &frame].concat(), b"");
+        }
     }
 }
 

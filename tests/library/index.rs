@@ -142,8 +142,12 @@ fn a_long_stream_gets_several_leaves() {
 fn four_reads_for_each_frame_reach_any_block_of_a_terabyte() {
     let terabyte = indexed_frame(&runs(1 << 16, 16 * MIB), 128);
     let small = compress(b"small", 1);
-    for (frames, after) in [(1, &[][..]), (1, &[0; 10_240]), (2, &[]), (2, &small)] {
-        let archive = [&terabyte.repeat(frames), after].concat();
+    for (frames, unit, after) in
+        [(1, 1, &[][..]), (1, 10_240, &[]), (2, 1, &[]), (2, 1, &small), (2, 10_240, &small)]
+    {
+        let mut padded = terabyte.clone();
+        padded.resize(terabyte.len().next_multiple_of(unit), 0);
+        let archive = [&padded.repeat(frames), after].concat();
         let most = 4 * (frames + usize::from(after == small));
         let mut source = Counted::new(&archive);
         let summary = huff::archive::list(&mut source).unwrap();
@@ -199,7 +203,7 @@ fn any_part_of_any_frames_is_read() {
     let mut rng = Rng(23);
     for order in [&[0][..], &[3], &[1, 0, 2, 3, 1], &[0, 4, 3]] {
         let mut archive = order.iter().map(|&it| &frames[it][..]).collect::<Vec<_>>().concat();
-        archive.resize(archive.len() + rng.below(2) * 200_000, 0);
+        archive.resize(archive.len().next_multiple_of([1, 204_800][rng.below(2)]), 0);
         let original = order.iter().map(|&it| &originals[it][..]).collect::<Vec<_>>().concat();
         for _ in 0..25 {
             let unit = [1, MIB / 2][rng.below(2)];
@@ -280,7 +284,8 @@ fn a_damaged_index_gives_no_wrong_byte_and_costs_salvage_nothing() {
         assert_eq!(parts(&archive, MIB / 3, 5)[2].as_ref().unwrap(), b"hello");
 
         let mut saved = Vec::new();
-        let no_loss = |range| panic!("{range:?} is lost at {at}");
+        // Without the root's header, nothing says that no block came after it.
+        let no_loss = |range| assert_eq!(range, original.len() as u64..u64::MAX, "{at}");
         assert!(huff::salvage(&archive[..], &mut saved, &Options::default(), no_loss).unwrap());
         assert!(saved == original);
     }

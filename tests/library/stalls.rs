@@ -63,7 +63,11 @@ const CASES: [(usize, ErrorKind, usize); 3] = [
 fn a_decoder_goes_on_where_it_was() {
     for (most, stall, part) in CASES {
         let data = samples::mixed(part);
-        let archive = [compress(&data, 1), compress(&data, 2), vec![0; 100]].concat();
+        let mut archive = Vec::new();
+        for level in [1, 2] {
+            archive.extend(compress(&data, level));
+            archive.resize(archive.len().next_multiple_of(1024), 0);
+        }
         let input = Stalling::new(&archive[..], most, stall);
         let mut decoder = Decoder::new(input, &Options::default());
         let mut decoded = Vec::new();

@@ -65,7 +65,9 @@ fn a_single_frame_leaves_every_later_byte() {
 fn a_decoder_seeks_like_a_file() {
     let parts = [samples::mixed(400_000), Vec::new(), samples::weights(600_000, 2)];
     let frames = parts.each_ref().map(|part| compress(part, 1));
-    let stored = [b"before", &frames.concat()[..], &[0; 100]].concat();
+    let mut archive = frames.concat();
+    archive.resize(archive.len().next_multiple_of(512), 0);
+    let stored = [b"before", &archive[..]].concat();
     for is_single_frame in [false, true] {
         let mut input = Cursor::new(&stored);
         input.set_position(6);

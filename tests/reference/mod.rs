@@ -38,12 +38,17 @@ pub fn decode(archive: &[u8]) -> Option<Vec<u8>> {
     decode_against(archive, &[])
 }
 
-pub fn decode_against(mut rest: &[u8], base: &[u8]) -> Option<Vec<u8>> {
-    let mut out = frame(&mut rest, base)?;
-    while rest.iter().any(|&byte| byte != 0) {
+pub fn decode_against(archive: &[u8], base: &[u8]) -> Option<Vec<u8>> {
+    let (mut rest, mut out) = (archive, Vec::new());
+    loop {
         out.extend(frame(&mut rest, base)?);
+        let zeros = rest.iter().take_while(|&&byte| byte == 0).count();
+        rest = &rest[zeros..];
+        require(zeros == 0 || (archive.len() - rest.len()).is_multiple_of(512))?;
+        if rest.is_empty() {
+            return Some(out);
+        }
     }
-    Some(out)
 }
 
 fn frame(rest: &mut &[u8], base: &[u8]) -> Option<Vec<u8>> {

@@ -5,10 +5,11 @@
 //! nothing here is an error: the walk reports what is wrong.
 
 use std::io::SeekFrom;
+use std::ops::RangeInclusive;
 
 use crate::native::frame::index::{self, Entry, Root};
 use crate::native::frame::{
-    BASE_RECORD_LEN, END_LEN, FrameReader, MAGIC, SMALL, base_len_in, stated_size,
+    BASE_RECORD_LEN, END_LEN, FrameReader, MAGIC, PADDING_UNIT, SMALL, base_len_in, stated_size,
 };
 use crate::support::streams::ReadSeek;
 
@@ -39,28 +40,20 @@ pub(super) fn indexed_frames(input: &mut dyn ReadSeek, first: u64) -> Vec<Indexe
         return frames;
     };
     let mut tail = Tail { input, first, start: len, bytes: Vec::new() };
-    let mut add_frame = |tail: &mut Tail<'_>, end: u64, is_last: bool| {
-        let Some((root, base_len)) = tail.root(end) else {
-            return tail.start_of_small_frame(end);
-        };
-        let start = end.checked_sub(root.frame_len)?;
-        let last_leaf = tail.last_leaf(start, &root);
-        frames.push(IndexedFrame {
-            start,
-            end: if is_last { len } else { end },
-            is_last,
-            root,
-            base_len,
-            last_leaf,
+    let mut next = len;
+    while next > first {
+        let mut ends = tail.possible_ends(next).into_iter().flatten();
+        let start = ends.find_map(|end| {
+            let Some((root, base_len)) = tail.root(end) else {
+                return tail.start_of_small_frame(end);
+            };
+            let start = end.checked_sub(root.frame_len)?;
+            let last_leaf = tail.last_leaf(start, &root);
+            let is_last = next == len;
+            frames.push(IndexedFrame { start, end: next, is_last, root, base_len, last_leaf });
+            Some(start)
         });
-        Some(start)
-    };
-
-    // The end marker's checksum may end in zeros, which look like padding.
-    let mut ends = tail.end_of_data(len).into_iter().flat_map(|end| end..=len.min(end + 4));
-    let mut next_end = ends.find_map(|end| add_frame(&mut tail, end, true));
-    while let Some(end) = next_end.filter(|&end| end > first) {
-        next_end = add_frame(&mut tail, end, false);
+        next = start.unwrap_or(first);
     }
     frames
 }
@@ -90,16 +83,19 @@ impl Tail<'_> {
         self.bytes.get((end - len - self.start) as usize..(end - self.start) as usize)
     }
 
-    /// Where the zeros start that the archive ends with.
-    fn end_of_data(&mut self, mut end: u64) -> Option<u64> {
-        loop {
-            let bytes = self.before(end, TAIL_LEN).filter(|bytes| !bytes.is_empty())?;
+    /// Where a frame may end, if only padding lies between it and `next`.
+    fn possible_ends(&mut self, next: u64) -> Option<RangeInclusive<u64>> {
+        let mut end = next;
+        while end.is_multiple_of(PADDING_UNIT) {
+            let bytes = self.before(end, PADDING_UNIT as usize)?;
             let zeros = bytes.iter().rev().take_while(|&&byte| byte == 0).count();
-            end -= zeros as u64;
-            if zeros < bytes.len() {
-                return Some(end);
+            if zeros == 0 {
+                break;
             }
+            end -= zeros as u64;
         }
+        // The end marker's checksum may end in zeros, which look like padding.
+        Some(end..=next.min(end + 4))
     }
 
     /// The root, and the length of the base that a record before it gives.

@@ -35,6 +35,9 @@ pub(super) const HEADER_LEN: usize = 11;
 pub(super) const END_LEN: usize = 13;
 /// The kind that marks the end of a frame.
 const END: u8 = 0;
+/// Zeros after a frame are padding if they end at a multiple of this, as tar's do. Other zeros may
+/// be frames that never reached the disk.
+pub(super) const PADDING_UNIT: u64 = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Version {

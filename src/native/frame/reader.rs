@@ -7,11 +7,15 @@ use std::io::{BufRead, ErrorKind, Read};
 
 use super::index::{self, Entry};
 use super::{
-    BASE_RECORD, END, END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version,
-    cut_short, stated_size, too_new,
+    BASE_RECORD, END, END_LEN, HEADER_LEN, Header, MAGIC, PADDING_UNIT, SIGNATURE_LEN, Totals,
+    Version, cut_short, stated_size, too_new,
 };
 use crate::error::{Error, Result};
 use crate::support::{buffer, streams};
+
+const JUNK: &str = "junk follows the end of the archive";
+const NO_PADDING: &str =
+    "zeros end here, and not at a multiple of 512 bytes as padding does: they may hide lost data";
 
 /// Walks the block headers of one or more joined frames. After each header, the caller takes the
 /// block's body from the input, or skips it. Records are read and checked on the way.
@@ -74,7 +78,7 @@ enum Expecting {
     Signature,
     /// The header of a block or a record, or the end marker.
     Block(Version),
-    /// Zeros up to the end of the input. tar adds them to fill its last record.
+    /// Zeros up to the next multiple of [`PADDING_UNIT`].
     Padding,
 }
 
@@ -118,11 +122,19 @@ impl FrameReader {
                     return Ok(None);
                 }
                 Expecting::Signature => {
-                    self.read_field(input, SIGNATURE_LEN)?;
-                    if self.field_len == 0 && self.at.frames > 0 {
-                        return Ok(None);
+                    // One byte tells padding from a frame. Padding may be shorter than a signature.
+                    self.read_field(input, 1)?;
+                    match self.field[..self.field_len] {
+                        [] if self.at.frames > 0 => return Ok(None),
+                        [0] if self.at.frames > 0 => {
+                            self.finish_field();
+                            self.at.expecting = Expecting::Padding;
+                        }
+                        _ => {
+                            self.read_field(input, SIGNATURE_LEN)?;
+                            self.at.expecting = Expecting::Block(self.accept_signature()?);
+                        }
                     }
-                    self.at.expecting = self.accept_signature()?;
                 }
                 Expecting::Block(version) => {
                     self.read_whole_field(input, HEADER_LEN)?;
@@ -137,7 +149,7 @@ impl FrameReader {
                     }
                     self.record = Some(header);
                 }
-                Expecting::Padding => return self.read_padding(input).map(|()| None),
+                Expecting::Padding => self.read_padding(input)?,
             }
         }
     }
@@ -213,19 +225,17 @@ impl FrameReader {
         Error::invalid(cause).at(self.at.offset)
     }
 
-    /// Returns what comes next.
-    fn accept_signature(&mut self) -> Result<Expecting> {
+    fn accept_signature(&mut self) -> Result<Version> {
         let found = &self.field[..self.field_len];
         if found.is_empty() {
             return Err(Error::truncated("the input is empty, and so not a .huff archive").at(0));
         }
         if !MAGIC.starts_with(&found[..found.len().min(MAGIC.len())]) {
-            if self.at.frames == 0 {
-                return Err(self.refuse("not a .huff archive"));
-            }
-            check_padding(found, self.at.offset)?;
-            self.finish_field();
-            return Ok(Expecting::Padding);
+            return Err(self.refuse(if self.at.frames == 0 {
+                "not a .huff archive"
+            } else {
+                JUNK
+            }));
         }
         if found.len() < SIGNATURE_LEN {
             return Err(cut_short(self.at.offset + found.len() as u64));
@@ -240,7 +250,7 @@ impl FrameReader {
             root_end: None,
         });
         self.finish_field();
-        Ok(Expecting::Block(version))
+        Ok(version)
     }
 
     fn accept_header(&mut self, version: Version) -> Result<Header> {
@@ -285,26 +295,21 @@ impl FrameReader {
     }
 
     fn read_padding(&mut self, input: &mut dyn Read) -> Result<()> {
-        let mut buffer = vec![0; 64 << 10];
-        loop {
-            // The bytes that came before an error count too: they will not come again.
-            let mut filled = 0;
-            let outcome = streams::fill_from(input, &mut buffer, &mut filled);
-            check_padding(&buffer[..filled], self.at.offset)?;
-            self.at.offset += filled as u64;
-            outcome?;
-            if filled < buffer.len() {
-                return Ok(());
-            }
+        let mut buffer = [0; PADDING_UNIT as usize];
+        let missing = (self.at.offset.next_multiple_of(PADDING_UNIT) - self.at.offset) as usize;
+        // The bytes that came before an error count too: they will not come again.
+        let mut filled = 0;
+        let outcome = streams::fill_from(input, &mut buffer[..missing], &mut filled);
+        let zeros = buffer[..filled].iter().take_while(|&&byte| byte == 0).count();
+        self.at.offset += zeros as u64;
+        if zeros < filled {
+            return Err(self.refuse(if buffer[zeros] == MAGIC[0] { NO_PADDING } else { JUNK }));
         }
-    }
-}
-
-fn check_padding(bytes: &[u8], offset: u64) -> Result<()> {
-    match bytes.iter().position(|&byte| byte != 0) {
-        Some(index) => {
-            Err(Error::invalid("junk follows the end of the archive").at(offset + index as u64))
+        outcome?;
+        if filled < missing {
+            return Err(self.refuse(NO_PADDING));
         }
-        None => Ok(()),
+        self.at.expecting = Expecting::Signature;
+        Ok(())
     }
 }

@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
             _ => record.body[at] = value,
         }
     }
-    let archive = [frame_of_version(2, &items), vec![0; padding.into()]].concat();
+    let archive = [frame_of_version(2, &items), vec![0; 2 * usize::from(padding)]].concat();
 
     let options = huff::Options::default();
     let is_valid = huff::decompress(&archive[..], sink(), &options).is_ok();
