@@ -9,7 +9,7 @@ use huff::{ErrorKind, Options};
 use crate::reference::build::{self, three};
 use crate::reference::crc32;
 use crate::samples::{self, Rng};
-use crate::{compress, trickle};
+use crate::{compress, decompress, trickle};
 
 const SECTOR: usize = 4096;
 const CHUNK: usize = 512 << 10;
@@ -58,15 +58,17 @@ fn damage(archive: &mut Vec<u8>, range: Range<usize>, way: usize, rng: &mut Rng)
     range
 }
 
-/// Fails if a block of the one frame in `archive` is lost though no harm touched it.
+/// Fails if a block of the one frame in `archive` is not in its place though no harm touched it.
 #[track_caller]
-fn assert_unharmed_blocks_saved(archive: &[u8], harmed: &[Range<usize>], lost: &[Range<u64>]) {
+fn assert_unharmed_blocks_saved(archive: &[u8], harmed: &[Range<usize>], salvaged: &Salvaged) {
+    let (original, lost) = (decompress(archive).unwrap(), &salvaged.lost);
     let mut position = 0;
     for (block, span) in build::blocks(archive) {
         let is_harmed = harmed.iter().any(|harm| harm.start < span.end && span.start < harm.end);
-        let is_lost = lost.iter().any(|range| range.contains(&position));
-        assert!(is_harmed || !is_lost, "block at {span:?}, harmed {harmed:?}, lost {lost:?}");
-        position += block.size as u64;
+        let place = position..position + block.size;
+        let is_saved = place.is_empty() || salvaged.bytes.get(place.clone()) == original.get(place);
+        assert!(is_harmed || is_saved, "block at {span:?}, harmed {harmed:?}, lost {lost:?}");
+        position += block.size;
     }
 }
 
@@ -83,8 +85,22 @@ fn flushed(original: &[u8], block_len: usize) -> Vec<u8> {
 fn a_sound_archive_is_no_damage() {
     let original = samples::mixed(200_000);
     let frames = [compress(&original[..1000], 2), compress(b"", 1), compress(&original[1000..], 1)];
-    for padding in [0, 3, 10_240] {
-        assert!(!salvage(&[frames.concat(), vec![0; padding]].concat(), &original).is_damaged);
+    for unit in [1, 512, 10_240] {
+        let mut archive = Vec::new();
+        for frame in &frames {
+            archive.extend(frame);
+            archive.resize(archive.len().next_multiple_of(unit), 0);
+        }
+        assert!(!salvage(&archive, &original).is_damaged);
+    }
+}
+
+#[test]
+fn zeros_that_are_no_padding_may_hide_frames() {
+    let frame = compress(b"ok\n", 1);
+    for (next, saved) in [(&[][..], &b"ok\n"[..]), (&frame, b"ok\nok\n")] {
+        let salvaged = salvage(&[&frame, &[0; 32][..], next].concat(), b"ok\nno\nok\n");
+        assert_eq!((&salvaged.bytes[..], salvaged.lost.last()), (saved, Some(&(3..u64::MAX))));
     }
 }
 
@@ -117,7 +133,10 @@ fn a_lost_sector_costs_only_its_blocks_of_any_kind() {
             let harmed = damage(&mut damaged, start..start + SECTOR, case % 4, &mut rng);
             let salvaged = salvage(&damaged, &original);
             assert!(salvaged.is_damaged);
-            assert_unharmed_blocks_saved(&archive, &[harmed], &salvaged.lost);
+            // Only the loss of the last header leaves a length unknown.
+            let is_exact = salvaged.lost.iter().all(|range| range.end < u64::MAX);
+            assert!(is_exact || harmed.end > blocks[blocks.len() - 1].1.start);
+            assert_unharmed_blocks_saved(&archive, &[harmed], &salvaged);
         }
     }
     // Six kinds of block, and the two of the index.
@@ -142,7 +161,11 @@ fn many_lost_sectors_and_a_cut_end_cost_only_their_blocks() {
                 harmed.push(damage(&mut damaged, start..start + SECTOR, case % 2, &mut rng));
             }
         }
-        assert_unharmed_blocks_saved(&archive, &harmed, &salvage(&damaged, &original).lost);
+        let salvaged = salvage(&damaged, &original);
+        // Noise is no proof of damage, so a short chain of blocks before it might be a nested one.
+        if case % 2 == 0 {
+            assert_unharmed_blocks_saved(&archive, &harmed, &salvaged);
+        }
     }
 }
 
@@ -157,7 +180,10 @@ fn any_damage_to_small_joined_frames_releases_no_wrong_byte() {
             let mut damaged = archive.clone();
             damaged[start] ^= 1 << bit;
             let salvaged = salvage(&damaged, &original);
-            let lost: u64 = salvaged.lost.iter().map(|range| range.end - range.start).sum();
+            let zeros = salvaged.lost.iter().filter(|range| range.end < u64::MAX);
+            let saved =
+                salvaged.bytes.len() as u64 - zeros.map(|it| it.end - it.start).sum::<u64>();
+            let lost = original.len() as u64 - saved;
             assert!(salvaged.is_damaged && lost <= 150, "{start} {bit} {:?}", salvaged.lost);
         }
         if start != first_frame {
@@ -208,11 +234,7 @@ fn an_archive_within_an_archive_is_not_taken_for_the_outer_one() {
                 for len in [3, SECTOR] {
                     let mut damaged = archive.clone();
                     let harmed = damage(&mut damaged, start..start + len, way, &mut rng);
-                    assert_unharmed_blocks_saved(
-                        &archive,
-                        &[harmed],
-                        &salvage(&damaged, &inner).lost,
-                    );
+                    assert_unharmed_blocks_saved(&archive, &[harmed], &salvage(&damaged, &inner));
                 }
             }
             let cut = salvage(&archive[..span.end - 1], &inner);
@@ -221,13 +243,79 @@ fn an_archive_within_an_archive_is_not_taken_for_the_outer_one() {
     }
 }
 
+/// Files for a backup, of which some are archives with blocks of all sizes.
+fn backup(rng: &mut Rng) -> Vec<u8> {
+    let noise = |rng: &mut Rng, len: usize| (0..len).map(|_| rng.below(256) as u8).collect();
+    let mut backup = Vec::new();
+    for file in 0..4 {
+        let len = rng.below(600_000) >> rng.below(6);
+        backup.extend(match if file == 1 { 3 + rng.below(3) } else { rng.below(6) } {
+            0 => samples::prose(len),
+            1 => noise(rng, len),
+            2 => Vec::new(),
+            3 => flushed(&noise(rng, len), 1 << (6 + rng.below(11))),
+            4 => compress(&samples::log(len), 2).repeat(1 + rng.below(3)),
+            _ => {
+                let mut sparse = Vec::new();
+                for byte in 0..12 {
+                    let len = rng.below(90_000) >> rng.below(4);
+                    sparse.extend(noise(rng, len));
+                    sparse.resize(sparse.len().next_multiple_of(16 << 10 << rng.below(6)), byte);
+                }
+                compress(&sparse, 1)
+            }
+        });
+        backup.resize(backup.len().next_multiple_of([1, 512][rng.below(2)]), 0);
+    }
+    backup
+}
+
 #[test]
-fn repeated_blocks_are_dropped_and_foreign_ones_are_doubted() {
+fn one_bad_sector_in_a_backup_of_archives_costs_only_its_blocks() {
+    let mut rng = Rng(15);
+    for case in 0..40 {
+        let mut original = backup(&mut rng);
+        if case % 8 == 1 {
+            original.extend(samples::prose(4 << 20));
+        }
+        let archive = compress(&original, 1 + case % 2);
+        for (_, span) in build::blocks(&archive) {
+            for way in 0..4 {
+                let is_overwritten = way < 2;
+                let start =
+                    if is_overwritten { span.start / SECTOR * SECTOR } else { span.start + 11 };
+                let mut damaged = archive.clone();
+                let harmed = damage(&mut damaged, start..start + SECTOR, way, &mut rng);
+                let salvaged = salvage(&damaged, &original);
+                if is_overwritten {
+                    assert_unharmed_blocks_saved(&archive, &[harmed], &salvaged);
+                }
+            }
+            salvage(&archive[..(span.start + rng.below(span.len())) / 512 * 512], &original);
+        }
+    }
+}
+
+#[test]
+fn a_gap_in_a_joined_archive_may_hide_the_end_of_a_frame() {
+    let original = samples::noise(7 * CHUNK);
+    let frames =
+        [0..CHUNK, CHUNK..6 * CHUNK, 6 * CHUNK..7 * CHUNK].map(|it| compress(&original[it], 1));
+    let mut archive = frames.concat();
+    // The second frame goes on at a later position than the first has reached.
+    archive[9000..2 * CHUNK + 9000].fill(0);
+    assert!(salvage(&archive, &original).bytes.ends_with(&original[3 * CHUNK..]));
+}
+
+#[test]
+fn repeated_blocks_and_foreign_ones_are_doubted() {
     let original = samples::noise(4 * CHUNK);
     let archive = compress(&original, 1);
     let second = build::blocks(&archive)[1].1.clone();
     let repeated = [&archive[..second.end], &archive[second.start..]].concat();
-    assert_eq!(salvage(&repeated, &original).lost, []);
+    let salvaged = salvage(&repeated, &original);
+    assert_eq!(salvaged.lost.last(), Some(&(2 * CHUNK as u64..u64::MAX)));
+    assert!(salvaged.bytes.ends_with(&original[CHUNK..]));
 
     let other = compress(&samples::noise(4 * CHUNK + 1)[1..], 1);
     let mut spliced = archive.clone();
@@ -267,7 +355,7 @@ fn many_repeated_blocks_take_linear_time() {
         let salvaged = salvage(&damaged, &original);
         // Following the rest of the repeats from each of them would take many minutes.
         assert!(start.elapsed() < Duration::from_secs(60));
-        assert!(salvaged.is_damaged && salvaged.lost.is_empty());
+        assert!(salvaged.is_damaged && salvaged.bytes.starts_with(&original));
     }
 }
 
@@ -336,15 +424,4 @@ fn zeros_that_reach_into_the_end_marker_hide_no_loss() {
             }
         }
     }
-}
-
-#[test]
-fn one_zero_before_a_round_size_is_no_lost_sector() {
-    let mut original = samples::noise(2 * CHUNK);
-    original[2 * CHUNK - 1] = 0;
-    let mut archive = compress(&original, 1);
-    let last_block = build::blocks(&archive).pop().unwrap().1;
-    archive[last_block.start..][..SECTOR].fill(0);
-    let lost = salvage(&archive, &original).lost;
-    assert_eq!((lost.len(), lost[0].end), (1, original.len() as u64));
 }

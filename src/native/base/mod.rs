@@ -89,7 +89,11 @@ impl BaseReader {
         while filled < len {
             let at = offset + filled as u64;
             let skipped = (at % page_len as u64) as usize;
-            let page = &page_at(&mut self.pages, base, at - skipped as u64, page_len)?[skipped..];
+            let Ok(page) = page_at(&mut self.pages, base, at - skipped as u64, page_len) else {
+                // The damage may lie in a block of the page that is not wanted.
+                return base.fill(out, offset).map(|()| &*out);
+            };
+            let page = &page[skipped..];
             let taken = page.len().min(len - filled);
             out[filled..][..taken].copy_from_slice(&page[..taken]);
             filled += taken;

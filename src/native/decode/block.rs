@@ -22,6 +22,11 @@ pub(in crate::native) struct BlockDecoder {
 }
 
 impl BlockDecoder {
+    /// One that takes what is left of a base that was cut.
+    pub fn for_salvage() -> Self {
+        Self { kinds: Kinds { takes_cut_base: true, ..Kinds::default() }, decoded: Vec::new() }
+    }
+
     /// `out` has the block's size.
     pub fn decode_into(
         &mut self,
@@ -122,6 +127,7 @@ struct Kinds {
     structs: structs::Decoder,
     delta: delta::Decoder,
     base: BaseReader,
+    takes_cut_base: bool,
 }
 
 impl Kinds {
@@ -167,8 +173,9 @@ impl Kinds {
             let cause = format!("the archive needs its base, a file of {base_len} bytes");
             return Err(Error::new(ErrorKind::MissingBase, cause));
         };
+        let end = offset + out.len() as u64;
         // A longer one may have grown at its end, which does no harm.
-        if base.len < base_len {
+        if base.len < if self.takes_cut_base { end } else { base_len } {
             let len = base.len;
             return Err(base::wrong(format!(
                 "the base is shorter than the one that the archive was made against: {len} bytes, not {base_len}"
@@ -176,7 +183,6 @@ impl Kinds {
         }
         let bytes = self.base.read(base, offset, out.len())?;
         if !reference.is_to(bytes) {
-            let end = offset + out.len() as u64;
             return Err(base::wrong(format!(
                 "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
             )));

@@ -2,7 +2,7 @@
 
 use super::lookahead::Lookahead;
 use super::residue;
-use crate::native::frame::{END_LEN, Header, MAX_BLOCK, Totals, stated_size};
+use crate::native::frame::{Header, MAX_BLOCK, Totals, stated_size};
 
 /// How many damaged blocks in a row are stepped over by their headers, and how many bytes.
 const MOST_DAMAGED_BLOCKS: usize = 16;
@@ -66,11 +66,7 @@ fn sound_link_at(ahead: &mut Lookahead<'_>, point: Point) -> Option<Link> {
     let is_end = match point.position {
         // A sector of zeros states this size too.
         0 => marker == Totals::default().end_marker(),
-        size => stated_size(&marker) == size,
+        size => marker[0] == 0 && stated_size(&marker) == size,
     };
-    // With another first byte, it may be a header that is overwritten with zeros after its size.
-    let end = point.offset + END_LEN as u64;
-    let is_marker =
-        is_end && (marker[0] == 0 || ahead.has_signature(end) || ahead.byte(end).is_none());
-    is_marker.then_some(Link::End)
+    is_end.then_some(Link::End)
 }

@@ -1,13 +1,12 @@
 //! The part of the input that is being looked at. It only moves forward, so a pipe will do.
 
 use std::io::Read;
-use std::ops::Range;
 
 use super::residue;
 use crate::error::Error;
 use crate::native::block::BlockKind;
 use crate::native::frame::{
-    BASE_RECORD, END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, SMALL, Version, index,
+    BASE_RECORD, END_LEN, HEADER_LEN, Header, SIGNATURE_LEN, Version, index,
 };
 use crate::support::streams;
 
@@ -49,10 +48,6 @@ impl<'a> Lookahead<'a> {
         self.get(offset, 1).map(|bytes| bytes[0])
     }
 
-    pub fn has_signature(&mut self, offset: u64) -> bool {
-        self.version(offset).is_some()
-    }
-
     pub fn version(&mut self, offset: u64) -> Option<Version> {
         Version::of_signature(self.get(offset, SIGNATURE_LEN)?)
     }
@@ -91,28 +86,9 @@ impl<'a> Lookahead<'a> {
 
     /// The block's [residue], unless its body is cut.
     pub fn residue(&mut self, header: &Header) -> Option<u32> {
-        let body = header.offset + HEADER_LEN as u64..header.end();
-        Some(residue::of_block(header, self.rewind(header.checksum, body)?))
-    }
-
-    /// The residue of a block whose body goes on after another header at `offset`.
-    pub fn residue_around(&mut self, header: &Header, offset: u64) -> Option<u32> {
-        let gap = HEADER_LEN as u64;
-        let checksum = self.rewind(header.checksum, offset + gap..header.end() + gap)?;
-        Some(residue::of_block(header, self.rewind(checksum, header.offset + gap..offset)?))
-    }
-
-    /// What `checksum` was before it took in `stretch`, if the input has those bytes.
-    fn rewind(&mut self, checksum: u32, stretch: Range<u64>) -> Option<u32> {
-        let Range { start, end } = stretch;
-        let len = end.checked_sub(start)? as usize;
-        self.get(start, len)?;
-        Some(residue::rewind(checksum, len, self.crc_before(start), self.crc_before(end)))
-    }
-
-    /// Whether only zeros follow: up to the end of the input, or more than a raw block of huff's holds.
-    pub fn is_padding(&mut self, offset: u64) -> bool {
-        (offset..=offset + SMALL as u64).map_while(|at| self.byte(at)).all(|byte| byte == 0)
+        let start = header.offset + HEADER_LEN as u64;
+        self.get(start, header.body_len)?;
+        Some(residue::of_block(header, self.crc_before(start), self.crc_before(header.end())))
     }
 
     /// Says that no byte before `offset` is needed again.
@@ -156,7 +132,7 @@ impl<'a> Lookahead<'a> {
 
 #[test]
 fn a_blocks_residue_is_that_of_its_position() {
-    for body_len in [1, 255, 256, 70_000, SMALL] {
+    for body_len in [1, 255, 256, 70_000, 4 << 20] {
         for position in [0, 1, 0xffff_ffff, 5 << 32 | 77, u64::MAX] {
             let mut input: Vec<u8> = (0..300 + HEADER_LEN + body_len).map(|n| n as u8).collect();
             Header::write(&mut input[300..], 1, body_len, position);

@@ -34,16 +34,11 @@ pub fn of_high_half(high: u32) -> u32 {
     undo_bytes(high, 4)
 }
 
-/// What `checksum` was before the last `len` bytes went into it. Those are a stretch of the input,
-/// given by the CRC-32 of all input up to its start and up to its end. It takes the same time for
-/// any length.
-pub fn rewind(checksum: u32, len: usize, crc_to_start: u32, crc_to_end: u32) -> u32 {
-    // Both checksums end with the stretch, so its term cancels out.
-    undo_bytes(checksum ^ crc_to_end, len) ^ crc_to_start
-}
-
-/// The residue of a block, from what its checksum was before the body went into it.
-pub fn of_block(header: &Header, before_body: u32) -> u32 {
+/// The residue of a block. Its body is given by the CRC-32 of all input up to its start and up to its
+/// end, so this takes the same time for any length.
+pub fn of_block(header: &Header, crc_to_start: u32, crc_to_end: u32) -> u32 {
+    // Both checksums end with the body, so its term cancels out.
+    let before_body = undo_bytes(header.checksum ^ crc_to_end, header.body_len) ^ crc_to_start;
     let at_position_0 = header.at(0).checksum_of(&[]);
     undo_bytes(before_body ^ at_position_0, BEFORE_BODY)
 }

@@ -15,26 +15,6 @@ const LEAST_ZEROS: u64 = 64 << 20;
 const USUAL_ZEROS: u64 = 2 << 30;
 const USUAL_ZEROS_PER_BYTE: u64 = 16;
 
-/// How many more zeros may lead up to a find of the search. Anyone can make a checksum fit a far
-/// position, so without this a few bytes could fill a disk.
-#[derive(Clone, Copy)]
-pub struct Allowance {
-    zeros_written: u64,
-    has_own_limit: bool,
-}
-
-impl Allowance {
-    /// Whether `gap` zeros are believable after `offset` bytes of the archive.
-    pub fn covers(self, gap: u64, offset: u64) -> bool {
-        let mut most = offset.saturating_mul(MOST_EXPANSION).saturating_add(LEAST_ZEROS);
-        if !self.has_own_limit {
-            most =
-                most.min(offset.saturating_mul(USUAL_ZEROS_PER_BYTE).saturating_add(USUAL_ZEROS));
-        }
-        gap <= most.saturating_sub(self.zeros_written)
-    }
-}
-
 pub struct Saved<'a> {
     writer: &'a mut dyn Write,
     report: &'a mut dyn FnMut(Range<u64>),
@@ -68,8 +48,17 @@ impl<'a> Saved<'a> {
         self.len
     }
 
-    pub fn allowance(&self) -> Allowance {
-        Allowance { zeros_written: self.zeros_written, has_own_limit: self.max_output < u64::MAX }
+    pub fn is_all_lost(&self) -> bool {
+        self.zeros_written == self.len
+    }
+
+    /// Whether `gap` more zeros are believable after `offset` bytes of the archive. Anyone can make a
+    /// checksum fit a far position, so without this a few bytes could fill a disk.
+    pub fn has_room_for_gap(&self, gap: u64, offset: u64) -> bool {
+        let possible = offset.saturating_mul(MOST_EXPANSION).saturating_add(LEAST_ZEROS);
+        let usual = offset.saturating_mul(USUAL_ZEROS_PER_BYTE).saturating_add(USUAL_ZEROS);
+        let most = if self.max_output < u64::MAX { possible } else { possible.min(usual) };
+        gap <= most.saturating_sub(self.zeros_written)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {

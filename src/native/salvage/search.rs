@@ -1,214 +1,221 @@
-//! Searching past damage, byte by byte, for the point where the archive goes on.
+//! Searching past damage, byte by byte, for the points where the archive goes on.
 //!
-//! An archive that was compressed again lies as it is in the bodies of raw blocks. Its blocks are
-//! sound, and their positions may fit, but their bytes are not the original's. So each find is
-//! followed until it shows whether it is *nested* in that way.
+//! The original may hold archives itself, as a backup does. Such a *nested* archive can lie as it is
+//! in the body of a damaged block. Its blocks are sound, and their positions may fit, but their bytes
+//! are not the original's. So the search follows the chain of blocks from each find:
+//!
+//! - An *anchor* is a chain that is too long to lie within a block, or that ends the input. It is
+//!   trusted, and ends the search.
+//! - Any other is an *island*: either nested, or sound blocks between two pieces of damage. It is
+//!   believed only if that second damage shows, an anchor follows, and nothing hints at nesting.
 
 use super::chain::{self, Link, Point};
-use super::locate::Locator;
+use super::locate::{Locator, is_usual};
 use super::lookahead::Lookahead;
-use super::residue;
-use super::saved::Allowance;
-use crate::native::frame::{END_LEN, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, SMALL, stated_size};
+use crate::native::encode::level::SMALL_CHUNK;
+use crate::native::frame::{END_LEN, Header, MAGIC, MAX_BLOCK, SIGNATURE_LEN, Version};
 
-/// So many of the skipped bytes before a find can still be read.
-pub const LOOK_BACK: u64 = 8;
+/// No release writes a longer raw block, or a longer plane.
+const LONGEST_RAW: u64 = SMALL_CHUNK as u64;
+/// Other blocks hold no more of the original in a row: the literals of one section.
+const LONGEST_LITERALS: u64 = 64 << 10;
+/// The least that a disk loses at a time.
+const SECTOR: u64 = 512;
+/// A few bad sectors, and the small blocks that they touch.
+const NARROW_GAP: u64 = 16 << 10;
 
-/// What the archive goes on with.
+/// Where a chain breaks.
 #[derive(Clone, Copy)]
-pub enum Find {
-    Block(Point),
-    /// An end marker. The position is the size that it states.
-    End(Point),
-    Signature {
-        offset: u64,
-    },
-    /// The end of the input, and whether there were only zeros on the way.
-    Nothing {
-        was_padding: bool,
-    },
+pub struct Damage {
+    pub point: Point,
+    /// The header there, if it looks whole.
+    pub header: Option<Header>,
+}
+
+impl Damage {
+    pub fn at(ahead: &mut Lookahead<'_>, point: Point) -> Self {
+        Self { point, header: ahead.plausible_header(point.offset) }
+    }
+
+    /// The point after the damaged block, as far as its header tells.
+    fn end(&self) -> Point {
+        self.header.map_or(self.point, |header| self.point.after(&header))
+    }
+
+    /// Whether `next` is in another frame for sure, since its position has gone back.
+    pub fn is_in_other_frame(&self, next: Point) -> bool {
+        next.position == 0 || next.position < self.point.position
+    }
+
+    /// Whether the end of a frame and the start of another may be lost before `next`.
+    pub fn may_end_frame_before(&self, next: Point) -> bool {
+        // Without a flush or a base, only a frame's last block ends at an unusual position.
+        let end = self.end();
+        let had_ended = !is_usual(end.position) && is_usual(next.position);
+        // If the next block follows at once, the size in the header may be the damage.
+        let is_beyond = next.offset > end.offset;
+        self.is_in_other_frame(next) || (is_beyond && (had_ended || next.position < end.position))
+    }
+}
+
+/// The start of a chain.
+#[derive(Clone, Copy)]
+pub struct Find {
+    /// That of its first block, or of the signature before it.
+    pub offset: u64,
+    /// Its first block.
+    pub start: Point,
+    /// Whether it may be nested.
+    pub is_doubtful: bool,
+}
+
+struct Island {
+    find: Find,
+    end: Damage,
+    /// Whether a sector of zeros or a cut has come after it.
+    ends_in_blank: bool,
 }
 
 /// Where a chain of sound links stops, and why.
 enum Ending {
-    /// It is too long to lie within a block.
     Long,
-    /// After a frame, the input ends or has only zeros.
-    Complete {
-        offset: u64,
-    },
+    /// After a frame, the input ends at this offset, with at most zeros on the way.
+    Complete(u64),
     /// After a frame comes something that no archive has there.
-    Junk {
-        offset: u64,
-    },
+    Junk(u64),
     Broken(Point),
 }
 
-pub struct Search<'a, 'input> {
-    ahead: &'a mut Lookahead<'input>,
-    damage: Point,
-    /// The header at the damage, if it looks whole.
-    damaged_header: Option<Header>,
-    locator: Locator,
-    allowance: Allowance,
-    /// How far the bodies of broken blocks were searched for a header. No search of the same input
-    /// does that twice, which keeps the time linear.
-    bodies_searched: &'a mut u64,
+/// The chains to go on with, in order. There are none if the input ends first. `holds_archives` says
+/// that the original is known to have nested ones.
+pub fn after(ahead: &mut Lookahead<'_>, damage: Damage, holds_archives: bool) -> Vec<Find> {
+    let locator = Locator::new(damage.point);
+    let mut islands: Vec<Island> = Vec::new();
+    let mut has_nested = holds_archives;
+    let mut offset = damage.point.offset;
+    let mut zeros = 0;
+    while let Some(byte) = ahead.byte(offset) {
+        zeros = if byte == 0 { zeros + 1 } else { 0 };
+        if let Some(island) = islands.last_mut() {
+            island.ends_in_blank |= zeros >= SECTOR;
+        }
+        match islands.first() {
+            None => ahead.release(offset),
+            // No block is longer, so waiting for an anchor would only take memory.
+            Some(first) if offset > first.find.start.offset + MAX_BLOCK as u64 => {
+                let finds = choose(damage, &std::mem::take(&mut islands), None, has_nested);
+                if !finds.is_empty() {
+                    return finds;
+                }
+            }
+            Some(_) => {}
+        }
+        let Some(find) = find_at(ahead, &locator, offset) else {
+            offset += 1;
+            continue;
+        };
+        let is_within_damaged_block = |end: u64| end <= damage.end().offset;
+        let end = match follow(ahead, find.start) {
+            Ending::Long => return choose(damage, &islands, Some(find), has_nested),
+            Ending::Complete(end) => {
+                // Either bytes were cut out of the damaged block, and this is the next one, or the
+                // input was cut just after a nested archive. Such a cut is mostly at a sector.
+                let is_next = find.start.position == damage.end().position && end % SECTOR != 0;
+                let is_doubtful = has_nested && is_within_damaged_block(end) && !is_next;
+                return choose(damage, &islands, Some(Find { is_doubtful, ..find }), has_nested);
+            }
+            Ending::Broken(end) if !is_within_damaged_block(end.offset) => {
+                let end = Damage::at(ahead, end);
+                let ends_in_blank = ahead.get(end.end().offset, END_LEN).is_none();
+                islands.push(Island { find, end, ends_in_blank });
+                end.point.offset
+            }
+            Ending::Junk(end) | Ending::Broken(Point { offset: end, .. }) => {
+                has_nested = true;
+                end
+            }
+        };
+        offset = end.max(offset + 1);
+    }
+    choose(damage, &islands, None, has_nested)
 }
 
-impl<'a, 'input> Search<'a, 'input> {
-    pub fn new(
-        ahead: &'a mut Lookahead<'input>,
-        damage: Point,
-        allowance: Allowance,
-        bodies_searched: &'a mut u64,
-    ) -> Self {
-        let damaged_header = ahead.plausible_header(damage.offset);
-        let locator = Locator::new(damage.offset, damage.position);
-        Self { ahead, damage, damaged_header, locator, allowance, bodies_searched }
-    }
+pub fn has_signature(bytes: &[u8]) -> bool {
+    let is_signature =
+        |start| bytes.get(start..start + SIGNATURE_LEN).and_then(Version::of_signature);
+    memchr::memmem::find_iter(bytes, &MAGIC).any(|start| is_signature(start).is_some())
+}
 
-    pub fn run(mut self) -> Find {
-        let mut offset = self.damage.offset;
-        let mut was_padding = true;
-        while let Some(byte) = self.ahead.byte(offset) {
-            self.ahead.release(offset.saturating_sub(LOOK_BACK).max(self.damage.offset));
-            was_padding &= byte == 0;
-            let Some((find, start)) = self.find_at(offset, byte) else {
-                offset += 1;
-                continue;
-            };
-            match self.end_if_nested(start) {
-                Some(end) => offset = end.max(offset + 1),
-                None => return find,
-            }
-        }
-        Find::Nothing { was_padding }
+fn find_at(ahead: &mut Lookahead<'_>, locator: &Locator, offset: u64) -> Option<Find> {
+    if ahead.version(offset).is_some() {
+        let start = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
+        return Some(Find { offset, start, is_doubtful: false });
     }
+    let header = ahead.plausible_header(offset)?;
+    let start = Point { offset, position: locator.locate(ahead, &header)? };
+    Some(Find { offset, start, is_doubtful: false })
+}
 
-    /// What starts with `byte` at `offset`, and the first point of its chain.
-    fn find_at(&mut self, offset: u64, byte: u8) -> Option<(Find, Point)> {
-        if byte == 0 {
-            let point = self.end_marker_at(offset)?;
-            return Some((Find::End(point), point));
-        }
-        if byte == MAGIC[0] && self.ahead.has_signature(offset) {
-            let first = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
-            let is_sound = !matches!(chain::link_at(self.ahead, first), Link::Broken);
-            return is_sound.then_some((Find::Signature { offset }, first));
-        }
-        let header = self.ahead.plausible_header(offset)?;
-        let point = Point { offset, position: self.locator.locate(self.ahead, &header)? };
-        // A position before the damage is in a new frame, all of whose start is lost.
-        let gap = point.position.checked_sub(self.damage.position).unwrap_or(point.position);
-        self.allowance.covers(gap, header.end()).then_some((Find::Block(point), point))
-    }
-
-    /// An end marker's checksum covers the lost blocks, so the marker is known only by its shape
-    /// and by what follows it.
-    fn end_marker_at(&mut self, offset: u64) -> Option<Point> {
-        let marker = self.ahead.marker(offset)?;
-        let size = stated_size(&marker);
-        let gap = size.checked_sub(self.damage.position)?;
-        let end = offset + END_LEN as u64;
-        // The bytes before a cut can have that shape by chance. Within the damaged block, the
-        // marker must agree with the block's header.
-        let contradicts_header = self.damaged_header.is_some_and(|header| {
-            offset < header.end() && self.damage.after(&header).position != size
-        });
-        // Many files end in that shape. With no other sign of an archive, it is not believed.
-        let is_in_archive = self.damage.offset > 0;
-        let is_marker = size > 0
-            && !contradicts_header
-            && !marker.ends_with(&[0; 4])
-            && self.allowance.covers(gap, end)
-            && (self.ahead.has_signature(end) || (is_in_archive && self.ahead.is_padding(end)));
-        is_marker.then_some(Point { offset, position: size })
-    }
-
-    /// Where the chain from `start` ends, if it lies within a damaged block.
-    fn end_if_nested(&mut self, start: Point) -> Option<u64> {
-        match self.follow(start) {
-            Ending::Long => None,
-            Ending::Junk { offset } => Some(offset),
-            Ending::Complete { offset } => {
-                let is_padded = self.ahead.byte(offset).is_some();
-                (is_padded && self.is_in_damaged_block(offset)).then_some(offset)
-            }
-            Ending::Broken(end) => {
-                let is_nested = self.is_in_damaged_block(end.offset) || self.is_interrupted(end);
-                is_nested.then_some(end.offset)
-            }
-        }
-    }
-
-    fn follow(&mut self, start: Point) -> Ending {
-        let mut point = start;
-        // huff writes no longer raw block.
-        while point.offset - start.offset <= SMALL as u64 {
-            point = match chain::link_at(self.ahead, point) {
-                Link::Block(header) => point.after(&header),
-                Link::Damaged { next } => next,
-                Link::Broken => return Ending::Broken(point),
-                Link::End => {
-                    let offset = point.offset + END_LEN as u64;
-                    if self.ahead.is_padding(offset) {
-                        return Ending::Complete { offset };
-                    }
-                    if !self.ahead.has_signature(offset) {
-                        return Ending::Junk { offset };
-                    }
-                    Point { offset: offset + SIGNATURE_LEN as u64, position: 0 }
+fn follow(ahead: &mut Lookahead<'_>, start: Point) -> Ending {
+    let limit = start.offset + LONGEST_RAW;
+    let mut point = start;
+    while point.offset <= limit {
+        point = match chain::link_at(ahead, point) {
+            Link::Block(header) => point.after(&header),
+            Link::Damaged { next } => next,
+            Link::Broken => return Ending::Broken(point),
+            Link::End => {
+                let end = point.offset + END_LEN as u64;
+                let Some(next) = (end..=limit).find(|&at| ahead.byte(at) != Some(0)) else {
+                    return Ending::Long;
+                };
+                if ahead.byte(next).is_none() {
+                    return Ending::Complete(next);
                 }
-            };
-        }
-        Ending::Long
-    }
-
-    fn is_in_damaged_block(&self, offset: u64) -> bool {
-        self.damaged_header.is_some_and(|header| offset <= header.end())
-    }
-
-    /// Whether a chain broke at `end` because the block around it ended there. The next outer
-    /// header then lies within the broken block. So does a header after a piece that was cut out,
-    /// and only its position tells the two apart.
-    fn is_interrupted(&mut self, end: Point) -> bool {
-        let broken = self.ahead.plausible_header(end.offset);
-        let limit = broken.map_or(end.offset + END_LEN as u64, |header| header.end());
-        for offset in end.offset.max(*self.bodies_searched)..limit {
-            *self.bodies_searched = offset;
-            let Some(header) = self.ahead.plausible_header(offset) else {
-                if self.ahead.byte(offset).is_none() {
-                    break;
+                if ahead.version(next).is_none() {
+                    // Zeros up to the end of a sector are no junk, but damage.
+                    let is_wiped = next > end && next.is_multiple_of(SECTOR);
+                    let broken = Ending::Broken(Point { offset: end, position: 0 });
+                    return if is_wiped { broken } else { Ending::Junk(next) };
                 }
-                continue;
-            };
-            let Some(position) = self.locator.locate(self.ahead, &header) else {
-                continue;
-            };
-            return self.is_outer_block(end, &header, position);
-        }
-        false
-    }
-
-    /// Whether the block `next`, found within the one that is broken at `end`, is an outer one.
-    fn is_outer_block(&mut self, end: Point, next: &Header, position: u64) -> bool {
-        if position <= self.damage.position {
-            return false;
-        }
-        let skipped = next.offset - self.damage.offset;
-        let gap = position - self.damage.position;
-        let follows_one_raw_block = skipped.checked_sub(HEADER_LEN as u64) == Some(gap);
-        if position < end.position || follows_one_raw_block {
-            return true;
-        }
-        // The rest of a nested block would not have shrunk by much.
-        let may_hold_rest = next.body_len > next.size / 8 * 7;
-        let Some(broken) = self.ahead.plausible_header(end.offset) else {
-            return may_hold_rest && position != end.position;
+                Point { offset: next + SIGNATURE_LEN as u64, position: 0 }
+            }
         };
-        let residue = self.ahead.residue_around(&broken, next.offset);
-        let is_sound_without_header = residue == Some(residue::of_position(end.position));
-        is_sound_without_header || (may_hold_rest && end.after(&broken).position != position)
     }
+    Ending::Long
+}
+
+impl Island {
+    /// Whether its end looks like damage, and not like the place where an outer block's coding sets in.
+    fn ends_in_damage(&self, next: Option<Point>) -> bool {
+        let (start, end) = (self.find.start.offset, self.end.point.offset);
+        let is_narrow = next.is_some_and(|next| next.offset - end <= NARROW_GAP);
+        end > start && (self.ends_in_blank || is_narrow || end - start > LONGEST_LITERALS)
+    }
+
+    /// Whether the blocks between it and `next` were overwritten where they lay. An outer block would
+    /// have moved the nested bytes instead, or turned a nested header into a match.
+    fn leads_to(&self, next: Point) -> bool {
+        let lost = self.end.end();
+        (self.end.header.is_some() || self.ends_in_blank)
+            && next.offset >= lost.offset
+            && next.position > lost.position
+    }
+}
+
+/// The islands that are worth writing, and then the anchor.
+fn choose(damage: Damage, islands: &[Island], anchor: Option<Find>, has_nested: bool) -> Vec<Find> {
+    let starts = islands.iter().map(|island| island.find).chain(anchor).map(|find| find.start);
+    let with_next = islands.iter().zip(starts.skip(1).map(Some).chain([None]));
+    let is_in_order = islands.first().is_none_or(|it| !damage.may_end_frame_before(it.find.start))
+        && with_next.clone().all(|(island, next)| next.is_none_or(|next| island.leads_to(next)));
+    let is_doubtful = has_nested || !is_in_order || anchor.is_none();
+
+    // A doubtful island would put all later offsets in doubt. So it is written only if they are anyway,
+    // and it may be a joined frame.
+    let takes_doubtful =
+        anchor.map_or(!has_nested, |anchor| damage.may_end_frame_before(anchor.start));
+    let worthy = with_next.filter(|(island, next)| island.ends_in_damage(*next));
+    let finds = worthy.map(|(island, _)| Find { is_doubtful, ..island.find });
+    finds.filter(|_| !is_doubtful || takes_doubtful).chain(anchor).collect()
 }
