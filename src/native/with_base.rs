@@ -88,6 +88,33 @@ impl Base {
         Settings { options: *options, base: self.0.clone() }
     }
 
+    /// This base, or none if it would save under 3% of the archive of `input`. That is judged by
+    /// a sample of up to 8 MiB, and `input` is left where it was.
+    ///
+    /// Without this, the base is used from the point where it has saved 2% of the archive so far,
+    /// however little it saves of the rest.
+    ///
+    /// ```
+    /// let lines = |range: std::ops::Range<u64>| range.map(|n| format!("{}\n", n * n)).collect::<String>();
+    /// let base = huff::Base::open(lines(0..5000).into_bytes())?;
+    /// let (new, options) = (lines(0..900_000), huff::Options::default());
+    ///
+    /// let mut archive = Vec::new();
+    /// let base = base.if_worthwhile(std::io::Cursor::new(&new), &options)?;
+    /// base.compress(new.as_bytes(), &mut archive, &options)?;
+    /// assert_eq!(huff::decompress_to_vec(&archive, &options)?, new.as_bytes());
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Reading or seeking fails.
+    pub fn if_worthwhile(&self, mut input: impl Read + Seek, options: &Options) -> Result<Self> {
+        let is_kept =
+            self.0.is_some() && encode::is_base_worthwhile(&mut input, &self.settings(options))?;
+        Ok(if is_kept { self.clone() } else { Self::default() })
+    }
+
     /// Like [`compress`](crate::compress).
     ///
     /// # Errors

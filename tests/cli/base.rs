@@ -2,7 +2,7 @@
 
 use predicates::str::contains;
 
-use crate::folder::Folder;
+use crate::folder::{Folder, not_run};
 use crate::samples;
 
 /// `new.huff` holds `new`, against `old`.
@@ -53,11 +53,15 @@ fn a_wrong_base_is_an_error_that_says_so() {
         ("--base fifo", "not a regular file"),
         ("--base new.huff", "needs a base itself"),
     ] {
-        for action in ["-d -o out", "-t", "-d --salvage -o out", "-d --range 0..9 -o out"] {
+        for action in ["-d -o out", "-t", "-d --range 0..9 -o out"] {
             folder.fails(&format!("huff {action} {option} new.huff"), cause);
         }
     }
-    assert!(!folder.path("out").exists());
+    for (option, cause) in
+        [("", "needs its base"), ("--base new", "is not the one"), ("--base new.huff", "itself")]
+    {
+        folder.fails(&format!("huff -d --salvage -o out {option} new.huff"), cause);
+    }
     folder.ends(2, "huff --base - new", "must be a file");
     folder.ends(2, "huff --format huf --base old new", "has no base");
 }
@@ -82,4 +86,63 @@ fn a_base_that_changes_leaves_no_archive() {
     let input = "{ cat new new new; printf X 1<>old; }";
     folder.fails(&format!("{input} | huff --base old -o out"), "old: the base has changed");
     assert!(!folder.path("out").exists());
+}
+
+#[test]
+fn the_base_itself_is_stored_without_a_base() {
+    let folder = folder();
+    folder.ok("huff <old >alone; ln old hard; ln -s old soft; mkdir d; cp old new d
+        huff -f --base old old hard soft new; huff --base soft <old >piped; huff -r --base d/old d
+        for archive in old.huff hard.huff soft.huff piped d/old.huff; do cmp alone $archive; done");
+    folder.fails("huff -t new.huff", "needs its base");
+}
+
+#[test]
+fn a_base_that_saves_little_is_not_needed_and_verbose_says_what_it_saved() {
+    let folder = folder().with("shared", samples::noise(100_000));
+    folder.write("large", [samples::noise(100_000), samples::weights(5 << 20, 2)].concat());
+    folder.run("huff -v --base shared large").success().stderr(contains("base saved nothing"));
+    folder.ok("huff -c large | cmp - large.huff; huff --base shared <large | cmp - large.huff");
+
+    folder.ok("huff <new >alone");
+    let alone = folder.read("alone").len();
+    let saving = format!("saved {} of {alone} bytes", alone - folder.read("new.huff").len());
+    folder.run("cat new | huff -v --base old | cmp - new.huff").success().stderr(contains(saving));
+}
+
+#[test]
+fn an_output_is_as_private_as_the_base() {
+    let folder = folder();
+    for (base, expected) in [(600, 0o600), (640, 0o640), (444, 0o644)] {
+        for command in ["new", "<new", "-d new.huff", "-d <new.huff", "-d --salvage new.huff"] {
+            for before in ["rm -f out", "touch out; chmod 644 out"] {
+                folder.ok(&format!(
+                    "umask 022; chmod 644 new new.huff; chmod {base} old; {before}
+                    huff -f --base old -o out {command}"
+                ));
+                assert_eq!(folder.mode("out"), expected, "{base}; {before}; {command}");
+            }
+        }
+    }
+    if !folder.can("chmod 600 old; chown 54321 new.huff") {
+        return not_run("an archive of another user", "only root can make one");
+    }
+    folder.ok("huff -df --base old new.huff; test -O new");
+}
+
+#[test]
+fn salvage_goes_past_damage_in_the_base() {
+    let folder = Folder::new().with("old", samples::noise(3 << 19));
+    folder.ok("cp old new; huff -1 --base old new old; cp old cut; truncate -s -1 cut
+        printf X 1<>old; printf XXXXXXXXX | dd of=old.huff bs=1 seek=5 conv=notrunc status=none");
+    for (base, lost) in [("old", 0..1 << 19), ("old.huff", 0..1 << 19), ("cut", 1 << 20..3 << 19)] {
+        folder
+            .run(&format!("huff -df --salvage --base {base} new.huff -o saved"))
+            .code(1)
+            .stderr(contains(format!("lost {lost:?} (")))
+            .stderr(contains("or its base is damaged or wrong"));
+        let mut expected = folder.read("new");
+        expected[lost].fill(0);
+        assert!(folder.read("saved") == expected, "{base}");
+    }
 }

@@ -150,7 +150,7 @@ fn directories_are_refused() {
 #[test]
 fn recursion_takes_regular_files_and_follows_no_link() {
     let folder = Folder::new();
-    folder.ok("mkdir -p top/sub away; echo a >top/a; echo b >top/sub/b; echo c >away/c; ln -s ../away top/dir; ln -s a top/link; mkfifo top/fifo");
+    folder.ok("mkdir -p top/sub away; echo a >top/a; echo b >top/sub/b; echo c >away/c; ln -s ../away top/dir; ln -s ../away/c top/link; mkfifo top/fifo");
     assert_eq!(
         folder.ok("huff compress -qr --rm top; huff compress -qr top; find . -type f | sort"),
         "./away/c\n./top/a.huff\n./top/sub/b.huff\n"

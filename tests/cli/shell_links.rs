@@ -38,3 +38,21 @@ fn recursion_says_that_it_skipped_links() {
     }
     assert_eq!(folder.ok("huff -qr cache; ls cache"), "a\nb\n");
 }
+
+#[test]
+fn rm_keeps_a_file_that_a_link_among_the_inputs_leads_to() {
+    for inputs in ["-r hub", "-rf hub/blobs hub/a hub/z", "hub/log hub/blobs/* hub/z/model"] {
+        let folder = Folder::new();
+        folder.ok("mkdir -p hub/{a,blobs,z}; seq 99 | tee hub/log hub/blobs/1 >hub/blobs/2
+            ln -s $PWD/hub/blobs/1 outside; ln -s ../../outside hub/a/named.huff
+            ln -s ../blobs/2 hub/z/model; ln -s nowhere hub/z/dangling");
+        let warning = "hub/blobs/2: warning: kept, because the link hub/z/model leads to it";
+        folder.run(&format!("huff --rm {inputs}")).success().stderr(contains(warning));
+        folder.ok("test -e hub/z/model");
+        assert_eq!(folder.path("hub/blobs/2.huff").exists(), !inputs.starts_with("-r"));
+        assert_eq!(folder.path("outside").exists(), inputs.starts_with("-r"));
+        assert_eq!(folder.path("hub/log").exists(), inputs.starts_with("-rf"));
+    }
+    let folder = Folder::new();
+    folder.ok("seq 99 | huff >a.huff; ln -s a.huff latest; huff -qdr --rm .; test -e latest");
+}

@@ -121,15 +121,11 @@ fn a_wrong_base_is_named_and_gives_no_wrong_byte() {
         (open(&old[1..]), ErrorKind::WrongBase, "is shorter"),
         (open(&changed), ErrorKind::WrongBase, "is not the one"),
     ] {
-        let (mut out, mut saved, options) = (Vec::new(), Vec::new(), Options::default().threads(2));
-        for error in [
-            base.decompress(&archive[..], &mut out, &options).unwrap_err(),
-            base.salvage(&archive[..], &mut saved, &options, |_| panic!("no loss")).unwrap_err(),
-        ] {
-            assert_eq!(error.kind(), kind);
-            assert!(error.to_string().contains(cause), "{error}");
-        }
-        assert!(new.starts_with(&out) && new.starts_with(&saved));
+        let mut out = Vec::new();
+        let error = base.decompress(&archive[..], &mut out, &Options::default().threads(2));
+        let error = error.unwrap_err();
+        assert_eq!(error.kind(), kind);
+        assert!(error.to_string().contains(cause) && new.starts_with(&out), "{error}");
     }
     assert!(Base::open(archive).unwrap_err().to_string().contains("needs a base itself"));
 }
@@ -176,6 +172,79 @@ fn salvage_saves_the_other_delta_blocks() {
     assert!(lost.len() == 1 && lost[0].end == 512 << 10, "{lost:?}");
     new[lost[0].start as usize..512 << 10].fill(0);
     assert!(out == new);
+}
+
+#[test]
+fn salvage_saves_each_block_whose_part_of_the_base_is_sound() {
+    const CHUNK: usize = 512 << 10;
+    // The runs make small blocks, so that a page of the compressed base holds several.
+    let mut old = samples::noise(4 * CHUNK);
+    old[CHUNK / 4..CHUNK / 2].fill(7);
+    let new = &old[CHUNK / 2..];
+    let archive = pack(&open(&old), new, 1);
+    let flipped = |mut bytes: Vec<u8>| {
+        bytes[CHUNK / 2 + 9999] ^= 1;
+        bytes
+    };
+    let mut beside = compress(&old, 1);
+    beside[99] ^= 1;
+    for (base, expected) in [
+        (flipped(old.clone()), Some(0..CHUNK)),
+        (flipped(compress(&old, 1)), Some(0..CHUNK)),
+        (old[..old.len() - 1].to_vec(), Some(3 * CHUNK..new.len())),
+        (beside, None),
+    ] {
+        let (mut out, mut lost) = (Vec::new(), Vec::new());
+        let on_lost =
+            |range: std::ops::Range<u64>| lost.push(range.start as usize..range.end as usize);
+        let is_damaged = open(&base).salvage(&archive[..], &mut out, &Options::default(), on_lost);
+        assert_eq!((is_damaged.unwrap(), &lost[..]), (expected.is_some(), expected.as_slice()));
+        let mut saved = new.to_vec();
+        saved[expected.unwrap_or_default()].fill(0);
+        assert!(out == saved);
+    }
+    for (base, kind) in
+        [(Base::default(), ErrorKind::MissingBase), (open(new), ErrorKind::WrongBase)]
+    {
+        let error =
+            base.salvage(&archive[..], io::sink(), &Options::default(), |_| panic!("no loss"));
+        assert_eq!(error.unwrap_err().kind(), kind);
+    }
+}
+
+#[test]
+fn a_base_that_saves_next_to_nothing_is_not_needed() {
+    let (weights, shared) = (samples::weights(4 << 20, 2), samples::noise(100_000));
+    let base = open(&shared);
+    for level in [1, 2] {
+        // At the end, the shared part is a whole chunk.
+        for (at, len) in [(0, 4096), (5 << 20, 30_000), (8 << 20, 4096)] {
+            let new = [&weights[..at], &shared[..len], &weights[at..]].concat();
+            assert!(pack(&base, &new, level) == compress(&new, level), "{level} {at}");
+        }
+        // Only a look at all of the input shows that these do not go on as they start.
+        let options = Options::default().level(level);
+        for (len, is_needed) in [(weights.len(), false), (1 << 20, true)] {
+            let new = [&shared, &weights[..len]].concat();
+            let mut input = Cursor::new(&new);
+            let archive = pack(&base.if_worthwhile(&mut input, &options).unwrap(), &new, level);
+            assert_eq!((crate::decompress(&archive).is_err(), input.position()), (is_needed, 0));
+        }
+    }
+}
+
+#[test]
+fn a_base_that_helps_only_late_or_in_a_sparse_file_is_used() {
+    let noise = samples::noise(40 << 20);
+    let (fresh, old) = noise.split_at(36 << 20);
+    let late = [fresh, old].concat();
+    let mut sparse = vec![0; 64 << 20];
+    sparse[5 << 20..][..9999].copy_from_slice(&old[..9999]);
+    for (new, most) in [(late, 0.92), (sparse, 0.5)] {
+        let base = open(old).if_worthwhile(Cursor::new(&new), &Options::default()).unwrap();
+        let share = pack(&base, &new, 1).len() as f64 / compress(&new, 1).len() as f64;
+        assert!(share < most, "{share}");
+    }
 }
 
 /// A name, an original and a level.

@@ -163,7 +163,7 @@ impl<'a> Batch<'a> {
                     files.push(file);
                     with_file.push(conversion);
                 }
-                None => self.report(conversion.conclude(None)),
+                None => self.report(conversion.conclude(None, &self.protected)),
             }
         }
         let threads = io::threads_for_waiting(self.threads);
@@ -173,7 +173,7 @@ impl<'a> Batch<'a> {
         let sources: Vec<&Input> = with_file.iter().map(Conversion::input).collect();
         let outcomes = io::commit_together(files, &sources, durability, &mut self.protected);
         for (conversion, outcome) in with_file.iter().zip(outcomes) {
-            self.report(outcome.and_then(|outcome| conversion.conclude(Some(outcome))));
+            self.report(outcome.and_then(|it| conversion.conclude(Some(it), &self.protected)));
         }
         if self.args.rm {
             // A removed file's space is freed when it is closed, and that can wait for the disk too.

@@ -1,6 +1,6 @@
 //! Compressing, decompressing or testing one file.
 
-use std::io::Write;
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Instant;
 
@@ -47,6 +47,8 @@ pub(super) struct Conversion<'a> {
     /// What happened to the input while it was read.
     change: Option<Change>,
     written: u64,
+    /// What would have been written without the base, if `-v` asks for that.
+    written_without_base: Option<u64>,
     seconds: f64,
 }
 
@@ -82,6 +84,7 @@ impl<'a> Conversion<'a> {
             is_damaged: false,
             change: None,
             written: 0,
+            written_without_base: None,
             seconds: 0.0,
         };
         conversion.task = conversion.choose_task()?;
@@ -103,11 +106,18 @@ impl<'a> Conversion<'a> {
     /// `wanted`, or fewer if a cap on memory leaves too little for so many threads.
     pub fn threads_within_memory(&self, wanted: usize) -> usize {
         let memory = match self.task {
+            Task::Compress { level } if self.compares_with_no_base() => {
+                2 * memory_per_thread(level)
+            }
             Task::Compress { level } => memory_per_thread(level),
             Task::EncodeHuf => memory_per_thread(1),
             _ => unpack::MEMORY_PER_THREAD,
         };
         threads_within_memory(wanted, memory, &self.input)
+    }
+
+    fn compares_with_no_base(&self) -> bool {
+        self.args.verbose && self.base.file.is_some()
     }
 
     fn choose_task(&mut self) -> Result<Task> {
@@ -188,10 +198,11 @@ impl<'a> Conversion<'a> {
             Direction::Compress { .. } | Direction::Huf => Content::Binary,
             Direction::Decompress => Content::Unknown,
         };
+        let inputs: Vec<&Input> = [&self.input].into_iter().chain(&self.base.file).collect();
         let policy = Policy {
             replace: if args.force { Replace::Anything } else { Replace::Nothing },
             content: content.unless(args.force),
-            inputs: &[&self.input],
+            inputs: &inputs,
             protected: Some(protected),
             copies_source: true,
             follows_link: args.output.is_some(),
@@ -215,13 +226,17 @@ impl<'a> Conversion<'a> {
         let start = Instant::now();
         let args = self.args;
         let threads = self.threads_within_memory(wanted_threads);
+        let compares = self.compares_with_no_base();
         let input = &mut self.input;
         let base = &self.base.contents;
         let mut counter = Counter { output: self.output.as_mut(), written: 0 };
         let course_threads = ThreadArgs { threads };
         match self.task {
             Task::Compress { level } => {
-                compress(input, base, &mut counter, level, threads)?;
+                let options = huff::Options::default().level(level).threads(threads);
+                let base = self.base.for_input(input, &options)?;
+                self.written_without_base =
+                    compress(input, &base, &mut counter, &options, compares)?;
                 self.base.check_unchanged()?;
             }
             Task::EncodeHuf => encode_huf(input, &mut counter, threads)?,
@@ -267,12 +282,12 @@ impl<'a> Conversion<'a> {
 
     /// Removes the input for `--rm`, and says what there is to say. `outcome` is that of the file
     /// from [`Self::complete_output`].
-    pub fn conclude(&self, outcome: Option<Outcome>) -> Result<()> {
+    pub fn conclude(&self, outcome: Option<Outcome>, protected: &Protected) -> Result<()> {
         self.args.warn(&self.warnings);
         if let Some(outcome) = outcome {
             self.args.warn(&outcome.warnings);
             if self.args.rm {
-                self.remove_input(outcome.not_synced)?;
+                self.remove_input(outcome.not_synced, protected)?;
             } else if let Some(reason) = outcome.not_synced {
                 bail!(reason);
             }
@@ -284,7 +299,13 @@ impl<'a> Conversion<'a> {
         if self.args.verbose {
             self.report_sizes();
         }
-        ensure!(!self.is_damaged, "{}: damaged; any loss is listed above", self.input.name);
+        let or_base =
+            if self.base.file.is_some() { ", or its base is damaged or wrong" } else { "" };
+        ensure!(
+            !self.is_damaged,
+            "{}: damaged{or_base}; any loss is listed above",
+            self.input.name
+        );
         Ok(())
     }
 
@@ -294,25 +315,26 @@ impl<'a> Conversion<'a> {
     }
 
     /// Removes the input only if the output is sure to hold all of it.
-    fn remove_input(&self, not_synced: Option<String>) -> Result<()> {
+    fn remove_input(&self, not_synced: Option<String>, protected: &Protected) -> Result<()> {
         let name = &self.input.name;
         // What a warning is about may not be in the output.
         ensure!(self.warnings.is_empty(), "{name}: kept, because of a warning about its contents");
         if let Some(reason) = not_synced {
             bail!("{name}: kept, because {reason}");
         }
-        if self.base.is(&self.input) {
-            self.args.warn(&[format!("{name}: warning: kept, because it is the base")]);
-            return Ok(());
-        }
-        // Removing a link would free nothing, and take away what may be the file's only good name.
-        if !self.args.force && self.input.path.as_deref().is_some_and(Path::is_symlink) {
-            self.args.warn(&[format!(
-                "{name}: warning: kept, because it is a symbolic link; -f removes the link"
-            )]);
-            return Ok(());
-        }
-        self.input.remove()
+        let path = self.input.path.as_deref();
+        let reason = if self.base.is(&self.input) {
+            "it is the base".into()
+        } else if !self.args.force && path.is_some_and(Path::is_symlink) {
+            // Removing a link would free nothing, and take away what may be the file's only good name.
+            "it is a symbolic link; -f removes the link".into()
+        } else if let Some(link) = path.and_then(|path| protected.link_to(path)) {
+            format!("the link {} leads to it", message::name(link))
+        } else {
+            return self.input.remove();
+        };
+        self.args.warn(&[format!("{name}: warning: kept, because {reason}")]);
+        Ok(())
     }
 
     /// A log that grows leaves a true prefix of itself, so that is only a warning. After any other
@@ -345,21 +367,48 @@ impl<'a> Conversion<'a> {
             "{}: {read} -> {written} bytes, ratio {ratio}, {seconds:.3} s, {rate:.1} MB/s",
             self.input.name
         ));
+        if let Some(without) = self.written_without_base {
+            let saving = match without.saturating_sub(written) {
+                0 => "nothing".into(),
+                saved => {
+                    format!("{saved} of {without} bytes, {}", message::percent(saved, without))
+                }
+            };
+            message::note(&format!("{}: the base saved {saving}", self.input.name));
+        }
     }
 }
 
+/// If it `compares`, it also compresses without the base, and returns the length of that archive.
 fn compress(
     input: &mut Input,
     base: &huff::Base,
     output: impl Write + Send,
-    level: u32,
-    threads: usize,
-) -> Result<()> {
-    let options = huff::Options::default().level(level).threads(threads);
+    options: &huff::Options,
+    compares: bool,
+) -> Result<Option<u64>> {
     let output = input.cancelled_by(output);
-    let compressed = base.compress(&mut *input, output, &options);
+    let nowhere = Counter { output: None, written: 0 };
+    let mut copy = compares.then(|| huff::Encoder::with_threads(nowhere, options));
+    let compressed = base.compress(Tee { input, copy: copy.as_mut() }, output, options);
     compressed.map_err(|error| message::explain(&input.name, error))?;
-    Ok(())
+    Ok(copy.map(huff::Encoder::finish).transpose()?.map(|counter| counter.written))
+}
+
+/// A reader that also writes all that it gives to `copy`.
+struct Tee<'a, W> {
+    input: &'a mut Input,
+    copy: Option<W>,
+}
+
+impl<W: Write> Read for Tee<'_, W> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(buffer)?;
+        if let Some(copy) = &mut self.copy {
+            copy.write_all(&buffer[..len])?;
+        }
+        Ok(len)
+    }
 }
 
 fn encode_huf(input: &mut Input, output: impl Write + Send, threads: usize) -> Result<()> {

@@ -124,7 +124,7 @@ struct Shared {
     keep: bool,
     /// Remove the input once the output is on the disk
     ///
-    /// An input that has changed meanwhile is kept.
+    /// An input is kept if it has changed meanwhile, or if a link among the inputs leads to it.
     #[arg(long, help_heading = "Input")]
     rm: bool,
     /// Wait until each output is on the disk, as --rm does
@@ -153,7 +153,8 @@ struct Shared {
     /// Only what differs from the file OLD
     ///
     /// For a fine-tune, a checkpoint or a new version. Decompressing needs the same OLD, which may
-    /// be a plain file or an archive of it. Also --patch-from.
+    /// be a plain file or an archive of it. An OLD that saves next to nothing is not used. Also
+    /// --patch-from.
     #[arg(long, value_name = "OLD", alias = "patch-from", help_heading = "Input")]
     base: Option<PathBuf>,
     /// Check archives, and write nothing
@@ -191,6 +192,8 @@ struct Shared {
     #[arg(short, long, alias = "silent", overrides_with = "verbose", help_heading = "Messages")]
     quiet: bool,
     /// Report sizes, ratio, time and rate
+    ///
+    /// With --base, it compresses without that too, and says what the base saved.
     #[arg(short, long, help_heading = "Messages")]
     verbose: bool,
     #[command(flatten)]
@@ -260,8 +263,11 @@ impl Shared {
         self.check_usage(direction)?;
         let suffix = self.suffix.as_deref();
         let paths = self.files.iter().map(|path| direction.input_path(path, suffix));
-        let Inputs { files, mut protected, warnings } =
-            Inputs::find(paths, self.recursive, |path| direction.suits(path, suffix));
+        let mut inputs = Inputs::find(paths, self.recursive, |path| direction.suits(path, suffix));
+        if self.rm && !(self.stdout || self.test || self.list) {
+            inputs.skip_link_targets();
+        }
+        let Inputs { files, mut protected, warnings } = inputs;
         self.warn(&warnings);
         if let Some(path) = &self.base {
             protected.add_input(path);
@@ -273,7 +279,8 @@ impl Shared {
         if self.list {
             return self.list(files);
         }
-        let base = self.base.as_deref().map(BaseInput::open).transpose()?.unwrap_or_default();
+        let base = self.base.as_deref().map(|path| BaseInput::open(path, self.salvage));
+        let base = base.transpose()?.unwrap_or_default();
         Ok(Batch::new(self, &base, direction, protected)?.run(files))
     }
 

@@ -52,9 +52,29 @@ impl Inputs {
         inputs
     }
 
+    /// Leaves out the files that `-r` has found and `--rm` would have to keep. Their archives would
+    /// only take more space, and be in the way of the next run.
+    pub fn skip_link_targets(&mut self) {
+        self.files.retain(|found| {
+            let Ok(Found { path, is_from_folder: true, .. }) = found else {
+                return true;
+            };
+            let link = self.protected.link_to(path);
+            if let Some(link) = link {
+                let (name, link) = (message::name(path), message::name(link));
+                self.warnings
+                    .push(format!("{name}: warning: kept, because the link {link} leads to it"));
+            }
+            link.is_none()
+        });
+    }
+
     fn add_file(&mut self, path: PathBuf, is_from_folder: bool) {
         let is_repeat = self.protected.add_input(&path);
         let metadata = path.symlink_metadata().ok().filter(|_| !io::is_standard_stream(&path));
+        if metadata.as_ref().is_some_and(Metadata::is_symlink) {
+            self.protected.add_link(&path);
+        }
         let len = metadata.filter(Metadata::is_file).map(|metadata| metadata.len());
         self.files.push(Ok(Found { path, len, is_repeat, is_from_folder }));
     }
@@ -69,10 +89,11 @@ impl Inputs {
                         self.add_file(path, true);
                     }
                 }
-                Ok(entry) => {
-                    let is_link = entry.depth() > 0 && entry.path_is_symlink();
-                    links += usize::from(is_link && (suits(entry.path()) || entry.path().is_dir()));
+                Ok(entry) if entry.depth() > 0 && entry.path_is_symlink() => {
+                    self.protected.add_link(entry.path());
+                    links += usize::from(suits(entry.path()) || entry.path().is_dir());
                 }
+                Ok(_) => {}
                 Err(error) => self.files.push(Err(explain(error, folder))),
             }
         }

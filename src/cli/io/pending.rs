@@ -72,11 +72,9 @@ impl Pending {
             Replace::Anything => {}
         }
 
-        let source = policy.inputs.first();
-        let copied = source.filter(|source| policy.copies_source && source.is_named_file());
-        let source_access = source.map(|source| source.access()).transpose()?.flatten();
-        let replaced_access = exists.then(|| Access::at(path)).transpose()?;
-        let permissions = Permissions::choose(source_access, copied.is_some(), replaced_access);
+        let copied = policy.inputs.first().filter(|it| policy.copies_source && it.is_named_file());
+        let replaced = exists.then(|| Access::at(path)).transpose()?;
+        let permissions = Permissions::choose(policy.inputs, copied.is_some(), replaced)?;
 
         // A link that is followed stays, and its target is replaced.
         let followed = if policy.follows_link { paths::link_chain(path).last() } else { None };
@@ -109,8 +107,8 @@ impl Pending {
         {
             outcome.warnings.push(format!("{name}: warning: cannot set its time: {error}"));
         }
-        if let Some(Permissions { model, ceiling }) = &self.permissions
-            && let Err(error) = model.apply(ceiling.as_ref(), &file)
+        if let Some(Permissions { model, ceilings }) = &self.permissions
+            && let Err(error) = model.apply(ceilings, &file)
         {
             outcome.warnings.push(format!("{name}: warning: cannot set its permissions: {error}"));
         }
@@ -177,27 +175,37 @@ fn explain_creation(error: io::Error) -> anyhow::Error {
     }
 }
 
-/// An output takes the permissions of `model`, but gives nobody more than `ceiling` does.
+/// An output takes the permissions of `model`, but gives nobody more than any of the `ceilings` does.
 struct Permissions {
     model: Access,
-    ceiling: Option<Access>,
+    ceilings: Vec<Access>,
 }
 
 impl Permissions {
-    /// Of the source and the replaced file, one is the model and the other the ceiling. So an
-    /// output never shows anyone what either would have hidden.
+    /// The source or the replaced file is the model. The other one is a ceiling, and so is any further
+    /// input, such as a base. So an output never shows anyone what one of them would have hidden.
     fn choose(
-        source: Option<Access>,
+        inputs: &[&Input],
         copies_source: bool,
         replaced: Option<Access>,
-    ) -> Option<Self> {
-        if copies_source {
-            return source.map(|model| Self { model, ceiling: replaced });
+    ) -> io::Result<Option<Self>> {
+        let mut inputs = inputs.iter().map(|input| input.access());
+        let source = inputs.next().transpose()?.flatten();
+        let (mut model, ceiling) = if copies_source {
+            (source, replaced)
+        } else {
+            (replaced, source.filter(|source| !source.is_public()))
+        };
+        let mut ceilings = Vec::from_iter(ceiling);
+        for input in inputs {
+            if let Some(private) = input?.filter(|input| !input.is_public()) {
+                if let Some(model) = &mut model {
+                    model.disown_unless_owner_of(&private);
+                }
+                ceilings.push(private);
+            }
         }
-        let ceiling = source.filter(|source| !source.is_public());
-        if replaced.is_none() && ceiling.is_none() {
-            return None;
-        }
-        Some(Self { model: replaced.unwrap_or_else(Access::of_new_file), ceiling })
+        let has_say = model.is_some() || !ceilings.is_empty();
+        Ok(has_say.then(|| Self { model: model.unwrap_or_else(Access::of_new_file), ceilings }))
     }
 }

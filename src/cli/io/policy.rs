@@ -14,7 +14,7 @@ const IS_INPUT: &str = "the output is the same file as the input";
 pub struct Policy<'a> {
     pub replace: Replace,
     pub content: Content,
-    /// The open files that the output must not be. The first is its source.
+    /// The open files that the output is made from, and must not be. The first is its source.
     pub inputs: &'a [&'a Input],
     /// Further files that it must not be.
     pub protected: Option<&'a Protected>,
@@ -74,7 +74,11 @@ impl Content {
 
 /// All inputs of a command that takes many, and the outputs that it has written so far.
 #[derive(Default)]
-pub struct Protected(HashMap<FileId, Role>);
+pub struct Protected {
+    roles: HashMap<FileId, Role>,
+    /// The files that links among the inputs lead to, with one such link for each.
+    link_targets: HashMap<FileId, PathBuf>,
+}
 
 enum Role {
     Input(PathBuf),
@@ -92,17 +96,32 @@ impl Protected {
         };
         match status {
             Ok(Status { id: Some(id), .. }) => {
-                self.0.insert(id, Role::Input(path.into())).is_some()
+                self.roles.insert(id, Role::Input(path.into())).is_some()
             }
             _ => false,
         }
+    }
+
+    /// Notes the file that a symbolic link leads to, through any further links.
+    pub fn add_link(&mut self, link: &Path) {
+        if let Ok(Status { id: Some(id), .. }) = system::status_at(link) {
+            self.link_targets.entry(id).or_insert_with(|| link.into());
+        }
+    }
+
+    /// A link that would dangle if `path` were removed.
+    pub fn link_to(&self, path: &Path) -> Option<&Path> {
+        if self.link_targets.is_empty() || path.is_symlink() {
+            return None;
+        }
+        self.link_targets.get(&system::status_at(path).ok()?.id?).map(PathBuf::as_path)
     }
 
     /// Adds an output, so that another input's does not replace it, as those of `a.huff` and
     /// `a.HUFF` would.
     pub fn add_output(&mut self, output: Option<FileId>, source: &Input) {
         if let Some(id) = output {
-            self.0.insert(id, Role::Output { source: source.id() });
+            self.roles.insert(id, Role::Output { source: source.id() });
         }
     }
 
@@ -115,7 +134,7 @@ impl Protected {
     }
 
     pub(super) fn check(&self, output: FileId, its_source: Option<FileId>) -> Result<()> {
-        match self.0.get(&output) {
+        match self.roles.get(&output) {
             Some(Role::Input(path)) => bail!("{IS_INPUT} {}", super::input::name(path)),
             Some(Role::Output { source }) if *source != its_source => {
                 bail!("is already the output of another input")

@@ -4,7 +4,7 @@ use std::io::{self, Read, Write};
 
 use super::chunk::{self, ChunkEncoder, DeltaEncoder};
 use crate::error::{Error, Result};
-use crate::native::frame::FrameWriter;
+use crate::native::frame::{BASE_RECORD_LEN, FrameWriter};
 use crate::native::options::Settings;
 use crate::support::buffer::{self, AlignedBuffer};
 use crate::support::streams;
@@ -79,11 +79,23 @@ impl ChunkBuffers {
         self.failure = encoded.err();
     }
 
+    /// The length of the blocks, and what it would be without the base.
+    pub fn lens(&mut self) -> Result<(usize, usize)> {
+        let lens = (self.blocks_len, self.against_base.ordinary_len.unwrap_or(self.blocks_len));
+        self.failure.take().map_or(Ok(lens), Err)
+    }
+
     /// Gives the blocks to the frame. If the base could not be read, that is the frame's end.
     pub fn write_to(&mut self, frame: &mut FrameWriter<impl Write>) -> io::Result<()> {
         if let Some(failure) = self.failure.take() {
             frame.abandon();
             return Err(failure.into());
+        }
+        if let Some(ordinary_len) = self.against_base.ordinary_len.take()
+            && !frame.admits_base(ordinary_len - self.blocks_len - BASE_RECORD_LEN, ordinary_len)
+        {
+            std::mem::swap(&mut self.blocks, &mut self.against_base.ordinary_blocks);
+            self.blocks_len = ordinary_len;
         }
         frame.write_blocks(&self.blocks[..self.blocks_len])
     }

@@ -24,6 +24,8 @@ pub(in crate::native) struct Framer {
     /// The length of the base, if there is one, and whether a block has used it.
     base_len: Option<u64>,
     needs_base: bool,
+    /// What the base could have saved, while no block has used it.
+    savings_forgone: u64,
 }
 
 impl Framer {
@@ -156,6 +158,18 @@ impl<W: Write> FrameWriter<W> {
             Stage::Ending => Err(io::Error::other("the frame is finished")),
             Stage::Failed => Err(failed_earlier()),
         }
+    }
+
+    /// Whether the next chunk should use the base, which saves `saved` of its `ordinary_len` bytes.
+    ///
+    /// An archive that needs a base is lost with it. So the first use has to wait until the savings
+    /// come to a fair share of the frame so far. Any further one is free.
+    pub fn admits_base(&mut self, saved: usize, ordinary_len: usize) -> bool {
+        const LEAST_SHARE: u64 = 50;
+        let framer = &mut self.framer;
+        framer.savings_forgone += saved as u64;
+        framer.needs_base
+            || framer.savings_forgone > (framer.len + ordinary_len as u64) / LEAST_SHARE
     }
 
     /// Takes the blocks of a chunk: all of them, or none.

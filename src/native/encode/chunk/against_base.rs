@@ -17,7 +17,10 @@ use crate::support::buffer;
 pub(in crate::native) struct DeltaEncoder {
     reader: BaseReader,
     delta: delta::Encoder,
-    ordinary_blocks: Vec<u8>,
+    /// The latest chunk without the base.
+    pub ordinary_blocks: Vec<u8>,
+    /// Their length, if they were tried and the base has won.
+    pub ordinary_len: Option<usize>,
 }
 
 /// A chunk on its way into blocks.
@@ -45,6 +48,7 @@ impl DeltaEncoder {
         blocks: &mut Vec<u8>,
     ) -> Result<usize> {
         let simd = options.simd;
+        self.ordinary_len = None;
         let stretches = Search { simd, base, reader: &mut self.reader, chunk }.run(position)?;
         // Each stretch makes one more block of its own, and cuts another in two.
         let out = buffer::scratch(
@@ -60,8 +64,10 @@ impl DeltaEncoder {
         let has_delta = work.written > 0;
         work.write_ordinary(chunk.len());
         let len = work.writer.len();
+        // A short chunk is always tried both ways, so that the frame can weigh what little it saves.
+        let is_long = chunk.len() >= SMALL_CHUNK;
         // Floats have a delta block only where a sample has shown that it wins.
-        if !has_delta || work.floats >= chunk.len() / 8 * 7 {
+        if !has_delta || (is_long && work.floats >= chunk.len() / 8 * 7) {
             return Ok(len);
         }
 
@@ -70,11 +76,15 @@ impl DeltaEncoder {
         let other = buffer::scratch(&mut self.ordinary_blocks, buffer_len(chunk.len()));
         // The slow levels are spared where the base wins by far.
         let quick = Options { level: Level::numbered(2), ..*options };
-        if options.level.is_slow() && 4 * len < ordinary.encode(&quick, chunk, position, other) {
+        if is_long
+            && options.level.is_slow()
+            && 4 * len < ordinary.encode(&quick, chunk, position, other)
+        {
             return Ok(len);
         }
         let other_len = ordinary.encode(options, chunk, position, other);
         if len + BASE_RECORD_LEN < other_len {
+            self.ordinary_len = Some(other_len);
             return Ok(len);
         }
         std::mem::swap(blocks, &mut self.ordinary_blocks);

@@ -59,9 +59,14 @@ impl Access {
         self.mode & 0o600
     }
 
-    /// Gives `file` this owner, group, mode and ACL, but nobody more than `ceiling` does. Where
-    /// the system refuses a step, the file stays more closed, and that is no error.
-    pub fn apply(&self, ceiling: Option<&Self>, file: &File) -> io::Result<()> {
+    /// Keeps an output from being given to this owner, unless `private` is theirs too.
+    pub fn disown_unless_owner_of(&mut self, private: &Self) {
+        self.owner.take_if(|owner| Some(*owner) != private.owner);
+    }
+
+    /// Gives `file` this owner, group, mode and ACL, but nobody more than any of the `ceilings`
+    /// does. Where the system refuses a step, the file stays more closed, and that is no error.
+    pub fn apply(&self, ceilings: &[Self], file: &File) -> io::Result<()> {
         let created = file.metadata()?;
         let mut group = created.gid();
         if let Some(wanted) = self.group
@@ -71,9 +76,9 @@ impl Access {
             group = wanted;
         }
 
-        if !self.copy_acl(ceiling, group, file) {
+        if !self.copy_acl(ceilings, group, file) {
             let mut mode = self.mode_in_group(group);
-            if let Some(ceiling) = ceiling {
+            for ceiling in ceilings {
                 mode &= OWNER_BITS | ceiling.mode_in_group(group);
             }
             // The file may have inherited its folder's default ACL, which a mode would switch on.
@@ -91,13 +96,13 @@ impl Access {
     }
 
     /// Copies the ACL, which sets the mode too, if there is one and it keeps its meaning.
-    fn copy_acl(&self, ceiling: Option<&Self>, group: u32, file: &File) -> bool {
+    fn copy_acl(&self, ceilings: &[Self], group: u32, file: &File) -> bool {
         let Some(acl) = &self.acl else {
             return false;
         };
-        let is_within_ceiling =
-            ceiling.is_none_or(|ceiling| ceiling.acl == self.acl && ceiling.group == self.group);
-        self.group == Some(group) && is_within_ceiling && acl.write_to(file).is_ok()
+        let is_within_ceilings =
+            ceilings.iter().all(|ceiling| ceiling.acl == self.acl && ceiling.group == self.group);
+        self.group == Some(group) && is_within_ceilings && acl.write_to(file).is_ok()
     }
 
     /// The mode for a file of `group`. In another group than the original's, anyone may have moved

@@ -27,8 +27,11 @@ impl Access {
         true
     }
 
+    /// An output always belongs to whoever runs huff.
+    pub fn disown_unless_owner_of(&mut self, _private: &Self) {}
+
     /// The attribute keeps nobody from reading, so a ceiling has no say.
-    pub fn apply(&self, _ceiling: Option<&Self>, file: &File) -> io::Result<()> {
+    pub fn apply(&self, _ceilings: &[Self], file: &File) -> io::Result<()> {
         if !self.is_read_only {
             return Ok(());
         }
