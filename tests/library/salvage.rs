@@ -305,6 +305,9 @@ fn a_gap_in_a_joined_archive_may_hide_the_end_of_a_frame() {
     // The second frame goes on at a later position than the first has reached.
     archive[9000..2 * CHUNK + 9000].fill(0);
     assert!(salvage(&archive, &original).bytes.ends_with(&original[3 * CHUNK..]));
+    // The same, where the frame that shows the archive to be a joined one comes first.
+    let archive = [&frames[2], &archive[..archive.len() - frames[2].len()]].concat();
+    salvage(&archive, &[&original[6 * CHUNK..], &original[..6 * CHUNK]].concat());
 }
 
 #[test]
@@ -357,6 +360,19 @@ fn many_repeated_blocks_take_linear_time() {
         assert!(start.elapsed() < Duration::from_secs(60));
         assert!(salvaged.is_damaged && salvaged.bytes.starts_with(&original));
     }
+}
+
+#[test]
+fn noise_whose_checksum_fits_by_chance_is_no_block() {
+    let original = samples::noise(4 * CHUNK);
+    let mut archive = compress(&original, 1);
+    archive[..SECTOR].fill(0);
+    // Its body would reach over the next block's header.
+    let fields = [&[6][..], &three(2 * CHUNK), &three(CHUNK + 1000)].concat();
+    let body = &archive[SECTOR + 11..][..CHUNK + 1000];
+    let checksum = crc32(&[&(8_u64 << 20).to_le_bytes(), &fields[..], body].concat());
+    archive[SECTOR..][..11].copy_from_slice(&[&fields[..], &checksum.to_le_bytes()].concat());
+    assert_eq!(salvage(&archive, &original).lost, [Range { start: 0, end: CHUNK as u64 }]);
 }
 
 /// Two runs of 16 KiB from `position` on, and an end marker.

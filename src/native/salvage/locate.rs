@@ -6,13 +6,16 @@
 //! and 540,672 confirm each other if the first block's size is 16,384.
 //!
 //! A block with damage on both sides has no such witness. It counts only at one of the few thousand
-//! likely positions, where a damaged block lands about once in a million times.
+//! likely positions. Each megabyte of noise has a plausible header that lands on one about once in
+//! seventy times, so the block must also decode.
 
 use super::chain::Point;
 use super::lookahead::Lookahead;
 use super::residue;
 use crate::native::block::BlockKind;
-use crate::native::frame::{Header, stated_size};
+use crate::native::decode::BlockDecoder;
+use crate::native::frame::{HEADER_LEN, Header, stated_size};
+use crate::native::options::Settings;
 
 /// huff cuts blocks at multiples of this, unless an `Encoder` is flushed or has a base.
 const USUAL_CUT: u64 = 16 << 10;
@@ -23,6 +26,8 @@ const HIGH_HALVES: usize = 64;
 const NEAR: u64 = 64 << 20;
 /// How many bytes of the original each skipped byte may explain.
 const USUAL_EXPANSION: u64 = 16;
+/// Bounds the time that forged blocks without a witness take.
+const MOST_FAILED_DECODINGS: usize = 64;
 
 pub fn is_usual(position: u64) -> bool {
     position.is_multiple_of(USUAL_CUT)
@@ -33,6 +38,7 @@ pub struct Locator {
     damage: Point,
     /// What the high half of that position, and each next one, adds to a residue.
     high_residues: [u32; HIGH_HALVES],
+    failed_decodings: usize,
 }
 
 impl Locator {
@@ -40,12 +46,16 @@ impl Locator {
         let high = (damage.position >> 32) as u32;
         let high_residues =
             std::array::from_fn(|ahead| residue::of_high_half(high.wrapping_add(ahead as u32)));
-        Self { damage, high_residues }
+        Self { damage, high_residues, failed_decodings: 0 }
     }
 
     /// The block's position, if the block is sound. A position before that of the damage means that
     /// the block is a repeat, or is in another frame.
-    pub fn locate(&self, ahead: &mut Lookahead<'_>, header: &Header) -> Option<u64> {
+    pub fn locate(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> Option<u64> {
+        // A run of one byte, such as `03 03 03 ...`, would cost a trial at every offset.
+        if header.checksum == u32::from_le_bytes([header.kind; 4]) {
+            return None;
+        }
         let residue = ahead.residue(header)?;
         let skipped = header.offset - self.damage.offset;
         let near = self.damage.position + NEAR + skipped.saturating_mul(USUAL_EXPANSION);
@@ -60,8 +70,20 @@ impl Locator {
         if witnessed.is_some() || header.kind == BlockKind::Run as u8 {
             return witnessed;
         }
-        let mut positions = self.positions_ahead(residue).take_while(|&position| position <= near);
-        positions.find(|&position| position == self.damage.position || is_usual(position))
+        let is_likely = |&position: &u64| position == self.damage.position || is_usual(position);
+        let position =
+            self.positions_ahead(residue).take_while(|&it| it <= near).find(is_likely)?;
+        (header.is_record() || self.decodes(ahead, header)).then_some(position)
+    }
+
+    fn decodes(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> bool {
+        let body = ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
+        // Describing a block decodes it, as far as that needs no base.
+        let describe = |body| BlockDecoder::default().describe(&Settings::default(), header, body);
+        let decodes = self.failed_decodings < MOST_FAILED_DECODINGS
+            && body.is_some_and(|body| describe(body).is_ok());
+        self.failed_decodings += usize::from(!decodes);
+        decodes
     }
 
     /// The positions from the damage on that have this residue, in ascending order.

@@ -83,6 +83,7 @@ pub(super) fn salvage_stream(
         frame: Frame::default(),
         finds: VecDeque::new(),
         first_blind_gap: None,
+        is_joined: false,
         is_damaged: false,
         holds_archives: false,
         base_error: None,
@@ -90,6 +91,10 @@ pub(super) fn salvage_stream(
         decoder: BlockDecoder::for_salvage(),
     };
     let outcome = salvager.run();
+    // In an archive of several frames, such a gap may hide the end of one.
+    if let Some(gap) = salvager.first_blind_gap.filter(|_| salvager.is_joined) {
+        salvager.doubt_from(gap);
+    }
     // A base that nothing fits is another file, and the right one would lose nothing.
     if let Some(error) = salvager.base_error.filter(|_| salvager.output.is_all_lost()) {
         return Err(error);
@@ -109,6 +114,7 @@ struct Salvager<'a> {
     finds: VecDeque<Find>,
     /// Where the output first has a gap whose headers are lost.
     first_blind_gap: Option<u64>,
+    is_joined: bool,
     is_damaged: bool,
     /// Whether the original has shown the signature of an archive.
     holds_archives: bool,
@@ -151,6 +157,7 @@ impl Salvager<'_> {
     fn start_frame(&mut self) -> Result<Expecting> {
         let offset = self.point.offset;
         let version = self.ahead.version(offset);
+        self.is_joined |= offset > 0;
         self.frame = Frame { start: self.output.len(), totals: Some(Totals::default()), version };
         self.point.position = 0;
         let first = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
@@ -163,10 +170,6 @@ impl Salvager<'_> {
                 }
                 return self.resume();
             }
-        }
-        // The archive is a joined one, so an earlier gap may have hidden the end of a frame.
-        if let Some(gap) = self.first_blind_gap {
-            self.doubt_from(gap);
         }
         self.point = first;
         Ok(Expecting::Block)

@@ -51,7 +51,8 @@ impl Damage {
     pub fn may_end_frame_before(&self, next: Point) -> bool {
         // Without a flush or a base, only a frame's last block ends at an unusual position.
         let end = self.end();
-        let had_ended = !is_usual(end.position) && is_usual(next.position);
+        let has_usual_cuts = is_usual(self.point.position) || is_usual(next.position);
+        let had_ended = has_usual_cuts && !is_usual(end.position) && next.position != end.position;
         // If the next block follows at once, the size in the header may be the damage.
         let is_beyond = next.offset > end.offset;
         self.is_in_other_frame(next) || (is_beyond && (had_ended || next.position < end.position))
@@ -89,7 +90,7 @@ enum Ending {
 /// The chains to go on with, in order. There are none if the input ends first. `holds_archives` says
 /// that the original is known to have nested ones.
 pub fn after(ahead: &mut Lookahead<'_>, damage: Damage, holds_archives: bool) -> Vec<Find> {
-    let locator = Locator::new(damage.point);
+    let mut locator = Locator::new(damage.point);
     let mut islands: Vec<Island> = Vec::new();
     let mut has_nested = holds_archives;
     let mut offset = damage.point.offset;
@@ -110,7 +111,7 @@ pub fn after(ahead: &mut Lookahead<'_>, damage: Damage, holds_archives: bool) ->
             }
             Some(_) => {}
         }
-        let Some(find) = find_at(ahead, &locator, offset) else {
+        let Some(find) = find_at(ahead, &mut locator, offset) else {
             offset += 1;
             continue;
         };
@@ -146,7 +147,7 @@ pub fn has_signature(bytes: &[u8]) -> bool {
     memchr::memmem::find_iter(bytes, &MAGIC).any(|start| is_signature(start).is_some())
 }
 
-fn find_at(ahead: &mut Lookahead<'_>, locator: &Locator, offset: u64) -> Option<Find> {
+fn find_at(ahead: &mut Lookahead<'_>, locator: &mut Locator, offset: u64) -> Option<Find> {
     if ahead.version(offset).is_some() {
         let start = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
         return Some(Find { offset, start, is_doubtful: false });
