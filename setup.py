@@ -2,14 +2,16 @@
 
 import re
 import sys
+import sysconfig
 from pathlib import Path
 
 from setuptools import setup
 from setuptools_rust import RustBin, RustExtension, Strip
 
 MANIFEST = Path("Cargo.toml").read_text(encoding="utf-8")
-# The module needs buffers, which are in the stable ABI from 3.11 on. Older Pythons get the command.
-HAS_MODULE = sys.version_info >= (3, 11)
+# The module needs buffers, which are in the stable ABI from 3.11 on. Older Pythons get the command
+# alone, and so do free-threaded ones, which lack that ABI.
+HAS_MODULE = sys.version_info >= (3, 11) and not sysconfig.get_config_var("Py_GIL_DISABLED")
 
 
 def strings_of(key: str) -> "list[str]":

@@ -3,30 +3,51 @@
 import ctypes
 import importlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 from ._header import TYPES, malformed
 
 #: A NumPy array or a torch tensor.
 Tensor: TypeAlias = Any
-#: Makes a tensor of a type and a shape that uses the given memory.
-Maker: TypeAlias = Callable[[memoryview, str, tuple[int, ...]], Tensor]
 
 #: A tensor that has to be copied to be saved is copied in pieces of about this size.
 PIECE = 8 << 20
 DTYPE_BY_NAME = {element.name: dtype for dtype, element in TYPES.items()}
 
 
-def maker(framework: str, device: object) -> Maker:
-    if framework in ("np", "numpy"):
-        if device != "cpu":
+class NumPy:
+    def __init__(self, device: object) -> None:
+        if device not in ("cpu", None):
             raise ValueError(f"NumPy has no device {device!r}")
-        return numpy_array
-    if framework in ("pt", "torch", "pytorch"):
-        target = importlib.import_module("torch").device(device)
-        return lambda memory, dtype, shape: torch_tensor(memory, dtype, shape).to(target)
-    raise ValueError(f"framework must be 'np' or 'pt', not {framework!r}")
+
+    def make(self, memory: memoryview, dtype: str, shape: tuple[int, ...], index: Any) -> Tensor:
+        """A tensor that uses the memory, or a contiguous copy of the part that `index` selects."""
+        whole = numpy_array(memory, dtype, shape)
+        part = sys.modules["numpy"].asarray(whole[index])
+        return part if part.flags.c_contiguous and part.size == whole.size else part.copy()
+
+
+class Torch:
+    def __init__(self, device: object) -> None:
+        self._torch = importlib.import_module("torch")
+        self._device = self._torch.device("cpu" if device is None else device)
+
+    def make(self, memory: memoryview, dtype: str, shape: tuple[int, ...], index: Any) -> Tensor:
+        """As in `NumPy`. Only the part goes to the device."""
+        whole = torch_tensor(memory, dtype, shape)
+        part = whole if index is ... else whole[index]
+        if not part.is_contiguous() or part.numel() != whole.numel():
+            part = part.clone(memory_format=self._torch.contiguous_format)
+        return part.to(self._device)
+
+
+def framework_named(name: str, device: object) -> NumPy | Torch:
+    if name in ("np", "numpy"):
+        return NumPy(device)
+    if name in ("pt", "torch", "pytorch"):
+        return Torch(device)
+    raise ValueError(f"framework must be 'np' or 'pt', not {name!r}")
 
 
 def numpy_array(memory: memoryview, dtype: str, shape: tuple[int, ...]) -> Tensor:
@@ -83,6 +104,9 @@ def describe(name: str, tensor: Tensor) -> tuple[str, tuple[int, ...]]:
 
 def pieces(tensor: Tensor) -> Iterator[Any]:
     """Buffers with the tensor's bytes, row by row. Each is valid until the next is taken."""
+    if is_a(tensor, "numpy", "ndarray"):
+        # A row of a `numpy.matrix` is a matrix again, so it could not be cut any smaller.
+        tensor = sys.modules["numpy"].asarray(tensor)
     if tensor.nbytes <= PIECE:
         yield from packed(tensor)
         return

@@ -5,11 +5,13 @@ avoid them. So neighbours share a *slab*: one piece of memory, which one call fi
 """
 
 import collections
+import functools
 import mmap
 from typing import Any, Self
 
 from . import _header, _native
-from ._frameworks import Tensor, maker
+from ._base import OpenBase
+from ._frameworks import Tensor, framework_named
 from ._header import LENGTH_FIELD, TYPES, Entry
 from ._options import (
     PATH_TYPES,
@@ -17,10 +19,9 @@ from ._options import (
     PathOrFile,
     check_file_object,
     checked_threads,
-    opened_base,
     seekable_path,
 )
-from ._source import PIECE, FileSource, fill
+from ._source import PIECE, Archive, FileSource
 
 #: A slab of several tensors has at most so many bytes. It is freed with the last of them.
 SLAB = 64 << 20
@@ -32,10 +33,11 @@ READ_AHEAD_AFTER = 2
 
 
 def load_file(
-    file: PathOrFile,
+    filename: PathOrFile,
     framework: str,
     device: object = "cpu",
     *,
+    backend: str = "mmap",
     threads: int | None = None,
     base: Base = None,
 ) -> dict[str, Tensor]:
@@ -44,34 +46,39 @@ def load_file(
     `framework` is "np" for NumPy or "pt" for torch. `base` is the one that the file was saved
     against. Raises `HuffError` if the archive is cut or damaged, or holds no valid safetensors file.
     """
-    with safe_open(file, framework, device, threads=threads, base=base) as opened:
+    with safe_open(
+        filename, framework, device, backend=backend, threads=threads, base=base
+    ) as opened:
         return opened.get_tensors()
 
 
 class safe_open:
     """Opens a `.safetensors.huff` file, as `safetensors.safe_open` does a plain one.
 
-    `file` is a path, or a binary file object that can seek, which is left open. Only the blocks
+    `filename` is a path, or a binary file object that can seek, which is left open. Only the blocks
     that hold a tensor are read for it. Threads can share the object. So can forked processes, if
-    it was opened by its path.
+    it was opened by its path. `backend` changes nothing: an archive is read in its own way.
     """
 
     def __init__(
         self,
-        file: PathOrFile,
+        filename: PathOrFile,
         framework: str,
         device: object = "cpu",
         *,
+        backend: str = "mmap",
         threads: int | None = None,
         base: Base = None,
     ) -> None:
-        self._make = maker(framework, device)
+        if backend not in ("mmap", "pread"):
+            raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
+        self._make = framework_named(framework, device).make
         self._source: FileSource | None = None
-        self._archive: _native.Archive | None = self._open(
-            file, checked_threads(threads), opened_base(base)
+        self._archive: Archive | None = self._open(
+            filename, checked_threads(threads), OpenBase(base)
         )
 
-        length = self._archive.original_len()
+        length = self._archive.length
         start = bytes(self._read(0, min(length, USUAL_HEADER)))
         self._data_start = LENGTH_FIELD + _header.parse_length(start, length)
         if self._data_start > len(start):
@@ -86,12 +93,14 @@ class safe_open:
         self._never_read_ahead = dict(enumerate(self._slabs))
         self._ahead: collections.deque[dict[str, memoryview]] = collections.deque(maxlen=2)
 
-    def _open(self, file: PathOrFile, threads: int, base: _native.Base) -> _native.Archive:
+    def _open(self, file: PathOrFile, threads: int, base: OpenBase) -> Archive:
         if isinstance(file, PATH_TYPES):
-            return _native.Archive.of_path(seekable_path(file), threads, base)
+            return Archive(
+                functools.partial(_native.Archive.of_path, seekable_path(file)), threads, base
+            )
         check_file_object(file, "seek")
         self._source = FileSource(file)
-        return _native.Archive.of_source(self._source, threads, base)
+        return Archive(functools.partial(_native.Archive.of_source, self._source), threads, base)
 
     def __enter__(self) -> Self:
         return self
@@ -129,7 +138,7 @@ class safe_open:
                 self._ahead.append(self._read_slab(slab))
         for ahead in list(self._ahead):
             if (memory := ahead.pop(name, None)) is not None:
-                return self._make(memory, entry.dtype, entry.shape)
+                return self._make(memory, entry.dtype, entry.shape, ...)
         return self._read_tensor(entry)
 
     def get_tensors(self) -> dict[str, Tensor]:
@@ -137,17 +146,17 @@ class safe_open:
         tensors = {}
         for slab in self._slabs:
             for name, memory in self._read_slab(slab).items():
-                tensors[name] = self._make(memory, slab[name].dtype, slab[name].shape)
+                tensors[name] = self._make(memory, slab[name].dtype, slab[name].shape, ...)
         # That is a read for each block, so it is left out where each may be a request.
         if self._source is None:
-            self._opened().check_frames()
+            self._opened().native.check_frames()
         return tensors
 
     def get_slice(self, name: str) -> "Slice":
         """A tensor that is not read until it is indexed, and then only in the rows asked for."""
         return Slice(self, self._entry(name))
 
-    def _opened(self) -> _native.Archive:
+    def _opened(self) -> Archive:
         archive = self._archive
         if archive is None:
             raise ValueError("I/O operation on closed file")
@@ -159,9 +168,9 @@ class safe_open:
             raise KeyError(f"the file has no tensor {name!r}")
         return self._header.entries[name]
 
-    def _read_tensor(self, entry: Entry) -> Tensor:
+    def _read_tensor(self, entry: Entry, index: Any = ...) -> Tensor:
         memory = self._read(self._data_start + entry.start, entry.end - entry.start)
-        return self._make(memory, entry.dtype, entry.shape)
+        return self._make(memory, entry.dtype, entry.shape, index)
 
     def _read_slab(self, slab: dict[str, Entry]) -> dict[str, memoryview]:
         start = min(entry.start for entry in slab.values())
@@ -172,10 +181,10 @@ class safe_open:
     def _read(self, position: int, length: int) -> memoryview:
         memory = allocate(length)
         if self._source is None:
-            fill(self._opened(), memory, position)
+            self._opened().fill(memory, position)
         else:
             # A tensor of any size takes at most three requests.
-            fill(self._opened(), memory, position, piece=max(PIECE, length // 3 + 1))
+            self._opened().fill(memory, position, piece=max(PIECE, length // 3 + 1))
             self._source.trim()
         return memory
 
@@ -200,24 +209,24 @@ class Slice:
         first, *others = index if isinstance(index, tuple) and index else [index]
         is_by_rows = isinstance(first, slice) or type(first) is int
         if not is_by_rows or entry.start == entry.end or len(entry.shape) < self._least_rank():
-            return self._file._read_tensor(entry)[index]
+            return self._file._read_tensor(entry, index)
 
         rows = range(entry.shape[0])[first]
         if isinstance(rows, int):
-            return self._read_rows(rows, rows + 1)[(0, *others)]
+            return self._read_rows(rows, rows + 1, (0, *others))
         low, high = sorted((rows[0], rows[-1])) if rows else (0, -1)
-        return self._read_rows(low, high + 1)[(slice(None, None, rows.step), *others)]
+        return self._read_rows(low, high + 1, (slice(None, None, rows.step), *others))
 
     def _least_rank(self) -> int:
         """A row has to be whole bytes, and a number of 4 or 6 bits is not."""
         return 1 if TYPES[self._entry.dtype].bits >= 8 else 2
 
-    def _read_rows(self, start: int, end: int) -> Tensor:
+    def _read_rows(self, start: int, end: int, index: Any) -> Tensor:
         whole = self._entry
         row = (whole.end - whole.start) // whole.shape[0]
         shape = (end - start, *whole.shape[1:])
         part = Entry(whole.dtype, shape, whole.start + start * row, whole.start + end * row)
-        return self._file._read_tensor(part)
+        return self._file._read_tensor(part, index)
 
 
 def slabs(entries: dict[str, Entry]) -> list[dict[str, Entry]]:

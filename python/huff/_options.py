@@ -5,8 +5,6 @@ import operator
 import os
 from typing import IO, TYPE_CHECKING, TypeAlias
 
-from . import _native
-
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
@@ -37,21 +35,6 @@ def checked_threads(threads: int | None) -> int:
     if operator.index(threads) < 0:
         raise ValueError(f"threads must not be negative, but is {threads}")
     return threads
-
-
-def opened_base(base: Base) -> _native.Base:
-    if base is None:
-        return _native.Base()
-    if not isinstance(base, str | os.PathLike):
-        return _native.Base.of_bytes(base)
-    return _native.Base.of_path(seekable_path(base))
-
-
-def refuse_base_as_output(base: Base, output: PathOrFile) -> None:
-    if not isinstance(base, str | os.PathLike) or not isinstance(output, PATH_TYPES):
-        return
-    if os.path.exists(output) and os.path.samefile(base, output):
-        raise ValueError("the output is the same file as the base")
 
 
 def seekable_path(path: Path) -> str:

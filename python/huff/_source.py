@@ -1,22 +1,51 @@
 """Reading a file at any offset, without disturbing its other readers."""
 
+from __future__ import annotations
+
+import contextlib
 import io
 import os
 import threading
-from typing import IO
+from collections.abc import Callable
+from typing import IO, TYPE_CHECKING
 
-from . import _native
+from . import _memory, _native
+
+if TYPE_CHECKING:
+    from ._base import OpenBase
 
 #: A long read is cut into pieces of this size. Between two of them, Python notices Ctrl-C.
 PIECE = 64 << 20
 
 
-def fill(archive: _native.Archive, out: memoryview, position: int, piece: int = PIECE) -> None:
-    """Fills fresh memory with the original's bytes from `position` on, all of which exist."""
-    _native.ask_for_huge_pages(out)
-    for start in range(0, len(out), piece):
-        with out[start : start + piece] as part:
-            archive.read_at(part, position + start)
+class Archive:
+    """A native archive, on as many of the threads as a cap on memory has room for."""
+
+    def __init__(
+        self,
+        open_native: Callable[[int, _native.Base], _native.Archive],
+        threads: int,
+        base: OpenBase,
+    ) -> None:
+        is_capped = _memory.is_capped()
+        if is_capped:
+            _memory.require(_memory.LEAST)
+        self.native = open_native(threads, base.native)
+        self.length = self.native.original_len()
+        self._memory = _memory.to_decompress(self.length) + base.memory
+        self._threads = threads
+        if is_capped:
+            self._threads = _memory.threads_that_fit(threads, self._memory, beside=self.length)
+        if self._threads != threads:
+            self.native = open_native(self._threads, base.native)
+
+    def fill(self, out: memoryview, position: int, piece: int = PIECE) -> None:
+        """Fills fresh memory with the original's bytes from `position` on, all of which exist."""
+        _native.ask_for_huge_pages(out)
+        for start in range(0, len(out), piece):
+            _memory.require(self._memory, self._threads)
+            with out[start : start + piece] as part:
+                self.native.read_at(part, position + start)
 
 
 class FileSource:
@@ -82,3 +111,17 @@ class PositionalFile:
 
     def tell(self) -> int:
         return self._position
+
+
+class Stream:
+    """A pipe or a socket. A buffered one's `read` would wait for more than has been sent."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
+
+    def read(self, length: int) -> bytes:
+        with contextlib.suppress(AttributeError, io.UnsupportedOperation):
+            # Only `read` tells the end from a non-blocking file that has nothing yet.
+            if data := self._file.read1(length):  # type: ignore[attr-defined]
+                return bytes(data)
+        return self._file.read(length)

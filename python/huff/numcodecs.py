@@ -6,6 +6,7 @@ from numcodecs.abc import Codec
 from numcodecs.compat import ensure_contiguous_ndarray, ndarray_copy
 
 from . import compress, decompress
+from ._options import checked_level
 
 
 class Huff(Codec):  # type: ignore[misc]
@@ -14,6 +15,7 @@ class Huff(Codec):  # type: ignore[misc]
     codec_id = "huff"
 
     def __init__(self, level: int | None = None) -> None:
+        checked_level(level)
         self.level = level
 
     def encode(self, buf: Any) -> bytes:

@@ -7,6 +7,7 @@ from typing import Any, Self
 from zarr.abc.codec import BytesBytesCodec
 
 from . import compress, decompress
+from ._options import checked_level
 
 
 @dataclass(frozen=True)
@@ -15,6 +16,9 @@ class HuffCodec(BytesBytesCodec):  # type: ignore[misc]
 
     is_fixed_size = False
     level: int | None = None
+
+    def __post_init__(self) -> None:
+        checked_level(self.level)
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Self:

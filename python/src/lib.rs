@@ -8,20 +8,53 @@ mod streams;
 #[pyo3::pymodule]
 mod _native {
     use std::fs::File;
-    use std::io::{Read, Seek, SeekFrom, Write};
+    use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
     use std::path::PathBuf;
 
     use huff::{Options, ReadAt};
     use pyo3::prelude::*;
+    use pyo3::types::PyBytes;
 
     use crate::buffer::{Buffer, BufferMut};
     use crate::error::detached;
-    use crate::streams::{FileObject, Interruptible, SourceObject};
+    use crate::streams::{FileObject, Interruptible, Outbox, SourceObject};
 
     /// The bytes in a contiguous buffer.
     #[pyfunction]
     fn byte_len(data: &Bound<'_, PyAny>) -> PyResult<usize> {
         Ok(Buffer::of(data)?.bytes().len())
+    }
+
+    /// A copy of up to `len` bytes of a contiguous buffer.
+    #[pyfunction]
+    fn bytes_at<'py>(
+        data: &Bound<'py, PyAny>,
+        start: usize,
+        len: usize,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let buffer = Buffer::of(data)?;
+        let rest = buffer.bytes().get(start..).unwrap_or_default();
+        new_bytes(data.py(), &rest[..len.min(rest.len())])
+    }
+
+    /// Unlike `PyBytes::new`, it does not panic where memory is short.
+    fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
+        PyBytes::new_with(py, bytes.len(), |out| {
+            out.copy_from_slice(bytes);
+            Ok(())
+        })
+    }
+
+    #[pyfunction]
+    fn digest(data: &Bound<'_, PyAny>) -> PyResult<u64> {
+        let buffer = Buffer::of(data)?;
+        detached(data.py(), || Ok(twox_hash::XxHash3_64::oneshot(buffer.bytes())))
+    }
+
+    /// The threads that 0 stands for. Finding out takes longer than a small frame does.
+    #[pyfunction]
+    fn cores() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
     }
 
     #[pyfunction]
@@ -50,6 +83,11 @@ mod _native {
             let buffer = Buffer::of(data)?;
             detached(data.py(), || Ok(Self(huff::Base::open(buffer)?)))
         }
+
+        fn if_worthwhile(&self, py: Python<'_>, input: Py<PyAny>, level: u32) -> PyResult<Self> {
+            let options = Options::default().level(level);
+            detached(py, || Ok(Self(self.0.if_worthwhile(FileObject(input), &options)?)))
+        }
     }
 
     /// Returns the length of the archive.
@@ -66,7 +104,8 @@ mod _native {
         let data = Buffer::of(data)?;
         let mut out = BufferMut::of(out)?;
         detached(py, || {
-            Ok(base.0.compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
+            let base = base.0.if_worthwhile(Cursor::new(data.bytes()), &options)?;
+            Ok(base.compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
         })
     }
 
@@ -149,34 +188,52 @@ mod _native {
         fn seek_from_end(&mut self, py: Python<'_>, by: i64) -> PyResult<u64> {
             detached(py, || self.0.seek(SeekFrom::End(by)))
         }
-
-        fn tell(&mut self) -> PyResult<u64> {
-            Ok(self.0.stream_position()?)
-        }
     }
 
+    /// Like `zlib.compressobj`, it turns bytes into bytes. It never calls Python, and so works while
+    /// that shuts down.
+    ///
+    /// Each step returns whether it is done. If it is not, `take` the output, and call it again.
     #[pyclass]
-    struct Encoder(huff::Encoder<FileObject>);
+    struct Encoder(huff::Encoder<Outbox>);
 
     #[pymethods]
     impl Encoder {
         #[new]
-        fn new(file: Py<PyAny>, level: u32, threads: usize, base: &Base) -> Self {
+        fn new(level: u32, threads: usize, base: &Base) -> Self {
             let options = Options::default().level(level).threads(threads);
-            Self(base.0.encoder(FileObject(file), &options))
+            Self(base.0.encoder(Outbox::default(), &options))
         }
 
-        fn write(&mut self, data: &Bound<'_, PyAny>) -> PyResult<()> {
+        /// A step that codes what was gathered, if there is no room for more.
+        fn make_room(&mut self, py: Python<'_>) -> PyResult<bool> {
+            step(py, || self.0.write(&[]).map(drop))
+        }
+
+        /// Copies as much as there is room for, and returns how much that is.
+        fn gather(&mut self, data: &Bound<'_, PyAny>) -> PyResult<usize> {
             let buffer = Buffer::of(data)?;
-            detached(data.py(), || Interruptible::new(&mut self.0).write_all(buffer.bytes()))
+            detached(data.py(), || self.0.write(buffer.bytes()))
         }
 
-        fn flush(&mut self, py: Python<'_>) -> PyResult<()> {
-            detached(py, || self.0.flush())
+        fn flush(&mut self, py: Python<'_>) -> PyResult<bool> {
+            step(py, || self.0.flush())
         }
 
-        fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
-            detached(py, || self.0.try_finish())
+        fn finish(&mut self, py: Python<'_>) -> PyResult<bool> {
+            step(py, || self.0.try_finish())
         }
+
+        fn take<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+            let Outbox(output) = self.0.get_mut();
+            new_bytes(py, output).inspect(|_| output.clear())
+        }
+    }
+
+    fn step(py: Python<'_>, work: impl FnOnce() -> io::Result<()> + Send) -> PyResult<bool> {
+        detached(py, || match work() {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(false),
+            result => result.map(|()| true),
+        })
     }
 }

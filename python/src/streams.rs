@@ -8,12 +8,11 @@ use std::time::{Duration, Instant};
 use huff::ReadAt;
 use pyo3::exceptions::{PyBlockingIOError, PyOSError};
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
 use crate::buffer::Buffer;
 use crate::error::attached;
 
-/// An object with `read`, `write` or `seek`.
+/// An object with `read`, and perhaps `seek` and `tell`.
 pub struct FileObject(pub Py<PyAny>);
 
 /// Copies what a `read` has returned, and returns its length.
@@ -49,18 +48,20 @@ impl Seek for FileObject {
     }
 }
 
-impl Write for FileObject {
+/// An encoder's output, until Python takes it. When it is full, it says "would block".
+#[derive(Default)]
+pub struct Outbox(pub Vec<u8>);
+
+impl Write for Outbox {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        attached(|py| {
-            let taken = self.0.bind(py).call_method1("write", (PyBytes::new(py, bytes),))?;
-            // A raw file may take only some. Many home-made ones take all, and return nothing.
-            Ok(taken
-                .extract::<Option<usize>>()?
-                .map_or(bytes.len(), |taken| taken.min(bytes.len())))
-        })
+        /// So much stays in the cache on its way through Python.
+        const CAPACITY: usize = 256 << 10;
+        match CAPACITY - self.0.len() {
+            0 => Err(io::ErrorKind::WouldBlock.into()),
+            room => self.0.write(&bytes[..room.min(bytes.len())]),
+        }
     }
 
-    /// The Python side flushes the file.
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }

@@ -1,5 +1,7 @@
 """`base=` in every call."""
 
+import mmap
+import os
 from pathlib import Path
 
 import numpy
@@ -62,3 +64,87 @@ def test_a_wrong_base_is_an_error_and_the_base_is_never_written(weights, trained
     with pytest.raises(ValueError, match="same file as the base"):
         huff.save_file({"w": trained}, "old", base="old")
     assert Path("old").read_bytes() == weights.tobytes()
+
+
+def test_the_base_is_not_written_under_another_name(weights, trained):
+    os.link("old", "hard")
+    os.symlink("old", "soft")
+    with open("old", "r+b") as opened:
+        for output in ["hard", "soft", b"old", opened, f"/dev/fd/{opened.fileno()}"]:
+            with pytest.raises(ValueError, match="same file as the base"):
+                huff.save_file({"w": trained}, output, base="old")
+            with pytest.raises(ValueError, match="same file as the base"):
+                huff.open(output, "ab", base="soft")
+    assert Path("old").read_bytes() == weights.tobytes()
+
+
+def test_a_buffer_is_not_saved_over_the_file_that_it_came_from(weights, trained):
+    huff.save_file({"w": weights, "steps": numpy.arange(9)}, "model")
+    archive = Path("model").read_bytes()
+    with open("model", "rb") as file:
+        mapping = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    for path, base in [
+        ("model", mapping),
+        ("model", archive),
+        ("model", huff.decompress(archive)),
+        ("model", huff.load_file("model", "np")["w"]),
+        ("old", numpy.memmap("old", mode="r", offset=5 << 20)),
+    ]:
+        with pytest.raises(ValueError, match="holds the base"):
+            huff.save_file({"w": trained}, path, base=base)
+        with pytest.raises(ValueError, match="holds the base"):
+            huff.open(path, "wb", base=base)
+    assert Path("model").read_bytes() == archive and Path("old").read_bytes() == weights.tobytes()
+    for base in [None, archive, archive]:
+        huff.save_file({"w": trained}, "tuned", base=base)
+
+
+@pytest.mark.parametrize("change", ["rewritten", "backdated", "replaced", "buffer"])
+def test_a_base_that_changes_is_an_error_and_harms_no_log(change, weights, trained):
+    base = bytearray(weights) if change == "buffer" else "old"
+    Path("log").write_bytes(huff.compress(b"earlier"))
+    file = huff.open("log", "ab", base=base)
+    file.write(trained[:9999])
+    before = os.stat("old")
+    if change == "buffer":
+        base[-1] ^= 1
+    elif change == "replaced":
+        Path("new").write_bytes(trained)
+        os.replace("new", "old")
+    else:
+        Path("old").write_bytes(trained)
+    if change == "backdated":
+        os.utime("old", ns=(before.st_atime_ns, before.st_mtime_ns))
+    with pytest.raises(huff.HuffError, match="base has changed"):
+        file.close()
+    assert file.closed and huff.open("log").read() == b"earlier"
+
+
+def test_a_base_that_changes_during_a_save_leaves_the_old_file(trained):
+    class Meddling(numpy.ndarray):
+        @property
+        def nbytes(self):
+            os.utime("old", ns=(0, int.from_bytes(os.urandom(4))))
+            return super().nbytes
+
+    Path("model").write_text("earlier")
+    with pytest.raises(huff.HuffError, match="base has changed"):
+        huff.save_file({"w": trained.view(Meddling)}, "model", base="old")
+    assert sorted(os.listdir()) == ["model", "old"] and Path("model").read_text() == "earlier"
+
+
+def test_a_base_that_saves_little_is_not_needed(weights):
+    shared = numpy.random.default_rng(3).integers(256, size=150_000, dtype="uint8")
+    assert huff.decompress(huff.compress(shared.tobytes() + weights.tobytes(), base=shared))
+    huff.save_file({"a": shared.view("int64"), "w": weights}, "model", base=shared)
+    assert huff.load_file("model", "np").keys() == {"a", "w"}
+
+
+def test_an_output_is_as_private_as_the_base(trained):
+    os.chmod("old", 0o600)
+    for _ in ["new", "replaced"]:
+        huff.save_file({"w": trained}, "saved", base="old")
+        huff.open("opened", "wb", base="old").close()
+        for name in ["saved", "opened"]:
+            assert os.stat(name).st_mode & 0o777 == 0o600
+            os.chmod(name, 0o644)

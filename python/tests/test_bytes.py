@@ -1,14 +1,17 @@
 import array
 import mmap
 import pickle
+import runpy
 import subprocess
 import sys
+import sysconfig
 import threading
 import time
 
 import ml_dtypes
 import numpy
 import pytest
+import setuptools
 
 import huff
 
@@ -19,7 +22,8 @@ def test_the_archives_are_the_commands(command, weights):
         for level, threads in [(1, 1), (2, 3)]:
             archive = huff.compress(data, level, threads=threads)
             assert type(archive) is bytes and archive == command(f"-{level}", input=data)
-            assert huff.decompress(archive * 2 + bytes(99), threads=threads) == data * 2
+            padded = archive + bytes(-len(archive) % 512)
+            assert huff.decompress(padded + archive, threads=threads) == data * 2
 
 
 def test_every_released_archive_opens(command, project):
@@ -113,3 +117,51 @@ def test_ctrl_c_stops_a_long_call(call, tmp_path):
     """
     assert subprocess.check_output([sys.executable, "-c", script], timeout=30) == b"stopped\n"
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+CAPPED_CALLS = {
+    "compress": "huff.compress(text, 3)",
+    "decompress": "huff.decompress(archive)",
+    "write": "with huff.open('b', 'wb') as file: file.write(text)",
+    "read": "huff.open('a').read()",
+    "save": "huff.save_file(tensors, 'b')",
+    "base": "huff.save_file(tensors, 'b', base='a')",
+    "load": "huff.load_file('a', 'np')",
+}
+
+
+@pytest.mark.parametrize("limit, field", [("RLIMIT_AS", 0), ("RLIMIT_DATA", 5)])
+@pytest.mark.parametrize("call", CAPPED_CALLS)
+def test_a_cap_on_memory_gives_memory_error_or_the_result(call, limit, field, tmp_path):
+    text = b"".join(b"%d " % (number * number) for number in range(700_000))
+    huff.save_file({"a": numpy.frombuffer(text, "uint8")}, "a")
+    # The room grows until the call works. An abort would end the process.
+    script = f"""if True:
+        import huff, numpy, resource
+        archive, text = open("a", "rb").read(), huff.open("a").read()
+        tensors = {{"a": numpy.frombuffer(text, "uint8")}}
+        for room in range(0, 600, 3):
+            used = int(open("/proc/self/statm").read().split()[{field}]) * 4096
+            resource.setrlimit(resource.{limit}, (used + (room + 1 << 20), -1))
+            try:
+                {CAPPED_CALLS[call]}
+                break
+            except MemoryError:
+                pass
+            finally:
+                resource.setrlimit(resource.{limit}, (-1, -1))
+        print(room)
+    """
+    assert 0 < int(subprocess.check_output([sys.executable, "-c", script])) < 350
+    assert not list(tmp_path.glob(".huff-*"))
+
+
+@pytest.mark.parametrize("is_free_threaded", [False, True])
+def test_a_python_without_the_stable_abi_gets_the_command(is_free_threaded, project, monkeypatch):
+    asked = {}
+    monkeypatch.chdir(project)
+    monkeypatch.setattr(setuptools, "setup", lambda **options: asked.update(options))
+    monkeypatch.setitem(sysconfig.get_config_vars(), "Py_GIL_DISABLED", int(is_free_threaded))
+    runpy.run_path("setup.py")
+    assert len(asked["rust_extensions"]) == (1 if is_free_threaded else 2)
+    assert bool(asked["options"]["bdist_wheel"]) != is_free_threaded

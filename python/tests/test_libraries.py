@@ -67,6 +67,12 @@ def test_a_zarr_array(zarr_format, weights):
     assert subprocess.check_output([sys.executable, "-c", script]) == weights.tobytes()
 
 
+def test_a_codec_refuses_a_wrong_level_at_once():
+    for make in [lambda: HuffCodec(22), lambda: numcodecs.get_codec({"id": "huff", "level": 0})]:
+        with pytest.raises(ValueError, match="level"):
+            make()
+
+
 def test_one_tensor_over_http_takes_at_most_8_requests(weights):
     tensors = {f"layer.{n:02}": weights[n:] for n in range(8)} | {"large": numpy.tile(weights, 7)}
     huff.save_file(tensors, "model.huff")

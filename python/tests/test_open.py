@@ -1,6 +1,8 @@
 import io
 import os
 import random
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -159,3 +161,104 @@ def test_a_forked_child_disturbs_neither_a_reader_nor_a_writer(weights):
         assert os.waitpid(child, 0)[1] == 0
         writer.write(reader.read())
     assert huff.open("b").read() == weights.tobytes()
+
+
+KILLED = "import huff, os; f = huff.open('log', {mode!r}); {steps}; os._exit(1)"
+
+
+def test_a_log_goes_on_after_its_writer_was_killed():
+    steps = "print('one', file=f, flush=True); print('never flushed', file=f)"
+    for _ in range(2):
+        subprocess.run([sys.executable, "-c", KILLED.format(mode="at", steps=steps)], check=False)
+    with huff.open("log", "at") as log:
+        log.write("two\n")
+    assert huff.open("log", "rt").read() == "one\none\ntwo\n"
+
+
+def test_nothing_is_appended_where_no_reader_would_get(weights):
+    subprocess.run(
+        [sys.executable, "-c", KILLED.format(mode="w", steps="f.write(b'x'); f.flush()")],
+        check=False,
+    )
+    small, large = huff.compress(b"one"), huff.compress(weights)
+    for content in [Path("log").read_bytes(), small[:-1], large[:-999], small + bytes(9), b"text"]:
+        Path("log").write_bytes(content)
+        with open("log", "ab") as opened:
+            for file in ["log", opened]:
+                with pytest.raises(huff.HuffError, match="cannot append"):
+                    huff.open(file, "ab")
+        assert Path("log").read_bytes() == content
+
+
+@pytest.mark.parametrize("first_mode", ["wb", "ab"])
+def test_a_second_writer_is_refused(first_mode):
+    os.symlink("log", "link")
+    with huff.open("log", first_mode) as first, open("log", "ab") as opened:
+        first.write(b"one")
+        first.flush()
+        for file, mode in [("log", "a"), ("link", "w"), (opened, "a")]:
+            with pytest.raises(BlockingIOError, match="another writer"):
+                huff.open(file, mode)
+    with huff.open("log", "ab") as second:
+        second.write(b"two")
+    assert huff.open("log").read() == b"onetwo"
+
+
+def test_appended_text_has_one_mark():
+    for line in ["one\n", "two\n"]:
+        with huff.open("log", "at", encoding="utf-16") as file:
+            file.write(line)
+    assert huff.open("log").read() == "one\ntwo\n".encode("utf-16")
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        # A function makes the globals a cycle, in which the collector closes files in any order.
+        "def f(): pass\nfile = huff.open('a', 'wt'); file.write('last')",
+        "c = [huff.open(open('a', 'wb'), 'wt')]; c.append(c); c[0].write('last'); del c; gc.collect()",
+        (
+            "def f(): file.write('st')\natexit.register(f); import huff as h; file = h.open('a', 'wt')"
+            "; file.write('la')"
+        ),
+        (
+            "file = huff.open('a', 'wb'); file.write(b'last')"
+            "\nthreading.Thread(target=lambda: time.sleep(99), daemon=True).start()"
+        ),
+    ],
+)
+def test_an_open_file_is_finished_in_any_order_of_exit(script):
+    imports = "import atexit, gc, threading, time" + ("" if "import huff" in script else ", huff")
+    subprocess.run([sys.executable, "-c", f"{imports}\n{script}"], check=True)
+    assert huff.open("a").read() == b"last"
+
+
+def test_a_failure_at_exit_is_told():
+    script = "import huff; file = huff.open('/dev/full', 'wb'); file.write(b'last')"
+    said = subprocess.run([sys.executable, "-c", script], capture_output=True, check=False).stderr
+    assert b"No space left" in said
+
+
+def test_a_full_pipe_that_does_not_block_is_an_error(weights):
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    with open(reading, "rb"), open(writing, "wb", buffering=0) as pipe:
+        file = huff.open(pipe, "wb")
+        with pytest.raises(BlockingIOError):
+            file.write(weights)
+            file.close()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork")
+def test_a_forked_child_cannot_write():
+    with huff.open("a", "wt") as writer:
+        if (child := os.fork()) == 0:
+            try:
+                writer.write("child")
+            except OSError:
+                os._exit(0)
+            finally:
+                os._exit(1)
+        assert os.waitpid(child, 0)[1] == 0
+        with pytest.raises(BlockingIOError):
+            huff.open("a", "at")

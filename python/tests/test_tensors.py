@@ -283,3 +283,88 @@ def test_the_workers_of_a_data_loader_share_a_file(model):
     )
     expected = [model["embedding"][999 * n : 999 * n + 3000][::1000] for n in range(30)]
     assert [bits(rows.numpy()) for rows in loader] == list(map(bits, expected))
+
+
+def test_the_calls_take_the_arguments_of_safetensors():
+    huff.save_file(tensor_dict={"a": numpy.ones(3)}, filename="a", metadata=None)
+    huff.save_file(tensors={"a": torch.ones(3)}, filename="b")
+    for framework in ["np", "pt"]:
+        options = {"framework": framework, "device": None, "backend": "pread"}
+        assert huff.safe_open(filename="a", **options).get_tensor("a").sum() == 3
+        assert huff.load_file(filename="b", **options)["a"].sum() == 3
+    with pytest.raises(TypeError, match="needs a filename"):
+        huff.save_file({})
+
+
+@pytest.mark.parametrize(
+    "index", numpy.s_[:, 1:3, (1, 2), (..., 1), ::2, (2, slice(2)), :0], ids=str
+)
+def test_a_slice_is_contiguous_and_holds_only_itself(index):
+    whole = numpy.arange(24.0).reshape(4, 6)
+    huff.save_file({"a": whole}, "a")
+    array = huff.safe_open("a", "np").get_slice("a")[index]
+    assert array.flags.c_contiguous and bits(array) == bits(numpy.asarray(whole[index]))
+    for device in ["meta", "cpu"]:
+        tensor = huff.safe_open("a", "pt", device).get_slice("a")[index]
+        assert tensor.is_contiguous() and tensor.untyped_storage().nbytes() == tensor.nbytes
+    assert tensor.tolist() == array.tolist()
+
+
+@pytest.mark.filterwarnings("ignore:the matrix subclass")
+def test_a_matrix_with_long_rows_is_saved(weights):
+    huff.save_file({"a": numpy.matrix(weights)}, "a")
+    assert (huff.load_file("a", "np")["a"] == weights).all()
+
+
+def acl(path):
+    return subprocess.check_output(["getfacl", "-cnE", path], text=True).split()
+
+
+def test_a_replaced_file_keeps_its_acl_and_gains_none():
+    os.mkdir("d")
+    for name in ["d/listed", "d/plain"]:
+        Path(name).touch(0o640)
+    subprocess.run(
+        "setfacl -m g::-,u:54321:rw d/listed; setfacl -dm u:54322:rw d", shell=True, check=True
+    )
+    for name in ["d/listed", "d/plain"]:
+        before = acl(name)
+        huff.save_file({}, name)
+        assert acl(name) == before
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root can make a file of a foreign group")
+def test_a_replaced_file_keeps_its_group_or_shuts_it_out():
+    save = [sys.executable, "-c", "import huff; huff.save_file({}, 'a')"]
+    unprivileged = ["setpriv", "--bounding-set", "-all", "--inh-caps", "-all"]
+    for prefix, expected in [([], (1234, 4321, 0o640)), (unprivileged, (0, 0, 0o600))]:
+        Path("a").touch()
+        os.chown("a", 1234, 4321)
+        os.chmod("a", 0o640)
+        subprocess.run(prefix + save, check=True)
+        now = os.stat("a")
+        assert (now.st_uid, now.st_gid, now.st_mode & 0o777) == expected
+
+
+def test_a_new_version_is_synced_before_it_replaces_the_old():
+    Path("a").touch()
+    trace = ["strace", "-qq", "-e", "fsync,/rename", "-o", "calls"]
+    subprocess.run(
+        [*trace, sys.executable, "-Bc", "import huff; huff.save_file({}, 'a')"], check=True
+    )
+    assert [line[:5] for line in Path("calls").read_text().splitlines()] == [
+        "fsync",
+        "renam",
+        "fsync",
+    ]
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "link"])
+def test_a_descriptor_is_written_in_place(name):
+    os.symlink("/dev/stdout", "link")
+    script = f"import huff; huff.save_file({{}}, {name!r}); huff.open({name!r}, 'w').write(b'!')"
+    with open("all", "wb", buffering=0) as file:
+        file.write(huff.compress(b"before"))
+        subprocess.run([sys.executable, "-c", script], stdout=file, check=True)
+        file.write(huff.compress(b"after"))
+    assert huff.open("all").read() == b"before" + safetensors.numpy.save({}) + b"!after"
