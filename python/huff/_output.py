@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import re
+import select
 import stat
 import sys
 from collections.abc import Iterator
@@ -107,6 +108,16 @@ class Output:
     def flush(self) -> None:
         if hasattr(self._file, "flush"):
             self._file.flush()
+
+    def has_lost_its_reader(self) -> bool:
+        """Whether it is a pipe whose other end is closed."""
+        file: object = getattr(self._file, "raw", self._file)
+        if sys.platform == "win32" or not isinstance(file, io.FileIO) or file.closed:
+            return False
+        poll = select.poll()
+        # Errors are reported without being asked for.
+        poll.register(file, 0)
+        return any(events & select.POLLERR for _, events in poll.poll(0))
 
     def close(self) -> None:
         """Also lets go of the caller's file object, which fsspec needs to close it."""

@@ -91,6 +91,7 @@ class RawWriter(io.RawIOBase):
         self.flush_ends_frame = output.is_appending
         self.has_failed = False
         self._position = position
+        self._flushed_position: int | None = None
         self._output = output
         self._level = level
         each = _memory.to_compress(level) + base.memory
@@ -140,13 +141,17 @@ class RawWriter(io.RawIOBase):
             elif self._encoder:
                 self._run(self._encoder.flush)
             self._output.flush()
+            self._flushed_position = self._position
 
     def close(self) -> None:
         with self._lock:
             if self.closed:
                 return
             try:
-                if self._encoder and not self.has_failed:
+                # As with a plain file, a reader may leave once all data has been sent.
+                is_sent = self._flushed_position == self._position
+                is_unwanted = is_sent and self._output.has_lost_its_reader()
+                if self._encoder and not self.has_failed and not is_unwanted:
                     self._check_usable()
                     self._end_frame()
                     self._output.flush()

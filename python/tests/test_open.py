@@ -1,3 +1,4 @@
+import contextlib
 import io
 import os
 import random
@@ -262,3 +263,16 @@ def test_a_forked_child_cannot_write():
         assert os.waitpid(child, 0)[1] == 0
         with pytest.raises(BlockingIOError):
             huff.open("a", "at")
+
+
+@pytest.mark.parametrize("is_flushed", [True, False])
+def test_a_reader_that_leaves_is_an_error_only_if_it_misses_data(is_flushed):
+    reading, writing = os.pipe()
+    with open(writing, "wb", buffering=0) as pipe:
+        file = huff.open(pipe, "wb")
+        file.write(b"line")
+        if is_flushed:
+            file.flush()
+        os.close(reading)
+        with contextlib.nullcontext() if is_flushed else pytest.raises(BrokenPipeError):
+            file.close()
