@@ -40,6 +40,8 @@ def contents(module, path="a"):
     ],
 )
 def test_a_file_that_is_left_open_is_finished(module, script):
+    if module is gzip and sys.version_info >= (3, 12):
+        pytest.skip("gzip itself leaves some of these cut, as seen in 3.14")
     imports = f"import io, sys; from {module.__name__} import open"
     subprocess.run([sys.executable, "-c", f"{imports}; {script}"], capture_output=True, check=False)
     assert contents(module) == b"last"
