@@ -62,15 +62,14 @@ pub fn models() {
     table(
         "Model weights at level 1, against ZipNN",
         "Model | Size, % | Encode MB/s | Decode MB/s | Over ZipNN: size | encode | decode \
-         | Level 2 over 1: encode | decode | Over 1.1: encode | decode",
+         | Level 2 over 1: encode | decode",
     );
-    const DECIMALS: [usize; 10] = [2, 0, 0, 4, 2, 2, 2, 2, 2, 2];
+    const DECIMALS: [usize; 8] = [2, 0, 0, 4, 2, 2, 2, 2];
     let mut means = Means::default();
     for (name, kind) in MODELS {
         let data = load(name);
-        let [ours, level_2, old] =
-            memory::compare([Coder::Huff(1), Coder::Huff(2), Coder::OldHuff(1)], &data);
-        let (level_2, old) = (level_2.against(ours), ours.against(old));
+        let [ours, level_2] = memory::compare([Coder::Huff(1), Coder::Huff(2)], &data);
+        let level_2 = level_2.against(ours);
         let both: [&dyn Fn() -> Figures; 2] =
             [&|| memory::compare([Coder::Huff(1)], &data)[0], &|| {
                 python_peer("zipnn", kind, &[name])
@@ -87,8 +86,6 @@ pub fn models() {
             zipnn.decode,
             level_2.encode,
             level_2.decode,
-            old.encode,
-            old.decode,
         ];
         row(name, cells, DECIMALS);
         means.add(cells);

@@ -50,7 +50,6 @@ fn level_2() {
     row(measure::MEAN, means.get(), DECIMALS);
     for name in PROSE {
         row(name, against(Coder::Zstd(3), name), DECIMALS);
-        row(&format!("{name}, against 1.1"), against(Coder::OldHuff(2), name), DECIMALS);
     }
 }
 

@@ -3,7 +3,6 @@
 use std::io::Cursor;
 
 use huff::course::{self, Format};
-use huff_1_1::course as old_course;
 
 use crate::measure::{self, FILES, Figures, Means, row};
 use crate::peers::{Huff0, Zstd};
@@ -14,9 +13,6 @@ pub enum Coder {
     Huff(u32),
     /// The course format.
     Packed,
-    /// The same two in release 1.1.
-    OldHuff(u32),
-    OldPacked,
     Zstd(u32),
     Huff0,
     /// As zstd calls it where it suspects that the data will not shrink.
@@ -58,16 +54,6 @@ impl Run {
                 course::encode(Cursor::new(data), &mut out, &options).unwrap();
                 out.position() as usize
             }
-            Coder::OldHuff(level) => {
-                let options = huff_1_1::Options::default().level(level);
-                huff_1_1::compress_into(data, out, &options).unwrap()
-            }
-            Coder::OldPacked => {
-                let mut out = Cursor::new(out);
-                let options = old_course::Options::default().format(old_course::Format::Packed);
-                old_course::encode(Cursor::new(data), &mut out, &options).unwrap();
-                out.position() as usize
-            }
             Coder::Zstd(level) => self.zstd.encode(data, level, out),
             Coder::Huff0 => self.huff0.encode(data, false, out),
             Coder::Huff0Suspicious => self.huff0.encode(data, true, out),
@@ -82,11 +68,6 @@ impl Run {
             Coder::Packed => drop(
                 course::decode(Cursor::new(encoded), out, &course::Options::default()).unwrap(),
             ),
-            Coder::OldHuff(_) => drop(huff_1_1::decompress_into(encoded, out).unwrap()),
-            Coder::OldPacked => {
-                let options = old_course::Options::default();
-                old_course::decode(Cursor::new(encoded), out, &options).unwrap();
-            }
             Coder::Zstd(_) => self.zstd.decode(encoded, out),
             Coder::Huff0 | Coder::Huff0Suspicious => self.huff0.decode(encoded, out),
         }
@@ -105,46 +86,34 @@ pub fn compare<const N: usize>(coders: [Coder; N], data: &[u8]) -> [Figures; N] 
     })
 }
 
-/// Prints the table of `.huff` or of `packed` against huff0, and against release 1.1. That does not
-/// know the cap `ssse3` and runs at its best level there, so hold those rows against the portable ones.
+/// Prints the table of `.huff` or of `packed` against huff0.
 pub fn against_huff0(format: &str) {
     measure::table(
         &format!("`{format}` in memory"),
-        "File | Encode MB/s | Decode MB/s | Size, % | Over huff0: encode | decode | size | Over 1.1: encode | decode",
+        "File | Encode MB/s | Decode MB/s | Size, % | Over huff0: encode | decode | size",
     );
-    const DECIMALS: [usize; 8] = [0, 0, 1, 2, 2, 3, 2, 2];
-    let [new, old] = match format {
-        "packed" => [Coder::Packed, Coder::OldPacked],
-        _ => [Coder::Huff(1), Coder::OldHuff(1)],
-    };
+    const DECIMALS: [usize; 6] = [0, 0, 1, 2, 2, 3];
+    let ours = if format == "packed" { Coder::Packed } else { Coder::Huff(1) };
     let mut means = Means::default();
     let mut small_means = Means::default();
     for name in FILES {
         let data = measure::load(name);
-        let whole = cells([new, Coder::Huff0, old], &data);
+        let whole = cells([ours, Coder::Huff0], &data);
         row(name, whole, DECIMALS);
         means.add(whole);
-        small_means.add(cells([new, Coder::Huff0, old], &data[data.len() / 2..][..4000]));
+        small_means.add(cells([ours, Coder::Huff0], &data[data.len() / 2..][..4000]));
     }
     row(measure::MEAN, means.get(), DECIMALS);
     row("the same on 4 KB of each", small_means.get(), DECIMALS);
     if format != "packed" {
-        let cells = cells([new, Coder::Huff0Suspicious, old], &measure::load("gcide.dict.dz"));
+        let cells = cells([ours, Coder::Huff0Suspicious], &measure::load("gcide.dict.dz"));
         row("gcide.dict.dz (incompressible)", cells, DECIMALS);
     }
 }
 
-fn cells(coders: [Coder; 3], data: &[u8]) -> [f64; 8] {
-    let [ours, huff0, old] = compare(coders, data);
-    let [huff0, old] = [huff0, old].map(|peer| ours.against(peer));
-    [
-        ours.encode,
-        ours.decode,
-        ours.size,
-        huff0.encode,
-        huff0.decode,
-        huff0.size,
-        old.encode,
-        old.decode,
-    ]
+/// The figures of the first coder, and their ratios to those of the second.
+fn cells(coders: [Coder; 2], data: &[u8]) -> [f64; 6] {
+    let [ours, peer] = compare(coders, data);
+    let ratio = ours.against(peer);
+    [ours.encode, ours.decode, ours.size, ratio.encode, ratio.decode, ratio.size]
 }

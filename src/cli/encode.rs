@@ -110,7 +110,7 @@ impl Args {
         let may_refuse_a_byte = code.table.is_some() || self.code.nul_eof;
         let file =
             input.file.as_ref().filter(|file| file.known_len().is_some() || !may_refuse_a_byte);
-        let threads = file.map_or(1, |file| self.threads.for_course(file).0);
+        let threads = file.map_or(1, |file| self.threads.for_course(file));
 
         let mut reader = buffered(input.rewindable());
         let mut options = code.options(format, None)?.threads(threads);

@@ -4,8 +4,7 @@ use std::io::{Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
-use huff::course::{self, Threads};
-use huff::{Certainty, FileKind};
+use huff::{Certainty, FileKind, course};
 
 use super::io::{Input, Skim, ThreadArgs, threads_within_memory};
 use super::message;
@@ -99,14 +98,14 @@ pub fn course_from(
     name: &str,
     input: impl Read + Seek + Send,
     output: impl Write + Send,
-    threads: Threads,
+    threads: usize,
     mut options: course::Options,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     if let Some(limit) = max_output {
         options = options.max_output(limit);
     }
-    let report = course::decode(input, output, &options.threads(threads.0));
+    let report = course::decode(input, output, &options.threads(threads));
     Ok(warnings(name, report.map_err(|error| message::explain(name, error))?.warnings()))
 }
 

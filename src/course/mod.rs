@@ -47,22 +47,3 @@ pub use format::{Dialect, Format};
 pub use options::{Newline, Options};
 pub use preamble::Preamble;
 pub use table::{Purpose, Table, Unit};
-
-/// TEMPORARY
-#[derive(Clone, Copy)]
-pub struct Threads(pub usize);
-impl Threads {
-    /// TEMPORARY
-    pub fn encode(
-        self,
-        i: impl std::io::BufRead + std::io::Seek + Send,
-        o: impl std::io::Write + Send,
-        options: &Options,
-    ) -> Result<(), crate::Error> {
-        encode(i, o, &options.clone().threads(self.0))
-    }
-    /// TEMPORARY
-    pub fn new(count: usize) -> Self {
-        Self(count)
-    }
-}

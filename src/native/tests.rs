@@ -28,7 +28,7 @@ fn encode(data: &[u8], level: u32, edge: Edge) -> (Header, Vec<u8>) {
         results.push(out[..len].to_vec());
     }
     assert!(results.iter().all(|blocks| *blocks == results[0]));
-    let archive = [&Version::One.signature()[..], &results[0]].concat();
+    let archive = [&Version::Two.signature()[..], &results[0]].concat();
     let header = FrameReader::default().next_header(&mut &archive[..]).unwrap().unwrap();
     (header, results[0][HEADER_LEN..][..header.body_len].to_vec())
 }

@@ -27,7 +27,7 @@ pub fn all() -> Vec<(String, Vec<u8>, Vec<u8>)> {
     let samples = samples::golden();
     let mut found = Vec::new();
     for release in RELEASES {
-        for entry in std::fs::read_dir(folder(release)).into_iter().flatten() {
+        for entry in std::fs::read_dir(folder(release)).expect(release) {
             let path = entry.unwrap().path();
             let name = path.file_stem().unwrap().to_str().unwrap();
             let (_, data, _) = samples.iter().find(|(sample, ..)| *sample == name).expect(name);
@@ -37,10 +37,13 @@ pub fn all() -> Vec<(String, Vec<u8>, Vec<u8>)> {
     found
 }
 
-/// The newest archive of a sample among these releases.
+/// The newest archive of a sample among these releases, as if it had version 2.
 fn newest(releases: &[&str], name: &str) -> Option<Vec<u8>> {
     let path = |release: &&str| folder(release).join(format!("{name}.huff"));
-    releases.iter().rev().find_map(|release| std::fs::read(path(release)).ok())
+    let mut archive =
+        releases.iter().rev().find_map(|release| std::fs::read(path(release)).ok())?;
+    archive[4] = 2;
+    Some(archive)
 }
 
 #[test]

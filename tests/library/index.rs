@@ -85,15 +85,15 @@ fn parts(archive: &[u8], start: usize, len: usize) -> [io::Result<Vec<u8>>; 4] {
 }
 
 #[test]
-fn only_a_large_original_gets_version_2_and_an_index() {
+fn only_a_large_original_gets_an_index() {
     let data = [samples::mixed(300_000), samples::noise(3 * MIB)].concat();
-    for (len, version) in [(0, 1), (4 * MIB, 1), (4 * MIB + 1, 2), (data.len(), 2)] {
+    for len in [0, 4 * MIB, 4 * MIB + 1, data.len()] {
         let data = &data[..len];
         for level in [1, 2] {
             let archive = compress(data, level);
             let records = blocks(&archive).into_iter().filter(|(block, _)| block.size == 0);
             let index_len: usize = records.map(|(_, place)| place.len()).sum();
-            assert_eq!((archive[4], index_len > 0), (version, version == 2));
+            assert_eq!((archive[4], index_len > 0), (2, len > 4 * MIB));
             assert!(index_len <= len / 10_000);
 
             let options = Options::default().level(level);

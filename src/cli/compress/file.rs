@@ -413,7 +413,7 @@ impl<W: Write> Read for Tee<'_, W> {
 
 fn encode_huf(input: &mut Input, output: impl Write + Send, threads: usize) -> Result<()> {
     let threads = ThreadArgs { threads }.for_course(input);
-    let options = course::Options::default().format(Format::Huf);
-    let encoded = threads.encode(buffered(input.rewindable()), output, &options);
+    let options = course::Options::default().format(Format::Huf).threads(threads);
+    let encoded = course::encode(buffered(input.rewindable()), output, &options);
     encoded.map_err(|error| message::explain(&input.name, error))
 }

@@ -2,8 +2,6 @@
 
 use std::thread;
 
-use huff::course::Threads;
-
 use super::{Input, system};
 use crate::cli::environment;
 
@@ -34,13 +32,13 @@ pub struct ThreadArgs {
 
 impl ThreadArgs {
     /// The threads for encoding or decoding `input` in a course format.
-    pub fn for_course(self, input: &Input) -> Threads {
+    pub fn for_course(self, input: &Input) -> usize {
         let wanted = match self.threads {
             0 if input.known_len().is_some_and(|len| len < WORTH_THREADS) => 1,
             0 => cores().min(COURSE_THREADS),
             given => given,
         };
-        Threads::new(threads_within_memory(wanted, COURSE_MEMORY_PER_THREAD, input))
+        threads_within_memory(wanted, COURSE_MEMORY_PER_THREAD, input)
     }
 }
 

@@ -117,7 +117,9 @@ impl Tail<'_> {
 
     fn start_of_small_frame(&mut self, end: u64) -> Option<u64> {
         let marker = self.before(end, END_LEN)?.try_into().ok()?;
-        if stated_size(marker) > SMALL as u64 {
+        // If the frame may be all that is left, a walk from the front reads less than this search.
+        let size = stated_size(marker);
+        if size > SMALL as u64 || end - self.first <= size + size / 16 + END_LEN as u64 {
             return None;
         }
         // First in what was read anyway, so that many tiny frames do not each cost a long read.

@@ -124,10 +124,6 @@ pub(in crate::native) fn write_slice(
 
     let options = &settings.options;
     let mut frame = FrameWriter::new(output, settings.base_len());
-    // With a base, the version also depends on whether a block uses that.
-    if settings.base.is_none() {
-        frame.choose(Version::for_size(input.len() as u64));
-    }
     let mut end = 0;
     pipeline::run(
         options.threads,
@@ -190,7 +186,7 @@ fn encode_in_place(
 ) -> Result<usize> {
     let mut framer = Framer::default();
     let mut spare = Vec::new();
-    let mut len = append(output, 0, &Version::for_size(input.len() as u64).signature())?;
+    let mut len = append(output, 0, &Version::Two.signature())?;
     for chunk in input.chunks(options.level.chunk_len) {
         let start = len;
         let needed = chunk::buffer_len(chunk.len());

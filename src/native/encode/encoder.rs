@@ -18,8 +18,7 @@ const WORTH_THREADS: usize = 8 << 20;
 /// borrowed, and [`auto_finish`](Self::auto_finish) one that will be dropped.
 ///
 /// It writes the same bytes as [`compress`](crate::compress), unless [`flush`](Write::flush)
-/// ends a block early. Without a flush, the first 4 MiB are held back, since the size decides the
-/// format's version. A flush before then means version 2, which release 1.1 cannot read.
+/// ends a block early.
 ///
 /// If the output says `WouldBlock` or `TimedOut`, nothing is lost, and the call can be repeated.
 /// After any other error, every further call fails too.

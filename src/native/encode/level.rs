@@ -21,8 +21,6 @@ pub(in crate::native) struct Level {
     pub calls: bool,
     /// Whether it learns n-grams again, with more care, where they come close to winning.
     pub thorough_ngrams: bool,
-    /// Whether it tries n-grams on all data that repeats, and not only on prose.
-    pub ngrams_on_all: bool,
 }
 
 const ONE: Level = Level {
@@ -31,7 +29,6 @@ const ONE: Level = Level {
     planes: None,
     calls: false,
     thorough_ngrams: false,
-    ngrams_on_all: false,
 };
 const TWO: Level = Level { chunk_len: SMALL, parser: Some(Fast), ..ONE };
 const THREE: Level = Level {
@@ -45,8 +42,7 @@ const FOUR: Level = Level { chunk_len: MAX_BLOCK, parser: Some(DeepLazy), ..THRE
 const FIVE: Level =
     Level { parser: Some(Optimal(Ends { head: 1, tail: 4 })), thorough_ngrams: true, ..FOUR };
 const SIX: Level = Level { parser: Some(Optimal(Ends { head: 2, tail: 8 })), ..FIVE };
-const SEVEN: Level =
-    Level { parser: Some(Optimal(Ends { head: 8, tail: 24 })), ngrams_on_all: true, ..SIX };
+const SEVEN: Level = Level { parser: Some(Optimal(Ends { head: 8, tail: 24 })), ..SIX };
 const EIGHT: Level = Level { parser: Some(Tree { depth: 16 }), ..SEVEN };
 const NINE: Level = Level { parser: Some(Tree { depth: 256 }), ..EIGHT };
 

@@ -12,9 +12,8 @@ pub(super) use reader::{Bookmark, FrameReader};
 pub(super) use writer::{FrameWriter, Framer};
 
 use crate::error::{Error, ErrorKind, Result};
+pub use crate::magic::MAGIC;
 
-/// The first bytes of every `.huff` archive.
-pub const MAGIC: [u8; 4] = *b"\x89HUF";
 /// The magic number and the version.
 pub(super) const SIGNATURE_LEN: usize = 5;
 
@@ -41,17 +40,13 @@ pub(super) const PADDING_UNIT: u64 = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Version {
+    /// It is only read.
     One = 1,
     /// Also has records, and larger blocks.
     Two = 2,
 }
 
 impl Version {
-    /// The version to write for an original of this size. Older releases read only version 1.
-    pub fn for_size(size: u64) -> Self {
-        if size <= SMALL as u64 { Self::One } else { Self::Two }
-    }
-
     pub fn of_signature(bytes: &[u8]) -> Option<Self> {
         [Self::One, Self::Two].into_iter().find(|version| version.signature() == bytes)
     }

@@ -1,17 +1,12 @@
 //! Writing a frame: the signature before the blocks, and the index and the end marker after them.
 //!
-//! The version comes first, but depends on the size, which a stream does not tell. So the first
-//! blocks are held back until there are too many for version 1, or no more come.
-//!
 //! The writer counts what its output has taken. So after the output says "would block", the same
 //! call with the same blocks goes on where it was.
 
 use std::io::{self, Write};
 
 use super::index::{self, Entry};
-use super::{
-    BASE_RECORD, DELTA, HEADER_LEN, Header, MAGIC, SIGNATURE_LEN, Totals, Version, headers,
-};
+use super::{BASE_RECORD, DELTA, HEADER_LEN, Header, SIGNATURE_LEN, Totals, Version, headers};
 use crate::support::streams;
 
 /// Works out what goes between a frame's blocks, and after them.
@@ -87,8 +82,6 @@ pub(in crate::native) struct FrameWriter<W> {
     output: W,
     framer: Framer,
     stage: Stage,
-    /// The blocks that wait for the version.
-    held: Vec<u8>,
     /// What has to go out before any further block.
     queued: Vec<u8>,
     /// The bytes that the output has taken of those under way.
@@ -99,8 +92,6 @@ pub(in crate::native) struct FrameWriter<W> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Stage {
-    /// The version is not chosen yet.
-    Holding,
     Blocks,
     Ending,
     /// Part of a block may be missing, so the frame must never be completed.
@@ -112,21 +103,10 @@ impl<W: Write> FrameWriter<W> {
         Self {
             output,
             framer: Framer { base_len, ..Framer::default() },
-            stage: Stage::Holding,
-            held: Vec::new(),
-            // This much does not depend on the version, and soon shows if the output fails.
-            queued: MAGIC.to_vec(),
+            stage: Stage::Blocks,
+            queued: Version::Two.signature().to_vec(),
             sent: 0,
             written: 0,
-        }
-    }
-
-    /// Chooses the version, unless that is done. A caller that knows the size is spared the holding.
-    pub fn choose(&mut self, version: Version) {
-        if self.stage == Stage::Holding {
-            self.queued.push(version as u8);
-            self.queued.append(&mut std::mem::take(&mut self.held));
-            self.stage = Stage::Blocks;
         }
     }
 
@@ -154,7 +134,7 @@ impl<W: Write> FrameWriter<W> {
     /// Fails if no more blocks can be written.
     pub fn check_open(&self) -> io::Result<()> {
         match self.stage {
-            Stage::Holding | Stage::Blocks => Ok(()),
+            Stage::Blocks => Ok(()),
             Stage::Ending => Err(io::Error::other("the frame is finished")),
             Stage::Failed => Err(failed_earlier()),
         }
@@ -175,17 +155,8 @@ impl<W: Write> FrameWriter<W> {
     /// Takes the blocks of a chunk: all of them, or none.
     pub fn write_blocks(&mut self, blocks: &[u8]) -> io::Result<()> {
         self.check_open()?;
-        let size: u64 = headers(blocks).map(|header| header.size as u64).sum();
-        let needs_record = headers(blocks).any(|header| header.kind == DELTA);
-        if needs_record || Version::for_size(self.position() + size) == Version::Two {
-            self.choose(Version::Two);
-        }
         self.send_queued()?;
-        if self.stage == Stage::Holding {
-            self.held.extend_from_slice(blocks);
-        } else {
-            self.send(blocks)?;
-        }
+        self.send(blocks)?;
         self.queued = self.framer.add_blocks(blocks);
         Ok(())
     }
@@ -197,7 +168,6 @@ impl<W: Write> FrameWriter<W> {
 
     /// Ends the frame, unless that is done, and flushes.
     pub fn finish(&mut self) -> io::Result<()> {
-        self.choose(Version::One);
         if self.stage == Stage::Blocks {
             self.queued.extend(self.framer.ending());
             self.stage = Stage::Ending;
@@ -209,13 +179,7 @@ impl<W: Write> FrameWriter<W> {
         if self.stage == Stage::Failed {
             return Err(failed_earlier());
         }
-        // Blocks have to go out now, and the frame may still grow large.
-        if !self.held.is_empty() {
-            self.choose(Version::Two);
-        }
-        if self.stage != Stage::Holding {
-            self.send_queued()?;
-        }
+        self.send_queued()?;
         self.output.flush().map_err(|error| self.note_failure(error))
     }
 

@@ -48,9 +48,7 @@ impl Search {
         let mut matches = self.try_parser(first, filter, candidates);
         let mut ngrams = data.len();
         let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
-        if is_prose(data.len(), self.calls.matches.offset_bytes())
-            || (level.ngrams_on_all && gains(matches))
-        {
+        if is_prose(data.len(), self.calls.matches.offset_bytes()) {
             ngrams = candidates.try_kind(&mut self.ngram, &ngram::Effort::Quick);
         }
         // Where a shallow search has found nothing, a deep one would only take far longer for it.
