@@ -35,7 +35,7 @@ pub enum ErrorKind {
 /// message is complete without it.
 ///
 /// ```
-/// let error = huff::decompress_into(b"not an archive", &mut []).unwrap_err();
+/// let error = huff::decompress_to_vec(b"not an archive", &huff::Options::default()).unwrap_err();
 /// assert_eq!(error.kind(), huff::ErrorKind::InvalidData);
 /// assert_eq!(error.to_string(), "at byte 0: not a .huff archive");
 /// ```

@@ -7,7 +7,7 @@
 //! | compress a slice into another | [`compress_into`], [`decompress_into`], [`max_compressed_len`] |
 //! | wrap a writer or a reader, also one that is not `Send`, such as `stdin().lock()` | [`Encoder`], [`Decoder`] |
 //! | read here and there in a large archive | [`Archive`], on any number of threads; or [`Decoder`], which has `Seek` |
-//! | store a file against another that is like it | [`Base`] |
+//! | choose a level, threads, or a [`Base`] to store a file against | [`Options`], which all of these take |
 //! | save what is left of a damaged archive | [`salvage`] |
 //! | tell what a file is | [`identify`] |
 //! | look into a `.huff` archive | [`archive`] |
@@ -16,7 +16,7 @@
 //!
 //! ```
 //! let text = "how much wood would a woodchuck chuck ".repeat(1000);
-//! let options = huff::Options::default().level(2);
+//! let options = huff::Options::default().threads(2);
 //!
 //! let mut archive = Vec::new();
 //! huff::compress(text.as_bytes(), &mut archive, &options)?;

@@ -55,16 +55,16 @@ pub fn run() {
 
 fn against(base: &Arc<Vec<u8>>, data: &[u8], level: u32) -> Figures {
     let options = Options::default().level(level).threads(1);
-    let open = || Base::open(Arc::clone(base)).expect("a base");
+    let open = || options.base(&Base::open(Arc::clone(base)).expect("a base"));
     // A large model is timed only once. The peer gets a warm heap, so huff gets warm buffers.
     let mut archive = vec![1; data.len()];
     let [encode] = measure::rates(data.len(), |_| {
         archive.clear();
-        open().compress_slice(data, &mut archive, &options).expect("an archive");
+        huff::compress_slice(data, &mut archive, &open()).expect("an archive");
     });
     let mut back = vec![1; data.len()];
     let [decode] = measure::rates(data.len(), |_| {
-        let opened = open().archive(&archive[..], &options).expect("an archive");
+        let opened = huff::Archive::open(&archive[..], &open()).expect("an archive");
         opened.read_at(&mut back, 0).expect("the original");
     });
     assert!(back == data, "a round trip failed");

@@ -64,7 +64,9 @@ impl Run {
         let encoded = &self.encoded[..self.encoded_len];
         let out = &mut self.decoded[..];
         match self.coder {
-            Coder::Huff(_) => drop(huff::decompress_into(encoded, out).unwrap()),
+            Coder::Huff(_) => {
+                drop(huff::decompress_into(encoded, out, &huff::Options::default()).unwrap())
+            }
             Coder::Packed => drop(
                 course::decode(Cursor::new(encoded), out, &course::Options::default()).unwrap(),
             ),

@@ -9,7 +9,7 @@ use crate::shell::Shell;
 
 pub fn run() {
     let data = crate::arrays::load_bf16_model().repeat(3);
-    let options = [1, 2].map(|threads| Options::default().threads(threads));
+    let options = [1, 2].map(|threads| Options::default().level(1).threads(threads));
     let compressed = huff::compress_to_vec(&data, &options[1]);
     let shell = Shell::new();
     std::fs::write(shell.path("in"), &compressed).expect("room for the archive");
@@ -23,7 +23,7 @@ pub fn run() {
     let mut buffer = vec![1; huff::max_compressed_len(data.len())];
     let sources: [(&str, &dyn ReadAt); 2] = [("a slice", &compressed), ("a cached file", &file)];
     for (name, source) in sources {
-        let archives = options.map(|options| Archive::open(source, &options).unwrap());
+        let archives = options.each_ref().map(|options| Archive::open(source, options).unwrap());
         buffer.fill(1);
         let [one, two] = measure::rates(data.len(), |index| {
             archives[index].read_at(&mut buffer, 0).unwrap();

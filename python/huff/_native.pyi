@@ -5,6 +5,8 @@ from typing_extensions import Buffer
 
 from ._source import FileSource
 
+DEFAULT_LEVEL: int
+
 class Readable(Protocol):
     def read(self, length: int, /) -> Buffer | None: ...
 

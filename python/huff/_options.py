@@ -5,6 +5,8 @@ import operator
 import os
 from typing import IO, TYPE_CHECKING, TypeAlias
 
+from . import _native
+
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
@@ -15,14 +17,13 @@ Base: TypeAlias = "str | os.PathLike[str] | Buffer | None"
 #: For `isinstance`.
 PATH_TYPES = (str, bytes, os.PathLike)
 
-DEFAULT_LEVEL = 2
 #: Memory is the limit beyond this many, and each further thread would take buffers of its own.
 MOST_DEFAULT_THREADS = 16
 
 
 def checked_level(level: int | None) -> int:
     if level is None:
-        return DEFAULT_LEVEL
+        return _native.DEFAULT_LEVEL
     if not 1 <= operator.index(level) <= 9:
         raise ValueError(f"level must be from 1 to 9, not {level}")
     return level

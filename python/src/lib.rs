@@ -62,31 +62,35 @@ mod _native {
         huff::max_compressed_len(len)
     }
 
-    /// With no argument, it stands for no base.
+    #[pymodule_export]
+    const DEFAULT_LEVEL: u32 = Options::DEFAULT_LEVEL;
+
+    /// The options, of which only the base is set. With no argument, it stands for no base.
     #[pyclass(frozen)]
-    struct Base(huff::Base);
+    struct Base(Options);
 
     #[pymethods]
     impl Base {
         #[new]
         fn none() -> Self {
-            Self(huff::Base::default())
+            Self(Options::default())
         }
 
         #[staticmethod]
         fn of_path(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
-            detached(py, || Ok(Self(huff::Base::open(File::open(path)?)?)))
+            detached(py, || {
+                Ok(Self(Options::default().base(&huff::Base::open(File::open(path)?)?)))
+            })
         }
 
         #[staticmethod]
         fn of_bytes(data: &Bound<'_, PyAny>) -> PyResult<Self> {
             let buffer = Buffer::of(data)?;
-            detached(data.py(), || Ok(Self(huff::Base::open(buffer)?)))
+            detached(data.py(), || Ok(Self(Options::default().base(&huff::Base::open(buffer)?))))
         }
 
         fn if_worthwhile(&self, py: Python<'_>, input: Py<PyAny>, level: u32) -> PyResult<Self> {
-            let options = Options::default().level(level);
-            detached(py, || Ok(Self(self.0.if_worthwhile(FileObject(input), &options)?)))
+            detached(py, || Ok(Self(self.0.level(level).without_poor_base(FileObject(input))?)))
         }
     }
 
@@ -100,12 +104,12 @@ mod _native {
         base: &Base,
     ) -> PyResult<u64> {
         let py = data.py();
-        let options = Options::default().level(level).threads(threads);
+        let options = base.0.level(level).threads(threads);
         let data = Buffer::of(data)?;
         let mut out = BufferMut::of(out)?;
         detached(py, || {
-            let base = base.0.if_worthwhile(Cursor::new(data.bytes()), &options)?;
-            Ok(base.compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
+            let options = options.without_poor_base(Cursor::new(data.bytes()))?;
+            Ok(huff::compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
         })
     }
 
@@ -124,8 +128,7 @@ mod _native {
             threads: usize,
             base: &Base,
         ) -> PyResult<Self> {
-            let options = Options::default().threads(threads);
-            detached(py, || Ok(Self(base.0.archive(source, &options)?)))
+            detached(py, || Ok(Self(huff::Archive::open(source, &base.0.threads(threads))?)))
         }
     }
 
@@ -173,7 +176,7 @@ mod _native {
     impl Decoder {
         #[new]
         fn new(file: Py<PyAny>, base: &Base) -> Self {
-            Self(base.0.decoder(FileObject(file), &Options::default()))
+            Self(huff::Decoder::new(FileObject(file), &base.0))
         }
 
         fn readinto(&mut self, out: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -201,8 +204,7 @@ mod _native {
     impl Encoder {
         #[new]
         fn new(level: u32, threads: usize, base: &Base) -> Self {
-            let options = Options::default().level(level).threads(threads);
-            Self(base.0.encoder(Outbox::default(), &options))
+            Self(huff::Encoder::new(Outbox::default(), &base.0.level(level).threads(threads)))
         }
 
         /// A step that codes what was gathered, if there is no room for more.

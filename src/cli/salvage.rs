@@ -17,12 +17,12 @@ pub fn run(
     output: &mut Counter<'_>,
     max_output: Option<u64>,
 ) -> Result<bool> {
-    let options = huff::Options::default().max_output(max_output.unwrap_or(u64::MAX));
+    let options = huff::Options::default().base(base).max_output(max_output.unwrap_or(u64::MAX));
     let name = input.name.clone();
     // The first bytes may be the damage, so they only explain a failure.
     let kind = unpack::sniff(input);
     let mut doubtful = None;
-    let salvaged = base.salvage(input, &mut *output, &options, |range| match range.end {
+    let salvaged = huff::salvage(input, &mut *output, &options, |range| match range.end {
         u64::MAX => doubtful = Some(range),
         _ => message::note(&describe(&name, &range)),
     });

@@ -42,12 +42,13 @@ pub fn archive(
     max_output: Option<u64>,
 ) -> Result<()> {
     let options = huff::Options::default()
+        .base(base)
         .threads(threads_within_memory(threads, MEMORY_PER_THREAD, input))
         .max_output(max_output.unwrap_or(u64::MAX));
     let output = input.cancelled_by(output);
     let done = match range {
-        Some(range) => base.decompress_range(Skim::new(input), output, range, &options),
-        None => base.decompress(&mut *input, output, &options),
+        Some(range) => huff::decompress_range(Skim::new(input), output, range, &options),
+        None => huff::decompress(&mut *input, output, &options),
     };
     done.map_err(|error| message::explain(&input.name, error))?;
     Ok(())

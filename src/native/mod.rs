@@ -12,11 +12,12 @@ mod options;
 
 mod salvage;
 
-mod with_base;
+mod open_base;
 
 #[cfg(test)]
 mod tests;
 
+pub use base::Base;
 pub use decode::{
     Archive, Decoder, archive, decompress, decompress_into, decompress_range, decompress_to_vec,
 };
@@ -26,7 +27,6 @@ pub use encode::{
 };
 pub use options::Options;
 pub use salvage::salvage;
-pub use with_base::Base;
 
 /// Why a block's body is malformed, as the end of a sentence about the block.
 type Fault = &'static str;

@@ -39,7 +39,7 @@ fn decode(header: &Header, body: &[u8], edge: Edge) -> Option<Vec<u8>> {
     for simd in levels_to_test() {
         let mut out = Guarded::new(&vec![dirt(simd); header.size], edge);
         let result = BlockDecoder::default().decode_into(
-            &(&Options { simd, ..Options::default() }).into(),
+            &Options { simd, ..Options::default() },
             header,
             &Guarded::new(body, edge),
             &mut out,

@@ -14,7 +14,7 @@ fn the_same_bytes_from_any_simd_level_thread_count_and_source() {
         Folder::new().with("in", [samples::mixed(400_000), samples::prose(3_000_000)].concat());
     // Threads can only matter from the second chunk on. Zeros fill the first cheaply.
     folder.ok(
-        "head -c 300000 in >small; { head -c 200000 in; head -c 4M /dev/zero; cat small; } >two",
+        "head -c 300000 in >small; { head -c 200000 in; head -c 16M /dev/zero; cat small; } >two",
     );
     for (command, input) in [
         ("-c1", "in"),
@@ -25,9 +25,8 @@ fn the_same_bytes_from_any_simd_level_thread_count_and_source() {
         ("encode --format text", "small"),
     ] {
         folder.ok(&format!("huff {command} {input} >first"));
-        for (simd, threads) in SIMD_LEVELS.into_iter().zip([1, 2, 3, 8]) {
-            let command = command.replace("-c", &format!("-T{threads} -c"));
-            folder.ok(&format!("export HUFF_SIMD={simd}; cat {input} | huff {command} - | cmp - first; huff -dcT{threads} first | cmp - {input}"));
+        for (simd, threads) in SIMD_LEVELS.into_iter().zip([1, 2, 3, 8, 5]) {
+            folder.ok(&format!("export HUFF_SIMD={simd}; cat {input} | huff {command} -T{threads} - | cmp - first; huff -dcT{threads} first | cmp - {input}"));
         }
     }
 }

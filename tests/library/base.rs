@@ -17,13 +17,13 @@ fn open(base: &[u8]) -> Base {
 
 fn pack(base: &Base, data: &[u8], level: u32) -> Vec<u8> {
     let mut archive = Vec::new();
-    base.compress(data, &mut archive, &Options::default().level(level)).unwrap();
+    huff::compress(data, &mut archive, &Options::default().level(level).base(base)).unwrap();
     archive
 }
 
 fn unpack(base: &Base, archive: &[u8]) -> Result<Vec<u8>, huff::Error> {
     let mut data = Vec::new();
-    base.decompress(archive, &mut data, &Options::default()).map(|_| data)
+    huff::decompress(archive, &mut data, &Options::default().base(base)).map(|_| data)
 }
 
 /// The size against the base, as a share of that without it.
@@ -91,21 +91,30 @@ fn every_way_in_gives_the_same_bytes_and_every_way_out_the_original() {
         // An archive of the base stands for it.
         let base = open(&compress(&old, 1));
         let options = Options::default().level(level).threads(3);
-        let mut encoder = base.encoder(Vec::new(), &options);
+        let mut encoder = huff::Encoder::new(Vec::new(), &options.base(&base));
         new.chunks(777_777).for_each(|piece| encoder.write_all(piece).unwrap());
         assert!(encoder.finish().unwrap() == archive);
         let mut out = Vec::new();
-        base.compress_slice(&new, &mut out, &options).unwrap();
+        huff::compress_slice(&new, &mut out, &options.base(&base)).unwrap();
         assert!(out == archive);
 
         out.clear();
-        base.decoder(&archive[..], &options).read_to_end(&mut out).unwrap();
+        huff::Decoder::new(&archive[..], &options.base(&base)).read_to_end(&mut out).unwrap();
         assert!(out == new);
         out.fill(0);
-        base.archive(&archive[..], &options).unwrap().read_at(&mut out[99..], 99).unwrap();
+        huff::Archive::open(&archive[..], &options.base(&base))
+            .unwrap()
+            .read_at(&mut out[99..], 99)
+            .unwrap();
         assert!(out[99..] == new[99..]);
         out.clear();
-        base.decompress_range(Cursor::new(&archive), &mut out, 600_001..600_100, &options).unwrap();
+        huff::decompress_range(
+            Cursor::new(&archive),
+            &mut out,
+            600_001..600_100,
+            &options.base(&base),
+        )
+        .unwrap();
         assert_eq!(out, new[600_001..600_100]);
     }
 }
@@ -122,7 +131,8 @@ fn a_wrong_base_is_named_and_gives_no_wrong_byte() {
         (open(&changed), ErrorKind::WrongBase, "is not the one"),
     ] {
         let mut out = Vec::new();
-        let error = base.decompress(&archive[..], &mut out, &Options::default().threads(2));
+        let error =
+            huff::decompress(&archive[..], &mut out, &Options::default().threads(2).base(&base));
         let error = error.unwrap_err();
         assert_eq!(error.kind(), kind);
         assert!(error.to_string().contains(cause) && new.starts_with(&out), "{error}");
@@ -149,10 +159,12 @@ fn a_base_that_fails_leaves_no_archive_that_passes_for_whole() {
     let (old, new) = versions(1 << 20);
     for reads in [1, 3, 9] {
         let base = Base::open(Shrinking(old.clone(), Arc::new(reads.into()))).unwrap();
-        let error = base.compress(&new[..], io::sink(), &Options::default()).unwrap_err();
+        let error = huff::compress(&new[..], io::sink(), &Options::default().level(1).base(&base))
+            .unwrap_err();
         assert_eq!(error.kind(), ErrorKind::WrongBase);
         let mut archive = Vec::new();
-        let mut encoder = base.encoder(&mut archive, &Options::default());
+        let mut encoder =
+            huff::Encoder::new(&mut archive, &Options::default().level(1).base(&base));
         assert!(encoder.write_all(&new).and_then(|()| encoder.try_finish()).is_err());
         drop(encoder);
         assert!(unpack(&open(&old), &archive).is_err());
@@ -165,9 +177,10 @@ fn salvage_saves_the_other_delta_blocks() {
     let mut archive = pack(&open(&old), &new, 1);
     archive[10_000] ^= 1;
     let (mut out, mut lost) = (Vec::new(), Vec::new());
-    let options = Options::default();
+    let options = Options::default().level(1);
     assert!(
-        open(&old).salvage(&archive[..], &mut out, &options, |range| lost.push(range)).unwrap()
+        huff::salvage(&archive[..], &mut out, &options.base(&open(&old)), |range| lost.push(range))
+            .unwrap()
     );
     assert!(lost.len() == 1 && lost[0].end == 512 << 10, "{lost:?}");
     new[lost[0].start as usize..512 << 10].fill(0);
@@ -197,7 +210,8 @@ fn salvage_saves_each_block_whose_part_of_the_base_is_sound() {
         let (mut out, mut lost) = (Vec::new(), Vec::new());
         let on_lost =
             |range: std::ops::Range<u64>| lost.push(range.start as usize..range.end as usize);
-        let is_damaged = open(&base).salvage(&archive[..], &mut out, &Options::default(), on_lost);
+        let is_damaged =
+            huff::salvage(&archive[..], &mut out, &Options::default().base(&open(&base)), on_lost);
         assert_eq!((is_damaged.unwrap(), &lost[..]), (expected.is_some(), expected.as_slice()));
         let mut saved = new.to_vec();
         saved[expected.unwrap_or_default()].fill(0);
@@ -207,7 +221,9 @@ fn salvage_saves_each_block_whose_part_of_the_base_is_sound() {
         [(Base::default(), ErrorKind::MissingBase), (open(new), ErrorKind::WrongBase)]
     {
         let error =
-            base.salvage(&archive[..], io::sink(), &Options::default(), |_| panic!("no loss"));
+            huff::salvage(&archive[..], io::sink(), &Options::default().base(&base), |_| {
+                panic!("no loss")
+            });
         assert_eq!(error.unwrap_err().kind(), kind);
     }
 }
@@ -227,7 +243,10 @@ fn a_base_that_saves_next_to_nothing_is_not_needed() {
         for (len, is_needed) in [(weights.len(), false), (1 << 20, true)] {
             let new = [&shared, &weights[..len]].concat();
             let mut input = Cursor::new(&new);
-            let archive = pack(&base.if_worthwhile(&mut input, &options).unwrap(), &new, level);
+            let archive = huff::compress_to_vec(
+                &new,
+                &options.base(&base).without_poor_base(&mut input).unwrap(),
+            );
             assert_eq!((crate::decompress(&archive).is_err(), input.position()), (is_needed, 0));
         }
     }
@@ -241,8 +260,10 @@ fn a_base_that_helps_only_late_or_in_a_sparse_file_is_used() {
     let mut sparse = vec![0; 64 << 20];
     sparse[5 << 20..][..9999].copy_from_slice(&old[..9999]);
     for (new, most) in [(late, 0.92), (sparse, 0.5)] {
-        let base = open(old).if_worthwhile(Cursor::new(&new), &Options::default()).unwrap();
-        let share = pack(&base, &new, 1).len() as f64 / compress(&new, 1).len() as f64;
+        let options = Options::default().level(1).base(&open(old));
+        let options = options.without_poor_base(Cursor::new(&new)).unwrap();
+        let share =
+            huff::compress_to_vec(&new, &options).len() as f64 / compress(&new, 1).len() as f64;
         assert!(share < most, "{share}");
     }
 }

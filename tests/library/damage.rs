@@ -16,7 +16,10 @@ fn assert_caught(archive: &[u8], data: &[u8]) {
         assert!(error.offset().is_some_and(|offset| offset <= archive.len() as u64), "{error}");
         assert!(data.starts_with(&released));
     }
-    assert!(huff::decompress_into(archive, &mut vec![0; data.len()]).is_err());
+    assert!(
+        huff::decompress_into(archive, &mut vec![0; data.len()], &huff::Options::default())
+            .is_err()
+    );
 }
 
 #[test]
@@ -101,7 +104,10 @@ fn zeros_are_padding_only_up_to_a_multiple_of_512() {
                 let mut out = vec![0; original.len()];
                 let opened = huff::Archive::open(&archive[..], &huff::Options::default()).unwrap();
                 assert!(opened.read_at(&mut out, 0).is_ok() && out == original);
-                assert_eq!(huff::decompress_into(&archive, &mut out).unwrap(), original.len());
+                assert_eq!(
+                    huff::decompress_into(&archive, &mut out, &huff::Options::default()).unwrap(),
+                    original.len()
+                );
                 let summary = huff::archive::list(std::io::Cursor::new(&archive)).unwrap();
                 assert_eq!(summary.frames(), frames as u64);
                 assert_eq!(summary.compressed_len(), archive.len() as u64);
@@ -239,7 +245,9 @@ fn mutated_bodies_decode_as_the_reference_decoder_says() {
                 _ => block.body[at] ^= 1 << rng.below(8),
             }
             let (mut dirty, archive) = (vec![0xa5; block.size], frame(&[block]));
-            let decoded = huff::decompress_into(&archive, &mut dirty).ok().map(|_| dirty);
+            let decoded = huff::decompress_into(&archive, &mut dirty, &huff::Options::default())
+                .ok()
+                .map(|_| dirty);
             assert!(decoded == reference::decode(&archive));
             accepted += usize::from(decoded.is_some());
         }

@@ -98,7 +98,7 @@ fn only_a_large_original_gets_an_index() {
 
             let options = Options::default().level(level);
             for threads in [1, 3] {
-                let mut encoder = Encoder::with_threads(Vec::new(), &options.threads(threads));
+                let mut encoder = Encoder::new(Vec::new(), &options.threads(threads));
                 encoder.write_all(data).unwrap();
                 assert!(encoder.finish().unwrap() == archive);
                 let mut slice = vec![0; huff::max_compressed_len(len)];
@@ -114,7 +114,7 @@ fn only_a_large_original_gets_an_index() {
 
 #[test]
 fn a_flushed_stream_still_gets_its_index() {
-    let mut encoder = Encoder::new(Vec::new(), &Options::default());
+    let mut encoder = Encoder::new(Vec::new(), &Options::default().level(1));
     for number in 0..100 {
         encoder.write_all(&[number; 50_001]).unwrap();
         encoder.flush().unwrap();
@@ -128,7 +128,7 @@ fn a_long_stream_gets_several_leaves() {
     let mut archive = Vec::new();
     let len = 2100 * MIB as u64;
     let input = io::repeat(7).take(len).chain(&b"end"[..]);
-    huff::compress(input, &mut archive, &Options::default()).unwrap();
+    huff::compress(input, &mut archive, &Options::default().level(1)).unwrap();
     assert_eq!(blocks(&archive).iter().filter(|(block, _)| block.kind == 128).count(), 2);
     assert_eq!(huff::decompress(&archive[..], io::sink(), &Options::default()).unwrap(), len + 3);
     assert!(

@@ -53,7 +53,12 @@ fn lengths_around_each_boundary_round_trip() {
         for level in [1, 2] {
             let mut back = vec![0xa5; len];
             assert_eq!(
-                huff::decompress_into(&compress(&data[..len], level), &mut back).unwrap(),
+                huff::decompress_into(
+                    &compress(&data[..len], level),
+                    &mut back,
+                    &huff::Options::default()
+                )
+                .unwrap(),
                 len
             );
             assert!(back == data[..len]);
@@ -101,7 +106,7 @@ fn ranges_cross_blocks_and_frames() {
             Cursor::new(&archive),
             &mut part,
             start..end,
-            &Options::default().threads(2),
+            &Options::default().level(1).threads(2),
         )
         .unwrap();
         assert!(
@@ -133,7 +138,12 @@ fn limits_bound_every_way_of_decoding() {
         let errors = [
             huff::decompress(&archive[..], io::sink(), &options).err(),
             huff::decompress_range(Cursor::new(&archive), io::sink(), 0..5000, &options).err(),
-            huff::decompress_into(&archive, &mut vec![0; limit as usize]).err(),
+            huff::decompress_into(
+                &archive,
+                &mut vec![0; limit as usize],
+                &huff::Options::default(),
+            )
+            .err(),
             read.err().map(|error| error.downcast().unwrap()),
         ];
         assert_eq!(errors.map(|error| error.map(|error| error.kind())), [kind; 4]);
@@ -145,7 +155,7 @@ fn limits_bound_every_way_of_decoding() {
         let error = huff::compress_into(
             &samples::prose(1000),
             &mut vec![0; len],
-            &Options::default().threads(threads),
+            &Options::default().level(1).threads(threads),
         );
         assert_eq!(error.unwrap_err().kind(), ErrorKind::OutputLimit);
     }
@@ -154,7 +164,7 @@ fn limits_bound_every_way_of_decoding() {
 #[test]
 fn a_flush_makes_everything_so_far_readable() {
     let mut archive = Vec::new();
-    let mut encoder = Encoder::new(&mut archive, &Options::default());
+    let mut encoder = Encoder::new(&mut archive, &Options::default().level(1));
     encoder.write_all(b"so far").and_then(|()| encoder.flush()).unwrap();
     let (mut decoder, mut text) = (Decoder::new(&archive[..], &Options::default()), [0; 6]);
     decoder.read_exact(&mut text).unwrap();
@@ -177,11 +187,11 @@ fn a_failed_write_is_never_papered_over() {
             Ok(())
         }
     }
-    let mut encoder = Encoder::new(Hiccup(0), &Options::default());
+    let mut encoder = Encoder::new(Hiccup(0), &Options::default().level(1));
     encoder.write_all(b"lost").unwrap();
     assert!(encoder.flush().is_err() && encoder.finish().is_err());
-    let error =
-        huff::compress(io::repeat(1), Hiccup(0), &Options::default().threads(3)).unwrap_err();
+    let error = huff::compress(io::repeat(1), Hiccup(0), &Options::default().level(1).threads(3))
+        .unwrap_err();
     assert_eq!(
         (error.kind(), io::Error::from(error).kind()),
         (ErrorKind::Write, io::ErrorKind::StorageFull)

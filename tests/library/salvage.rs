@@ -73,7 +73,7 @@ fn assert_unharmed_blocks_saved(archive: &[u8], harmed: &[Range<usize>], salvage
 }
 
 fn flushed(original: &[u8], block_len: usize) -> Vec<u8> {
-    let mut encoder = huff::Encoder::new(Vec::new(), &Options::default());
+    let mut encoder = huff::Encoder::new(Vec::new(), &Options::default().level(1));
     for block in original.chunks(block_len) {
         encoder.write_all(block).unwrap();
         encoder.flush().unwrap();

@@ -90,7 +90,8 @@ fn a_stall_does_not_hide_junk_in_the_padding() {
 fn an_encoder_goes_on_where_it_was() {
     for (most, stall, part) in CASES {
         let data = samples::mixed(part);
-        let mut encoder = Encoder::new(Stalling::new(Vec::new(), most, stall), &Options::default());
+        let mut encoder =
+            Encoder::new(Stalling::new(Vec::new(), most, stall), &Options::default().level(1));
         let mut rest = &data[..];
         while !rest.is_empty() {
             rest = &rest[retry(stall, || encoder.write(&rest[..rest.len().min(99_999)]))..];
@@ -103,7 +104,8 @@ fn an_encoder_goes_on_where_it_was() {
 #[test]
 fn a_write_after_a_stalled_flush_keeps_the_order() {
     let stall = ErrorKind::WouldBlock;
-    let mut encoder = Encoder::new(Stalling::new(Vec::new(), 4, stall), &Options::default());
+    let mut encoder =
+        Encoder::new(Stalling::new(Vec::new(), 4, stall), &Options::default().level(1));
     for word in ["one ", "two ", "three"] {
         assert_eq!(retry(stall, || encoder.write(word.as_bytes())), word.len());
         assert_eq!(encoder.flush().unwrap_err().kind(), stall);
@@ -116,7 +118,7 @@ fn a_write_after_a_stalled_flush_keeps_the_order() {
 #[test]
 fn after_a_real_failure_nothing_succeeds() {
     let output = Stalling::new(Vec::new(), usize::MAX, ErrorKind::StorageFull);
-    let mut encoder = Encoder::new(output, &Options::default());
+    let mut encoder = Encoder::new(output, &Options::default().level(1));
     encoder.write_all(b"lost").unwrap();
     assert_eq!(encoder.flush().unwrap_err().kind(), ErrorKind::StorageFull);
     assert!(encoder.write(b"more").is_err() && encoder.write(b"").is_err());

@@ -15,7 +15,7 @@ fn read_up_to(len: u64, reader: impl Read) -> io::Result<Vec<u8>> {
 #[test]
 fn vecs_hold_the_same_bytes_as_streams_and_keep_to_the_limit() {
     for original in [Vec::new(), samples::mixed(300_000)] {
-        let options = Options::default().threads(2).max_output(original.len() as u64);
+        let options = Options::default().level(1).threads(2).max_output(original.len() as u64);
         let archive = huff::compress_to_vec(&original, &options);
         assert!(archive == compress(&original, 1));
         assert!(huff::decompress_to_vec(&archive, &options).unwrap() == original);
@@ -27,7 +27,7 @@ fn vecs_hold_the_same_bytes_as_streams_and_keep_to_the_limit() {
 
 #[test]
 fn a_dropped_encoder_finishes_only_if_it_was_asked_to_and_nothing_panicked() {
-    let options = Options::default();
+    let options = Options::default().level(1);
     let mut archive = Vec::new();
     Encoder::new(&mut archive, &options).auto_finish().write_all(b"whole").unwrap();
     assert_eq!(decompress(&archive).unwrap(), b"whole");
@@ -126,7 +126,7 @@ fn a_cut_archive_is_told_from_a_damaged_one() {
         for error in [
             wrapped.downcast().unwrap(),
             decompress(cut).unwrap_err(),
-            huff::decompress_into(cut, &mut [0; 300]).unwrap_err(),
+            huff::decompress_into(cut, &mut [0; 300], &huff::Options::default()).unwrap_err(),
             huff::archive::list(Cursor::new(cut)).unwrap_err(),
         ] {
             assert!(error.is_truncated() && error.kind() == ErrorKind::InvalidData, "{len}");

@@ -34,17 +34,14 @@ impl BaseInput {
         self.file.as_ref().is_some_and(|file| file.is_same_file(input))
     }
 
-    /// What to store `input` against. That is nothing for the base itself, whose archive would be of
-    /// no use without it, and nothing for a file that would gain too little.
-    pub fn for_input(&self, input: &mut Input, options: &huff::Options) -> Result<huff::Base> {
-        if self.is(input) {
-            return Ok(huff::Base::default());
-        }
+    /// The options for compressing `input`. They have no base for the base itself, whose archive would
+    /// be of no use without it, nor for a file that would gain too little.
+    pub fn for_input(&self, input: &mut Input, options: &huff::Options) -> Result<huff::Options> {
+        let options = if self.is(input) { options.clone() } else { options.base(&self.contents) };
         if input.known_len().is_none() {
-            return Ok(self.contents.clone());
+            return Ok(options);
         }
-        let base = self.contents.if_worthwhile(&mut *input, options);
-        base.map_err(|error| message::explain(&input.name, error))
+        options.without_poor_base(&mut *input).map_err(|error| message::explain(&input.name, error))
     }
 
     /// An archive that was made against two versions of a base would open with neither.

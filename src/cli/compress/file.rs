@@ -18,8 +18,7 @@ use crate::cli::io::{
 use crate::cli::unpack;
 use crate::cli::{message, salvage};
 
-/// The level where the user names none.
-const DEFAULT_LEVEL: u32 = 2;
+const DEFAULT_LEVEL: u32 = huff::Options::DEFAULT_LEVEL;
 
 /// The most memory of one compressing thread in MiB, as `docs/limits.md` states it.
 fn memory_per_thread(level: u32) -> u64 {
@@ -234,9 +233,8 @@ impl<'a> Conversion<'a> {
         match self.task {
             Task::Compress { level } => {
                 let options = huff::Options::default().level(level).threads(threads);
-                let base = self.base.for_input(input, &options)?;
-                self.written_without_base =
-                    compress(input, &base, &mut counter, &options, compares)?;
+                let options = self.base.for_input(input, &options)?;
+                self.written_without_base = compress(input, &mut counter, &options, compares)?;
                 self.base.check_unchanged()?;
             }
             Task::EncodeHuf => encode_huf(input, &mut counter, threads)?,
@@ -382,15 +380,15 @@ impl<'a> Conversion<'a> {
 /// If it `compares`, it also compresses without the base, and returns the length of that archive.
 fn compress(
     input: &mut Input,
-    base: &huff::Base,
     output: impl Write + Send,
     options: &huff::Options,
     compares: bool,
 ) -> Result<Option<u64>> {
     let output = input.cancelled_by(output);
     let nowhere = Counter { output: None, written: 0 };
-    let mut copy = compares.then(|| huff::Encoder::with_threads(nowhere, options));
-    let compressed = base.compress(Tee { input, copy: copy.as_mut() }, output, options);
+    let mut copy =
+        compares.then(|| huff::Encoder::new(nowhere, &options.base(&huff::Base::default())));
+    let compressed = huff::compress(Tee { input, copy: copy.as_mut() }, output, options);
     compressed.map_err(|error| message::explain(&input.name, error))?;
     Ok(copy.map(huff::Encoder::finish).transpose()?.map(|counter| counter.written))
 }

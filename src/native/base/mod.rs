@@ -5,7 +5,8 @@
 
 pub(super) mod keys;
 
-use std::sync::OnceLock;
+use std::fmt;
+use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::support::source::{Cursor, ReadAt};
@@ -17,6 +18,50 @@ pub(super) const MAX_LEN: u64 = (1 << 48) - 1;
 /// The pages that a thread keeps: one for each shift that the search tries in turn, one for a false
 /// trail, and one for the far side of a boundary.
 const PAGES: usize = 6;
+
+/// A file that both sides have, such as the model that a fine-tune came from. An archive that is
+/// made against it holds only what differs.
+///
+/// Give it to [`Options::base`](crate::Options::base). With another base, or with none, reading
+/// fails with [`WrongBase`](crate::ErrorKind::WrongBase) or
+/// [`MissingBase`](crate::ErrorKind::MissingBase), and never gives a wrong byte.
+///
+/// The base is not held in memory. To find data that has moved, compression reads all of it once,
+/// and keeps 4 MB for each GB. Clones share that.
+///
+/// The default is no base at all, for callers whose base is optional.
+///
+/// ```
+/// use huff::{Base, ErrorKind, Options};
+///
+/// let old: String = (0..100_000_u64).map(|n| format!("{}\n", n * n)).collect();
+/// let new = format!("a new first line\n{old}");
+/// // A `File` serves as well.
+/// let base = Base::open(old.clone().into_bytes())?;
+/// let options = Options::default().base(&base);
+///
+/// let archive = huff::compress_to_vec(new.as_bytes(), &options);
+/// assert!(archive.len() < 200);
+/// assert_eq!(huff::decompress_to_vec(&archive, &options)?, new.as_bytes());
+///
+/// let error = huff::decompress_to_vec(&archive, &Options::default()).unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::MissingBase);
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Base(pub(super) Option<Arc<BaseFile>>);
+
+impl Base {
+    pub(super) fn len(&self) -> Option<u64> {
+        self.0.as_ref().map(|file| file.len)
+    }
+}
+
+impl fmt::Debug for Base {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Base").field("len", &self.len()).finish_non_exhaustive()
+    }
+}
 
 pub(super) struct BaseFile {
     source: Box<dyn ReadAt + Send>,
@@ -56,7 +101,7 @@ pub(super) fn wrong(cause: impl Into<Box<str>>) -> Error {
 }
 
 /// The error has no offset, since that would be taken for one in the archive.
-pub(super) fn unreadable(cause: impl std::fmt::Display) -> Error {
+pub(super) fn unreadable(cause: impl fmt::Display) -> Error {
     wrong(format!("the base cannot be read: {cause}"))
 }
 

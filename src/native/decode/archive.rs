@@ -10,7 +10,7 @@ use crate::native::block::Description;
 pub use crate::native::block::{BlockKind, ColumnCost, Symbol};
 pub use crate::native::frame::MAGIC;
 use crate::native::frame::{Bookmark, FrameReader, HEADER_LEN};
-use crate::native::options::Settings;
+use crate::native::options::Options;
 
 /// The totals of one or more joined frames.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -167,6 +167,6 @@ fn next_block(
         kind: BlockKind::of(&header)?,
         original_len: header.size,
         compressed_len: HEADER_LEN + header.body_len,
-        description: decoder.describe(&Settings::default(), &header, &body)?,
+        description: decoder.describe(&Options::default(), &header, &body)?,
     }))
 }

@@ -11,7 +11,7 @@ use super::input::{self, ArchiveInput};
 use super::map::Map;
 use crate::error::{Error, Result};
 use crate::native::frame::{FrameReader, Header};
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::{buffer, streams};
 
 /// Bounds the headers that a batch of tiny blocks keeps.
@@ -181,14 +181,14 @@ impl Batch {
         self.bodies_len += header.body_len;
     }
 
-    pub fn decode(&mut self, settings: &Settings) {
+    pub fn decode(&mut self, options: &Options) {
         let decoded = buffer::scratch(&mut self.decoded, self.size);
         let mut read = 0;
         let mut written = 0;
         for header in &self.headers {
             let body = &self.bodies[read..][..header.body_len];
             let out = &mut decoded[written..][..header.size];
-            if let Err(error) = self.decoder.decode_into(settings, header, body, out) {
+            if let Err(error) = self.decoder.decode_into(options, header, body, out) {
                 self.wanted = self.wanted.start.min(written)..written;
                 self.failure = Some(error);
                 return;

@@ -10,7 +10,7 @@ use crate::native::block::{
     BlockKind, Decode, Description, Raw, Run, bitmap, calls, ngram, planes, structs,
 };
 use crate::native::frame::{FrameReader, Header};
-use crate::native::options::Settings;
+use crate::native::options::Options;
 use crate::support::buffer;
 
 /// Decodes blocks of any kind, whose checksums have passed. It keeps its scratch space from block
@@ -30,32 +30,32 @@ impl BlockDecoder {
     /// `out` has the block's size.
     pub fn decode_into(
         &mut self,
-        settings: &Settings,
+        options: &Options,
         header: &Header,
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        self.kinds.decode(settings, header, body, out)
+        self.kinds.decode(options, header, body, out)
     }
 
     /// Like [`Self::decode_into`], for a caller that has no place for the whole block.
-    pub fn decode(&mut self, settings: &Settings, header: &Header, body: &[u8]) -> Result<&[u8]> {
+    pub fn decode(&mut self, options: &Options, header: &Header, body: &[u8]) -> Result<&[u8]> {
         let out = buffer::scratch(&mut self.decoded, header.size);
-        self.kinds.decode(settings, header, body, out)?;
+        self.kinds.decode(options, header, body, out)?;
         Ok(out)
     }
 
     /// Decodes a block, and says how it codes its bytes.
     pub fn describe(
         &mut self,
-        settings: &Settings,
+        options: &Options,
         header: &Header,
         body: &[u8],
     ) -> Result<Description> {
         let description = if self.kinds.for_block(header)?.is_some() {
-            self.decode(settings, header, body)?;
+            self.decode(options, header, body)?;
             let kind = self.kinds.for_block(header)?.expect("it was there just now");
-            kind.describe(settings.options.simd, body, &self.decoded[..header.size])
+            kind.describe(options.simd, body, &self.decoded[..header.size])
         } else {
             describe_delta(header, body)
         };
@@ -77,7 +77,7 @@ impl RangeDecoder {
     /// starts before it ends.
     pub fn take_block(
         &mut self,
-        settings: &Settings,
+        options: &Options,
         frames: &mut FrameReader,
         input: &mut dyn BufRead,
         header: &Header,
@@ -104,9 +104,9 @@ impl RangeDecoder {
         let unwanted = start.saturating_sub(block_start) as usize;
         let out = &mut out[block_start.saturating_sub(start) as usize..];
         if unwanted == 0 && header.size <= out.len() {
-            self.decoder.decode_into(settings, header, body, &mut out[..header.size])?;
+            self.decoder.decode_into(options, header, body, &mut out[..header.size])?;
         } else {
-            let decoded = &self.decoder.decode(settings, header, body)?[unwanted..];
+            let decoded = &self.decoder.decode(options, header, body)?[unwanted..];
             let len = decoded.len().min(out.len());
             out[..len].copy_from_slice(&decoded[..len]);
         }
@@ -133,15 +133,15 @@ struct Kinds {
 impl Kinds {
     fn decode(
         &mut self,
-        settings: &Settings,
+        options: &Options,
         header: &Header,
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
         let Some(kind) = self.for_block(header)? else {
-            return self.decode_delta(settings, header, body, out);
+            return self.decode_delta(options, header, body, out);
         };
-        kind.decode_body(settings.options.simd, body, out).map_err(|fault| malformed(header, fault))
+        kind.decode_body(options.simd, body, out).map_err(|fault| malformed(header, fault))
     }
 
     /// `None` for a delta block, whose body is not enough.
@@ -161,7 +161,7 @@ impl Kinds {
 
     fn decode_delta(
         &mut self,
-        settings: &Settings,
+        options: &Options,
         header: &Header,
         mut body: &[u8],
         out: &mut [u8],
@@ -169,7 +169,7 @@ impl Kinds {
         let reference =
             Reference::take(&mut body, out.len()).map_err(|fault| malformed(header, fault))?;
         let Reference { offset, base_len, .. } = reference;
-        let Some(base) = &settings.base else {
+        let Some(base) = &options.base.0 else {
             let cause = format!("the archive needs its base, a file of {base_len} bytes");
             return Err(Error::new(ErrorKind::MissingBase, cause));
         };
@@ -187,9 +187,7 @@ impl Kinds {
                 "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
             )));
         }
-        self.delta
-            .decode(settings.options.simd, body, bytes, out)
-            .map_err(|fault| malformed(header, fault))
+        self.delta.decode(options.simd, body, bytes, out).map_err(|fault| malformed(header, fault))
     }
 }
 

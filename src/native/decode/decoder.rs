@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use super::batch::{Batch, BatchReader};
 use crate::error::Error;
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::streams;
 
 /// Decompresses as it is read from. See [`Encoder`](crate::Encoder) for an example.
@@ -20,7 +20,7 @@ pub struct Decoder<R> {
     /// Where that output starts in the original.
     batch_start: u64,
     state: State,
-    pub(in crate::native) settings: Settings,
+    options: Options,
 }
 
 #[derive(Debug)]
@@ -60,7 +60,7 @@ impl<R: Read> Decoder<R> {
             consumed: 0,
             batch_start: 0,
             state: State::Reading,
-            settings: options.into(),
+            options: options.clone(),
         }
     }
 
@@ -103,7 +103,7 @@ impl<R: Read> Decoder<R> {
         if !self.reader.read(&mut self.batch, 1) {
             self.state = State::Ended;
         }
-        self.batch.decode(&self.settings);
+        self.batch.decode(&self.options);
         self.consumed = 0;
     }
 }

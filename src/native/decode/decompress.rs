@@ -9,7 +9,7 @@ use super::batch::{Batch, BatchReader};
 use super::block::RangeDecoder;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameReader;
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::pipeline;
 use crate::support::streams::ReadSeek;
 
@@ -24,22 +24,15 @@ const BATCH: usize = 512 << 10;
 ///
 /// # Errors
 ///
-/// Reading or writing fails, the archive is damaged or too new, or the output would pass the
-/// limit. What was written until then is a true prefix of the original.
+/// Reading or writing fails, the archive is damaged or too new, its base is missing or wrong, or the
+/// output would pass the limit. What was written until then is a true prefix of the original.
 pub fn decompress(
     mut input: impl Read + Send,
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    decompress_stream(&mut input, &mut output, &options.into())
-}
-
-pub(in crate::native) fn decompress_stream(
-    input: &mut (dyn Read + Send),
-    output: &mut (dyn Write + Send),
-    settings: &Settings,
-) -> Result<u64> {
-    decode_batches(BatchReader::new(input, &settings.options), output, settings)
+    let input: &mut (dyn Read + Send) = &mut input;
+    decode_batches(BatchReader::new(input, options), &mut output, options)
 }
 
 /// Writes the bytes of the original that lie in `range`, and returns their number, which is smaller
@@ -65,28 +58,20 @@ pub fn decompress_range(
     range: Range<u64>,
     options: &Options,
 ) -> Result<u64> {
-    decompress_part(&mut input, &mut output, range, &options.into())
-}
-
-pub(in crate::native) fn decompress_part(
-    input: &mut (dyn ReadSeek + Send),
-    output: &mut (dyn Write + Send),
-    range: Range<u64>,
-    settings: &Settings,
-) -> Result<u64> {
-    decode_batches(BatchReader::within(range, input, &settings.options)?, output, settings)
+    let input: &mut (dyn ReadSeek + Send) = &mut input;
+    decode_batches(BatchReader::within(range, input, options)?, &mut output, options)
 }
 
 fn decode_batches(
     mut reader: BatchReader<impl Read + Send>,
     output: &mut (dyn Write + Send),
-    settings: &Settings,
+    options: &Options,
 ) -> Result<u64> {
     let mut written = 0;
     pipeline::run(
-        settings.options.threads,
+        options.threads,
         &mut |batch: &mut Batch| Ok(reader.read(batch, BATCH)),
-        &|batch| batch.decode(settings),
+        &|batch| batch.decode(options),
         &mut |batch| {
             output.write_all(batch.output()).map_err(Error::write)?;
             written += batch.output().len() as u64;
@@ -109,7 +94,7 @@ fn decode_batches(
 ///
 /// # Errors
 ///
-/// The archive is damaged or too new, or the original is over the limit.
+/// As for [`decompress`].
 pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
     let mut original = Vec::new();
     decompress(input, &mut original, options)?;
@@ -117,23 +102,26 @@ pub fn decompress_to_vec(input: &[u8], options: &Options) -> Result<Vec<u8>> {
 }
 
 /// Decompresses one or more joined frames from a slice into another, and returns the original's
-/// length. [`list`](crate::archive::list) tells that length beforehand. It uses the caller's
-/// thread; an [`Archive`](crate::Archive) can use more.
+/// length. [`list`](crate::archive::list) tells that length beforehand.
 ///
 /// # Errors
 ///
-/// The archive is damaged or too new, or the original does not fit.
-pub fn decompress_into(mut input: &[u8], output: &mut [u8]) -> Result<usize> {
-    let settings = Settings::default();
+/// As for [`decompress`], or the original does not fit.
+pub fn decompress_into(mut input: &[u8], output: &mut [u8], options: &Options) -> Result<usize> {
+    let limit = options.max_output.min(output.len() as u64);
+    if options.threads != 1 {
+        return Ok(decompress(input, output, &options.max_output(limit))? as usize);
+    }
+    // One thread can decode straight into the output.
     let mut frames = FrameReader::default();
     let mut decoder = RangeDecoder::default();
     while let Some(header) = frames.next_header(&mut input)? {
-        if frames.bookmark().position > output.len() as u64 {
+        if frames.bookmark().position > limit {
             // A damaged size is not the slice's fault.
             header.verify(input.get(..header.body_len).unwrap_or(input))?;
-            return Err(Error::over_limit(output.len() as u64));
+            return Err(Error::over_limit(limit));
         }
-        decoder.take_block(&settings, &mut frames, &mut input, &header, 0, output)?;
+        decoder.take_block(options, &mut frames, &mut input, &header, 0, output)?;
     }
     Ok(frames.bookmark().position as usize)
 }

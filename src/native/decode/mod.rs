@@ -13,5 +13,4 @@ mod tail;
 pub(super) use block::BlockDecoder;
 pub use decoder::Decoder;
 pub use decompress::{decompress, decompress_into, decompress_range, decompress_to_vec};
-pub(super) use decompress::{decompress_part, decompress_stream};
 pub use random::Archive;

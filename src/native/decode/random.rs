@@ -9,7 +9,7 @@ use super::input::{self, ArchiveInput};
 use super::map::Map;
 use crate::error::{Error, Result};
 use crate::native::frame::{Bookmark, FrameReader, cut_short};
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::source::{Cursor, ReadAt};
 use crate::support::{pipeline, streams};
 
@@ -34,7 +34,7 @@ use crate::support::{pipeline, streams};
 pub struct Archive<S> {
     source: S,
     pub(in crate::native) map: Map,
-    pub(in crate::native) settings: Settings,
+    options: Options,
 }
 
 impl<S: ReadAt> Archive<S> {
@@ -50,7 +50,7 @@ impl<S: ReadAt> Archive<S> {
         if map.end().position > options.max_output {
             return Err(Error::over_limit(options.max_output));
         }
-        Ok(Self { source, map, settings: options.into() })
+        Ok(Self { source, map, options: options.clone() })
     }
 
     /// The bytes that the archive decompresses to.
@@ -86,7 +86,7 @@ impl<S: ReadAt> Archive<S> {
     pub fn read_at(&self, buffer: &mut [u8], position: u64) -> Result<usize> {
         let len = self.original_len().saturating_sub(position).min(buffer.len() as u64) as usize;
         if len > 0 {
-            fill(&self.source, &self.map, &self.settings, &mut buffer[..len], position)?;
+            fill(&self.source, &self.map, &self.options, &mut buffer[..len], position)?;
         }
         Ok(len)
     }
@@ -117,7 +117,7 @@ struct Span<'a> {
 fn fill(
     source: &dyn ReadAt,
     map: &Map,
-    settings: &Settings,
+    options: &Options,
     mut buffer: &mut [u8],
     mut position: u64,
 ) -> Result<()> {
@@ -127,7 +127,7 @@ fn fill(
         .map_err(Error::read)?;
     let mut ends = bookmarks.windows(2);
     pipeline::run(
-        settings.options.threads,
+        options.threads,
         &mut |span: &mut Span<'_>| {
             let ends = ends.next().expect("the bookmarks reach the end of the buffer");
             let len = (ends[1].position - position).min(buffer.len() as u64);
@@ -138,13 +138,13 @@ fn fill(
             position += len;
             Ok(!buffer.is_empty())
         },
-        &|span| span.failure = span.decode(source, settings).err(),
+        &|span| span.failure = span.decode(source, options).err(),
         &mut |span| span.failure.take().map_or(Ok(()), Err),
     )
 }
 
 impl<'a> Span<'a> {
-    fn decode(&mut self, source: &'a dyn ReadAt, settings: &Settings) -> Result<()> {
+    fn decode(&mut self, source: &'a dyn ReadAt, options: &Options) -> Result<()> {
         let mut in_memory;
         let input: &mut dyn BufRead = if let Some(bytes) = source.in_memory() {
             in_memory = bytes.get(self.start.offset as usize..).unwrap_or_default();
@@ -162,7 +162,7 @@ impl<'a> Span<'a> {
         while frames.bookmark().position < wanted.end && !wanted.is_empty() {
             let header = frames.next_header(input)?.ok_or_else(|| cut_short(self.end_offset))?;
             self.decoder.take_block(
-                settings,
+                options,
                 &mut frames,
                 input,
                 &header,

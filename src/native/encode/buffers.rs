@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use super::chunk::{self, ChunkEncoder, DeltaEncoder};
 use crate::error::{Error, Result};
 use crate::native::frame::{BASE_RECORD_LEN, FrameWriter};
-use crate::native::options::Settings;
+use crate::native::options::Options;
 use crate::support::buffer::{self, AlignedBuffer};
 use crate::support::streams;
 
@@ -33,15 +33,9 @@ impl ChunkBuffers {
         self.input_len = 0;
     }
 
-    /// Reads a new chunk, and returns its length: `chunk_len`, unless the input has ended.
-    pub fn read(
-        &mut self,
-        input: &mut impl Read,
-        position: u64,
-        chunk_len: usize,
-    ) -> Result<usize> {
-        self.start(position);
-        let mut wanted = if position == 0 { FIRST_READ } else { chunk_len };
+    /// Reads the chunk, and returns its length: `chunk_len`, unless the input has ended.
+    pub fn read(&mut self, input: &mut dyn Read, chunk_len: usize) -> Result<usize> {
+        let mut wanted = if self.position == 0 { FIRST_READ } else { chunk_len };
         loop {
             streams::fill_from(input, self.input.first(wanted), &mut self.input_len)?;
             if self.input_len < wanted || wanted == chunk_len {
@@ -57,19 +51,12 @@ impl ChunkBuffers {
         self.input_len = end;
     }
 
-    /// Turns the input into blocks. It is used up.
-    pub fn encode(&mut self, settings: &Settings) {
-        let mut input = std::mem::take(&mut self.input);
-        self.encode_slice(settings, input.first(self.input_len), self.position);
-        self.input = input;
-        self.input_len = 0;
-    }
-
-    /// Turns a chunk into blocks where it lies, and leaves the input buffer alone.
-    pub fn encode_slice(&mut self, settings: &Settings, chunk: &[u8], position: u64) {
-        let Self { encoder, against_base, blocks, .. } = self;
-        let Settings { options, base } = settings;
-        let encoded = if let Some(base) = base {
+    /// Turns the chunk into blocks. That is the `slice` if there is one, or else what was read or appended.
+    pub fn encode(&mut self, options: &Options, slice: Option<&[u8]>) {
+        let Self { input, encoder, against_base, blocks, .. } = self;
+        let chunk = slice.unwrap_or_else(|| input.first(self.input_len));
+        let position = self.position;
+        let encoded = if let Some(base) = &options.base.0 {
             against_base.encode(options, base, encoder, chunk, position, blocks)
         } else {
             let out = buffer::scratch(blocks, chunk::buffer_len(chunk.len()));

@@ -2,13 +2,13 @@
 
 use std::cell::RefCell;
 use std::io::{Read, Write};
-use std::ops::Range;
 
 use super::buffers::ChunkBuffers;
 use super::chunk::{self, ChunkEncoder};
 use crate::error::{Error, ErrorKind, Result};
+use crate::native::base::Base;
 use crate::native::frame::{END_LEN, FrameWriter, Framer, SIGNATURE_LEN, Version, index};
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::{buffer, pipeline};
 
 /// The most bytes that `len` bytes compress to, at any level: 0.006% and 29 bytes more.
@@ -42,39 +42,50 @@ pub fn max_compressed_len(len: usize) -> usize {
 ///
 /// # Errors
 ///
-/// Reading or writing fails.
+/// Reading the input or the base fails, or writing.
 pub fn compress(
     mut input: impl Read + Send,
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    compress_stream(&mut input, &mut output, &options.into())
+    write_frame(Source::Stream(&mut input), &mut output, options)
 }
 
-pub(in crate::native) fn compress_stream(
-    mut input: &mut (dyn Read + Send),
+enum Source<'a> {
+    Stream(&'a mut (dyn Read + Send)),
+    /// Its chunks are encoded where they lie.
+    Slice(&'a [u8]),
+}
+
+fn write_frame(
+    mut source: Source<'_>,
     output: &mut (dyn Write + Send),
-    settings: &Settings,
+    options: &Options,
 ) -> Result<u64> {
-    let options = &settings.options;
     let chunk_len = options.level.chunk_len;
-    let mut frame = FrameWriter::new(output, settings.base_len());
+    let mut frame = FrameWriter::new(output, options.base.len());
     let mut position = 0;
     pipeline::run(
         options.threads,
-        &mut |buffers: &mut ChunkBuffers| {
-            let len = buffers.read(&mut input, position, chunk_len)?;
-            position += len as u64;
-            Ok(len == chunk_len)
+        &mut |(buffers, slice): &mut (ChunkBuffers, Option<&[u8]>)| {
+            buffers.start(position);
+            position += chunk_len as u64;
+            match &mut source {
+                Source::Stream(input) => Ok(buffers.read(input, chunk_len)? == chunk_len),
+                Source::Slice(rest) => {
+                    *slice = rest.split_off(..chunk_len.min(rest.len()));
+                    Ok(!rest.is_empty())
+                }
+            }
         },
-        &|buffers| buffers.encode(settings),
-        &mut |buffers| buffers.write_to(&mut frame).map_err(Error::write),
+        &|(buffers, slice)| buffers.encode(options, *slice),
+        &mut |(buffers, _)| buffers.write_to(&mut frame).map_err(Error::write),
     )?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())
 }
 
-/// Compresses a slice as one frame.
+/// Compresses a slice as one frame. It cannot fail, so it does without a base that cannot be read.
 ///
 /// ```
 /// let text = b"abracadabra ".repeat(100);
@@ -86,8 +97,10 @@ pub(in crate::native) fn compress_stream(
 #[must_use]
 pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
     let mut archive = Vec::new();
-    compress_slice(input, &mut archive, options).expect("a `Vec` takes any bytes");
-    archive
+    match compress_slice(input, &mut archive, options) {
+        Ok(_) => archive,
+        Err(_) => compress_to_vec(input, &options.base(&Base::default())),
+    }
 }
 
 /// Like [`compress`], for a slice. The threads read it where it lies, and copy none of it.
@@ -102,43 +115,13 @@ pub fn compress_to_vec(input: &[u8], options: &Options) -> Vec<u8> {
 ///
 /// # Errors
 ///
-/// Writing fails.
+/// Reading the base or writing fails.
 pub fn compress_slice(
     input: &[u8],
     mut output: impl Write + Send,
     options: &Options,
 ) -> Result<u64> {
-    write_slice(input, &mut output, &options.into())
-}
-
-pub(in crate::native) fn write_slice(
-    input: &[u8],
-    output: &mut (dyn Write + Send),
-    settings: &Settings,
-) -> Result<u64> {
-    #[derive(Default)]
-    struct Job {
-        chunk: Range<usize>,
-        buffers: ChunkBuffers,
-    }
-
-    let options = &settings.options;
-    let mut frame = FrameWriter::new(output, settings.base_len());
-    let mut end = 0;
-    pipeline::run(
-        options.threads,
-        &mut |job: &mut Job| {
-            job.chunk = end..input.len().min(end + options.level.chunk_len);
-            end = job.chunk.end;
-            Ok(end < input.len())
-        },
-        &|Job { chunk, buffers }| {
-            buffers.encode_slice(settings, &input[chunk.clone()], chunk.start as u64)
-        },
-        &mut |job| job.buffers.write_to(&mut frame).map_err(Error::write),
-    )?;
-    frame.finish().map_err(Error::write)?;
-    Ok(frame.written())
+    write_frame(Source::Slice(input), &mut output, options)
 }
 
 /// Compresses a slice into another as one frame, and returns its length. The rest of `output` may
@@ -147,24 +130,26 @@ pub(in crate::native) fn write_slice(
 /// ```
 /// let text = b"abracadabra ".repeat(100);
 /// let mut archive = vec![0; huff::max_compressed_len(text.len())];
-/// let len = huff::compress_into(&text, &mut archive, &huff::Options::default())?;
+/// let options = huff::Options::default();
+/// let len = huff::compress_into(&text, &mut archive, &options)?;
 /// assert!(len < text.len() / 2);
 ///
 /// let mut original = vec![0; text.len()];
-/// huff::decompress_into(&archive[..len], &mut original)?;
+/// huff::decompress_into(&archive[..len], &mut original, &options)?;
 /// assert_eq!(original, text);
 /// # Ok::<(), huff::Error>(())
 /// ```
 ///
 /// # Errors
 ///
-/// The archive does not fit.
+/// The archive does not fit, or the base cannot be read.
 pub fn compress_into(input: &[u8], output: &mut [u8], options: &Options) -> Result<usize> {
-    if options.threads != 1 {
-        // Between two slices, nothing else can go wrong.
+    if options.threads != 1 || options.base.0.is_some() {
         let capacity = output.len();
-        let written = compress_slice(input, output, options).map_err(|_| does_not_fit(capacity))?;
-        return Ok(written as usize);
+        return match compress_slice(input, output, options) {
+            Err(error) if error.kind() == ErrorKind::Write => Err(does_not_fit(capacity)),
+            written => Ok(written? as usize),
+        };
     }
     // To make scratch space would take a tenth of a small input's time, and to keep it costs little.
     thread_local!(static KEPT: RefCell<Box<ChunkEncoder>> = RefCell::default());

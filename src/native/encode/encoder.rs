@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::buffers::ChunkBuffers;
 use crate::error::{Error, Result};
 use crate::native::frame::FrameWriter;
-use crate::native::options::{Options, Settings};
+use crate::native::options::Options;
 use crate::support::pipeline;
 
 /// Threads are started for at least so many bytes at a time.
@@ -43,42 +43,33 @@ pub struct Encoder<W> {
     gathered: usize,
     /// The chunks whose blocks the output has not taken in full.
     unsent: Range<usize>,
-    settings: Settings,
+    options: Options,
 }
 
 impl<W: Write> Encoder<W> {
-    /// Starts a frame, which is encoded on the caller's thread. Nothing is written yet.
-    pub fn new(output: W, options: &Options) -> Self {
-        Self::with_threads(output, &options.threads(1))
-    }
-
-    /// Like [`new`](Self::new), on as many [threads](Options::threads) as the options say. It
-    /// gathers some megabytes for them at a time. Only the caller's thread writes.
+    /// Starts a frame. Nothing is written yet.
+    ///
+    /// With several [threads](Options::threads), it gathers some megabytes for them at a time. Only the
+    /// caller's thread writes.
     ///
     /// ```
     /// # use std::io::Write;
     /// let options = huff::Options::default().threads(2);
-    /// let mut encoder = huff::Encoder::with_threads(Vec::new(), &options);
+    /// let mut encoder = huff::Encoder::new(Vec::new(), &options);
     /// encoder.write_all(&vec![7; 20 << 20])?;
     /// assert_eq!(encoder.finish()?, huff::compress_to_vec(&vec![7; 20 << 20], &options));
     /// # Ok::<(), std::io::Error>(())
     /// ```
-    pub fn with_threads(output: W, options: &Options) -> Self {
-        Self::with_settings(output, options.into())
-    }
-
-    pub(in crate::native) fn with_settings(output: W, mut settings: Settings) -> Self {
-        let options = settings.options;
+    pub fn new(output: W, options: &Options) -> Self {
         let threads = pipeline::thread_count(options.threads);
-        settings.options.threads = threads;
         let count =
             if threads == 1 { 1 } else { threads.max(WORTH_THREADS / options.level.chunk_len) };
         Self {
-            frame: FrameWriter::new(output, settings.base_len()),
+            frame: FrameWriter::new(output, options.base.len()),
             chunks: std::iter::repeat_with(ChunkBuffers::default).take(count).collect(),
             gathered: 0,
             unsent: 0..0,
-            settings,
+            options: options.threads(threads),
         }
     }
 
@@ -164,8 +155,8 @@ impl<W: Write> Encoder<W> {
     /// Encodes and writes all that was taken so far.
     fn write_gathered(&mut self) -> io::Result<()> {
         if self.gathered > 0 {
-            let count = self.gathered.div_ceil(self.settings.options.level.chunk_len);
-            encode_side_by_side(&mut self.chunks[..count], &self.settings)?;
+            let count = self.gathered.div_ceil(self.options.level.chunk_len);
+            encode_side_by_side(&mut self.chunks[..count], &self.options)?;
             self.gathered = 0;
             self.unsent = 0..count;
         }
@@ -181,15 +172,15 @@ impl<W: Write> Encoder<W> {
     }
 }
 
-fn encode_side_by_side(chunks: &mut [ChunkBuffers], settings: &Settings) -> Result<()> {
+fn encode_side_by_side(chunks: &mut [ChunkBuffers], options: &Options) -> Result<()> {
     let mut chunks = chunks.iter_mut();
     pipeline::run(
-        settings.options.threads,
+        options.threads,
         &mut |chunk: &mut Option<&mut ChunkBuffers>| {
             *chunk = chunks.next();
             Ok(chunks.len() > 0)
         },
-        &|chunk| chunk.iter_mut().for_each(|chunk| chunk.encode(settings)),
+        &|chunk| chunk.iter_mut().for_each(|chunk| chunk.encode(options, None)),
         &mut |_| Ok(()),
     )
 }
@@ -198,7 +189,7 @@ impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.frame.check_open()?;
         // An error must mean that no byte was taken. So all writing comes first.
-        let chunk_len = self.settings.options.level.chunk_len;
+        let chunk_len = self.options.level.chunk_len;
         if self.gathered == self.chunks.len() * chunk_len {
             self.write_gathered()?;
         }
@@ -221,7 +212,7 @@ impl<W: Write> Write for Encoder<W> {
 
 impl<W> fmt::Debug for Encoder<W> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Encoder").field("options", &self.settings.options).finish_non_exhaustive()
+        f.debug_struct("Encoder").field("options", &self.options).finish_non_exhaustive()
     }
 }
 

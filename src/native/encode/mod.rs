@@ -8,6 +8,4 @@ pub(super) mod level;
 mod worth;
 
 pub use compress::{compress, compress_into, compress_slice, compress_to_vec, max_compressed_len};
-pub(super) use compress::{compress_stream, write_slice};
 pub use encoder::{AutoFinishEncoder, Encoder};
-pub(super) use worth::is_base_worthwhile;

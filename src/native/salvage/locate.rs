@@ -15,7 +15,7 @@ use super::residue;
 use crate::native::block::BlockKind;
 use crate::native::decode::BlockDecoder;
 use crate::native::frame::{HEADER_LEN, Header, stated_size};
-use crate::native::options::Settings;
+use crate::native::options::Options;
 
 /// huff cuts blocks at multiples of this, unless an `Encoder` is flushed or has a base.
 const USUAL_CUT: u64 = 16 << 10;
@@ -79,7 +79,7 @@ impl Locator {
     fn decodes(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> bool {
         let body = ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         // Describing a block decodes it, as far as that needs no base.
-        let describe = |body| BlockDecoder::default().describe(&Settings::default(), header, body);
+        let describe = |body| BlockDecoder::default().describe(&Options::default(), header, body);
         let decodes = self.failed_decodings < MOST_FAILED_DECODINGS
             && body.is_some_and(|body| describe(body).is_ok());
         self.failed_decodings += usize::from(!decodes);

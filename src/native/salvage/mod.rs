@@ -21,7 +21,7 @@ use std::ops::Range;
 
 use super::decode::BlockDecoder;
 use super::frame::{END_LEN, HEADER_LEN, Header, PADDING_UNIT, SIGNATURE_LEN, Totals, Version};
-use super::options::{Options, Settings};
+use super::options::Options;
 use crate::error::{Error, ErrorKind, Result};
 use chain::{Link, Point};
 use lookahead::Lookahead;
@@ -45,7 +45,7 @@ use search::{Damage, Find};
 ///
 /// ```
 /// let original = b"0123456789".repeat(200_000);
-/// let options = huff::Options::default();
+/// let options = huff::Options::default().level(1);
 /// let mut archive = huff::compress_to_vec(&original, &options);
 /// archive[..4096].fill(0);
 ///
@@ -67,18 +67,18 @@ pub fn salvage(
     options: &Options,
     mut on_lost: impl FnMut(Range<u64>),
 ) -> Result<bool> {
-    salvage_stream(&mut input, &mut output, &options.into(), &mut on_lost)
+    salvage_stream(&mut input, &mut output, options, &mut on_lost)
 }
 
-pub(super) fn salvage_stream(
+fn salvage_stream(
     input: &mut dyn Read,
     output: &mut dyn Write,
-    settings: &Settings,
+    options: &Options,
     on_lost: &mut dyn FnMut(Range<u64>),
 ) -> Result<bool> {
     let mut salvager = Salvager {
         ahead: Lookahead::new(input),
-        output: Saved::new(output, on_lost, settings.options.max_output),
+        output: Saved::new(output, on_lost, options.max_output),
         point: Point { offset: 0, position: 0 },
         frame: Frame::default(),
         finds: VecDeque::new(),
@@ -87,7 +87,7 @@ pub(super) fn salvage_stream(
         is_damaged: false,
         holds_archives: false,
         base_error: None,
-        settings,
+        options,
         decoder: BlockDecoder::for_salvage(),
     };
     let outcome = salvager.run();
@@ -120,7 +120,7 @@ struct Salvager<'a> {
     holds_archives: bool,
     /// Why the first block that did not fit the base failed.
     base_error: Option<Error>,
-    settings: &'a Settings,
+    options: &'a Options,
     decoder: BlockDecoder,
 }
 
@@ -200,7 +200,7 @@ impl Salvager<'_> {
         }
         let body = self.ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         let body = body.expect("the block has passed its checksum");
-        match self.decoder.decode(self.settings, header, body) {
+        match self.decoder.decode(self.options, header, body) {
             Ok(decoded) => {
                 self.holds_archives = self.holds_archives || search::has_signature(decoded);
                 return self.output.write(decoded);

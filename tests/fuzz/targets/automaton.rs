@@ -27,8 +27,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         node = root;
     }
 
-    let (format, file) = if has_end { (Format::UwEof, bits) } else { (Format::UwPad, [&[0], &bits[..]].concat()) };
-    let options = Options::default().format(format).tree(tree).threads(1 + usize::from(repeats / 128));
+    let (format, file) =
+        if has_end { (Format::UwEof, bits) } else { (Format::UwPad, [&[0], &bits[..]].concat()) };
+    let options =
+        Options::default().format(format).tree(tree).threads(1 + usize::from(repeats / 128));
     let mut decoded = Vec::new();
     // Bits that end in the middle of a code are refused, once all before them is written.
     let result = course::decode(Cursor::new(file), &mut decoded, &options);

@@ -7,7 +7,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((archive, size)) = sealed::archive(input) else { return };
     let [clean, dirty] = [0, 0xa5].map(|fill| {
         let mut out = vec![fill; size];
-        huff::decompress_into(&archive, &mut out).map(|_| out).map_err(|error| error.kind())
+        huff::decompress_into(&archive, &mut out, &huff::Options::default())
+            .map(|_| out)
+            .map_err(|error| error.kind())
     });
     assert_eq!(clean, dirty);
     let is_described = huff::archive::blocks(&archive[..]).all(|block| block.is_ok());

@@ -12,8 +12,11 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
         assert_eq!(&counts.to_string().parse::<Counts>().unwrap(), counts);
     }
     for nul_eof in [false, true] {
-        let (mut out, options) = (Vec::new(), Options::default().nul_eof(nul_eof).max_output(1 << 16));
-        if let (Ok(report), Some(counts)) = (course::decode(Cursor::new(file), &mut out, &options), &claimed) {
+        let (mut out, options) =
+            (Vec::new(), Options::default().nul_eof(nul_eof).max_output(1 << 16));
+        if let (Ok(report), Some(counts)) =
+            (course::decode(Cursor::new(file), &mut out, &options), &claimed)
+        {
             // Other formats store counts too, but have no dialect with a NUL.
             let has_marker = nul_eof && matches!(report.format(), Format::Text | Format::Packed);
             out.extend((has_marker && counts.total() > 0).then_some(0));

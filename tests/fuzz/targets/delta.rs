@@ -15,7 +15,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let (size, mut body) = (usize::from(u16::from_le_bytes([low, high])), body.to_vec());
     // A fuzzer cannot find the hash.
     if let [low, high, ..] = body[..]
-        && let Some(bytes) = BASE.get(u16::from_le_bytes([low, high]).into()..).and_then(|rest| rest.get(..size))
+        && let Some(bytes) =
+            BASE.get(u16::from_le_bytes([low, high]).into()..).and_then(|rest| rest.get(..size))
         && let Some(hash) = body.get_mut(12..20)
     {
         hash.copy_from_slice(&twox_hash::XxHash3_64::oneshot(bytes).to_le_bytes());
@@ -28,11 +29,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for options in huff::Options::default().level(1 + u32::from(level % 2)).at_each_simd_level() {
         let decompress = |archive: &[u8]| {
             let mut out = Vec::new();
-            base.decompress(archive, &mut out, &options).ok().map(|_| out)
+            huff::decompress(archive, &mut out, &options.base(&base)).ok().map(|_| out)
         };
         assert_eq!(decompress(&archive), expected);
         let mut again = Vec::new();
-        base.compress_slice(&edited, &mut again, &options).unwrap();
+        huff::compress_slice(&edited, &mut again, &options.base(&base)).unwrap();
         assert_eq!(decompress(&again).as_ref(), Some(&edited));
     }
 });

@@ -7,11 +7,15 @@ const LIMIT: usize = 1 << 17;
 
 libfuzzer_sys::fuzz_target!(|archive: &[u8]| {
     let options = huff::Options::default().max_output(LIMIT as u64);
-    let (mut streamed, mut read, mut part, mut sliced) = (Vec::new(), Vec::new(), Vec::new(), vec![0; LIMIT]);
+    let (mut streamed, mut read, mut part, mut sliced) =
+        (Vec::new(), Vec::new(), Vec::new(), vec![0; LIMIT]);
     let is_valid = huff::decompress(archive, &mut streamed, &options).is_ok();
     assert_eq!(huff::Decoder::new(archive, &options).read_to_end(&mut read).is_ok(), is_valid);
     assert_eq!(read, streamed);
-    assert_eq!(huff::decompress_into(archive, &mut sliced).is_ok(), is_valid);
+    assert_eq!(
+        huff::decompress_into(archive, &mut sliced, &huff::Options::default()).is_ok(),
+        is_valid
+    );
     assert!(sliced.starts_with(&streamed));
 
     let summary = huff::archive::list(Cursor::new(archive));

@@ -14,7 +14,8 @@ const BLOCKS: usize = 15;
 
 /// Block `n` is a run of the byte `n`.
 static SOUND: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let runs: Vec<_> = (0..BLOCKS).map(|number| Block { kind: 2, size: SIZE, body: vec![number as u8] }).collect();
+    let runs: Vec<_> =
+        (0..BLOCKS).map(|number| Block { kind: 2, size: SIZE, body: vec![number as u8] }).collect();
     indexed_frame(&runs, 4)
 });
 
@@ -45,6 +46,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let read = huff::Archive::open(&archive, &options).and_then(|it| it.read_at(&mut part, start));
     assert!(if read.is_ok() { part == [block, block + 1] } else { !is_valid });
     part.clear();
-    let ranged = huff::decompress_range(Cursor::new(&archive), &mut part, start..start + 2, &options);
+    let ranged =
+        huff::decompress_range(Cursor::new(&archive), &mut part, start..start + 2, &options);
     assert!(if ranged.is_ok() { part == [block, block + 1] } else { !is_valid });
 });

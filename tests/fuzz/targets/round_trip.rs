@@ -43,13 +43,21 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let len = huff::compress_into(&data, &mut archive, &options).unwrap();
         archive[..len].to_vec()
     };
-    let archives: Vec<_> = huff::Options::default().level(u32::from(level % 10)).at_each_simd_level().map(compress).collect();
+    let archives: Vec<_> = huff::Options::default()
+        .level(u32::from(level % 10))
+        .at_each_simd_level()
+        .map(compress)
+        .collect();
     assert!(archives.iter().all(|archive| *archive == archives[0]));
     let mut back = vec![0; data.len()];
-    assert_eq!(huff::decompress_into(&archives[0], &mut back).unwrap(), data.len());
+    assert_eq!(
+        huff::decompress_into(&archives[0], &mut back, &huff::Options::default()).unwrap(),
+        data.len()
+    );
     assert_eq!(back, data);
 
-    let (mut packed, mut back, options) = (Vec::new(), Vec::new(), course::Options::default().format(Format::Packed));
+    let (mut packed, mut back, options) =
+        (Vec::new(), Vec::new(), course::Options::default().format(Format::Packed));
     course::encode(Cursor::new(&data), &mut packed, &options).unwrap();
     course::decode(Cursor::new(packed), &mut back, &options).unwrap();
     assert_eq!(back, data);

@@ -11,7 +11,7 @@ static ORIGINAL: LazyLock<Vec<u8>> =
     LazyLock::new(|| (0..6000_u32).map(|n| (n * n % 251 % (1 + n / 40)) as u8).collect());
 
 static ARCHIVE: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default());
+    let mut encoder = huff::Encoder::new(Vec::new(), &huff::Options::default().level(1));
     for block in ORIGINAL.chunks(200) {
         encoder.write_all(block).unwrap();
         encoder.flush().unwrap();

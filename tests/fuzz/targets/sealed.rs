@@ -7,5 +7,8 @@ pub mod reference;
 pub fn archive(input: &[u8]) -> Option<(Vec<u8>, usize)> {
     let (&[kind, low, middle, high], body) = input.split_first_chunk()?;
     let size = u32::from_le_bytes([low, middle, high & 1, 0]) as usize;
-    Some((reference::build::frame(&[reference::build::Block { kind, size, body: body.to_vec() }]), size))
+    Some((
+        reference::build::frame(&[reference::build::Block { kind, size, body: body.to_vec() }]),
+        size,
+    ))
 }

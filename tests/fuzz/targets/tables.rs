@@ -12,7 +12,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let alphabet = [Alphabet::Bytes, Alphabet::Chars, Alphabet::Groups(2)][choice % 3];
     let purpose = [Purpose::Code, Purpose::Counts, Purpose::Exercise][choice / 3 % 3];
     let plain = Options::default().max_output(1 << 16);
-    let options = [plain.clone(), plain.clone().canonical(true), plain.max_length(3)][choice / 9 % 3].clone();
+    let options =
+        [plain.clone(), plain.clone().canonical(true), plain.max_length(3)][choice / 9 % 3].clone();
 
     let Ok(table) = Table::parse(file, alphabet, purpose) else { return };
     table.unit().show(table.counts().map_or(1, |counts| counts.total()));

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::native::base::{BaseFile, BaseReader};
 use crate::native::block::BlockWriter;
 use crate::native::block::delta::{self, Reference};
-use crate::native::encode::level::{Level, SMALL_CHUNK};
+use crate::native::encode::level::SMALL_CHUNK;
 use crate::native::frame::{BASE_RECORD_LEN, HEADER_LEN};
 use crate::native::options::Options;
 use crate::support::buffer;
@@ -75,10 +75,9 @@ impl DeltaEncoder {
         // data may repeat itself better than it repeats the base.
         let other = buffer::scratch(&mut self.ordinary_blocks, buffer_len(chunk.len()));
         // The slow levels are spared where the base wins by far.
-        let quick = Options { level: Level::numbered(2), ..*options };
         if is_long
             && options.level.is_slow()
-            && 4 * len < ordinary.encode(&quick, chunk, position, other)
+            && 4 * len < ordinary.encode(&options.level(2), chunk, position, other)
         {
             return Ok(len);
         }
