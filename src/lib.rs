@@ -47,21 +47,26 @@ mod header;
 pub mod spelling;
 mod tree;
 
+pub mod archive;
 pub mod course;
-mod native;
 
 mod identify;
 
+pub use archive::base::Base;
+pub use archive::decode::{
+    Archive, Decoder, decompress, decompress_into, decompress_range, decompress_to_vec,
+};
+pub use archive::encode::{
+    AutoFinishEncoder, Encoder, compress, compress_into, compress_slice, compress_to_vec,
+    max_compressed_len,
+};
+pub use archive::options::Options;
+pub use archive::salvage::salvage;
 pub use bit_writer::BitWriter;
 pub use code_table::{Code, CodeTable};
 pub use error::{Error, ErrorKind};
 pub use freq::Counts;
 pub use identify::{Certainty, FileKind, Identity, identify};
-pub use native::{
-    Archive, AutoFinishEncoder, Base, Decoder, Encoder, Options, archive, compress, compress_into,
-    compress_slice, compress_to_vec, decompress, decompress_into, decompress_range,
-    decompress_to_vec, max_compressed_len, salvage,
-};
 pub use support::source::ReadAt;
 pub use tree::{Leaves, Node, Ties, Tree, Visit};
 

@@ -7,6 +7,7 @@ mod reference;
 #[path = "../support/samples.rs"]
 mod samples;
 
+mod archive;
 mod base;
 mod check;
 mod code;
@@ -21,7 +22,6 @@ mod index;
 mod ladder;
 mod matches;
 mod mistakes;
-mod native;
 mod planes;
 mod salvage;
 mod stalls;

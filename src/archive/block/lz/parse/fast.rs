@@ -1,0 +1,86 @@
+//! The fast parser, after the "double fast" strategy of zstd.
+//!
+//! One table is keyed by 8 bytes, so that a hit there is a long match, and one by 5. At each
+//! position it takes the first of these that there is:
+//!
+//! 1. a match at the next position with the offset before, which costs least to store;
+//! 2. 8 bytes here;
+//! 3. 5 bytes here, unless the next position has 8.
+
+use super::hash_table::Table;
+use super::{BATCH, Cursor, Sequence, Storage, Twins, length_at, word_at};
+
+/// A shorter match saves less than its offset costs.
+const MIN_LENGTH: usize = 4;
+
+pub(super) fn reset(storage: &mut Storage, block_len: usize) {
+    storage.long.reset(16, 1, block_len);
+    storage.short.reset(15, 1, block_len);
+}
+
+#[inline(always)]
+pub(super) fn parse<'a>(
+    storage: &mut Storage,
+    twins: &Twins,
+    mut cursor: Cursor<'a>,
+    sequences: &mut Vec<Sequence>,
+) -> Cursor<'a> {
+    let data = cursor.data;
+    let mut long = Table::<8, 1>::new(&mut storage.long);
+    let mut short = Table::<5, 1>::new(&mut storage.short);
+    // The tables do not reach far back. Once for each batch is often enough to look further.
+    if let Some(offset) = twins.offset_at(cursor.position) {
+        let length = length_at(data, cursor.position, offset, usize::MAX);
+        if length >= 8 * MIN_LENGTH {
+            sequences.push(cursor.take(cursor.position, cursor.position + length, offset));
+        }
+    }
+    while !cursor.is_done() {
+        let position = cursor.position;
+        let word = word_at(data, position);
+        let long_source = long.enter(word, position)[0] as usize;
+        let short_source = short.enter(word, position)[0] as usize;
+
+        let next = position + 1;
+        let repeats = word_at(data, next - cursor.offset) as u32 == (word >> 8) as u32;
+        let (start, offset) = if repeats {
+            (next, cursor.offset)
+        } else if long_source < position {
+            (position, position - long_source)
+        } else if short_source < position {
+            let next_source = long.enter(word_at(data, next), next)[0] as usize;
+            if next_source < position {
+                (next, next - next_source)
+            } else {
+                (position, position - short_source)
+            }
+        } else {
+            cursor.skip();
+            continue;
+        };
+        let length = length_at(data, start, offset, usize::MAX);
+        if length < MIN_LENGTH {
+            cursor.skip();
+            continue;
+        }
+        sequences.push(cursor.take(start, start + length, offset));
+        if cursor.is_done() {
+            break;
+        }
+
+        // To enter every position of the match would take too long. Those near its two ends are
+        // the likeliest to start a later one.
+        for first in [position + 1, cursor.position - 3] {
+            let window = &data[first..first + 16];
+            for step in 0..3 {
+                let word = word_at(window, step);
+                long.enter(word, first + step);
+                short.enter(word, first + step);
+            }
+        }
+        if sequences.len() == BATCH {
+            break;
+        }
+    }
+    cursor
+}

@@ -1,0 +1,104 @@
+//! The two ways to learn a dictionary. Both use integers alone, so every CPU learns the same.
+//!
+//! A round of merging reads every token, and the first rounds have a token for nearly every byte.
+//! The thorough way pays for that. The quick way runs those rounds on a sample.
+
+use super::dictionary::Dictionary;
+use super::grammar::Grammar;
+use super::merge::{Merger, Rules};
+use super::{Effort, MAX_ENTRY, parse, prune, sample, write};
+use crate::archive::block::column::ColumnWriter;
+use crate::simd::Simd;
+
+/// The rounds on the sample. They admit under 19,000 entries, which the parser's 16 bits can
+/// number.
+const SAMPLE_ROUNDS: usize = 14;
+/// A block is given up if its sample keeps more than this many tokens in a hundred.
+const HOPELESS_PERCENT: usize = 98;
+/// The most rounds after the parse.
+const BLOCK_ROUNDS: usize = 12;
+/// They end after one that removes fewer than this many tokens in a thousand.
+const WORTH_A_ROUND: usize = 40;
+/// The rounds of thorough learning. The last nine admit all the pairs that a round can take.
+const THOROUGH_ROUNDS: usize = 28;
+
+/// A dictionary, and the block as tokens of it.
+struct Learned {
+    dictionary: Dictionary,
+    tokens: Vec<u32>,
+}
+
+impl Learned {
+    fn into_body(self, simd: Simd, columns: &mut ColumnWriter) -> Vec<u8> {
+        let kept = prune::kept_symbols(&self.dictionary, &self.tokens);
+        write::body(simd, columns, &Grammar::new(&self.dictionary, &self.tokens, &kept))
+    }
+}
+
+/// The smallest body that was found for `data`, or `None` if it has no n-grams worth learning.
+pub(super) fn smallest_body(
+    simd: Simd,
+    columns: &mut ColumnWriter,
+    data: &[u8],
+    effort: Effort,
+) -> Option<Vec<u8>> {
+    // Both ways are greedy, and either can win. Trying both means that more effort never loses.
+    let quick_body = learn_quickly(simd, data)?.into_body(simd, columns);
+    if effort == Effort::Thorough {
+        let thorough_body = learn_thoroughly(data).into_body(simd, columns);
+        if thorough_body.len() < quick_body.len() {
+            return Some(thorough_body);
+        }
+    }
+    Some(quick_body)
+}
+
+/// How many pairs each round admits when starting from bytes: 32, and then half as many again each
+/// time. Early merges shape all later ones, so they are chosen few at a time.
+fn admissions() -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(32), |admit| Some(admit * 3 / 2))
+}
+
+/// Learns short entries on a sample, parses the block with them, and goes on from those tokens.
+fn learn_quickly(simd: Simd, data: &[u8]) -> Option<Learned> {
+    let mut dictionary = Dictionary::new();
+    let mut merger = Merger::default();
+    let mut tokens = sample::tokens(simd, data);
+    let sample_len = tokens.len();
+    for admit in admissions().take(SAMPLE_ROUNDS) {
+        // A sample has few different pairs, so a table of 256 KiB will do.
+        let rules = Rules { admit, longest: parse::LONGEST, table_bits: 15 };
+        if merger.round(&mut tokens, &mut dictionary, rules) == 0 {
+            break;
+        }
+    }
+    if tokens.len() * 100 > sample_len * HOPELESS_PERCENT {
+        return None;
+    }
+
+    if sample_len < data.len() {
+        tokens = parse::parse(data, &dictionary, &tokens);
+    }
+    // The table takes 1 MiB, about the size of a second-level cache.
+    let rules = Rules { admit: usize::MAX, longest: MAX_ENTRY, table_bits: 17 };
+    for _ in 0..BLOCK_ROUNDS {
+        if merger.round(&mut tokens, &mut dictionary, rules) < WORTH_A_ROUND {
+            break;
+        }
+    }
+    Some(Learned { dictionary, tokens })
+}
+
+/// Runs every round on the whole block.
+fn learn_thoroughly(data: &[u8]) -> Learned {
+    let mut dictionary = Dictionary::new();
+    let mut merger = Merger::default();
+    let mut tokens = data.iter().map(|&byte| u32::from(byte)).collect();
+    for admit in admissions().take(THOROUGH_ROUNDS) {
+        // The few most frequent pairs hold their slots even in a small table, which is quicker.
+        let table_bits = if admit < 4096 { 16 } else { 19 };
+        let rules = Rules { admit, longest: MAX_ENTRY, table_bits };
+        merger.round(&mut tokens, &mut dictionary, rules);
+    }
+    Learned { dictionary, tokens }
+}

@@ -1,0 +1,81 @@
+//! Putting blocks of any kind one after another in a buffer, each with its header.
+
+use super::{BlockKind, Candidates, Encode};
+use crate::archive::frame::{HEADER_LEN, Header};
+use crate::simd::Simd;
+
+pub(crate) struct BlockWriter<'a> {
+    simd: Simd,
+    out: &'a mut [u8],
+    end: Mark,
+}
+
+/// A point between two blocks, to which the writer can go back.
+#[derive(Clone, Copy)]
+pub(crate) struct Mark {
+    /// The bytes of blocks before it, in the buffer.
+    len: usize,
+    /// The bytes of the original before it, in the frame.
+    position: u64,
+}
+
+impl<'a> BlockWriter<'a> {
+    /// The first block's data is at `position` in its frame.
+    pub fn new(simd: Simd, position: u64, out: &'a mut [u8]) -> Self {
+        Self { simd, out, end: Mark { len: 0, position } }
+    }
+
+    pub fn simd(&self) -> Simd {
+        self.simd
+    }
+
+    /// The bytes of all blocks so far.
+    pub fn len(&self) -> usize {
+        self.end.len
+    }
+
+    pub fn mark(&self) -> Mark {
+        self.end
+    }
+
+    pub fn len_since(&self, mark: Mark) -> usize {
+        self.end.len - mark.len
+    }
+
+    /// Drops the blocks after `mark`.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.end = mark;
+    }
+
+    /// Adds a block for `data`, and returns whether its kind suited.
+    pub fn write<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>, data: &[u8]) -> bool {
+        let body = &mut self.out[self.end.len + HEADER_LEN..];
+        let Some(body_len) = encoder.encode_body(self.simd, plan, data, body) else {
+            return false;
+        };
+        self.complete_block(BlockKind::written_by::<E>(), body_len, data.len());
+        true
+    }
+
+    /// Makes the best of the candidates the only block after `mark`, unless there are blocks
+    /// already, and they are no larger.
+    pub fn keep_smaller(&mut self, mark: Mark, candidates: &Candidates<'_>) {
+        let Some((kind, body)) = candidates.best() else {
+            return;
+        };
+        if (1..=HEADER_LEN + body.len()).contains(&self.len_since(mark)) {
+            return;
+        }
+        self.rewind(mark);
+        self.out[mark.len + HEADER_LEN..][..body.len()].copy_from_slice(body);
+        self.complete_block(kind, body.len(), candidates.data().len());
+    }
+
+    /// Puts the header before a body that was just written.
+    fn complete_block(&mut self, kind: BlockKind, body_len: usize, size: usize) {
+        let block = &mut self.out[self.end.len..][..HEADER_LEN + body_len];
+        Header::write(block, kind as u8, size, self.end.position);
+        self.end.len += block.len();
+        self.end.position += size as u64;
+    }
+}

@@ -1,0 +1,89 @@
+//! One chunk on its way from input to blocks, with the buffers that it needs.
+
+use std::io::{self, Read, Write};
+
+use super::chunk::{self, ChunkEncoder, DeltaEncoder};
+use crate::archive::frame::{BASE_RECORD_LEN, FrameWriter};
+use crate::archive::options::Options;
+use crate::error::{Error, Result};
+use crate::support::buffer::{self, AlignedBuffer};
+use crate::support::streams;
+
+/// A stream's first read asks for no more, so that a small input never pays for a chunk's buffer.
+const FIRST_READ: usize = 32 << 10;
+
+#[derive(Default)]
+pub(super) struct ChunkBuffers {
+    /// Aligned, because the system fills such a buffer up to four times as fast.
+    input: AlignedBuffer,
+    input_len: usize,
+    /// Where the chunk starts in its frame.
+    position: u64,
+    encoder: ChunkEncoder,
+    against_base: DeltaEncoder,
+    blocks: Vec<u8>,
+    blocks_len: usize,
+    failure: Option<Error>,
+}
+
+impl ChunkBuffers {
+    /// Starts an empty chunk at `position` in the frame.
+    pub fn start(&mut self, position: u64) {
+        self.position = position;
+        self.input_len = 0;
+    }
+
+    /// Reads the chunk, and returns its length: `chunk_len`, unless the input has ended.
+    pub fn read(&mut self, input: &mut dyn Read, chunk_len: usize) -> Result<usize> {
+        let mut wanted = if self.position == 0 { FIRST_READ } else { chunk_len };
+        loop {
+            streams::fill_from(input, self.input.first(wanted), &mut self.input_len)?;
+            if self.input_len < wanted || wanted == chunk_len {
+                return Ok(self.input_len);
+            }
+            wanted = chunk_len.min(4 * wanted);
+        }
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) {
+        let end = self.input_len + bytes.len();
+        self.input.first(end)[self.input_len..].copy_from_slice(bytes);
+        self.input_len = end;
+    }
+
+    /// Turns the chunk into blocks. That is the `slice` if there is one, or else what was read or appended.
+    pub fn encode(&mut self, options: &Options, slice: Option<&[u8]>) {
+        let Self { input, encoder, against_base, blocks, .. } = self;
+        let chunk = slice.unwrap_or_else(|| input.first(self.input_len));
+        let position = self.position;
+        let encoded = if let Some(base) = &options.base.0 {
+            against_base.encode(options, base, encoder, chunk, position, blocks)
+        } else {
+            let out = buffer::scratch(blocks, chunk::buffer_len(chunk.len()));
+            Ok(encoder.encode(options, chunk, position, out))
+        };
+        self.blocks_len = *encoded.as_ref().unwrap_or(&0);
+        self.failure = encoded.err();
+    }
+
+    /// The length of the blocks, and what it would be without the base.
+    pub fn lens(&mut self) -> Result<(usize, usize)> {
+        let lens = (self.blocks_len, self.against_base.ordinary_len.unwrap_or(self.blocks_len));
+        self.failure.take().map_or(Ok(lens), Err)
+    }
+
+    /// Gives the blocks to the frame. If the base could not be read, that is the frame's end.
+    pub fn write_to(&mut self, frame: &mut FrameWriter<impl Write>) -> io::Result<()> {
+        if let Some(failure) = self.failure.take() {
+            frame.abandon();
+            return Err(failure.into());
+        }
+        if let Some(ordinary_len) = self.against_base.ordinary_len.take()
+            && !frame.admits_base(ordinary_len - self.blocks_len - BASE_RECORD_LEN, ordinary_len)
+        {
+            std::mem::swap(&mut self.blocks, &mut self.against_base.ordinary_blocks);
+            self.blocks_len = ordinary_len;
+        }
+        frame.write_blocks(&self.blocks[..self.blocks_len])
+    }
+}

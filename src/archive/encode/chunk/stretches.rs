@@ -1,0 +1,250 @@
+//! Finding the stretches of a chunk that are like some of the base.
+//!
+//! A *shift* is what to add to an index in the chunk to get the offset of its twin in the base. For
+//! each segment, the search tries the shifts that it has used lately, and then those that the
+//! base's [keys] suggest. A stretch grows from there in both directions, while the two stay alike.
+
+use std::ops::{ControlFlow, Range};
+
+use crate::archive::base::keys::{self, KEY_LEN, SEGMENT};
+use crate::archive::base::{BaseFile, BaseReader};
+use crate::error::Result;
+use crate::simd::{COMPARED, Simd};
+
+/// A shorter stretch saves less than it costs to cut a block in two.
+const SHORTEST: usize = 1024;
+/// How many shifts are remembered, and how many new ones a segment may try.
+const SHIFTS: usize = 4;
+/// Except in floats, a stretch grows by so much at a time, and then the search looks for a better one.
+const STRIDE: usize = 32 << 10;
+/// So many bytes show whether floats are alike.
+const PROBE: usize = 4 * COMPARED;
+/// The base is read in pieces. The first is short, since most false trails end at once.
+const FIRST_PIECE: usize = 8 << 10;
+const PIECE: usize = 256 << 10;
+
+pub(super) struct Stretch {
+    /// In the chunk.
+    pub range: Range<usize>,
+    /// Where its start is in the base.
+    pub offset: u64,
+}
+
+pub(super) struct Search<'a> {
+    pub simd: Simd,
+    pub base: &'a BaseFile,
+    pub reader: &'a mut BaseReader,
+    pub chunk: &'a [u8],
+}
+
+impl Search<'_> {
+    /// The stretches, in order. `position` is where the chunk starts in its frame.
+    pub fn run(&mut self, position: u64) -> Result<Vec<Stretch>> {
+        let mut stretches: Vec<Stretch> = Vec::new();
+        // The latest comes first. The first guess is that nothing has moved.
+        let mut shifts = vec![position as i64];
+        let mut start = 0;
+        while start < self.chunk.len() {
+            let earliest = stretches.last().map_or(0, |last| last.range.end);
+            let Some((range, shift)) = self.find_in_segment(&shifts, start, earliest)? else {
+                start += SEGMENT;
+                continue;
+            };
+            start = range.end;
+            let offset = (range.start as i64 + shift) as u64;
+            match stretches.last_mut() {
+                Some(last) if last.range.end == range.start && shift == shifts[0] => {
+                    last.range.end = range.end
+                }
+                _ => stretches.push(Stretch { range, offset }),
+            }
+            shifts.retain(|&other| other != shift);
+            shifts.truncate(SHIFTS - 1);
+            shifts.insert(0, shift);
+        }
+        Ok(stretches)
+    }
+
+    /// A stretch that ends after `start`, and its shift. It starts at `earliest` or later.
+    fn find_in_segment(
+        &mut self,
+        shifts: &[i64],
+        start: usize,
+        earliest: usize,
+    ) -> Result<Option<(Range<usize>, i64)>> {
+        let chunk = self.chunk;
+        let segment = &chunk[start..chunk.len().min(start + SEGMENT + KEY_LEN)];
+        let is_floats = keys::top_bytes(segment).contains(&true) && !segment.is_ascii();
+        let bounds =
+            earliest..if is_floats { chunk.len() } else { chunk.len().min(start + STRIDE) };
+        let mut recent = None;
+        for &shift in shifts {
+            if let Some(range) = self.grow(start, shift, bounds.clone())? {
+                if is_floats || self.is_equal(start, shift)? {
+                    return Ok(Some((range, shift)));
+                }
+                recent = Some((range, shift));
+                break;
+            }
+        }
+
+        // A table is nearly equal to itself a row further on. So a stretch that is only alike has to
+        // give way to one that is equal.
+        let keys = self.base.keys()?;
+        let mut tries = 0;
+        let outcome = keys::anchors(segment, |end, key| {
+            let Some(offset) = keys.find(key) else {
+                return ControlFlow::Continue(());
+            };
+            tries += 1;
+            let (seed, shift) = (start + end - 1, offset as i64 - (start + end) as i64);
+            let mut grow = || match &recent {
+                Some((_, rival)) if *rival == shift || !self.is_equal(seed, shift)? => Ok(None),
+                _ => self.grow(seed, shift, bounds.clone()),
+            };
+            match grow().transpose() {
+                None if tries < SHIFTS => ControlFlow::Continue(()),
+                grown => ControlFlow::Break(grown.map(|range| range.map(|range| (range, shift)))),
+            }
+        });
+        Ok(outcome.break_value().flatten().transpose()?.or(recent))
+    }
+
+    /// Whether a probe from `start` on equals the base. That byte has a twin under this shift.
+    fn is_equal(&mut self, start: usize, shift: i64) -> Result<bool> {
+        let offset = (start as i64 + shift) as u64;
+        let len = self.base.len.saturating_sub(offset).min(PROBE as u64) as usize;
+        let ours = &self.chunk[start..self.chunk.len().min(start + len)];
+        Ok(self.reader.read(self.base, offset, ours.len())? == ours)
+    }
+
+    /// The stretch within `bounds` that holds the byte at `seed` under this shift, if it is long enough.
+    fn grow(
+        &mut self,
+        seed: usize,
+        shift: i64,
+        bounds: Range<usize>,
+    ) -> Result<Option<Range<usize>>> {
+        let first = (bounds.start as i64).max(-shift);
+        let last = (bounds.end as i64).min(self.base.len as i64 - shift);
+        if !(first..last).contains(&(seed as i64)) {
+            return Ok(None);
+        }
+        let end = seed + self.reach::<true>(seed..last as usize, shift)?;
+        if end == seed {
+            return Ok(None);
+        }
+        let start = seed - self.reach::<false>(first as usize..seed, shift)?;
+        // A short one may still be the last of the stretch before it, or all that there is.
+        let is_rest = start == bounds.start && end == self.chunk.len();
+        Ok((end - start >= SHORTEST || is_rest).then_some(start..end))
+    }
+
+    /// How many bytes of `range` are like the base's: from its start on, or from its end back.
+    fn reach<const FORWARD: bool>(&mut self, range: Range<usize>, shift: i64) -> Result<usize> {
+        let mut reached = 0;
+        let mut piece_len = FIRST_PIECE;
+        while reached < range.len() {
+            let len = piece_len.min(range.len() - reached);
+            let start = if FORWARD { range.start + reached } else { range.end - reached - len };
+            let base = self.reader.read(self.base, (start as i64 + shift) as u64, len)?;
+            let pair = Pair::<FORWARD> { simd: self.simd, ours: &self.chunk[start..][..len], base };
+            let alike = pair.alike_len();
+            reached += alike;
+            // Near the end of a piece, a probe lacks bytes. The next piece starts there.
+            if alike + PROBE < len || len < piece_len {
+                break;
+            }
+            piece_len = PIECE;
+        }
+        Ok(reached)
+    }
+}
+
+/// As many bytes of the chunk as of the base. Distances count from their starts or their ends.
+struct Pair<'a, const FORWARD: bool> {
+    simd: Simd,
+    ours: &'a [u8],
+    base: &'a [u8],
+}
+
+impl<const FORWARD: bool> Pair<'_, FORWARD> {
+    /// An edit in text ends a stretch at the very byte. Floats differ all the time, and are only
+    /// probed now and then.
+    fn alike_len(&self) -> usize {
+        let len = self.ours.len();
+        let mut reached = 0;
+        let mut probes = 0;
+        loop {
+            let equal = self.equal_len(reached);
+            reached += equal;
+            if equal >= COMPARED {
+                probes = 0;
+            }
+            if reached + PROBE > len {
+                // What is left is too little to probe. It goes with floats, and so does a change
+                // that the last bytes make up for.
+                return if probes > 1 || self.is_nearly_equal(reached, len - reached) {
+                    len
+                } else {
+                    reached
+                };
+            }
+            if probes == 0 && self.is_nearly_equal(reached, COMPARED) {
+                reached += COMPARED;
+            } else if self.is_alike(reached) {
+                // Each probe that passes is believed for longer.
+                probes += 1;
+                reached += (PROBE << (probes / 2).min(3)).min(len - reached);
+            } else if probes > 1 && reached + 3 * PROBE <= len && self.is_alike(reached + 2 * PROBE)
+            {
+                // One weak probe does not end a tensor.
+                reached += 3 * PROBE;
+            } else {
+                return reached;
+            }
+        }
+    }
+
+    /// The `len` bytes of each at this distance.
+    fn at(&self, distance: usize, len: usize) -> [&[u8]; 2] {
+        let start = if FORWARD { distance } else { self.ours.len() - distance - len };
+        [&self.ours[start..][..len], &self.base[start..][..len]]
+    }
+
+    fn equal_len(&self, from: usize) -> usize {
+        let is_equal = |distance: usize, len: usize| {
+            distance + len <= self.ours.len()
+                && matches!(self.at(distance, len), [ours, base] if ours == base)
+        };
+        let mut distance = from;
+        while is_equal(distance, 64) {
+            distance += 64;
+        }
+        while is_equal(distance, 1) {
+            distance += 1;
+        }
+        distance - from
+    }
+
+    fn is_nearly_equal(&self, distance: usize, len: usize) -> bool {
+        let [ours, base] = self.at(distance, len);
+        let equal: u16 = ours.iter().zip(base).map(|(a, b)| u16::from(a == b)).sum();
+        4 * usize::from(equal) >= 3 * len
+    }
+
+    /// Unrelated weights have many equal bytes too, since their exponents are alike. So this counts
+    /// how many more there are than if the base's bytes are taken from another place.
+    fn is_alike(&self, distance: usize) -> bool {
+        const CLEARLY_MORE: i32 = 30;
+        let [ours, base] = self.at(distance, PROBE).map(|bytes| bytes.as_chunks::<COMPARED>().0);
+        let equal = |a, b| self.simd.count_equal(a, b).into_iter().map(i32::from).sum::<i32>();
+        let mut here = 0;
+        let mut elsewhere = 0;
+        for (index, run) in ours.iter().enumerate() {
+            here += equal(run, &base[index]);
+            elsewhere += equal(run, &base[(index + 1) % base.len()]);
+        }
+        here - elsewhere >= CLEARLY_MORE
+    }
+}
