@@ -3,27 +3,22 @@
 //! Each kind has a home in this folder, where it implements [`Encode`] and [`Decode`]. A kind sees
 //! only bodies: headers and checksums are the frame's job.
 
-mod candidates;
 mod column;
 pub(super) mod delta;
 mod description;
 pub(super) mod estimate;
 mod fields;
 pub(super) mod huffman;
-mod log2;
 pub(super) mod lz;
 pub(super) mod ngram;
 pub(super) mod planes;
-mod stored;
 pub(super) mod structs;
 mod writer;
 pub(super) mod x86;
 
-pub(super) use candidates::{Bodies, Candidates};
 pub(super) use description::Description;
 pub use description::{ColumnCost, Symbol};
-pub(super) use stored::{Raw, Run};
-pub(super) use writer::BlockWriter;
+pub(super) use writer::{BlockWriter, Bodies, Candidates};
 
 use std::fmt;
 
@@ -138,4 +133,64 @@ pub(super) trait Decode {
 
     /// Says how a body codes its bytes, given what it has just decoded to.
     fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault>;
+}
+
+// The two kinds of block that need no code: the bytes as they are, and one byte repeated.
+
+const WRONG_LENGTH: Fault = "its body has the wrong length";
+
+#[derive(Default)]
+pub(crate) struct Raw;
+
+impl Encode for Raw {
+    const KIND: BlockKind = BlockKind::Raw;
+    type Plan<'a> = ();
+
+    fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {
+        out[..data.len()].copy_from_slice(data);
+        Some(data.len())
+    }
+}
+
+impl Decode for Raw {
+    fn decode_body(&mut self, _: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+        if body.len() != out.len() {
+            return Err(WRONG_LENGTH);
+        }
+        out.copy_from_slice(body);
+        Ok(())
+    }
+
+    fn describe(&mut self, _: Simd, _: &[u8], _: &[u8]) -> Result<Description, Fault> {
+        Ok(Description::default())
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Run;
+
+impl Encode for Run {
+    const KIND: BlockKind = BlockKind::Run;
+    type Plan<'a> = ();
+
+    /// The caller has found that all bytes are the same.
+    fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {
+        debug_assert_eq!(data[1..], data[..data.len() - 1]);
+        out[0] = data[0];
+        Some(1)
+    }
+}
+
+impl Decode for Run {
+    fn decode_body(&mut self, _: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+        let &[byte] = body else {
+            return Err(WRONG_LENGTH);
+        };
+        out.fill(byte);
+        Ok(())
+    }
+
+    fn describe(&mut self, _: Simd, _: &[u8], _: &[u8]) -> Result<Description, Fault> {
+        Ok(Description::default())
+    }
 }

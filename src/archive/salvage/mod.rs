@@ -8,8 +8,6 @@
 //! Two kinds of number must be kept apart: an *offset* counts the bytes of the archive, and a
 //! *position* those of a frame's original.
 
-mod chain;
-mod locate;
 mod lookahead;
 mod residue;
 mod saved;
@@ -23,8 +21,7 @@ use super::decode::BlockDecoder;
 use super::frame::{END_LEN, HEADER_LEN, Header, PADDING_UNIT, SIGNATURE_LEN, Totals, Version};
 use super::options::Options;
 use crate::error::{Error, ErrorKind, Result};
-use chain::{Link, Point};
-use lookahead::Lookahead;
+use lookahead::{Link, Lookahead, Point};
 use saved::Saved;
 use search::{Damage, Find};
 
@@ -163,7 +160,7 @@ impl Salvager<'_> {
         let first = Point { offset: offset + SIGNATURE_LEN as u64, position: 0 };
         if version.is_none() {
             self.is_damaged = true;
-            if matches!(chain::link_at(&mut self.ahead, first), Link::Broken) {
+            if matches!(lookahead::link_at(&mut self.ahead, first), Link::Broken) {
                 // After another frame, any number of frames may be lost here.
                 if offset > 0 {
                     self.doubt_from(self.output.len());
@@ -176,7 +173,7 @@ impl Salvager<'_> {
     }
 
     fn take_link(&mut self) -> Result<Expecting> {
-        match chain::link_at(&mut self.ahead, self.point) {
+        match lookahead::link_at(&mut self.ahead, self.point) {
             Link::Block(header) => self.take_block(&header)?,
             Link::End => return Ok(self.end_frame()),
             Link::Damaged { next } => {

@@ -14,8 +14,8 @@
 //! The last line of each case is a step of its own, [`Reader::write_list`]. That lets the root's
 //! list go straight into the output, which is too short to serve as scratch space before that.
 
-use super::layout::{BitmapTree, Node, ROOT, left_child};
-use super::{PIECE, lengths, list_buffers};
+use super::layout::{self, BitmapTree, Node, ROOT, left_child};
+use super::{PIECE, list_buffers};
 use crate::archive::Fault;
 use crate::archive::block::fields;
 use crate::simd::{Side, Simd, VECTOR};
@@ -35,7 +35,7 @@ impl Decoder {
     /// Decodes `body` into `out`, which has the block's size.
     pub fn decode(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let mut rest = body;
-        let lengths = lengths::read(&mut rest)?;
+        let lengths = layout::read(&mut rest)?;
         self.read_pieces(simd, &lengths, rest, out)
     }
 

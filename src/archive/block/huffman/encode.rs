@@ -10,8 +10,8 @@
 //!                 write(right child, the ranks with a 1)
 //! ```
 
-use super::layout::{BitmapTree, Node, ROOT, left_child};
-use super::{PIECE, TimeCosts, lengths, list_buffers, tuning};
+use super::layout::{self, BitmapTree, Node, ROOT, left_child};
+use super::{PIECE, TimeCosts, list_buffers, tuning};
 use crate::simd::{Simd, VECTOR};
 
 /// How far past `len` bytes the encoder may write before it finds that a block does not shrink.
@@ -21,7 +21,7 @@ pub fn overshoot(len: usize) -> usize {
     // Each of fewer than 256 nodes is padded to a whole byte.
     let padding = 256;
     let kernel_reach = 2 * VECTOR;
-    lengths::MAX_STORED + last_piece + padding + kernel_reach
+    layout::MAX_STORED + last_piece + padding + kernel_reach
 }
 
 /// The scratch space for encoding, which is kept from block to block.
@@ -43,7 +43,7 @@ impl Encoder {
         out: &mut [u8],
     ) -> Option<usize> {
         let lengths = tuning::choose_lengths(simd, weights, TimeCosts::BLOCK)?;
-        let written = lengths::write(&lengths, out);
+        let written = layout::write(&lengths, out);
         let written = self.write_pieces(simd, data, &lengths, out, written);
         (written < data.len()).then_some(written)
     }

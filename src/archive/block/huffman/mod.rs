@@ -40,24 +40,24 @@
 //! lengths, [`lengths`] stores them, and [`layout`] builds their tree. [`encode`] splits, [`decode`]
 //! merges, and [`mod@codes`] spells the codes out for people.
 
-mod codes;
 mod decode;
 mod encode;
-mod kind;
 mod layout;
-mod lengths;
 pub(crate) mod sampling;
 mod tuning;
 
-use codes::codes;
 pub(crate) use decode::Decoder;
 pub(crate) use encode::Encoder;
 pub(super) use encode::overshoot;
 pub(super) use sampling::add_missed_bytes;
 pub(super) use tuning::{TimeCosts, choose_lengths};
 
-use crate::simd::{VECTOR, padded};
+use super::{BlockKind, Decode, Description, Encode, Symbol};
+use crate::archive::Fault;
+use crate::freq::Counts;
+use crate::simd::{Simd, VECTOR, padded};
 use crate::support::buffer;
+use layout::codes;
 
 /// The bytes that go down the tree together: few enough that their lists stay in the first-level
 /// cache. The format fixes it.
@@ -84,6 +84,40 @@ fn weight_as_float(weight: u32) -> f32 {
     weight as i32 as f32
 }
 
+// The bitmap coder as a kind of block.
+
+impl Encode for Encoder {
+    const KIND: BlockKind = BlockKind::Bitmap;
+
+    /// About how often each byte occurs. A byte has a weight above 0 exactly if it does.
+    type Plan<'a> = [u32; 256];
+
+    fn encode_body(
+        &mut self,
+        simd: Simd,
+        weights: &Self::Plan<'_>,
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        self.encode(simd, data, weights, out)
+    }
+}
+
+impl Decode for Decoder {
+    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+        self.decode(simd, body, out)
+    }
+
+    fn describe(&mut self, _: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
+        let counts = Counts::of(decoded);
+        let mut description = Description::default();
+        for (byte, code) in codes(body)? {
+            description.symbols.push(Symbol { bytes: vec![byte], count: counts.get(byte), code });
+        }
+        Ok(description)
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -107,7 +141,7 @@ mod tests {
         }
         for simd in Simd::available() {
             let mut out = vec![0; TEXT.len() + overshoot(TEXT.len())];
-            let start = lengths::write(&lengths, &mut out);
+            let start = layout::write(&lengths, &mut out);
             let len = Encoder::default().write_pieces(simd, TEXT, &lengths, &mut out, start);
             assert_eq!(out[..len], example_body());
         }

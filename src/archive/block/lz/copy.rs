@@ -12,8 +12,7 @@
 //! So we copy a fixed number of bytes, usually too many, and let the next sequence overwrite the
 //! excess. Only near the end of the block must a copy be exact.
 
-use super::RUN_STEP;
-use super::token::LONGEST;
+use super::{LONGEST, RUN_STEP};
 use crate::archive::Fault;
 
 pub(super) const BEFORE_THE_BLOCK: Fault = "an offset reaches back before its start";

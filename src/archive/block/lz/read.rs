@@ -3,8 +3,10 @@
 use std::hint::select_unpredictable;
 
 use super::copy::{self, Sequences};
-use super::token::{self, LONG_LENGTH, LONG_RUN, NEW_OFFSET, OFFSET_CODES};
-use super::{COUNT_LEN, FIRST_OFFSET, MAX_LITERALS, MAX_TOKENS};
+use super::{
+    COUNT_LEN, FIRST_OFFSET, LONG_LENGTH, LONG_RUN, MAX_LITERALS, MAX_TOKENS, NEW_OFFSET,
+    OFFSET_CODES, base_offset, extra_width, length_field, run_field,
+};
 use crate::archive::Fault;
 use crate::archive::block::column::{Column, ColumnReader};
 use crate::archive::block::fields::{self, BitFieldReader};
@@ -85,16 +87,10 @@ impl Decoder {
         self.columns.read(simd, rest, tokens)?;
 
         let runs = buffer::scratch(&mut self.runs, padded(count));
-        let runs = self.columns.read_field(simd, rest, tokens, token::run_field, LONG_RUN, runs)?;
+        let runs = self.columns.read_field(simd, rest, tokens, run_field, LONG_RUN, runs)?;
         let lengths = buffer::scratch(&mut self.lengths, padded(count));
-        let lengths = self.columns.read_field(
-            simd,
-            rest,
-            tokens,
-            token::length_field,
-            LONG_LENGTH,
-            lengths,
-        )?;
+        let lengths =
+            self.columns.read_field(simd, rest, tokens, length_field, LONG_LENGTH, lengths)?;
 
         let literal_count = sum(runs);
         if literal_count > MAX_LITERALS {
@@ -215,8 +211,7 @@ static CODES: [OffsetCode; 256] = {
     let mut table = [OffsetCode { base: 0, width: 0 }; 256];
     let mut code = 0;
     while code < OFFSET_CODES {
-        table[code as usize] =
-            OffsetCode { base: token::base_offset(code), width: token::extra_width(code) };
+        table[code as usize] = OffsetCode { base: base_offset(code), width: extra_width(code) };
         code += 1;
     }
     table

@@ -1,10 +1,13 @@
 //! Writing sequences as sections. `docs/format.md` has their layout.
 
-use super::token::{self, LONG_LENGTH, LONG_RUN, LONGEST, SplitOffset};
-use super::{COUNT_LEN, FIRST_OFFSET, MAX_LITERALS, MAX_TOKENS, RUN_STEP, Sequence};
+use super::parse::{Cursor, Parser, Tables, Twins};
+use super::{
+    COUNT_LEN, FIRST_OFFSET, LONG_LENGTH, LONG_RUN, LONGEST, MAX_LITERALS, MAX_TOKENS, RUN_STEP,
+    Sequence, SplitOffset, extra_width, token,
+};
 use crate::archive::block::column::{self, ColumnWriter};
 use crate::archive::block::fields::{self, BitFieldWriter};
-use crate::archive::block::overshoot;
+use crate::archive::block::{BlockKind, Encode, overshoot};
 use crate::simd::{Simd, VECTOR, padded};
 use crate::support::buffer;
 
@@ -25,7 +28,7 @@ pub(super) struct Scratch {
 }
 
 /// Makes the body of one block.
-pub(super) struct BodyWriter<'a> {
+struct BodyWriter<'a> {
     simd: Simd,
     effort: column::Effort,
     scratch: &'a mut Scratch,
@@ -180,9 +183,8 @@ impl<'a> BodyWriter<'a> {
 fn make_tokens(runs: &[u8], lengths: &[u8], offsets: &[u32], tokens: &mut [u8]) {
     let numbers = runs.iter().zip(lengths);
     let offsets = offsets.iter().zip(&offsets[1..]);
-    for ((token, (&run, &length)), (before, offset)) in tokens.iter_mut().zip(numbers).zip(offsets)
-    {
-        *token = token::token(run, length, offset != before);
+    for ((out, (&run, &length)), (before, offset)) in tokens.iter_mut().zip(numbers).zip(offsets) {
+        *out = token(run, length, offset != before);
     }
 }
 
@@ -207,7 +209,59 @@ fn split_offsets(offsets: &[u32], codes: &mut [u8], extra_bits: &mut [u8]) -> us
     for (&offset, code) in offsets.iter().zip(codes) {
         let split = SplitOffset::of(offset);
         *code = split.code;
-        bits.put(split.extra, token::extra_width(split.code));
+        bits.put(split.extra, extra_width(split.code));
     }
     bits.finish()
+}
+
+// Encoding a matches block: parse a batch of sequences, write it, and go on.
+
+/// No column of a section is long enough to be worth sampling.
+const COLUMNS: column::Effort = column::Effort { merge_cost: 0.005, sample_len: 32 << 10 };
+
+/// The scratch space for encoding, which is kept from block to block.
+#[derive(Default)]
+pub(crate) struct Encoder {
+    tables: Tables,
+    scratch: Scratch,
+    offset_bytes: usize,
+}
+
+impl Encoder {
+    /// What the extra bits of the offsets took in the latest block.
+    pub fn offset_bytes(&self) -> usize {
+        self.offset_bytes
+    }
+
+    /// The twins in the latest block.
+    pub fn twins(&self) -> &Twins {
+        &self.tables.twins
+    }
+}
+
+impl Encode for Encoder {
+    const KIND: BlockKind = BlockKind::Matches;
+    type Plan<'a> = Parser;
+
+    fn encode_body(
+        &mut self,
+        simd: Simd,
+        &parser: &Parser,
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        let mut writer = BodyWriter::new(simd, COLUMNS, data, &mut self.scratch);
+        let mut cursor = Cursor::new(data);
+        self.tables.reset(simd, parser, data);
+        while !cursor.is_done() {
+            writer.add(self.tables.parse(simd, parser, &mut cursor));
+        }
+        let body;
+        (body, self.offset_bytes) = writer.finish();
+        if body.len() >= data.len() {
+            return None;
+        }
+        out[..body.len()].copy_from_slice(body);
+        Some(body.len())
+    }
 }

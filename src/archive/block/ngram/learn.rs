@@ -4,10 +4,11 @@
 //! The thorough way pays for that. The quick way runs those rounds on a sample.
 
 use super::dictionary::Dictionary;
-use super::grammar::Grammar;
+use super::grammar::{self, Grammar};
 use super::merge::{Merger, Rules};
-use super::{Effort, MAX_ENTRY, parse, prune, sample, write};
+use super::{Effort, MAX_ENTRY, parse, write};
 use crate::archive::block::column::ColumnWriter;
+use crate::archive::block::estimate;
 use crate::simd::Simd;
 
 /// The rounds on the sample. They admit under 19,000 entries, which the parser's 16 bits can
@@ -30,7 +31,7 @@ struct Learned {
 
 impl Learned {
     fn into_body(self, simd: Simd, columns: &mut ColumnWriter) -> Vec<u8> {
-        let kept = prune::kept_symbols(&self.dictionary, &self.tokens);
+        let kept = grammar::kept_symbols(&self.dictionary, &self.tokens);
         write::body(simd, columns, &Grammar::new(&self.dictionary, &self.tokens, &kept))
     }
 }
@@ -63,7 +64,7 @@ fn admissions() -> impl Iterator<Item = usize> {
 fn learn_quickly(simd: Simd, data: &[u8]) -> Option<Learned> {
     let mut dictionary = Dictionary::new();
     let mut merger = Merger::default();
-    let mut tokens = sample::tokens(simd, data);
+    let mut tokens = tokens(simd, data);
     let sample_len = tokens.len();
     for admit in admissions().take(SAMPLE_ROUNDS) {
         // A sample has few different pairs, so a table of 256 KiB will do.
@@ -101,4 +102,45 @@ fn learn_thoroughly(data: &[u8]) -> Learned {
         merger.round(&mut tokens, &mut dictionary, rules);
     }
     Learned { dictionary, tokens }
+}
+
+// The sample on which quick learning starts: short runs from all over the block.
+
+/// Long enough that few n-grams are cut at its ends.
+const RUN: usize = 256;
+/// A sample is a thirty-second of the block, and at least 32 KiB.
+const MAX_SPARSITY: usize = 32;
+const SMALLEST_SAMPLE: usize = 32 << 10;
+/// Two samples of one text are within a hundredth of a bit of each other.
+const CLEARLY_DIFFERENT: f32 = 0.05;
+
+/// The sample's bytes, each as a token.
+///
+/// Evenly spaced runs cover a text best. But if the block has pages, and the spacing is a multiple
+/// of theirs, every run shows the same part of a page: its header, say. Irregular runs cannot be
+/// fooled so, and take over wherever the two disagree.
+pub(super) fn tokens(simd: Simd, data: &[u8]) -> Vec<u32> {
+    let sparsity = (data.len() / SMALLEST_SAMPLE).clamp(1, MAX_SPARSITY);
+    let mut sample = Vec::with_capacity(data.len() / sparsity + RUN);
+    for stride in data.chunks(RUN * sparsity) {
+        sample.extend_from_slice(&stride[..RUN.min(stride.len())]);
+    }
+    if sparsity > 1 {
+        let (runs, _) = data.as_chunks::<RUN>();
+        let picks = estimate::scattered(runs.len() / sparsity, runs.len());
+        let irregular: Vec<[u8; RUN]> = picks.map(|pick| runs[pick]).collect();
+        if divergence(simd, &sample, irregular.as_flattened()) > CLEARLY_DIFFERENT {
+            sample = irregular.into_flattened();
+        }
+    }
+    sample.into_iter().map(u32::from).collect()
+}
+
+/// The bits for each byte that it costs two samples of like size to share one code. That is known
+/// as their Jensen-Shannon divergence.
+fn divergence(simd: Simd, first: &[u8], second: &[u8]) -> f32 {
+    let first = simd.count(first);
+    let second = simd.count(second);
+    let both = std::array::from_fn(|byte| first[byte] + second[byte]);
+    estimate::entropy(&both) - (estimate::entropy(&first) + estimate::entropy(&second)) / 2.0
 }

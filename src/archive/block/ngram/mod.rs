@@ -21,21 +21,17 @@
 //! token. Both directions share [`steps`] and [`tokens`].
 
 mod dictionary;
-mod expand;
 mod grammar;
-mod kind;
 mod learn;
 mod merge;
 mod parse;
-mod prune;
 mod read;
-mod sample;
 mod steps;
 mod tokens;
 mod write;
 
-pub(crate) use kind::{Effort, Encoder};
 pub(crate) use read::Decoder;
+pub(crate) use write::{Effort, Encoder};
 
 use super::fields;
 use crate::archive::Fault;

@@ -7,9 +7,8 @@
 use std::ops::Range;
 
 use super::differences::{Differences, HISTORY, MAX_DISTANCE, MAX_ORDER};
-use super::shape::Shape;
 use super::stride_probe::differ;
-use super::{MAX_WIDTH, Pattern};
+use super::{MAX_WIDTH, Pattern, Shape};
 use crate::archive::block::{column, estimate};
 use crate::simd::Simd;
 

@@ -7,7 +7,7 @@
 //! 2. 8 bytes here;
 //! 3. 5 bytes here, unless the next position has 8.
 
-use super::hash_table::Table;
+use super::match_finder::Table;
 use super::{BATCH, Cursor, Sequence, Storage, Twins, length_at, word_at};
 
 /// A shorter match saves less than its offset costs.

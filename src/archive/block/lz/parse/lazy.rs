@@ -10,8 +10,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::hash_table::Table;
-use super::match_finder::{Finder, LONG_KEY, Rows, SHORT_KEY, Sources};
+use super::match_finder::{Finder, LONG_KEY, Rows, SHORT_KEY, Sources, Table};
 use super::{BATCH, Cursor, MARGIN, Sequence, Storage, Twins, length_at, start_of, word_at};
 
 /// About how many bits a literal takes, a token, and the code of a new offset.

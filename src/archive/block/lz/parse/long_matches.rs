@@ -4,7 +4,7 @@
 //! This notes a string at every `stride`th position. Now and then, it looks up the strings at `stride`
 //! positions in a row. If those have a twin, one of them has been noted there.
 
-use super::hash_table::{Entries, Table};
+use super::match_finder::{Entries, Table};
 use super::word_at;
 
 /// Long enough never to come twice by chance.

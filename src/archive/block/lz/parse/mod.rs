@@ -4,7 +4,6 @@
 //! [`tree`], and look at a bounded number of them for each position. So their time is linear.
 
 mod fast;
-mod hash_table;
 mod lazy;
 mod long_matches;
 mod match_finder;
@@ -16,8 +15,7 @@ pub(crate) use optimal::Ends;
 
 use super::{FIRST_OFFSET, Sequence};
 use crate::simd::{SPAN, Simd, unequal_bytes};
-use hash_table::Entries;
-use match_finder::Rows;
+use match_finder::{Entries, Rows};
 use tree::Tree;
 
 /// A parser stops after about so many sequences, while they are still in the first-level cache.

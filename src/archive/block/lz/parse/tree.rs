@@ -4,8 +4,7 @@
 //! down splits the old tree into the smaller strings and the greater. Nodes get older on the way, and
 //! more like the new string. So the walk passes the nearest match of every length.
 
-use super::hash_table::{TAG_MASK, Table};
-use super::match_finder::{AHEAD, Finder};
+use super::match_finder::{AHEAD, Finder, TAG_MASK, Table};
 use super::{Storage, length_at, word_at};
 
 /// Strings that agree in so many bytes count as equal, and the newer takes the older's place.

@@ -6,10 +6,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::prices::Prices;
 use super::{LONG_ENOUGH, WINDOW};
-use crate::archive::block::lz::Sequence;
-use crate::archive::block::lz::token::LONGEST;
+use crate::archive::block::estimate::{BIT, log2};
+use crate::archive::block::lz::{
+    LONG_LENGTH, LONG_RUN, LONGEST, Sequence, SplitOffset, extra_width, run_field, token,
+};
 
 /// A price above that of any way.
 const NEVER: u32 = 1 << 27;
@@ -32,13 +33,13 @@ impl Node {
 }
 
 /// Which of a position's nodes.
-pub(super) type Origin = usize;
+type Origin = usize;
 pub(super) const AFTER_LITERAL: Origin = 1;
 
 /// A match as one number, so that the least is the cheapest, and a vector can compare several. From
 /// the top, it has the price at its end, its length (11 bits), its origin (1) and its offset (24).
 #[derive(Clone, Copy)]
-pub(super) struct Arrival(u64);
+struct Arrival(u64);
 
 impl Arrival {
     pub const NONE: Self = Self::new(NEVER, 0, 0, 0);
@@ -145,4 +146,182 @@ impl Graph {
         }
         sequences[first..].reverse();
     }
+}
+
+// What each choice of the optimal parser would cost, learned from its choices so far.
+
+/// The price of each byte of one column, in units of 1/[`BIT`].
+struct ColumnPrices {
+    counts: [u32; 256],
+    prices: [u32; 256],
+}
+
+impl ColumnPrices {
+    /// Every byte starts with a count, so that none seems impossible.
+    const EVEN: Self = Self { counts: [1; 256], prices: [8 * BIT; 256] };
+
+    #[inline(always)]
+    fn of(&self, byte: u8) -> u32 {
+        self.prices[usize::from(byte)]
+    }
+
+    fn count(&mut self, byte: u8) {
+        // More than the starting count, so that a few choices outweigh the guess.
+        self.counts[usize::from(byte)] += 4;
+    }
+
+    fn update(&mut self) {
+        let total: u32 = self.counts.iter().sum();
+        for (price, &count) in self.prices.iter_mut().zip(&self.counts) {
+            // No Huffman code is shorter than a bit.
+            *price = (log2(total) - log2(count)).max(BIT);
+        }
+        // Each section gets new codes, so old choices must fade.
+        if total > 1 << 16 {
+            self.counts = self.counts.map(|count| count.div_ceil(2));
+        }
+    }
+}
+
+pub(super) struct Prices {
+    literals: ColumnPrices,
+    tokens: ColumnPrices,
+    runs: ColumnPrices,
+    lengths: ColumnPrices,
+    offset_codes: ColumnPrices,
+    /// What a match adds to an arrival: by whether its offset is new, by its run, and by its length.
+    steps: [[[Arrival; 256]; RUN_FIELDS]; 2],
+    /// About what each run field adds to the price of a token, whatever its length will be.
+    run_fields: [u32; RUN_FIELDS],
+    /// The sequences since the latest update.
+    counted: usize,
+}
+
+const RUN_FIELDS: usize = LONG_RUN as usize + 1;
+
+impl Default for Prices {
+    fn default() -> Self {
+        // Of these columns' bytes, far from all occur.
+        let others = || ColumnPrices { prices: [5 * BIT; 256], ..ColumnPrices::EVEN };
+        Self {
+            literals: ColumnPrices::EVEN,
+            tokens: others(),
+            runs: others(),
+            lengths: others(),
+            offset_codes: others(),
+            steps: [[[Arrival::NONE; 256]; RUN_FIELDS]; 2],
+            run_fields: [0; RUN_FIELDS],
+            counted: 0,
+        }
+    }
+}
+
+impl Prices {
+    /// A first guess: literals are like the bytes with this histogram, and all else is even.
+    pub fn new(histogram: &[u32; 256]) -> Self {
+        let mut prices = Self::default();
+        prices.literals.counts = histogram.map(|count| 1 + count / 16);
+        prices.literals.update();
+        prices.fill_steps();
+        prices
+    }
+
+    /// What a run adds to the price of its token.
+    #[inline(always)]
+    pub fn run(&self, run: u32) -> u32 {
+        self.runs.of(clamp(run))
+    }
+
+    #[inline(always)]
+    fn steps(&self, run: u32, is_new_offset: bool) -> &[Arrival; 256] {
+        &self.steps[usize::from(is_new_offset)][run.min(LONG_RUN.into()) as usize]
+    }
+
+    #[inline(always)]
+    pub fn new_offset(&self, offset: u32) -> u32 {
+        let code = SplitOffset::of(offset).code;
+        self.offset_codes.of(code) + BIT * extra_width(code)
+    }
+
+    /// The better of two nodes for a match to start from.
+    #[inline(always)]
+    pub fn cheaper(&self, [first, second]: [Node; 2]) -> Origin {
+        let price =
+            |node: Node| node.price + self.run_fields[node.run.min(LONG_RUN.into()) as usize];
+        usize::from(price(second) < price(first))
+    }
+
+    /// The next position's node after a literal, given the nodes of this one.
+    #[inline(always)]
+    pub fn after_literal(&self, [first, second]: [Node; 2], byte: u8) -> Node {
+        let step = |Node { price, offset, run }| {
+            let price = price - self.run(run) + self.run(run + 1) + self.literals.of(byte);
+            Node { price, offset, run: run + 1 }
+        };
+        let next = [step(first), step(second)];
+        next[self.cheaper(next)]
+    }
+
+    /// Counts a sequence that was chosen. The prices change at the next update.
+    pub fn count(&mut self, literals: &[u8], sequence: Sequence, mut is_new_offset: bool) {
+        literals.iter().for_each(|&byte| self.literals.count(byte));
+        if is_new_offset {
+            self.offset_codes.count(SplitOffset::of(sequence.offset).code);
+        }
+        let mut run = clamp(sequence.run);
+        if run >= LONG_RUN {
+            self.runs.count(run);
+        }
+        let mut left = sequence.length;
+        while left > 0 {
+            let length = clamp(left);
+            self.tokens.count(token(run, length, is_new_offset));
+            if length >= LONG_LENGTH {
+                self.lengths.count(length);
+            }
+            left -= u32::from(length);
+            // The further tokens of a long match only go on with it.
+            run = 0;
+            is_new_offset = false;
+        }
+        self.counted += 1;
+    }
+
+    /// Brings the prices up to date, once so many sequences have been counted.
+    pub fn update_after(&mut self, sequences: usize) {
+        if self.counted < sequences {
+            return;
+        }
+        self.counted = 0;
+        let Self { literals, tokens, runs, lengths, offset_codes, .. } = self;
+        for column in [literals, tokens, runs, lengths, offset_codes] {
+            column.update();
+        }
+        self.fill_steps();
+    }
+
+    fn fill_steps(&mut self) {
+        // A short run or length is all in the token.
+        self.runs.prices[..LONG_RUN.into()].fill(0);
+        self.lengths.prices[..LONG_LENGTH.into()].fill(0);
+        for (is_new_offset, by_run) in [false, true].into_iter().zip(&mut self.steps) {
+            for (run, by_length) in (0..).zip(by_run) {
+                for (length, step) in (0..=u8::MAX).zip(by_length) {
+                    let token = self.tokens.of(token(run, length, is_new_offset));
+                    *step = Arrival::new(token + self.lengths.of(length), length.into(), 0, 0);
+                }
+            }
+        }
+        let mut counts = [0; RUN_FIELDS];
+        for (token, count) in (0..=u8::MAX).zip(self.tokens.counts) {
+            counts[usize::from(run_field(token))] += count;
+        }
+        self.run_fields = counts.map(|count| log2(counts.iter().sum()) - log2(count));
+    }
+}
+
+/// A longer run takes more tokens, but those are cheap, and are left out of its price.
+#[inline(always)]
+fn clamp(number: u32) -> u8 {
+    number.min(LONGEST) as u8
 }

@@ -14,12 +14,10 @@
 //! since a match that is found in the tail of another is followed backwards to its start.
 
 mod graph;
-mod prices;
 
 use super::match_finder::Finder;
 use super::{BATCH, Cursor, MARGIN, Sequence, Twins, length_at, start_of};
-use graph::{AFTER_LITERAL, Graph, Node};
-use prices::Prices;
+use graph::{AFTER_LITERAL, Graph, Node, Prices};
 
 /// The positions in a window. Prices change only between windows.
 const WINDOW: usize = 4096;
