@@ -7,7 +7,6 @@ use super::decode::BlockDecoder;
 use super::decode::input::{self, ArchiveInput};
 use super::decode::map::Map;
 use super::frame::{Bookmark, FrameReader, HEADER_LEN};
-use super::options::Options;
 use crate::error::Result;
 
 /// The totals of one or more joined frames.
@@ -165,6 +164,6 @@ fn next_block(
         kind: BlockKind::of(&header)?,
         original_len: header.size,
         compressed_len: HEADER_LEN + header.body_len,
-        description: decoder.describe(&Options::default(), &header, &body)?,
+        description: decoder.describe(&header, &body)?,
     }))
 }

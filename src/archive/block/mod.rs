@@ -1,7 +1,12 @@
-//! The kinds of block, and the one interface to them.
+//! The kinds of block. A kind sees only bodies: headers and checksums are the frame's job.
 //!
-//! Each kind has a home in this folder, where it implements [`Encode`] and [`Decode`]. A kind sees
-//! only bodies: headers and checksums are the frame's job.
+//! Each kind has an `Encoder` and a `Decoder`, which hold scratch space from block to block.
+//!
+//! - `encode` writes the body for some data and returns its length, which is less than that of the data;
+//!   or `None` if the kind does not suit. Its output has space for the data and its [`overshoot`].
+//! - `decode` fills an output of the block's size. A body may be malformed in any way, even though its
+//!   checksum is right.
+//! - `describe` says how a body codes its bytes.
 
 mod column;
 pub(super) mod delta;
@@ -22,10 +27,8 @@ pub(super) use writer::{BlockWriter, Bodies, Candidates};
 
 use std::fmt;
 
-use super::Fault;
 use super::frame::{self, Header};
 use crate::error::Result;
-use crate::simd::Simd;
 
 /// How a block is stored. It displays as its name in lower case, such as `bitmap`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,13 +68,6 @@ impl BlockKind {
         Self::Calls,
     ];
 
-    /// An encoder does not compile while its kind is missing from [`Self::ALL`], so no block is
-    /// written that could not be read.
-    fn written_by<E: Encode>() -> Self {
-        const { assert!(E::KIND as usize <= Self::ALL.len(), "add the kind to `ALL`") };
-        E::KIND
-    }
-
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
     pub(super) fn of(header: &Header) -> Result<Self> {
         let kind = Self::numbered(header.kind);
@@ -106,91 +102,4 @@ pub(super) fn overshoot(len: usize) -> usize {
     // longest list of code lengths.
     const FIELDS: usize = 1024;
     FIELDS + huffman::overshoot(len)
-}
-
-/// The writing half of a kind. `Self` holds the scratch space that is kept from block to block.
-pub(super) trait Encode {
-    const KIND: BlockKind;
-
-    /// What was decided or found out about the data beforehand.
-    type Plan<'a>;
-
-    /// Writes the body for `data` and returns its length, which is at most that of `data`; or
-    /// `None` if this kind does not suit. `out` has space for `data` and its [`overshoot`].
-    fn encode_body(
-        &mut self,
-        simd: Simd,
-        plan: &Self::Plan<'_>,
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize>;
-}
-
-/// The reading half of a kind. A body may be malformed in any way, though its checksum is right.
-pub(super) trait Decode {
-    /// Fills `out`, which has the block's size.
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault>;
-
-    /// Says how a body codes its bytes, given what it has just decoded to.
-    fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault>;
-}
-
-// The two kinds of block that need no code: the bytes as they are, and one byte repeated.
-
-const WRONG_LENGTH: Fault = "its body has the wrong length";
-
-#[derive(Default)]
-pub(crate) struct Raw;
-
-impl Encode for Raw {
-    const KIND: BlockKind = BlockKind::Raw;
-    type Plan<'a> = ();
-
-    fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {
-        out[..data.len()].copy_from_slice(data);
-        Some(data.len())
-    }
-}
-
-impl Decode for Raw {
-    fn decode_body(&mut self, _: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        if body.len() != out.len() {
-            return Err(WRONG_LENGTH);
-        }
-        out.copy_from_slice(body);
-        Ok(())
-    }
-
-    fn describe(&mut self, _: Simd, _: &[u8], _: &[u8]) -> Result<Description, Fault> {
-        Ok(Description::default())
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Run;
-
-impl Encode for Run {
-    const KIND: BlockKind = BlockKind::Run;
-    type Plan<'a> = ();
-
-    /// The caller has found that all bytes are the same.
-    fn encode_body(&mut self, _: Simd, (): &(), data: &[u8], out: &mut [u8]) -> Option<usize> {
-        debug_assert_eq!(data[1..], data[..data.len() - 1]);
-        out[0] = data[0];
-        Some(1)
-    }
-}
-
-impl Decode for Run {
-    fn decode_body(&mut self, _: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        let &[byte] = body else {
-            return Err(WRONG_LENGTH);
-        };
-        out.fill(byte);
-        Ok(())
-    }
-
-    fn describe(&mut self, _: Simd, _: &[u8], _: &[u8]) -> Result<Description, Fault> {
-        Ok(Description::default())
-    }
 }

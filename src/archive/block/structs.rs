@@ -6,7 +6,7 @@
 //! chooses for itself whether to hold its bytes, or their differences from the struct before.
 
 use super::column::{self, Column, ColumnReader, ColumnWriter};
-use super::{BlockKind, Decode, Description, Encode, estimate, fields};
+use super::{Description, estimate, fields};
 use crate::archive::Fault;
 use crate::simd::{COMPARED, Simd};
 use crate::support::buffer;
@@ -23,11 +23,8 @@ pub(crate) struct Encoder {
     columns: ColumnWriter,
 }
 
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Structs;
-    type Plan<'a> = Plan;
-
-    fn encode_body(
+impl Encoder {
+    pub fn encode(
         &mut self,
         simd: Simd,
         plan: &Plan,
@@ -102,8 +99,8 @@ pub(crate) struct Decoder {
     columns: ColumnReader,
 }
 
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+impl Decoder {
+    pub fn decode(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let body = Body::parse(body, out.len())?;
         let width = body.columns.len();
         let count = out.len() / width;
@@ -127,8 +124,8 @@ impl Decode for Decoder {
         Ok(())
     }
 
-    fn describe(&mut self, _: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        let columns = Body::parse(body, decoded.len())?.columns;
+    pub fn describe(body: &[u8], size: usize) -> Result<Description, Fault> {
+        let columns = Body::parse(body, size)?.columns;
         let costs = columns.iter().enumerate().map(|(field, it)| it.cost(format!("plane {field}")));
         let element_width = Some(columns.len());
         Ok(Description { element_width, columns: costs.collect(), ..Description::default() })

@@ -1,12 +1,12 @@
 //! Putting blocks of any kind one after another in a buffer, each with its header.
 
-use super::{BlockKind, Encode, overshoot};
+use super::{BlockKind, overshoot};
 use crate::archive::frame::{HEADER_LEN, Header};
 use crate::simd::Simd;
 use crate::support::buffer;
 
 pub(crate) struct BlockWriter<'a> {
-    simd: Simd,
+    pub simd: Simd,
     out: &'a mut [u8],
     end: Mark,
 }
@@ -24,10 +24,6 @@ impl<'a> BlockWriter<'a> {
     /// The first block's data is at `position` in its frame.
     pub fn new(simd: Simd, position: u64, out: &'a mut [u8]) -> Self {
         Self { simd, out, end: Mark { len: 0, position } }
-    }
-
-    pub fn simd(&self) -> Simd {
-        self.simd
     }
 
     /// The bytes of all blocks so far.
@@ -48,14 +44,21 @@ impl<'a> BlockWriter<'a> {
         self.end = mark;
     }
 
-    /// Adds a block for `data`, and returns whether its kind suited.
-    pub fn write<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>, data: &[u8]) -> bool {
-        let body = &mut self.out[self.end.len + HEADER_LEN..];
-        let Some(body_len) = encoder.encode_body(self.simd, plan, data, body) else {
-            return false;
-        };
-        self.complete_block(BlockKind::written_by::<E>(), body_len, data.len());
-        true
+    /// Adds a block of `size` bytes whose body `encode` writes, and returns whether its kind suited.
+    pub fn write(
+        &mut self,
+        kind: BlockKind,
+        size: usize,
+        encode: impl FnOnce(&mut [u8]) -> Option<usize>,
+    ) -> bool {
+        let body_len = encode(&mut self.out[self.end.len + HEADER_LEN..]);
+        body_len.map(|len| self.complete_block(kind, len, size)).is_some()
+    }
+
+    /// Adds a block whose body is at hand.
+    pub fn copy(&mut self, kind: BlockKind, size: usize, body: &[u8]) {
+        self.out[self.end.len + HEADER_LEN..][..body.len()].copy_from_slice(body);
+        self.complete_block(kind, body.len(), size);
     }
 
     /// Makes the best of the candidates the only block after `mark`, unless there are blocks
@@ -68,8 +71,7 @@ impl<'a> BlockWriter<'a> {
             return;
         }
         self.rewind(mark);
-        self.out[mark.len + HEADER_LEN..][..body.len()].copy_from_slice(body);
-        self.complete_block(kind, body.len(), candidates.data().len());
+        self.copy(kind, candidates.data.len(), body);
     }
 
     /// Puts the header before a body that was just written.
@@ -91,8 +93,8 @@ pub(crate) struct Bodies {
 }
 
 pub(crate) struct Candidates<'a> {
-    simd: Simd,
-    data: &'a [u8],
+    pub simd: Simd,
+    pub data: &'a [u8],
     bodies: &'a mut Bodies,
     /// The kind and the length of the best body.
     best: Option<(BlockKind, usize)>,
@@ -104,17 +106,21 @@ impl<'a> Candidates<'a> {
     }
 
     /// Returns the length of this kind's body, or of the data if the kind does not suit.
-    pub fn try_kind<E: Encode>(&mut self, encoder: &mut E, plan: &E::Plan<'_>) -> usize {
+    pub fn try_kind(
+        &mut self,
+        kind: BlockKind,
+        encode: impl FnOnce(&mut [u8]) -> Option<usize>,
+    ) -> usize {
         let Bodies { best, next } = self.bodies;
         let is_first = self.best.is_none();
         // Mostly there is one candidate, and then the second buffer is never allocated.
         let space = if is_first { &mut *best } else { &mut *next };
         let out = buffer::zeroed_scratch(space, self.data.len() + overshoot(self.data.len()));
-        let Some(len) = encoder.encode_body(self.simd, plan, self.data, out) else {
+        let Some(len) = encode(out) else {
             return self.data.len();
         };
         if self.best.is_none_or(|(_, best_len)| len < best_len) {
-            self.best = Some((BlockKind::written_by::<E>(), len));
+            self.best = Some((kind, len));
             if !is_first {
                 std::mem::swap(best, next);
             }
@@ -129,13 +135,5 @@ impl<'a> Candidates<'a> {
 
     pub(super) fn best(&self) -> Option<(BlockKind, &[u8])> {
         self.best.map(|(kind, len)| (kind, &self.bodies.best[..len]))
-    }
-
-    pub fn simd(&self) -> Simd {
-        self.simd
-    }
-
-    pub fn data(&self) -> &'a [u8] {
-        self.data
     }
 }

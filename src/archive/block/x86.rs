@@ -1,13 +1,12 @@
-//! The calls block: a [matches](super::lz) block of x86 code.
+//! The x86 filter, known as BCJ (branch, call, jump). A *calls* block is a [matches](super::lz) block of
+//! what it makes of machine code.
 //!
 //! A call holds the distance to its function, so no two calls of one function look alike. With its own
 //! position added, each holds the function's place, and then they match.
 
 use std::hint::select_unpredictable;
 
-use super::{BlockKind, Decode, Description, Encode, lz};
-use crate::archive::Fault;
-use crate::simd::{self, SPAN, Simd};
+use crate::simd::{self, SPAN};
 
 /// The instruction is this byte, and a distance of four.
 const CALL: u8 = 0xe8;
@@ -28,6 +27,14 @@ pub(crate) fn are_frequent(data: &[u8]) -> bool {
 /// Whether a distance is within 16 MiB either way. Other bytes after [`CALL`] are seldom a call.
 fn is_near(top_byte: u8) -> bool {
     matches!(top_byte.cast_signed(), -1..=0)
+}
+
+pub(crate) fn filter(data: &mut [u8]) {
+    convert(data, 1);
+}
+
+pub(crate) fn unfilter(data: &mut [u8]) {
+    convert(data, -1);
 }
 
 /// Adds `sign` times its end's position to each near distance. The sum wraps at 25 bits, so it is
@@ -74,45 +81,4 @@ fn find_calls<'a>(page: &[u8], starts: &'a mut [u16; PAGE + GUESS]) -> &'a [u16]
         count += 1;
     }
     &starts[..count]
-}
-
-/// The scratch space for encoding, which is kept from block to block.
-#[derive(Default)]
-pub(crate) struct Encoder {
-    pub matches: lz::Encoder,
-    converted: Vec<u8>,
-}
-
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Calls;
-    type Plan<'a> = lz::Parser;
-
-    fn encode_body(
-        &mut self,
-        simd: Simd,
-        parser: &lz::Parser,
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize> {
-        data.clone_into(&mut self.converted);
-        convert(&mut self.converted, 1);
-        self.matches.encode_body(simd, parser, &self.converted, out)
-    }
-}
-
-#[derive(Default)]
-pub(crate) struct Decoder {
-    pub matches: lz::Decoder,
-}
-
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        self.matches.decode_body(simd, body, out)?;
-        convert(out, -1);
-        Ok(())
-    }
-
-    fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        self.matches.describe(simd, body, decoded)
-    }
 }

@@ -5,9 +5,7 @@ use std::io::BufRead;
 use crate::archive::Fault;
 use crate::archive::base::{self, BaseReader};
 use crate::archive::block::delta::{self, Reference};
-use crate::archive::block::{
-    BlockKind, Decode, Description, Raw, Run, huffman, ngram, planes, structs, x86,
-};
+use crate::archive::block::{BlockKind, Description, huffman, lz, ngram, planes, structs, x86};
 use crate::archive::frame::{FrameReader, Header};
 use crate::archive::options::Options;
 use crate::error::{Error, ErrorKind, Result};
@@ -17,16 +15,19 @@ use crate::support::buffer;
 /// to block.
 #[derive(Default)]
 pub(crate) struct BlockDecoder {
-    kinds: Kinds,
+    huffman: huffman::Decoder,
+    ngram: ngram::Decoder,
+    planes: planes::Decoder,
+    lz: lz::Decoder,
+    structs: structs::Decoder,
+    delta: delta::Decoder,
+    base: BaseReader,
+    /// Whether it takes what is left of a base that was cut, as salvage does.
+    pub takes_cut_base: bool,
     decoded: Vec<u8>,
 }
 
 impl BlockDecoder {
-    /// One that takes what is left of a base that was cut.
-    pub fn for_salvage() -> Self {
-        Self { kinds: Kinds { takes_cut_base: true, ..Kinds::default() }, decoded: Vec::new() }
-    }
-
     /// `out` has the block's size.
     pub fn decode_into(
         &mut self,
@@ -35,31 +36,84 @@ impl BlockDecoder {
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        self.kinds.decode(options, header, body, out)
+        let simd = options.simd;
+        let decoded = match BlockKind::of(header)? {
+            BlockKind::Raw if body.len() == out.len() => {
+                out.copy_from_slice(body);
+                Ok(())
+            }
+            BlockKind::Run if body.len() == 1 => {
+                out.fill(body[0]);
+                Ok(())
+            }
+            BlockKind::Raw | BlockKind::Run => Err("its body has the wrong length"),
+            BlockKind::Bitmap => self.huffman.decode(simd, body, out),
+            BlockKind::Ngram => self.ngram.decode(simd, body, out),
+            BlockKind::Planes => self.planes.decode(simd, body, out),
+            BlockKind::Structs => self.structs.decode(simd, body, out),
+            BlockKind::Matches => self.lz.decode(simd, body, out),
+            BlockKind::Calls => self.lz.decode(simd, body, out).map(|()| x86::unfilter(out)),
+            BlockKind::Delta => return self.decode_delta(options, header, body, out),
+        };
+        decoded.map_err(|fault| malformed(header, fault))
     }
 
     /// Like [`Self::decode_into`], for a caller that has no place for the whole block.
     pub fn decode(&mut self, options: &Options, header: &Header, body: &[u8]) -> Result<&[u8]> {
-        let out = buffer::scratch(&mut self.decoded, header.size);
-        self.kinds.decode(options, header, body, out)?;
-        Ok(out)
+        let mut decoded = std::mem::take(&mut self.decoded);
+        let outcome =
+            self.decode_into(options, header, body, buffer::scratch(&mut decoded, header.size));
+        self.decoded = decoded;
+        outcome.map(|()| &self.decoded[..header.size])
     }
 
-    /// Decodes a block, and says how it codes its bytes.
-    pub fn describe(
+    /// Says how a block codes its bytes. It decodes the block too, unless that needs a base.
+    pub fn describe(&mut self, header: &Header, body: &[u8]) -> Result<Description> {
+        let (options, kind, size) = (Options::default(), BlockKind::of(header)?, header.size);
+        if kind != BlockKind::Delta {
+            self.decode(&options, header, body)?;
+        }
+        let description = match kind {
+            BlockKind::Raw | BlockKind::Run => Ok(Description::default()),
+            BlockKind::Bitmap => huffman::describe(body, &self.decoded[..size]),
+            BlockKind::Ngram => self.ngram.describe(options.simd, body, size),
+            BlockKind::Planes => planes::Decoder::describe(body, size),
+            BlockKind::Structs => structs::Decoder::describe(body, size),
+            BlockKind::Matches | BlockKind::Calls => self.lz.describe(options.simd, body),
+            BlockKind::Delta => describe_delta(header, body),
+        };
+        description.map_err(|fault| malformed(header, fault))
+    }
+
+    fn decode_delta(
         &mut self,
         options: &Options,
         header: &Header,
-        body: &[u8],
-    ) -> Result<Description> {
-        let description = if self.kinds.for_block(header)?.is_some() {
-            self.decode(options, header, body)?;
-            let kind = self.kinds.for_block(header)?.expect("it was there just now");
-            kind.describe(options.simd, body, &self.decoded[..header.size])
-        } else {
-            describe_delta(header, body)
+        mut body: &[u8],
+        out: &mut [u8],
+    ) -> Result<()> {
+        let reference =
+            Reference::take(&mut body, out.len()).map_err(|fault| malformed(header, fault))?;
+        let Reference { offset, base_len, .. } = reference;
+        let Some(base) = &options.base.0 else {
+            let cause = format!("the archive needs its base, a file of {base_len} bytes");
+            return Err(Error::new(ErrorKind::MissingBase, cause));
         };
-        description.map_err(|fault| malformed(header, fault))
+        let end = offset + out.len() as u64;
+        // A longer one may have grown at its end, which does no harm.
+        if base.len < if self.takes_cut_base { end } else { base_len } {
+            let len = base.len;
+            return Err(base::wrong(format!(
+                "the base is shorter than the one that the archive was made against: {len} bytes, not {base_len}"
+            )));
+        }
+        let bytes = self.base.read(base, offset, out.len())?;
+        if !reference.is_to(bytes) {
+            return Err(base::wrong(format!(
+                "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
+            )));
+        }
+        self.delta.decode(options.simd, body, bytes, out).map_err(|fault| malformed(header, fault))
     }
 }
 
@@ -112,82 +166,6 @@ impl RangeDecoder {
         }
         input.consume(consumed);
         Ok(())
-    }
-}
-
-/// The reading half of each kind.
-#[derive(Default)]
-struct Kinds {
-    raw: Raw,
-    run: Run,
-    bitmap: huffman::Decoder,
-    ngram: ngram::Decoder,
-    planes: planes::Decoder,
-    calls: x86::Decoder,
-    structs: structs::Decoder,
-    delta: delta::Decoder,
-    base: BaseReader,
-    takes_cut_base: bool,
-}
-
-impl Kinds {
-    fn decode(
-        &mut self,
-        options: &Options,
-        header: &Header,
-        body: &[u8],
-        out: &mut [u8],
-    ) -> Result<()> {
-        let Some(kind) = self.for_block(header)? else {
-            return self.decode_delta(options, header, body, out);
-        };
-        kind.decode_body(options.simd, body, out).map_err(|fault| malformed(header, fault))
-    }
-
-    /// `None` for a delta block, whose body is not enough.
-    fn for_block(&mut self, header: &Header) -> Result<Option<&mut dyn Decode>> {
-        Ok(Some(match BlockKind::of(header)? {
-            BlockKind::Raw => &mut self.raw,
-            BlockKind::Run => &mut self.run,
-            BlockKind::Bitmap => &mut self.bitmap,
-            BlockKind::Ngram => &mut self.ngram,
-            BlockKind::Planes => &mut self.planes,
-            BlockKind::Matches => &mut self.calls.matches,
-            BlockKind::Calls => &mut self.calls,
-            BlockKind::Structs => &mut self.structs,
-            BlockKind::Delta => return Ok(None),
-        }))
-    }
-
-    fn decode_delta(
-        &mut self,
-        options: &Options,
-        header: &Header,
-        mut body: &[u8],
-        out: &mut [u8],
-    ) -> Result<()> {
-        let reference =
-            Reference::take(&mut body, out.len()).map_err(|fault| malformed(header, fault))?;
-        let Reference { offset, base_len, .. } = reference;
-        let Some(base) = &options.base.0 else {
-            let cause = format!("the archive needs its base, a file of {base_len} bytes");
-            return Err(Error::new(ErrorKind::MissingBase, cause));
-        };
-        let end = offset + out.len() as u64;
-        // A longer one may have grown at its end, which does no harm.
-        if base.len < if self.takes_cut_base { end } else { base_len } {
-            let len = base.len;
-            return Err(base::wrong(format!(
-                "the base is shorter than the one that the archive was made against: {len} bytes, not {base_len}"
-            )));
-        }
-        let bytes = self.base.read(base, offset, out.len())?;
-        if !reference.is_to(bytes) {
-            return Err(base::wrong(format!(
-                "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
-            )));
-        }
-        self.delta.decode(options.simd, body, bytes, out).map_err(|fault| malformed(header, fault))
     }
 }
 

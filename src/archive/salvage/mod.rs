@@ -85,8 +85,9 @@ fn salvage_stream(
         holds_archives: false,
         base_error: None,
         options,
-        decoder: BlockDecoder::for_salvage(),
+        decoder: BlockDecoder::default(),
     };
+    salvager.decoder.takes_cut_base = true;
     let outcome = salvager.run();
     // In an archive of several frames, such a gap may hide the end of one.
     if let Some(gap) = salvager.first_blind_gap.filter(|_| salvager.is_joined) {

@@ -17,7 +17,6 @@ use crate::archive::frame::{
     END_LEN, HEADER_LEN, Header, MAGIC, MAX_BLOCK, SIGNATURE_LEN, Version, stated_size,
 };
 use crate::archive::level::SMALL_CHUNK;
-use crate::archive::options::Options;
 
 /// No release writes a longer raw block, or a longer plane.
 const LONGEST_RAW: u64 = SMALL_CHUNK as u64;
@@ -298,7 +297,7 @@ impl Locator {
     fn decodes(&mut self, ahead: &mut Lookahead<'_>, header: &Header) -> bool {
         let body = ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         // Describing a block decodes it, as far as that needs no base.
-        let describe = |body| BlockDecoder::default().describe(&Options::default(), header, body);
+        let describe = |body| BlockDecoder::default().describe(header, body);
         let decodes = self.failed_decodings < MOST_FAILED_DECODINGS
             && body.is_some_and(|body| describe(body).is_ok());
         self.failed_decodings += usize::from(!decodes);

@@ -18,7 +18,7 @@ pub(crate) use trial::choose_form;
 use twox_hash::XxHash3_64;
 
 use super::column::{self, Column, ColumnReader, ColumnWriter};
-use super::{BlockKind, ColumnCost, Decode, Description, Encode, fields, planes};
+use super::{ColumnCost, Description, fields, planes};
 use crate::archive::Fault;
 use crate::simd::Simd;
 use crate::support::buffer;
@@ -90,11 +90,8 @@ pub(crate) struct Encoder {
     planes: planes::Encoder,
 }
 
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Delta;
-    type Plan<'a> = Plan<'a>;
-
-    fn encode_body(
+impl Encoder {
+    pub fn encode(
         &mut self,
         simd: Simd,
         plan: &Plan<'_>,
@@ -112,9 +109,7 @@ impl Encode for Encoder {
         };
         Some(Reference::LEN + len).filter(|&len| len < data.len())
     }
-}
 
-impl Encoder {
     fn write_differences(
         &mut self,
         simd: Simd,
@@ -218,7 +213,7 @@ impl Decoder {
             Body::Copy => out.copy_from_slice(base),
             Body::Differences(body) => {
                 let (width, numbers) = planes::Decoder::elements(body, out.len())?;
-                self.planes.decode_body(simd, body, out)?;
+                self.planes.decode(simd, body, out)?;
                 differences::add(simd, width, &mut out[numbers.clone()], &base[numbers]);
             }
             Body::Grid { grid, head, tail, symbols, raw } => {
@@ -267,7 +262,7 @@ impl Decoder {
         let mut description = Description::default();
         match Body::parse(rest, size)? {
             Body::Copy => {}
-            Body::Differences(body) => description = planes::Decoder::describe_body(body, size)?,
+            Body::Differences(body) => description = planes::Decoder::describe(body, size)?,
             Body::Grid { grid, symbols, raw, .. } => {
                 description.element_width = Some(grid.width);
                 description.columns =

@@ -37,8 +37,7 @@
 //! # The files
 //!
 //! [`sampling`] cuts a chunk into blocks and estimates their histograms, [`tuning`] chooses the code
-//! lengths, [`lengths`] stores them, and [`layout`] builds their tree. [`encode`] splits, [`decode`]
-//! merges, and [`mod@codes`] spells the codes out for people.
+//! lengths, and [`layout`] stores them and builds their tree. [`encode`] splits, and [`decode`] merges.
 
 mod decode;
 mod encode;
@@ -52,12 +51,11 @@ pub(super) use encode::overshoot;
 pub(super) use sampling::add_missed_bytes;
 pub(super) use tuning::{TimeCosts, choose_lengths};
 
-use super::{BlockKind, Decode, Description, Encode, Symbol};
+use super::{Description, Symbol};
 use crate::archive::Fault;
 use crate::freq::Counts;
-use crate::simd::{Simd, VECTOR, padded};
+use crate::simd::{VECTOR, padded};
 use crate::support::buffer;
-use layout::codes;
 
 /// The bytes that go down the tree together: few enough that their lists stay in the first-level
 /// cache. The format fixes it.
@@ -84,38 +82,12 @@ fn weight_as_float(weight: u32) -> f32 {
     weight as i32 as f32
 }
 
-// The bitmap coder as a kind of block.
-
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Bitmap;
-
-    /// About how often each byte occurs. A byte has a weight above 0 exactly if it does.
-    type Plan<'a> = [u32; 256];
-
-    fn encode_body(
-        &mut self,
-        simd: Simd,
-        weights: &Self::Plan<'_>,
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize> {
-        self.encode(simd, data, weights, out)
-    }
-}
-
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        self.decode(simd, body, out)
-    }
-
-    fn describe(&mut self, _: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        let counts = Counts::of(decoded);
-        let mut description = Description::default();
-        for (byte, code) in codes(body)? {
-            description.symbols.push(Symbol { bytes: vec![byte], count: counts.get(byte), code });
-        }
-        Ok(description)
-    }
+/// Each byte that has a code in a body, with its count among the bytes that the body decodes to.
+pub(crate) fn describe(body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
+    let counts = Counts::of(decoded);
+    let symbol = |(byte, code)| Symbol { bytes: vec![byte], count: counts.get(byte), code };
+    let symbols = layout::codes(body)?.into_iter().map(symbol).collect();
+    Ok(Description { symbols, ..Description::default() })
 }
 
 #[cfg(test)]
@@ -160,6 +132,6 @@ mod tests {
     fn the_worked_example_has_its_codes() {
         let expected = [(b'i', "0"), (b's', "10"), (b'm', "110"), (b'p', "111")];
         let expected = expected.map(|(symbol, code)| (symbol, code.to_owned()));
-        assert_eq!(codes(&example_body()).unwrap(), expected);
+        assert_eq!(layout::codes(&example_body()).unwrap(), expected);
     }
 }

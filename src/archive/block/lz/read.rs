@@ -10,7 +10,7 @@ use super::{
 use crate::archive::Fault;
 use crate::archive::block::column::{Column, ColumnReader};
 use crate::archive::block::fields::{self, BitFieldReader};
-use crate::archive::block::{ColumnCost, Decode, Description};
+use crate::archive::block::{ColumnCost, Description};
 use crate::simd::{Side, Simd, padded};
 use crate::support::buffer;
 
@@ -32,8 +32,8 @@ pub(crate) struct Decoder {
     offsets: Vec<u32>,
 }
 
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, mut body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+impl Decoder {
+    pub fn decode(&mut self, simd: Simd, mut body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let mut written = 0;
         let mut offset = FIRST_OFFSET;
         while written < out.len() {
@@ -46,7 +46,7 @@ impl Decode for Decoder {
         Ok(())
     }
 
-    fn describe(&mut self, simd: Simd, mut body: &[u8], _: &[u8]) -> Result<Description, Fault> {
+    pub fn describe(&mut self, simd: Simd, mut body: &[u8]) -> Result<Description, Fault> {
         let mut columns: Vec<ColumnCost> = Vec::new();
         let mut extra_bits = ColumnCost::raw("offset bits", body.len());
         while !body.is_empty() {
@@ -69,9 +69,7 @@ impl Decode for Decoder {
         columns.push(extra_bits);
         Ok(Description { columns, ..Description::default() })
     }
-}
 
-impl Decoder {
     /// Takes a section from the front of `rest`. `offset` is the one before it, and then its last.
     fn read_section(
         &mut self,

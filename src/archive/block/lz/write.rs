@@ -7,7 +7,7 @@ use super::{
 };
 use crate::archive::block::column::{self, ColumnWriter};
 use crate::archive::block::fields::{self, BitFieldWriter};
-use crate::archive::block::{BlockKind, Encode, overshoot};
+use crate::archive::block::overshoot;
 use crate::simd::{Simd, VECTOR, padded};
 use crate::support::buffer;
 
@@ -237,16 +237,11 @@ impl Encoder {
     pub fn twins(&self) -> &Twins {
         &self.tables.twins
     }
-}
 
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Matches;
-    type Plan<'a> = Parser;
-
-    fn encode_body(
+    pub fn encode(
         &mut self,
         simd: Simd,
-        &parser: &Parser,
+        parser: Parser,
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {

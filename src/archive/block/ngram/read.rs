@@ -6,8 +6,8 @@ use std::ops::Range;
 use super::tokens::{self, BATCH, Reader};
 use super::{BYTES, MAX_ENTRY, MAX_EXPANDED, MAX_SYMBOLS, read_number, steps};
 use crate::archive::Fault;
-use crate::archive::block::Symbol;
 use crate::archive::block::column::ColumnReader;
+use crate::archive::block::{Description, Symbol};
 use crate::simd::Simd;
 use crate::support::buffer;
 
@@ -60,7 +60,7 @@ impl Decoder {
     }
 
     /// Each symbol that has a code, with its count among the block's tokens.
-    pub fn symbols(&mut self, simd: Simd, body: &[u8], size: usize) -> Result<Vec<Symbol>, Fault> {
+    pub fn describe(&mut self, simd: Simd, body: &[u8], size: usize) -> Result<Description, Fault> {
         let contents = self.read_dictionary(simd, body, size)?;
         let counts = self.count_symbols(contents);
         let lengths = &self.lengths[..self.dictionary.symbol_count()];
@@ -73,7 +73,7 @@ impl Decoder {
                 symbols.push(Symbol { bytes, count: counts[symbol], code });
             }
         }
-        Ok(symbols)
+        Ok(Description { symbols, ..Description::default() })
     }
 
     fn count_symbols(&self, contents: Contents<'_>) -> Vec<u64> {

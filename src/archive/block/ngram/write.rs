@@ -1,10 +1,8 @@
 //! Writing an n-gram block's body. `docs/format.md` has its layout.
 
 use super::grammar::Grammar;
-use super::{BYTES, Decoder, MAX_LENGTH, histogram, learn, steps, tokens, write_number};
-use crate::archive::Fault;
+use super::{BYTES, MAX_LENGTH, histogram, learn, steps, tokens, write_number};
 use crate::archive::block::column::ColumnWriter;
-use crate::archive::block::{BlockKind, Decode, Description, Encode};
 use crate::code_table::lengths;
 use crate::simd::Simd;
 
@@ -50,33 +48,19 @@ pub(crate) struct Encoder {
     columns: ColumnWriter,
 }
 
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Ngram;
-    type Plan<'a> = Effort;
-
-    fn encode_body(
+impl Encoder {
+    pub fn encode(
         &mut self,
         simd: Simd,
-        effort: &Effort,
+        effort: Effort,
         data: &[u8],
         out: &mut [u8],
     ) -> Option<usize> {
-        let body = learn::smallest_body(simd, &mut self.columns, data, *effort)?;
+        let body = learn::smallest_body(simd, &mut self.columns, data, effort)?;
         if body.len() >= data.len() {
             return None;
         }
         out[..body.len()].copy_from_slice(&body);
         Some(body.len())
-    }
-}
-
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
-        self.decode(simd, body, out)
-    }
-
-    fn describe(&mut self, simd: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        let symbols = self.symbols(simd, body, decoded.len())?;
-        Ok(Description { symbols, ..Description::default() })
     }
 }

@@ -32,7 +32,7 @@ pub(crate) use trial::{Effort, Plan};
 use std::ops::Range;
 
 use super::column::{self, Column, ColumnReader, ColumnWriter};
-use super::{BlockKind, Decode, Description, Encode, fields};
+use super::{Description, fields};
 use crate::archive::Fault;
 use crate::simd::Simd;
 use crate::support::buffer;
@@ -139,11 +139,8 @@ pub(crate) struct Encoder {
     columns: ColumnWriter,
 }
 
-impl Encode for Encoder {
-    const KIND: BlockKind = BlockKind::Planes;
-    type Plan<'a> = Plan;
-
-    fn encode_body(
+impl Encoder {
+    pub fn encode(
         &mut self,
         simd: Simd,
         plan: &Plan,
@@ -270,8 +267,8 @@ pub(crate) struct Decoder {
     columns: ColumnReader,
 }
 
-impl Decode for Decoder {
-    fn decode_body(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+impl Decoder {
+    pub fn decode(&mut self, simd: Simd, body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
         let body = Body::parse(body, out.len())?;
         let elements = body.shape.elements(out.len());
         out[..elements.start].copy_from_slice(body.head);
@@ -301,18 +298,12 @@ impl Decode for Decoder {
         Ok(())
     }
 
-    fn describe(&mut self, _: Simd, body: &[u8], decoded: &[u8]) -> Result<Description, Fault> {
-        Self::describe_body(body, decoded.len())
-    }
-}
-
-impl Decoder {
     /// The width of the elements in a block of `size` bytes, and where the whole ones are.
     pub fn elements(mut body: &[u8], size: usize) -> Result<(usize, Range<usize>), Fault> {
         Shape::take(&mut body, size).map(|shape| (shape.width, shape.elements(size)))
     }
 
-    pub fn describe_body(body: &[u8], size: usize) -> Result<Description, Fault> {
+    pub fn describe(body: &[u8], size: usize) -> Result<Description, Fault> {
         let body = Body::parse(body, size)?;
         let element_width = Some(body.shape.width);
         let mut description = Description { element_width, ..Description::default() };

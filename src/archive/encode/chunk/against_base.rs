@@ -4,8 +4,8 @@
 use super::stretches::{Search, Stretch};
 use super::{ChunkEncoder, buffer_len};
 use crate::archive::base::{BaseFile, BaseReader};
-use crate::archive::block::BlockWriter;
 use crate::archive::block::delta::{self, Reference};
+use crate::archive::block::{BlockKind, BlockWriter};
 use crate::archive::frame::{BASE_RECORD_LEN, HEADER_LEN};
 use crate::archive::level::SMALL_CHUNK;
 use crate::archive::options::Options;
@@ -103,8 +103,10 @@ impl DeltaEncoder {
             if let Some(form) = delta::choose_form(simd, level.parser.is_some(), data, base) {
                 work.write_ordinary(start);
                 let reference = Reference::to(base, offset, work.base.len);
-                if work.writer.write(&mut self.delta, &delta::Plan { form, base, reference }, data)
-                {
+                let plan = delta::Plan { form, base, reference };
+                if work.writer.write(BlockKind::Delta, data.len(), |out| {
+                    self.delta.encode(simd, &plan, data, out)
+                }) {
                     work.written = end;
                     work.floats += if form.is_for_floats() { data.len() } else { 0 };
                 }

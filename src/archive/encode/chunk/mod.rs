@@ -55,7 +55,7 @@ impl ChunkEncoder {
     }
 
     fn write(&mut self, level: &Level, chunk: &[u8], writer: &mut BlockWriter<'_>) {
-        let simd = writer.simd();
+        let simd = writer.simd;
         let mut parts: Vec<Part<'_>> =
             chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
         if level.parser.is_some() {
@@ -79,14 +79,14 @@ impl ChunkEncoder {
     ) {
         let start = writer.mark();
         let Self { part: part_encoder, search, bodies } = self;
-        let mut candidates = Candidates::new(writer.simd(), data, bodies);
+        let mut candidates = Candidates::new(writer.simd, data, bodies);
         if let Some(parser) = level.parser {
             if parts[0].may_repeat {
                 let estimate = parts.iter().map(Part::estimate).sum();
                 search.try_kinds(level, parser, estimate, &mut candidates);
             }
             let rival = candidates.block_len().unwrap_or(data.len());
-            Part::plan_structs(writer.simd(), parts, 8.0 * rival as f32 / data.len() as f32);
+            Part::plan_structs(writer.simd, parts, 8.0 * rival as f32 / data.len() as f32);
         }
         // To write the parts in vain would take a tenth of level 2's time.
         let least = || parts.iter().map(Part::least_len).sum::<usize>();

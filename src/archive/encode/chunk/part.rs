@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::max_blocks_len;
 use crate::archive::block::huffman::{self, sampling};
 use crate::archive::block::planes::{self, Pattern};
-use crate::archive::block::{BlockWriter, Bodies, Candidates, Raw, Run, estimate, structs};
+use crate::archive::block::{BlockKind, BlockWriter, Bodies, Candidates, estimate, structs};
 use crate::archive::level::Level;
 use crate::simd::Simd;
 
@@ -161,7 +161,7 @@ fn is_sparse(weights: &[u32; 256]) -> bool {
 /// The scratch space for the kinds that a part becomes.
 #[derive(Default)]
 pub(super) struct PartEncoder {
-    bitmap: huffman::Encoder,
+    huffman: huffman::Encoder,
     planes: planes::Encoder,
     structs: structs::Encoder,
     bodies: Bodies,
@@ -181,13 +181,14 @@ impl PartEncoder {
         // Several blocks that gain next to nothing must not cost more headers than one.
         if writer.len_since(start) > max_blocks_len(part.data.len()) {
             writer.rewind(start);
-            writer.write(&mut Raw, &(), part.data);
+            writer.copy(BlockKind::Raw, part.data.len(), part.data);
         }
 
-        let (simd, data) = (writer.simd(), part.data);
+        let (simd, data) = (writer.simd, part.data);
         let mut candidates = Candidates::new(simd, data, &mut self.bodies);
         if let Some(plan) = &part.structs {
-            candidates.try_kind(&mut self.structs, plan);
+            candidates
+                .try_kind(BlockKind::Structs, |out| self.structs.encode(simd, plan, data, out));
         }
         if level.parser.is_some()
             && data.len() < SMALL
@@ -195,21 +196,31 @@ impl PartEncoder {
             && let Some(plan) =
                 planes::Plan::by_trial(simd, &planes::Effort::THOROUGH, pattern, data)
         {
-            candidates.try_kind(&mut self.planes, &plan);
+            candidates
+                .try_kind(BlockKind::Planes, |out| self.planes.encode(simd, &plan, data, out));
         }
         writer.keep_smaller(start, &candidates);
     }
 
     fn write_bytes(&mut self, weights: &[u32; 256], data: &[u8], writer: &mut BlockWriter<'_>) {
-        let is_written = if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
-            writer.write(&mut Run, &(), data)
+        let simd = writer.simd;
+        if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
+            writer.copy(BlockKind::Run, data.len(), &data[..1]);
         } else if is_sparse(weights) {
-            writer.write(&mut self.planes, &planes::Plan::ONE_PLANE, data)
-        } else {
-            writer.write(&mut self.bitmap, weights, data)
-        };
-        if !is_written {
-            writer.write(&mut Raw, &(), data);
+            self.write_planes(&planes::Plan::ONE_PLANE, data, writer);
+        } else if !writer.write(BlockKind::Bitmap, data.len(), |out| {
+            self.huffman.encode(simd, data, weights, out)
+        }) {
+            writer.copy(BlockKind::Raw, data.len(), data);
+        }
+    }
+
+    fn write_planes(&mut self, plan: &planes::Plan, data: &[u8], writer: &mut BlockWriter<'_>) {
+        let simd = writer.simd;
+        if !writer
+            .write(BlockKind::Planes, data.len(), |out| self.planes.encode(simd, plan, data, out))
+        {
+            writer.copy(BlockKind::Raw, data.len(), data);
         }
     }
 
@@ -221,16 +232,15 @@ impl PartEncoder {
         data: &[u8],
         writer: &mut BlockWriter<'_>,
     ) {
-        let start = writer.mark();
-        if !writer.write(&mut self.planes, plan, data) {
-            writer.write(&mut Raw, &(), data);
-        }
+        let (simd, start) = (writer.simd, writer.mark());
+        self.write_planes(plan, data, writer);
         // A plan rests on a sample. Only writing both makes sure that a higher level never loses.
         if let Some(effort) = &level.planes
-            && let Some(plan) = planes::Plan::by_trial(writer.simd(), effort, pattern, data)
+            && let Some(plan) = planes::Plan::by_trial(simd, effort, pattern, data)
         {
-            let mut candidates = Candidates::new(writer.simd(), data, &mut self.bodies);
-            candidates.try_kind(&mut self.planes, &plan);
+            let mut candidates = Candidates::new(simd, data, &mut self.bodies);
+            candidates
+                .try_kind(BlockKind::Planes, |out| self.planes.encode(simd, &plan, data, out));
             writer.keep_smaller(start, &candidates);
         }
     }

@@ -4,8 +4,8 @@
 //! beat, and what it has found tells which slower tries are worth their time.
 
 use super::part::{Content, LatestTrial, Part};
-use crate::archive::block::lz::{Parser, Twins};
-use crate::archive::block::{Bodies, Candidates, estimate, ngram, x86};
+use crate::archive::block::lz::{self, Parser, Twins};
+use crate::archive::block::{BlockKind, Bodies, Candidates, estimate, ngram, x86};
 use crate::archive::level::{Level, SMALL_CHUNK};
 use crate::simd::Simd;
 
@@ -16,14 +16,15 @@ const SMALL: usize = 32 << 10;
 #[derive(Clone, Copy)]
 enum Filter {
     None,
-    /// That of [`calls`], for x86 code.
-    Calls,
+    X86,
 }
 
 /// The scratch space for both kinds.
 #[derive(Default)]
 pub(super) struct Search {
-    calls: x86::Encoder,
+    lz: lz::Encoder,
+    /// The data after the x86 filter.
+    filtered: Vec<u8>,
     ngram: ngram::Encoder,
     pub twins: Twins,
 }
@@ -37,26 +38,26 @@ impl Search {
         level_1: usize,
         candidates: &mut Candidates<'_>,
     ) {
-        let data = candidates.data();
+        let data = candidates.data;
         // The filter can also lose: in an object file all calls are alike already, and two copies of
         // a program no longer are.
         let filter_wins = level.calls
             && x86::are_frequent(data)
-            && self.try_parser(Parser::Fast, Filter::Calls, candidates)
+            && self.try_parser(Parser::Fast, Filter::X86, candidates)
                 < self.try_parser(Parser::Fast, Filter::None, candidates);
-        let filter = if filter_wins { Filter::Calls } else { Filter::None };
+        let filter = if filter_wins { Filter::X86 } else { Filter::None };
 
         let first = if parser.is_optimal() { Parser::Lazy } else { parser };
         let mut matches = self.try_parser(first, filter, candidates);
         let mut ngrams = data.len();
         let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
-        if is_prose(data.len(), self.calls.matches.offset_bytes()) {
-            ngrams = candidates.try_kind(&mut self.ngram, &ngram::Effort::Quick);
+        if is_prose(data.len(), self.lz.offset_bytes()) {
+            ngrams = self.try_ngrams(ngram::Effort::Quick, candidates);
         }
         // Where a shallow search has found nothing, a deep one would only take far longer for it.
         if !parser.is_optimal() {
             self.try_lower_parsers(level, matches, filter, candidates);
-        } else if gains(matches.min(ngrams)) || self.calls.matches.twins().are_common() {
+        } else if gains(matches.min(ngrams)) || self.lz.twins().are_common() {
             // A tree takes eight times the block's size, so it and the n-grams take turns at memory.
             let is_tree = matches!(parser, Parser::Tree { .. });
             if is_tree {
@@ -65,12 +66,13 @@ impl Search {
             matches = self.try_parser(parser, filter, candidates);
             self.try_lower_parsers(level, matches, filter, candidates);
             if is_tree {
-                self.calls = x86::Encoder::default();
+                self.lz = lz::Encoder::default();
+                self.filtered = Vec::new();
             }
         }
         // Thorough learning takes about a twentieth off what quick learning gives.
         if level.thorough_ngrams && gains(ngrams) && ngrams < matches + matches / 10 {
-            candidates.try_kind(&mut self.ngram, &ngram::Effort::Thorough);
+            self.try_ngrams(ngram::Effort::Thorough, candidates);
         }
     }
 
@@ -84,14 +86,14 @@ impl Search {
         filter: Filter,
         candidates: &mut Candidates<'_>,
     ) {
-        let data = candidates.data();
+        let data = candidates.data;
         let mut rivals: Vec<Parser> = level.lower_parsers().collect();
         // A parser's time goes with its output, so little of that leaves time for them all.
         let is_quick = len < SMALL || data.len() < 8 * SMALL;
         if let Some(parser) = level.parser.filter(|_| !is_quick && !rivals.is_empty()) {
             let sample = estimate::middle(data, (data.len() / 64).max(2 * SMALL));
             let mut bodies = Bodies::default();
-            let mut trials = Candidates::new(candidates.simd(), sample, &mut bodies);
+            let mut trials = Candidates::new(candidates.simd, sample, &mut bodies);
             let own = self.try_parser(parser, filter, &mut trials);
             rivals.retain(|&rival| self.try_parser(rival, filter, &mut trials) < own - own / 100);
         }
@@ -107,10 +109,21 @@ impl Search {
         filter: Filter,
         candidates: &mut Candidates<'_>,
     ) -> usize {
-        match filter {
-            Filter::None => candidates.try_kind(&mut self.calls.matches, &parser),
-            Filter::Calls => candidates.try_kind(&mut self.calls, &parser),
-        }
+        let (kind, data) = match filter {
+            Filter::None => (BlockKind::Matches, candidates.data),
+            Filter::X86 => {
+                candidates.data.clone_into(&mut self.filtered);
+                x86::filter(&mut self.filtered);
+                (BlockKind::Calls, &self.filtered[..])
+            }
+        };
+        let simd = candidates.simd;
+        candidates.try_kind(kind, |out| self.lz.encode(simd, parser, data, out))
+    }
+
+    fn try_ngrams(&mut self, effort: ngram::Effort, candidates: &mut Candidates<'_>) -> usize {
+        let Candidates { simd, data, .. } = *candidates;
+        candidates.try_kind(BlockKind::Ngram, |out| self.ngram.encode(simd, effort, data, out))
     }
 }
 
