@@ -33,7 +33,7 @@ enum Command {
     Compress(compress::Compress),
     /// Give back the original of FILE.huff
     Decompress(compress::Decompress),
-    /// Write a course format: by default text, and a packed twin
+    /// Write a course format: by default text, and a packed companion
     Encode(encode::Args),
     /// Read a course format, told by its contents
     Decode(decode::Args),

@@ -1,9 +1,9 @@
 //! The table from a level to the kinds of block that it tries.
 
-use crate::archive::block::lz::Ends;
 use crate::archive::block::lz::Parser::{self, DeepLazy, Fast, Lazy, Optimal, Tree};
+use crate::archive::block::lz::SearchDepth;
 use crate::archive::block::planes;
-use crate::archive::frame::{MAX_BLOCK, SMALL};
+use crate::archive::frame::MAX_BLOCK;
 
 /// A chunk at level 1: with its output, it stays in a core's second-level cache.
 pub(crate) const SMALL_CHUNK: usize = 512 << 10;
@@ -17,8 +17,8 @@ pub(crate) struct Level {
     pub parser: Option<Parser>,
     /// The second try at each array.
     pub planes: Option<planes::Effort>,
-    /// Whether it tries the filter for x86 calls.
-    pub calls: bool,
+    /// Whether it tries the x86 filter.
+    pub x86_filter: bool,
     /// Whether it learns n-grams again, with more care, where they come close to winning.
     pub thorough_ngrams: bool,
 }
@@ -27,22 +27,25 @@ const ONE: Level = Level {
     chunk_len: SMALL_CHUNK,
     parser: None,
     planes: None,
-    calls: false,
+    x86_filter: false,
     thorough_ngrams: false,
 };
-const TWO: Level = Level { chunk_len: SMALL, parser: Some(Fast), ..ONE };
+const TWO: Level = Level { chunk_len: 4 << 20, parser: Some(Fast), ..ONE };
 const THREE: Level = Level {
     chunk_len: 8 << 20,
     parser: Some(Lazy),
     planes: Some(planes::Effort::THOROUGH),
-    calls: true,
+    x86_filter: true,
     ..TWO
 };
 const FOUR: Level = Level { chunk_len: MAX_BLOCK, parser: Some(DeepLazy), ..THREE };
-const FIVE: Level =
-    Level { parser: Some(Optimal(Ends { head: 1, tail: 4 })), thorough_ngrams: true, ..FOUR };
-const SIX: Level = Level { parser: Some(Optimal(Ends { head: 2, tail: 8 })), ..FIVE };
-const SEVEN: Level = Level { parser: Some(Optimal(Ends { head: 8, tail: 24 })), ..SIX };
+const FIVE: Level = Level {
+    parser: Some(Optimal(SearchDepth { head: 1, tail: 4 })),
+    thorough_ngrams: true,
+    ..FOUR
+};
+const SIX: Level = Level { parser: Some(Optimal(SearchDepth { head: 2, tail: 8 })), ..FIVE };
+const SEVEN: Level = Level { parser: Some(Optimal(SearchDepth { head: 8, tail: 24 })), ..SIX };
 const EIGHT: Level = Level { parser: Some(Tree { depth: 16 }), ..SEVEN };
 const NINE: Level = Level { parser: Some(Tree { depth: 256 }), ..EIGHT };
 

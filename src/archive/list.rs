@@ -6,7 +6,7 @@ use super::block::{BlockKind, ColumnCost, Description, Symbol};
 use super::decode::BlockDecoder;
 use super::decode::input::{self, ArchiveInput};
 use super::decode::map::Map;
-use super::frame::{Bookmark, FrameReader, HEADER_LEN};
+use super::frame::{FrameReader, HEADER_LEN, SeekPoint};
 use crate::error::Result;
 
 /// The totals of one or more joined frames.
@@ -63,7 +63,7 @@ impl Summary {
 pub fn list(input: impl Read + Seek) -> Result<Summary> {
     let mut map = Map::new(false);
     map.extend(&mut ArchiveInput::new(input, input::FOR_HEADERS), u64::MAX)?;
-    let Bookmark { position, offset, frames, .. } = *map.end();
+    let SeekPoint { position, offset, frames, .. } = *map.end();
     Ok(Summary {
         original_len: position,
         compressed_len: offset,

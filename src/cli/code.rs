@@ -195,7 +195,7 @@ impl Code {
     }
 
     /// The format that `encode` writes to this path, unless one is named. `None` stands for text, with
-    /// its packed twin.
+    /// its packed companion.
     pub fn default_format(&self, path: &Path) -> Option<Format> {
         // A count line cannot carry a table, and only a stored tree tells a reader an improved one.
         if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("huf")) {

@@ -1,4 +1,4 @@
-//! The files that go with one that the user named: the packed twin `OUT_compressed.EXT`, and the
+//! The files that go with one that the user named: the packed companion `OUT_compressed.EXT`, and the
 //! `X.code` that holds the code of `X.short`.
 
 use std::io::Read;
@@ -16,7 +16,7 @@ const MAX_CODE_LEN: u64 = 1;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Companion {
-    Twin,
+    Packed,
     Code,
 }
 
@@ -41,7 +41,7 @@ impl Companion {
         let name = message::name(&path);
         let existing = path.symlink_metadata().ok();
         let is_forced = policy.replace == Replace::Anything;
-        let kind = if self == Self::Code { ".code file" } else { "packed twin" };
+        let kind = if self == Self::Code { ".code file" } else { "packed companion" };
         let refusal = format!("{name}: exists, and is no earlier {kind}; use -f to replace it");
         // Opening a FIFO would wait for its reader.
         ensure!(
@@ -54,7 +54,7 @@ impl Companion {
         let companion = Output::create(&path, Policy { follows_link: false, ..policy })?;
         ensure!(
             !companion.collides_with(output),
-            "{name}: the twin is the same file as the output"
+            "{name}: the companion is the same file as the output"
         );
         let is_replaceable = |it: std::fs::Metadata| {
             it.is_file() && (it.len() == 0 || self.is_kind_of(&path, it.len()))
@@ -79,7 +79,7 @@ impl Companion {
                 leaves > 1 || code.format() == Format::UwEof
             }),
             // The count line fixes the length of the bits, so they need not be read.
-            Self::Twin => Preamble::read(&start[..]).is_ok_and(|line| {
+            Self::Packed => Preamble::read(&start[..]).is_ok_and(|line| {
                 let Some(counts) = line.counts().filter(|counts| counts.total() > 0) else {
                     return false;
                 };

@@ -71,7 +71,7 @@ impl Args {
         let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(self.output_path(), policy)?;
         let kind = format
-            .map_or(Some(Companion::Twin), |it| it.has_code_file().then_some(Companion::Code));
+            .map_or(Some(Companion::Packed), |it| it.has_code_file().then_some(Companion::Code));
         if kind == Some(Companion::Code) && !output.is_file() && code.table.is_none() {
             message::note("warning: no .code file is written, because the output is not a file");
         }
@@ -122,7 +122,7 @@ impl Args {
         }
         let encoded = match (companion, format) {
             (None, _) => course::encode(reader, output, &options),
-            (Some(twin), None) => course::encode_twins(reader, output, twin, &options),
+            (Some(companion), None) => course::encode_twins(reader, output, companion, &options),
             (Some(code_file), Some(_)) => {
                 course::encode_with_code_file(reader, output, code_file, &options)
             }

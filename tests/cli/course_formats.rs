@@ -21,7 +21,7 @@ fn golden_files_of_every_binary_format() {
             let name = format.name();
             let golden =
                 |ending| fs::read(path.with_extension(format!("{name}.{ending}"))).unwrap();
-            // The course's own ending is what brings in a twin.
+            // The course's own ending is what brings in a companion.
             let out = format!("out.{}", format.extension());
             let encode = format!("huff encode --format {name} in {out}");
             if format == Format::Cpe2017 && path.ends_with("all-bytes.in") {
@@ -65,7 +65,7 @@ fn the_code_file_comes_from_the_table_or_from_beside_the_input() {
         folder.fails(&format!("huff decode --format {name} a.short out"), ".code file");
         folder.fails(&format!("huff encode --format {name} in c.code"), "the same file");
     }
-    // A twin that was left over does not take over a file that carries its code.
+    // A companion that was left over does not take over a file that carries its code.
     folder.ok("huff encode --format packed in b.short; huff decode b.short | cmp - in");
     folder.fails("huff encode --format uw-pad b.code b.short", "b.code");
     folder.write("b.short", "97 9000000000000000000\n");

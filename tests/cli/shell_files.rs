@@ -87,7 +87,7 @@ fn the_output_is_never_an_input() {
         folder.fails(script, "the same file as the input");
     }
     folder.ok("ln -s z_compressed z");
-    folder.fails("huff encode in z", "the twin is the same file as the output");
+    folder.fails("huff encode in z", "the companion is the same file as the output");
     assert_eq!(["in", "in.huff", "in.text"].map(|name| folder.read(name)), originals);
 }
 

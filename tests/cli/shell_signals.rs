@@ -51,7 +51,7 @@ fn a_signal_removes_the_temporary_file_and_is_the_cause_of_death() {
 
 #[test]
 #[cfg(target_os = "linux")]
-fn every_fatal_signal_removes_the_output_and_its_twin() {
+fn every_fatal_signal_removes_the_output_and_its_companion() {
     use libc::{SIGCHLD, SIGCONT, SIGKILL, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH};
     let not_fatal = [SIGCHLD, SIGCONT, SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU, SIGURG, SIGWINCH];
     let folder = Folder::with_samples(300_000);

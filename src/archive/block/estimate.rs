@@ -1,18 +1,18 @@
 //! Judging data from a sample: where to take it, and how many bits its bytes would need.
 
-/// `count` positions under `limit`, one from each of `count` equal stretches. `count` is not 0.
+/// `count` positions under `limit`, one from each of `count` equal intervals. `count` is not 0.
 ///
-/// Where in its stretch each lies is irregular. With a fixed stride, records or pages of that size
+/// Where in its interval each lies is irregular. With a fixed stride, records or pages of that size
 /// would show the same field every time, and the sample would say nothing of the rest.
 pub(crate) fn scattered(count: usize, limit: usize) -> impl Iterator<Item = usize> {
     // 2^32 divided by the golden ratio, as in Fibonacci hashing.
     const SCRAMBLE: u32 = 0x9e37_79b9;
     // Both in units of 2^-16, so that the loop needs no division.
-    let stretch = ((limit as u64) << 16) / count as u64;
+    let interval = ((limit as u64) << 16) / count as u64;
     (0..count as u32).map(move |index| {
         let fraction = index.wrapping_mul(index + 1).wrapping_mul(SCRAMBLE) >> 16;
-        let stretches = (u64::from(index) << 16) | u64::from(fraction);
-        ((stretches * stretch) >> 32) as usize
+        let intervals = (u64::from(index) << 16) | u64::from(fraction);
+        ((intervals * interval) >> 32) as usize
     })
 }
 
@@ -36,7 +36,7 @@ pub(crate) fn entropy(histogram: &[u32; 256]) -> f32 {
 
 /// `count * log2(count)`. Nearly all counts of a sample are small, and come from a table.
 fn weighted_log(count: u32) -> u64 {
-    static SMALL: [u32; 256] = {
+    static PRODUCTS: [u32; 256] = {
         let mut table = [0; 256];
         let mut count = 0;
         while count < 256 {
@@ -45,7 +45,7 @@ fn weighted_log(count: u32) -> u64 {
         }
         table
     };
-    match SMALL.get(count as usize) {
+    match PRODUCTS.get(count as usize) {
         Some(&product) => product.into(),
         None => u64::from(count) * u64::from(log2(count)),
     }

@@ -76,7 +76,7 @@ impl<R: Read> BatchReader<R> {
         let Some(header) = self.unfinished else {
             return Ok(false);
         };
-        let block_end = self.frames.bookmark().position;
+        let block_end = self.frames.seek_point().position;
         let block = block_end - header.size as u64..block_end;
         let is_wanted = block.end > self.range.start;
         if is_wanted {

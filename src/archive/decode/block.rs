@@ -138,7 +138,7 @@ impl RangeDecoder {
         start: u64,
         out: &mut [u8],
     ) -> Result<()> {
-        let block_end = frames.bookmark().position;
+        let block_end = frames.seek_point().position;
         if block_end <= start {
             return frames.skip_body(input, header);
         }

@@ -1,23 +1,23 @@
 //! Finding the blocks that hold a range of the original.
 //!
-//! The map is a list of bookmarks, and grows from the start of the archive as far as it is asked
+//! The map is a list of seek points, and grows from the start of the archive as far as it is asked
 //! to. It crosses a frame that has an [index] in one step, and walks the headers of any other.
 //!
 //! Neither an index nor a skipped header is proven. But a block's checksum covers its position, so
-//! a wrong bookmark leads to an error, and not to wrong bytes.
+//! a wrong seek point leads to an error, and not to wrong bytes.
 
 use std::io::SeekFrom;
 use std::ops::{Range, RangeInclusive};
 
 use crate::archive::frame::index::{self, Entry, Root};
 use crate::archive::frame::{
-    BASE_RECORD_LEN, Bookmark, END_LEN, FrameReader, MAGIC, PADDING_UNIT, SIGNATURE_LEN, SMALL,
-    base_len_in, cut_short, stated_size,
+    BASE_RECORD_LEN, END_LEN, FrameReader, MAGIC, PADDING_UNIT, SIGNATURE_LEN, SMALL_FRAME,
+    SeekPoint, base_len_in, cut_short, stated_size,
 };
 use crate::error::{Error, Result};
 use crate::support::streams::{self, ReadSeek};
 
-/// A walk leaves a bookmark after so many bytes of the archive, which bounds the map's memory.
+/// A walk leaves a seek point after so many bytes of the archive, which bounds the map's memory.
 const SPACING: u64 = 256 << 10;
 
 pub(crate) struct Map {
@@ -34,13 +34,13 @@ pub(crate) struct Map {
 }
 
 struct Stop {
-    bookmark: Bookmark,
-    /// A leaf that has finer bookmarks up to the next stop. It is read when they are needed.
+    seek_point: SeekPoint,
+    /// A leaf that has finer seek points up to the next stop. It is read when they are needed.
     leaf: Option<Box<Leaf>>,
 }
 
 struct Leaf {
-    frame_start: Bookmark,
+    frame_start: SeekPoint,
     /// The root's entries for the leaf before it, and for itself.
     before: Entry,
     itself: Entry,
@@ -50,7 +50,7 @@ impl Map {
     pub fn new(is_single_frame: bool) -> Self {
         let mut walker = FrameReader::default();
         walker.is_single_frame = is_single_frame;
-        let stops = vec![Stop { bookmark: Bookmark::default(), leaf: None }];
+        let stops = vec![Stop { seek_point: SeekPoint::default(), leaf: None }];
         Self { stops, walker, is_complete: false, indexed: None, blocks: 0, base_len: None }
     }
 
@@ -60,8 +60,8 @@ impl Map {
     }
 
     /// The end of what is mapped.
-    pub fn end(&self) -> &Bookmark {
-        self.walker.bookmark()
+    pub fn end(&self) -> &SeekPoint {
+        self.walker.seek_point()
     }
 
     /// The number of blocks up to there.
@@ -106,14 +106,14 @@ impl Map {
             }
         }
         self.blocks += 1;
-        let last = &self.stops[self.stops.len() - 1].bookmark;
+        let last = &self.stops[self.stops.len() - 1].seek_point;
         if self.end().offset >= last.offset + SPACING {
             self.add_stop(self.end().clone(), None);
         }
         Ok(())
     }
 
-    fn cross(&mut self, start: &Bookmark, frame: &IndexedFrame) -> Result<()> {
+    fn cross(&mut self, start: &SeekPoint, frame: &IndexedFrame) -> Result<()> {
         let Some(end_position) = start.position.checked_add(frame.root.size) else {
             return Err(Error::invalid("the sum of the frames' sizes overflows").at(start.offset));
         };
@@ -132,36 +132,37 @@ impl Map {
         }
         self.blocks += frame.root.blocks;
         self.base_len = self.base_len.max(frame.base_len);
-        self.walker.return_to(Bookmark::between_frames(frame.end, end_position, start.frames + 1));
+        self.walker.return_to(SeekPoint::between_frames(frame.end, end_position, start.frames + 1));
         self.add_stop(self.end().clone(), None);
         self.is_complete = frame.is_last;
         Ok(())
     }
 
-    fn add_stop(&mut self, bookmark: Bookmark, leaf: Option<Leaf>) {
-        self.stops.push(Stop { bookmark, leaf: leaf.map(Box::new) });
+    fn add_stop(&mut self, seek_point: SeekPoint, leaf: Option<Leaf>) {
+        self.stops.push(Stop { seek_point, leaf: leaf.map(Box::new) });
     }
 
-    /// The bookmarks from the last one at or before a mapped range to the first one at or after
+    /// The seek points from the last one at or before a mapped range to the first one at or after
     /// its end. There are at least two.
-    pub fn around(&self, input: &mut dyn ReadSeek, range: Range<u64>) -> Result<Vec<Bookmark>> {
-        let first = self.stops.partition_point(|stop| stop.bookmark.position <= range.start) - 1;
+    pub fn around(&self, input: &mut dyn ReadSeek, range: Range<u64>) -> Result<Vec<SeekPoint>> {
+        let first = self.stops.partition_point(|stop| stop.seek_point.position <= range.start) - 1;
         let end =
-            self.stops.partition_point(|stop| stop.bookmark.position < range.end).max(first + 1);
-        let mut bookmarks = Vec::new();
-        for Stop { bookmark, leaf } in &self.stops[first..end] {
-            bookmarks.push(bookmark.clone());
+            self.stops.partition_point(|stop| stop.seek_point.position < range.end).max(first + 1);
+        let mut seek_points = Vec::new();
+        for Stop { seek_point, leaf } in &self.stops[first..end] {
+            seek_points.push(seek_point.clone());
             if let Some(leaf) = leaf {
                 let entries = leaf.read(input)?.into_iter();
-                bookmarks.extend(entries.map(|entry| leaf.frame_start.at_entry(entry)));
+                seek_points.extend(entries.map(|entry| leaf.frame_start.at_entry(entry)));
             }
         }
         // A leaf reaches further than the range does, on both sides.
-        let first = bookmarks.partition_point(|bookmark| bookmark.position <= range.start) - 1;
-        bookmarks.push(self.stops.get(end).map_or(self.end(), |stop| &stop.bookmark).clone());
-        let last = bookmarks.partition_point(|bookmark| bookmark.position < range.end);
-        bookmarks.truncate(last.max(first + 1) + 1);
-        Ok(bookmarks.split_off(first))
+        let first =
+            seek_points.partition_point(|seek_point| seek_point.position <= range.start) - 1;
+        seek_points.push(self.stops.get(end).map_or(self.end(), |stop| &stop.seek_point).clone());
+        let last = seek_points.partition_point(|seek_point| seek_point.position < range.end);
+        seek_points.truncate(last.max(first + 1) + 1);
+        Ok(seek_points.split_off(first))
     }
 }
 
@@ -195,7 +196,7 @@ fn with_true_end(error: Error, input: &mut dyn ReadSeek) -> Error {
 /// One read of this many bytes has tar's padding, the root of a terabyte, and often the last leaf.
 const TAIL_LEN: usize = 80 << 10;
 /// A small frame is no longer than this, unless it was flushed after every few bytes.
-const LONGEST_SMALL_FRAME: usize = SMALL + SMALL / 16;
+const LONGEST_SMALL_FRAME: usize = SMALL_FRAME + SMALL_FRAME / 16;
 /// Bounds the time that a frame full of magic numbers takes.
 const MOST_FALSE_STARTS: usize = 16;
 
@@ -298,7 +299,7 @@ impl Tail<'_> {
         let marker = self.before(end, END_LEN)?.try_into().ok()?;
         // If the frame may be all that is left, a walk from the front reads less than this search.
         let size = stated_size(marker);
-        if size > SMALL as u64 || end - self.first <= size + size / 16 + END_LEN as u64 {
+        if size > SMALL_FRAME as u64 || end - self.first <= size + size / 16 + END_LEN as u64 {
             return None;
         }
         // First in what was read anyway, so that many tiny frames do not each cost a long read.

@@ -33,7 +33,7 @@ const BATCH: usize = 512 << 10;
 /// Decompresses one or more joined frames, and returns the number of bytes written.
 ///
 /// Both ends must be `Send`. For one that is not, such as `stdin().lock()`, use a
-/// [`Decoder`](crate::Decoder).
+/// [`Decoder`].
 ///
 /// # Errors
 ///
@@ -129,12 +129,12 @@ pub fn decompress_into(mut input: &[u8], output: &mut [u8], options: &Options) -
     let mut frames = FrameReader::default();
     let mut decoder = RangeDecoder::default();
     while let Some(header) = frames.next_header(&mut input)? {
-        if frames.bookmark().position > limit {
+        if frames.seek_point().position > limit {
             // A damaged size is not the slice's fault.
             header.verify(input.get(..header.body_len).unwrap_or(input))?;
             return Err(Error::over_limit(limit));
         }
         decoder.take_block(options, &mut frames, &mut input, &header, 0, output)?;
     }
-    Ok(frames.bookmark().position as usize)
+    Ok(frames.seek_point().position as usize)
 }

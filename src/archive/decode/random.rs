@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::block::RangeDecoder;
 use super::input::{self, ArchiveInput};
 use super::map::Map;
-use crate::archive::frame::{Bookmark, FrameReader, cut_short};
+use crate::archive::frame::{FrameReader, SeekPoint, cut_short};
 use crate::archive::options::Options;
 use crate::error::{Error, Result};
 use crate::support::source::{Cursor, ReadAt};
@@ -100,16 +100,16 @@ impl<S> fmt::Debug for Archive<S> {
     }
 }
 
-/// The blocks between two bookmarks, and the part of the buffer that they fill.
+/// The blocks between two seek points, and the part of the buffer that they fill.
 #[derive(Default)]
-struct Span<'a> {
-    start: Bookmark,
+struct Job<'a> {
+    start: SeekPoint,
     end_offset: u64,
     /// Where `out` starts in the original.
     position: u64,
     out: &'a mut [u8],
     failure: Option<Error>,
-    // These are kept from span to span.
+    // These are kept from job to job.
     input: Option<ArchiveInput<Cursor<'a>>>,
     decoder: RangeDecoder,
 }
@@ -121,29 +121,30 @@ fn fill(
     mut buffer: &mut [u8],
     mut position: u64,
 ) -> Result<()> {
-    let bookmarks = map.around(&mut input_of(source), position..position + buffer.len() as u64)?;
+    let seek_points =
+        map.around(&mut input_of(source), position..position + buffer.len() as u64)?;
     source
-        .will_read(bookmarks[0].offset..bookmarks[bookmarks.len() - 1].offset)
+        .will_read(seek_points[0].offset..seek_points[seek_points.len() - 1].offset)
         .map_err(Error::read)?;
-    let mut ends = bookmarks.windows(2);
+    let mut ends = seek_points.windows(2);
     pipeline::run(
         options.threads,
-        &mut |span: &mut Span<'_>| {
-            let ends = ends.next().expect("the bookmarks reach the end of the buffer");
+        &mut |job: &mut Job<'_>| {
+            let ends = ends.next().expect("the seek_points reach the end of the buffer");
             let len = (ends[1].position - position).min(buffer.len() as u64);
-            span.start = ends[0].clone();
-            span.end_offset = ends[1].offset;
-            span.position = position;
-            span.out = buffer.split_off_mut(..len as usize).unwrap_or_default();
+            job.start = ends[0].clone();
+            job.end_offset = ends[1].offset;
+            job.position = position;
+            job.out = buffer.split_off_mut(..len as usize).unwrap_or_default();
             position += len;
             Ok(!buffer.is_empty())
         },
-        &|span| span.failure = span.decode(source, options).err(),
-        &mut |span| span.failure.take().map_or(Ok(()), Err),
+        &|job| job.failure = job.decode(source, options).err(),
+        &mut |job| job.failure.take().map_or(Ok(()), Err),
     )
 }
 
-impl<'a> Span<'a> {
+impl<'a> Job<'a> {
     fn decode(&mut self, source: &'a dyn ReadAt, options: &Options) -> Result<()> {
         let mut in_memory;
         let input: &mut dyn BufRead = if let Some(bytes) = source.in_memory() {
@@ -159,7 +160,7 @@ impl<'a> Span<'a> {
         let mut frames = FrameReader::default();
         frames.return_to(self.start.clone());
         let wanted: Range<u64> = self.position..self.position + self.out.len() as u64;
-        while frames.bookmark().position < wanted.end && !wanted.is_empty() {
+        while frames.seek_point().position < wanted.end && !wanted.is_empty() {
             let header = frames.next_header(input)?.ok_or_else(|| cut_short(self.end_offset))?;
             self.decoder.take_block(
                 options,

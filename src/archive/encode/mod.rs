@@ -38,7 +38,7 @@ pub fn max_compressed_len(len: usize) -> usize {
 /// ```
 ///
 /// Other threads may do the reading and writing, so both ends must be `Send`. `stdin()` and
-/// `stdout()` are, but their locks are not. For those, use an [`Encoder`](crate::Encoder):
+/// `stdout()` are, but their locks are not. For those, use an [`Encoder`]:
 ///
 /// ```no_run
 /// use std::io;

@@ -11,7 +11,7 @@
 //! block in two reads. The blocks alone fix what a leaf and the root hold. A reader that sees all
 //! blocks therefore checks the index by building it again.
 
-use super::{END_LEN, HEADER_LEN, Header, SMALL, stated_size};
+use super::{END_LEN, HEADER_LEN, Header, SMALL_FRAME, stated_size};
 
 pub const LEAF: u8 = 128;
 pub const ROOT: u8 = 129;
@@ -29,12 +29,12 @@ const MAX_SIZE: u64 = 1 << 46;
 
 /// Whether a version 2 frame of this size ends with an index.
 pub fn is_due(size: u64) -> bool {
-    size > SMALL as u64 && size <= MAX_SIZE
+    size > SMALL_FRAME as u64 && size <= MAX_SIZE
 }
 
 /// The most bytes of index for an original of `size` bytes.
 pub fn max_len(size: usize) -> usize {
-    if size <= SMALL {
+    if size <= SMALL_FRAME {
         return 0;
     }
     let entries = size.div_ceil(SPACING as usize);

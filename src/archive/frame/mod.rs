@@ -8,7 +8,7 @@ pub(super) mod index;
 mod reader;
 mod writer;
 
-pub(super) use reader::{Bookmark, FrameReader};
+pub(super) use reader::{FrameReader, SeekPoint};
 pub(super) use writer::{FrameWriter, Framer};
 
 use crate::error::{Error, ErrorKind, Result};
@@ -19,8 +19,8 @@ pub(super) const SIGNATURE_LEN: usize = 5;
 
 /// The most bytes that a block decodes to.
 pub(super) const MAX_BLOCK: usize = 16 << 20;
-/// The same in version 1. It is also the most that a frame holds without an index.
-pub(super) const SMALL: usize = 4 << 20;
+/// The most bytes that a frame decodes to without an index, and that a block of version 1 does.
+pub(super) const SMALL_FRAME: usize = 4 << 20;
 /// The kinds from here up are for records.
 const FIRST_RECORD: u8 = 128;
 /// The kind of block that needs a base, and the record that says so for all of its frame.
@@ -97,7 +97,7 @@ impl Header {
 
     pub fn has_possible_sizes(&self, version: Version) -> bool {
         match version {
-            Version::One => (1..=SMALL).contains(&self.size) && self.body_len <= self.size,
+            Version::One => (1..=SMALL_FRAME).contains(&self.size) && self.body_len <= self.size,
             Version::Two => self.is_record() || (1..=self.size).contains(&self.body_len),
         }
     }

@@ -22,7 +22,7 @@ const NO_PADDING: &str =
 #[derive(Default)]
 pub(crate) struct FrameReader {
     /// The end of the latest block, record, end marker or padding.
-    at: Bookmark,
+    at: SeekPoint,
     /// As much of the next field as has arrived. The end marker is the longest.
     field: [u8; END_LEN],
     field_len: usize,
@@ -41,7 +41,7 @@ pub(crate) struct FrameReader {
 
 /// What a reader knows between two blocks, so that it can come back there.
 #[derive(Clone, Default)]
-pub(crate) struct Bookmark {
+pub(crate) struct SeekPoint {
     /// In the archive.
     pub offset: u64,
     /// In the original of all frames together.
@@ -54,7 +54,7 @@ pub(crate) struct Bookmark {
     has_skipped: bool,
 }
 
-impl Bookmark {
+impl SeekPoint {
     /// Where the index of the frame that starts here has an entry.
     pub fn at_entry(&self, entry: Entry) -> Self {
         Self {
@@ -84,7 +84,7 @@ enum Expecting {
 
 /// Builds a frame's index again, to hold its records against.
 struct IndexCheck {
-    frame_start: Bookmark,
+    frame_start: SeekPoint,
     builder: index::Builder,
     /// Where the root ends, once it has come.
     root_end: Option<u64>,
@@ -97,17 +97,17 @@ impl IndexCheck {
 }
 
 impl FrameReader {
-    pub fn bookmark(&self) -> &Bookmark {
+    pub fn seek_point(&self) -> &SeekPoint {
         &self.at
     }
 
-    /// Goes on from a bookmark. The caller moves the input there.
-    pub fn return_to(&mut self, bookmark: Bookmark) {
-        *self = Self { at: bookmark, is_single_frame: self.is_single_frame, ..Self::default() };
+    /// Goes on from a seek point. The caller moves the input there.
+    pub fn return_to(&mut self, seek_point: SeekPoint) {
+        *self = Self { at: seek_point, is_single_frame: self.is_single_frame, ..Self::default() };
     }
 
     /// Where the current frame starts, if it may have an index and was read from there.
-    pub fn start_of_version_2(&self) -> Option<&Bookmark> {
+    pub fn start_of_version_2(&self) -> Option<&SeekPoint> {
         self.index.as_ref().map(|check| &check.frame_start)
     }
 
@@ -290,7 +290,7 @@ impl FrameReader {
             return Err(self.refuse("the frame lacks its index"));
         }
         self.finish_field();
-        self.at = Bookmark::between_frames(self.at.offset, self.at.position, self.at.frames + 1);
+        self.at = SeekPoint::between_frames(self.at.offset, self.at.position, self.at.frames + 1);
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! Getting what can still be had out of a damaged archive.
 //!
-//! It follows the [`chain`] of blocks as a decoder does. Where that breaks, a [`search`] finds the
-//! next sound block, and the block's checksum tells its position: see [`residue`] and [`locate`].
+//! It follows the chain of blocks as a decoder does. Where that breaks, a [`search`] finds the
+//! next sound block, and the block's checksum tells its position: see [`residue`].
 //! A block does not say which frame it belongs to. So wherever the end of a frame may be lost,
 //! salvage goes on, but no longer vouches for the offsets.
 //!

@@ -13,7 +13,7 @@
 //! The *symbol* says how many cells the number is from the base's. That is alike for all weights,
 //! and gets a Huffman code. Which float of its cell it is, is noise, and is stored as raw bits.
 //!
-//! The steps here have no branch, so that the compiler turns [loops](super::grid_loops) over them into
+//! The steps here have no branch, so that the compiler turns loops over them into
 //! vectors. All arithmetic
 //! wraps around, and so any symbols and bits decode to something.
 

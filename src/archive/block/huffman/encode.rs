@@ -60,7 +60,7 @@ impl Encoder {
     ) -> usize {
         let layout = BitmapTree::new(lengths).expect("Huffman's algorithm gives a complete code");
         let ranks = layout.ranks();
-        let mut writer = Writer { simd, layout: &layout, out, written };
+        let mut writer = PieceWriter { simd, layout: &layout, out, written };
         let [list, spare] = list_buffers(&mut self.scratch, data.len());
         for piece in data.chunks(PIECE) {
             simd.translate(&ranks, piece, list);
@@ -73,7 +73,7 @@ impl Encoder {
     }
 }
 
-struct Writer<'a> {
+struct PieceWriter<'a> {
     simd: Simd,
     layout: &'a BitmapTree,
     out: &'a mut [u8],
@@ -81,7 +81,7 @@ struct Writer<'a> {
     written: usize,
 }
 
-impl Writer<'_> {
+impl PieceWriter<'_> {
     /// Writes a subtree for the first `count` ranks in `list`. It overwrites both buffers.
     fn write_subtree(&mut self, node: usize, count: usize, list: &mut [u8], spare: &mut [u8]) {
         let out = &mut self.out[self.written..];

@@ -12,10 +12,10 @@
 //! bits + merge cost * inner nodes passed + leaf cost * leaves in the tree
 //! ```
 //!
-//! 1. [`sorted`] puts the symbols in order of weight.
-//! 2. [`relaxation`] cuts that list into groups of powers of two. It also gives a lower bound on the
+//! 1. [`SortedSymbols`] puts the symbols in order of weight.
+//! 2. Lagrangian relaxation cuts that list into groups of powers of two. It also gives a lower bound on the
 //!    cost, which tells whether to try again.
-//! 3. [`grouped`] runs Huffman's algorithm on the groups, each as one leaf.
+//! 3. Huffman's algorithm runs on the groups, each as one leaf.
 //!
 //! Only IEEE's basic operations are used, in a fixed order, so every CPU makes the same choices.
 //! Another order would round differently, and so change archives.

@@ -24,7 +24,7 @@ mod parse;
 mod read;
 mod write;
 
-pub(crate) use parse::{Ends, Parser, Twins};
+pub(crate) use parse::{LongMatches, Parser, SearchDepth};
 pub(crate) use read::Decoder;
 pub(crate) use write::Encoder;
 

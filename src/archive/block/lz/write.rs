@@ -1,6 +1,6 @@
 //! Writing sequences as sections. `docs/format.md` has their layout.
 
-use super::parse::{Cursor, Parser, Tables, Twins};
+use super::parse::{Cursor, LongMatches, Parser, Tables};
 use super::{
     COUNT_LEN, FIRST_OFFSET, LONG_LENGTH, LONG_RUN, LONGEST, MAX_LITERALS, MAX_TOKENS, RUN_STEP,
     Sequence, SplitOffset, extra_width, token,
@@ -233,9 +233,9 @@ impl Encoder {
         self.offset_bytes
     }
 
-    /// The twins in the latest block.
-    pub fn twins(&self) -> &Twins {
-        &self.tables.twins
+    /// The long matches in the latest block.
+    pub fn long_matches(&self) -> &LongMatches {
+        &self.tables.long_matches
     }
 
     pub fn encode(

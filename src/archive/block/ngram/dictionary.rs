@@ -13,7 +13,7 @@ pub(super) struct Dictionary {
     starts: Vec<u32>,
     expanded: Vec<u8>,
     /// Entries by the CRC-32 of their bytes, which is the same on every CPU. It finds that `th` +
-    /// `e` and `t` + `he` are one entry. A collision only lets such a twin through.
+    /// `e` and `t` + `he` are one entry. A collision only lets such a duplicate through.
     by_hash: FxHashMap<u32, u32>,
 }
 

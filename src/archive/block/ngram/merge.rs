@@ -4,9 +4,9 @@
 //! one most frequent pair, and updates exact counts. That takes several words of memory for each
 //! token. A round here takes many pairs at once, in two straight passes over the tokens:
 //!
-//! 1. [`count`] the pairs of neighbours, approximately.
-//! 2. [`choose`] those that would save the most bits, and give each an entry.
-//! 3. [`replace`] them by their entries.
+//! 1. Count the pairs of neighbours, approximately.
+//! 2. Choose those that would save the most bits, and give each an entry.
+//! 3. Replace them by their entries.
 //!
 //! With a hundred times `abc`, the first round finds `ab`, `bc` and `ca`. They overlap, so only one
 //! can replace each `b`, and 200 tokens are left. The next round joins the two that then alternate.

@@ -14,10 +14,10 @@
 //! ```
 //!
 //! To encode, [`learn`] runs rounds of [`merge`], which fill a [`dictionary`], and uses [`parse`]
-//! to apply what a [`sample`] taught to the whole block. [`prune`] finds the entries that do not pay
-//! for themselves, [`grammar`] numbers the others, and [`mod@write`] stores them.
+//! to apply what a sample taught to the whole block. [`grammar`] drops the entries that do not pay
+//! for themselves and numbers the others, and [`mod@write`] stores them.
 //!
-//! To decode, [`read`] has [`expand`] spell out each entry once, and then copies one for each
+//! To decode, [`read`] spells out each entry once, and then copies one for each
 //! token. Both directions share [`steps`] and [`tokens`].
 
 mod dictionary;

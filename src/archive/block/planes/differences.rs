@@ -86,7 +86,7 @@ fn zigzag<const LEN: usize>(number: u64) -> u64 {
     (number << 1) ^ sign.wrapping_neg()
 }
 
-/// Undoes differences, one stretch of an array after another.
+/// Undoes differences, one step of an array after another.
 pub(super) struct Summer {
     differences: Differences,
     /// For each order, the last `distance` bytes of its sums so far.
@@ -98,28 +98,27 @@ impl Summer {
         Self { differences, carries: [[0; MAX_DISTANCE]; MAX_ORDER] }
     }
 
-    /// Turns the next differences into numbers. Only the last stretch may be shorter than the
+    /// Turns the next differences into numbers. Only the last step may be shorter than the
     /// distance.
-    pub fn restore(&mut self, simd: Simd, stretch: &mut [u8]) {
-        by_number_len!(self.differences, restore(simd, self, stretch));
+    pub fn restore(&mut self, simd: Simd, step: &mut [u8]) {
+        by_number_len!(self.differences, restore(simd, self, step));
     }
 }
 
-fn restore<const LEN: usize>(simd: Simd, summer: &mut Summer, stretch: &mut [u8]) {
-    for number in stretch.as_chunks_mut::<LEN>().0 {
+fn restore<const LEN: usize>(simd: Simd, summer: &mut Summer, step: &mut [u8]) {
+    for number in step.as_chunks_mut::<LEN>().0 {
         let code = load_number(number);
         store_number((code >> 1) ^ (code & 1).wrapping_neg(), number);
     }
     let Differences { order, distance, .. } = summer.differences;
     for carry in &mut summer.carries[..order] {
         let carry = &mut carry[..distance];
-        for (number, before) in stretch.as_chunks_mut::<LEN>().0.iter_mut().zip(carry.as_chunks().0)
-        {
+        for (number, before) in step.as_chunks_mut::<LEN>().0.iter_mut().zip(carry.as_chunks().0) {
             store_number(load_number(number).wrapping_add(load_number::<LEN>(before)), number);
         }
-        simd.prefix_sums::<LEN>(distance, stretch);
-        if let Some(start) = stretch.len().checked_sub(distance) {
-            carry.copy_from_slice(&stretch[start..]);
+        simd.prefix_sums::<LEN>(distance, step);
+        if let Some(start) = step.len().checked_sub(distance) {
+            carry.copy_from_slice(&step[start..]);
         }
     }
 }
@@ -133,6 +132,6 @@ fn the_example_has_its_differences() {
     assert_eq!(bytes, [200, 193, 1, 1, 5]);
 
     let mut summer = Summer::new(differences);
-    bytes.chunks_mut(2).for_each(|stretch| summer.restore(Simd::detect(), stretch));
+    bytes.chunks_mut(2).for_each(|step| summer.restore(Simd::detect(), step));
     assert_eq!(bytes, numbers);
 }

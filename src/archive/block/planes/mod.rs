@@ -2,7 +2,7 @@
 //!
 //! In the weights of a model, the exponents crowd around one value, and the low bits of the
 //! mantissas are noise. One code over all bytes must serve both, and serves neither. So byte *i* of
-//! every element goes into *plane i*, and each plane is a [column](super::column) of its own: the
+//! every element goes into *plane i*, and each plane is a [column](mod@column) of its own: the
 //! noise is stored raw, and the exponents get a code that is made for them.
 //!
 //! Two steps may come first, to gather what is predictable into one plane:
@@ -19,7 +19,7 @@
 //! - **Differences.** In sound, pictures and measurements, a number is close to its neighbour, so
 //!   the difference is small, and its high bytes are zeros. See [`differences`].
 //!
-//! No file format is parsed. [`glance`] finds arrays by how their bytes repeat, and [`trial`] tries
+//! No file format is parsed. [`stride_probe`] finds arrays by how their bytes repeat, and [`trial`] tries
 //! shapes on a sample. That is why it works in a pipe, inside tar, and at any alignment.
 
 mod differences;

@@ -1,6 +1,6 @@
 //! Finding arrays by content, cheaply enough that text hardly pays for it.
 //!
-//! A glance compares a few bytes with those [`FAR`] further on, and counts the equal ones by their
+//! A *stride probe* compares a few bytes with those [`FAR`] further on, and counts the equal ones by their
 //! position modulo 8. In text all positions look alike. In an array of floats, an exponent equals a
 //! later one far more often than a byte of noise does:
 //!
@@ -14,7 +14,7 @@
 //! In a picture the positions look alike too, but it is *smooth*: a byte is much closer in value to
 //! the same colour of the next pixel than to a far one.
 //!
-//! A glance only suggests. A [trial](super::trial) decides.
+//! A probe only suggests. A [trial](super::trial) decides.
 
 use std::ops::Range;
 
@@ -27,15 +27,15 @@ use crate::support::buffer::CACHE_LINE;
 const FAR: usize = 24;
 /// The distances of a next pixel: of one to four bytes.
 const PIXEL_LENS: usize = 4;
-/// A glance takes so many runs of so many bytes from a segment.
+/// A probe takes so many runs of so many bytes from a segment.
 const RUNS: usize = 4;
 const RUN: usize = COMPARED;
-/// At first, only one in so many segments gets a glance.
+/// At first, only one in so many segments gets a probe.
 const SPARSITY: usize = 4;
 /// Less data than this is too little to judge.
 const MIN_LEN: usize = RUNS * RUN;
 
-/// What a stretch of data looks like.
+/// What a range of data looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Pattern {
     /// The bytes in an element.
@@ -47,7 +47,7 @@ pub(crate) struct Pattern {
     pub(super) pixel_len: Option<usize>,
 }
 
-/// The stretches of `data` that look like arrays, in order. Each starts at a multiple of
+/// The ranges of `data` that look like arrays, in order. Each starts at a multiple of
 /// [`SEGMENT`].
 pub(crate) fn find_patterns(simd: Simd, data: &[u8]) -> Vec<(Range<usize>, Pattern)> {
     if data.len() < MIN_LEN {
@@ -56,43 +56,44 @@ pub(crate) fn find_patterns(simd: Simd, data: &[u8]) -> Vec<(Range<usize>, Patte
     // A short last segment goes with the one before it.
     let segments = (data.len() / SEGMENT).max(1);
     let first_look = (0..segments).filter(|&index| index % SPARSITY == 0 || index == segments - 1);
-    let mut stretches = join_alike(simd, data, first_look);
-    if stretches.len() > 1 && stretches.iter().any(|(_, glance)| glance.pattern().is_some()) {
+    let mut ranges = join_alike(simd, data, first_look);
+    if ranges.len() > 1 && ranges.iter().any(|(_, probe)| probe.pattern().is_some()) {
         // Something starts or ends here, so it is worth finding out where.
-        stretches = join_alike(simd, data, 0..segments);
+        ranges = join_alike(simd, data, 0..segments);
     }
-    let with_pattern = |(range, glance): (Range<usize>, Glance)| Some((range, glance.pattern()?));
-    stretches.into_iter().filter_map(with_pattern).collect()
+    let with_pattern =
+        |(range, probe): (Range<usize>, StrideProbe)| Some((range, probe.pattern()?));
+    ranges.into_iter().filter_map(with_pattern).collect()
 }
 
-/// Glances at some segments, and sums up each series that looks alike. The stretches cover `data`.
+/// Probes some segments, and sums up each series that looks alike. The ranges cover `data`.
 fn join_alike(
     simd: Simd,
     data: &[u8],
     segments: impl Iterator<Item = usize>,
-) -> Vec<(Range<usize>, Glance)> {
+) -> Vec<(Range<usize>, StrideProbe)> {
     let segment_at = |start: usize| &data[start..data.len().min(start + SEGMENT)];
-    let mut stretches: Vec<(Range<usize>, Glance)> = Vec::new();
+    let mut ranges: Vec<(Range<usize>, StrideProbe)> = Vec::new();
     let mut starts = segments.map(|index| index * SEGMENT).peekable();
     while let Some(start) = starts.next() {
         // This is the first touch of the data, and waiting for memory takes longer than the sums.
         if let Some(&next) = starts.peek() {
             prefetch_runs(segment_at(next));
         }
-        let glance = Glance::at(simd, segment_at(start));
-        if let Some((range, so_far)) = stretches.last_mut() {
-            if so_far.is_like(&glance) {
-                so_far.absorb(&glance);
+        let probe = StrideProbe::at(simd, segment_at(start));
+        if let Some((range, so_far)) = ranges.last_mut() {
+            if so_far.is_like(&probe) {
+                so_far.absorb(&probe);
                 continue;
             }
             range.end = start;
         }
-        stretches.push((start..data.len(), glance));
+        ranges.push((start..data.len(), probe));
     }
-    stretches
+    ranges
 }
 
-/// The runs that a glance takes, each with the bytes that it is compared with.
+/// The runs that a probe takes, each with the bytes that it is compared with.
 fn runs_of(segment: &[u8]) -> [&[u8; RUN + FAR]; RUNS] {
     // Not quite evenly spaced, so that pages of 4 KiB show different parts.
     let stride = segment.len() / RUNS / CACHE_LINE * CACHE_LINE + 320;
@@ -108,7 +109,7 @@ fn prefetch_runs(segment: &[u8]) {
 
 /// How the bytes of some segments compare with later ones.
 #[derive(Default)]
-struct Glance {
+struct StrideProbe {
     segments: u32,
     /// By position modulo 8: how many equal the byte [`FAR`] further on.
     repeats: [u32; MAX_WIDTH],
@@ -120,23 +121,23 @@ struct Glance {
     far_gaps: u32,
 }
 
-impl Glance {
+impl StrideProbe {
     fn at(simd: Simd, segment: &[u8]) -> Self {
-        let mut glance = Self { segments: 1, ..Self::default() };
+        let mut probe = Self { segments: 1, ..Self::default() };
         for run in runs_of(segment) {
             let shifted = |distance: usize| run[distance..].first_chunk().expect("a run");
             let equal = simd.count_equal(shifted(0), shifted(FAR));
-            for (repeats, count) in glance.repeats.iter_mut().zip(equal) {
+            for (repeats, count) in probe.repeats.iter_mut().zip(equal) {
                 *repeats += u32::from(count);
             }
             let odd = simd.count_equal(shifted(0), shifted(FAR - 1));
-            glance.odd_repeats += odd.into_iter().map(u32::from).sum::<u32>();
-            for (gaps, distance) in glance.near_gaps.iter_mut().zip(1..) {
+            probe.odd_repeats += odd.into_iter().map(u32::from).sum::<u32>();
+            for (gaps, distance) in probe.near_gaps.iter_mut().zip(1..) {
                 *gaps += simd.sum_of_gaps(shifted(0), shifted(distance));
             }
-            glance.far_gaps += simd.sum_of_gaps(shifted(0), shifted(FAR));
+            probe.far_gaps += simd.sum_of_gaps(shifted(0), shifted(FAR));
         }
-        glance
+        probe
     }
 
     fn absorb(&mut self, next: &Self) {

@@ -1,7 +1,7 @@
 //! Choosing a shape, by trying a few on a sample of the block.
 //!
-//! A shape costs what the entropies of its planes add up to, and a toll for each plane that must be
-//! coded. A plane that would not repay its toll is *noise*: it is stored raw, and never counted.
+//! A shape costs what the entropies of its planes add up to, and a time cost for each plane that must be
+//! coded. A plane that would not repay its time cost is *noise*: it is stored raw, and never counted.
 //! That is where most of the speed on model weights comes from.
 
 use std::ops::Range;
@@ -24,7 +24,7 @@ pub(crate) struct Effort {
     /// The rotations from 1 up to this are tried.
     most_rotation: u32,
     /// The bits, for each byte of a plane, that the time to code it is worth.
-    toll: f32,
+    time_cost: f32,
     columns: column::Effort,
 }
 
@@ -33,7 +33,7 @@ impl Effort {
     pub const QUICK: Self = Self {
         runs: 32,
         most_rotation: 1,
-        toll: 0.2,
+        time_cost: 0.2,
         columns: column::Effort { merge_cost: 0.01, sample_len: 8 << 10 },
     };
 
@@ -42,7 +42,7 @@ impl Effort {
     pub const THOROUGH: Self = Self {
         runs: 128,
         most_rotation: 4,
-        toll: 0.01,
+        time_cost: 0.01,
         columns: column::Effort { merge_cost: 0.004, sample_len: 32 << 10 },
     };
 }
@@ -54,7 +54,7 @@ pub(crate) struct Plan {
     /// By plane.
     pub(super) is_noise: [bool; MAX_WIDTH],
     pub(super) columns: column::Effort,
-    /// For each byte of the block: the bits that it is likely to take, and those with the tolls.
+    /// For each byte of the block: the bits that it is likely to take, and those with the time costs.
     pub bits: f32,
     cost: f32,
 }
@@ -79,8 +79,8 @@ impl Plan {
         let mut trial = Trial::new(simd, effort, data);
         let plain = trial.plan(Shape::plain(pattern.width, pattern.float_head));
         // Planes take a little longer than a bitmap block, so they must save a little. Both pay
-        // the toll.
-        let as_bytes = (0.99 * trial.entropy_of_all_planes() + effort.toll / 2.0).min(7.9);
+        // the time cost.
+        let as_bytes = (0.99 * trial.entropy_of_all_planes() + effort.time_cost / 2.0).min(7.9);
         let mut best = plain;
         if pattern.width > 1 && plain.cost < as_bytes {
             for rotation in 1..=effort.most_rotation {
@@ -152,7 +152,7 @@ impl<'a> Trial<'a> {
             }
             let bits = estimate::entropy_from_sample(&histogram);
             // A run takes no time to code.
-            let cost = if bits > 0.0 { bits + self.effort.toll } else { 0.0 };
+            let cost = if bits > 0.0 { bits + self.effort.time_cost } else { 0.0 };
             *is_noise = cost >= 8.0;
             plan.bits += if *is_noise { 8.0 } else { bits } / shape.width as f32;
             plan.cost += cost.min(8.0) / shape.width as f32;
@@ -173,7 +173,7 @@ impl<'a> Trial<'a> {
         let plain = Shape::plain(pattern.width, pattern.integer_head);
         let mut differences = Differences { order: 1, number_len: pattern.width, distance };
         let first = self.plan(Shape { differences: Some(differences), ..plain });
-        if first.cost >= best.cost + self.effort.toll / 2.0 {
+        if first.cost >= best.cost + self.effort.time_cost / 2.0 {
             // No other sort of differences would make up for that.
             return best;
         }

@@ -5,7 +5,7 @@
 //!
 //! Every level starts as level 1 does: it cuts the chunk into [parts](part), and plans the blocks of
 //! each. Level 1 then writes those. A higher level also [searches](search) for repeats, in each
-//! stretch of parts that [may have some](repeats), and keeps whichever is smaller.
+//! series of parts that may have some, and keeps whichever is smaller.
 
 mod against_base;
 mod part;
@@ -62,15 +62,15 @@ impl ChunkEncoder {
             search::mark_parts(simd, chunk, &mut parts, &mut self.search, &mut self.bodies);
         }
         let mut rest = chunk;
-        for stretch in parts.chunk_by_mut(|a, b| a.may_repeat == b.may_repeat) {
-            let len = stretch.iter().map(|part| part.data.len()).sum();
+        for parts in parts.chunk_by_mut(|a, b| a.may_repeat == b.may_repeat) {
+            let len = parts.iter().map(|part| part.data.len()).sum();
             let data = rest.split_off(..len).expect("the parts make up the chunk");
-            self.write_stretch(level, stretch, data, writer);
+            self.write_parts(level, parts, data, writer);
         }
     }
 
     /// Writes parts that make up `data` as whichever kind is smallest.
-    fn write_stretch(
+    fn write_parts(
         &mut self,
         level: &Level,
         parts: &mut [Part<'_>],
@@ -85,8 +85,8 @@ impl ChunkEncoder {
                 let estimate = parts.iter().map(Part::estimate).sum();
                 search.try_kinds(level, parser, estimate, &mut candidates);
             }
-            let rival = candidates.block_len().unwrap_or(data.len());
-            Part::plan_structs(writer.simd, parts, 8.0 * rival as f32 / data.len() as f32);
+            let best_len = candidates.block_len().unwrap_or(data.len());
+            Part::plan_structs(writer.simd, parts, 8.0 * best_len as f32 / data.len() as f32);
         }
         // To write the parts in vain would take a tenth of level 2's time.
         let least = || parts.iter().map(Part::least_len).sum::<usize>();

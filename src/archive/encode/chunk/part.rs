@@ -17,7 +17,7 @@ const MAX_FAILED_TRIALS: usize = 2;
 
 /// In less data than this, a sample is too rough to plan an array by. Level 1 does without, and the
 /// others write it both ways.
-const SMALL: usize = 8 << 10;
+const LEAST_TO_SAMPLE: usize = 8 << 10;
 
 /// How many times too large the estimate for an array may be. It rests on a small sample, a second try
 /// may find a better shape, and a sparse column gains from runs.
@@ -56,8 +56,11 @@ impl<'a> Part<'a> {
         };
         let mut planned = 0;
         let mut failed_trials = 0;
-        let patterns =
-            if data.len() < SMALL { Vec::new() } else { planes::find_patterns(simd, data) };
+        let patterns = if data.len() < LEAST_TO_SAMPLE {
+            Vec::new()
+        } else {
+            planes::find_patterns(simd, data)
+        };
         for (Range { start, end }, pattern) in patterns {
             let array = &data[start..end];
             if let Some(plan) = planes::Plan::by_trial(simd, &planes::Effort::QUICK, pattern, array)
@@ -77,14 +80,14 @@ impl<'a> Part<'a> {
         part
     }
 
-    /// Plans each part as structs too, where that promises less than its blocks, and may beat a
-    /// `rival` that takes so many bits for each byte.
-    pub fn plan_structs(simd: Simd, parts: &mut [Self], rival: f32) {
+    /// Plans each part as structs too, where that promises less than its blocks, and may beat the
+    /// best candidate so far, which takes `best_bits` for each byte.
+    pub fn plan_structs(simd: Simd, parts: &mut [Self], best_bits: f32) {
         let mut trial = LatestTrial::default();
         for part in parts {
             trial.passes(part.estimate(), || {
                 // Structs take longer than the other kinds, so they must save a little.
-                let to_beat = (0.99 * part.bits()).min(SLACK as f32 * rival);
+                let to_beat = (0.99 * part.bits()).min(SLACK as f32 * best_bits);
                 let plan = structs::Plan::by_trial(simd, part.data);
                 part.structs = plan.filter(|plan| plan.bits < to_beat);
                 part.structs.is_some()
@@ -104,7 +107,7 @@ impl<'a> Part<'a> {
 
     /// How many they take at least. Entropy is a bound only for a plain code over bytes.
     pub fn least_len(&self) -> usize {
-        if self.data.len() < SMALL {
+        if self.data.len() < LEAST_TO_SAMPLE {
             return 0;
         }
         if let Some(plan) = self.structs {
@@ -191,7 +194,7 @@ impl PartEncoder {
                 .try_kind(BlockKind::Structs, |out| self.structs.encode(simd, plan, data, out));
         }
         if level.parser.is_some()
-            && data.len() < SMALL
+            && data.len() < LEAST_TO_SAMPLE
             && let Some(&(_, pattern)) = planes::find_patterns(simd, data).first()
             && let Some(plan) =
                 planes::Plan::by_trial(simd, &planes::Effort::THOROUGH, pattern, data)

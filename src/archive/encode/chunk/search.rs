@@ -4,13 +4,13 @@
 //! beat, and what it has found tells which slower tries are worth their time.
 
 use super::part::{Content, LatestTrial, Part};
-use crate::archive::block::lz::{self, Parser, Twins};
+use crate::archive::block::lz::{self, LongMatches, Parser};
 use crate::archive::block::{BlockKind, Bodies, Candidates, estimate, ngram, x86};
 use crate::archive::level::{Level, SMALL_CHUNK};
 use crate::simd::Simd;
 
 /// On less data than this, a dictionary seldom pays for itself, and an estimate is too rough to go by.
-const SMALL: usize = 32 << 10;
+const LEAST_TO_ESTIMATE: usize = 32 << 10;
 
 /// What is done to the data before a parser sees it.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ pub(super) struct Search {
     /// The data after the x86 filter.
     filtered: Vec<u8>,
     ngram: ngram::Encoder,
-    pub twins: Twins,
+    pub long_matches: LongMatches,
 }
 
 impl Search {
@@ -41,7 +41,7 @@ impl Search {
         let data = candidates.data;
         // The filter can also lose: in an object file all calls are alike already, and two copies of
         // a program no longer are.
-        let filter_wins = level.calls
+        let filter_wins = level.x86_filter
             && x86::are_frequent(data)
             && self.try_parser(Parser::Fast, Filter::X86, candidates)
                 < self.try_parser(Parser::Fast, Filter::None, candidates);
@@ -50,14 +50,14 @@ impl Search {
         let first = if parser.is_optimal() { Parser::Lazy } else { parser };
         let mut matches = self.try_parser(first, filter, candidates);
         let mut ngrams = data.len();
-        let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < SMALL;
+        let gains = |size: usize| size < level_1 - level_1 / 100 || data.len() < LEAST_TO_ESTIMATE;
         if is_prose(data.len(), self.lz.offset_bytes()) {
             ngrams = self.try_ngrams(ngram::Effort::Quick, candidates);
         }
         // Where a shallow search has found nothing, a deep one would only take far longer for it.
         if !parser.is_optimal() {
             self.try_lower_parsers(level, matches, filter, candidates);
-        } else if gains(matches.min(ngrams)) || self.lz.twins().are_common() {
+        } else if gains(matches.min(ngrams)) || self.lz.long_matches().are_common() {
             // A tree takes eight times the block's size, so it and the n-grams take turns at memory.
             let is_tree = matches!(parser, Parser::Tree { .. });
             if is_tree {
@@ -87,18 +87,18 @@ impl Search {
         candidates: &mut Candidates<'_>,
     ) {
         let data = candidates.data;
-        let mut rivals: Vec<Parser> = level.lower_parsers().collect();
+        let mut parsers: Vec<Parser> = level.lower_parsers().collect();
         // A parser's time goes with its output, so little of that leaves time for them all.
-        let is_quick = len < SMALL || data.len() < 8 * SMALL;
-        if let Some(parser) = level.parser.filter(|_| !is_quick && !rivals.is_empty()) {
-            let sample = estimate::middle(data, (data.len() / 64).max(2 * SMALL));
+        let is_quick = len < LEAST_TO_ESTIMATE || data.len() < 8 * LEAST_TO_ESTIMATE;
+        if let Some(parser) = level.parser.filter(|_| !is_quick && !parsers.is_empty()) {
+            let sample = estimate::middle(data, (data.len() / 64).max(2 * LEAST_TO_ESTIMATE));
             let mut bodies = Bodies::default();
             let mut trials = Candidates::new(candidates.simd, sample, &mut bodies);
             let own = self.try_parser(parser, filter, &mut trials);
-            rivals.retain(|&rival| self.try_parser(rival, filter, &mut trials) < own - own / 100);
+            parsers.retain(|&lower| self.try_parser(lower, filter, &mut trials) < own - own / 100);
         }
-        for rival in rivals {
-            self.try_parser(rival, filter, candidates);
+        for lower in parsers {
+            self.try_parser(lower, filter, candidates);
         }
     }
 
@@ -134,7 +134,7 @@ impl Search {
 fn is_prose(len: usize, offset_bytes: usize) -> bool {
     /// Prose has an offset that spans the block at least once in so many bytes.
     const BYTES_FOR_EACH: usize = 28;
-    len >= SMALL && 8 * offset_bytes > len / BYTES_FOR_EACH * len.ilog2() as usize
+    len >= LEAST_TO_ESTIMATE && 8 * offset_bytes > len / BYTES_FOR_EACH * len.ilog2() as usize
 }
 
 // Telling where planes clearly win, so that a higher level need not search for repeats there.
@@ -167,10 +167,14 @@ pub(super) fn mark_parts(
         return;
     }
 
-    search.twins.find(chunk, 512, (chunk.len() / 32).next_power_of_two().clamp(512, 128 << 10));
+    search.long_matches.find(
+        chunk,
+        512,
+        (chunk.len() / 32).next_power_of_two().clamp(512, 128 << 10),
+    );
     let was_marked: Vec<bool> = parts.iter().map(|part| part.may_repeat).collect();
-    for (source, copy) in search.twins.pairs() {
-        // A match stays within its block, so that must hold both twins and all between them.
+    for (source, copy) in search.long_matches.pairs() {
+        // A match stays within its block, so that must hold the source, the copy and all between them.
         let (first, last) = (source / SMALL_CHUNK, copy / SMALL_CHUNK);
         if !was_marked[last] {
             parts[first..=last].iter_mut().for_each(|part| part.may_repeat = true);

@@ -7,8 +7,8 @@
 //! 2. 8 bytes here;
 //! 3. 5 bytes here, unless the next position has 8.
 
-use super::match_finder::Table;
-use super::{BATCH, Cursor, Sequence, Storage, Twins, length_at, word_at};
+use super::match_finder::HashTable;
+use super::{BATCH, Cursor, LongMatches, Sequence, Storage, length_at, word_at};
 
 /// A shorter match saves less than its offset costs.
 const MIN_LENGTH: usize = 4;
@@ -21,15 +21,15 @@ pub(super) fn reset(storage: &mut Storage, block_len: usize) {
 #[inline(always)]
 pub(super) fn parse<'a>(
     storage: &mut Storage,
-    twins: &Twins,
+    long_matches: &LongMatches,
     mut cursor: Cursor<'a>,
     sequences: &mut Vec<Sequence>,
 ) -> Cursor<'a> {
     let data = cursor.data;
-    let mut long = Table::<8, 1>::new(&mut storage.long);
-    let mut short = Table::<5, 1>::new(&mut storage.short);
+    let mut long = HashTable::<8, 1>::new(&mut storage.long);
+    let mut short = HashTable::<5, 1>::new(&mut storage.short);
     // The tables do not reach far back. Once for each batch is often enough to look further.
-    if let Some(offset) = twins.offset_at(cursor.position) {
+    if let Some(offset) = long_matches.offset_at(cursor.position) {
         let length = length_at(data, cursor.position, offset, usize::MAX);
         if length >= 8 * MIN_LENGTH {
             sequences.push(cursor.take(cursor.position, cursor.position + length, offset));
@@ -38,8 +38,8 @@ pub(super) fn parse<'a>(
     while !cursor.is_done() {
         let position = cursor.position;
         let word = word_at(data, position);
-        let long_source = long.enter(word, position)[0] as usize;
-        let short_source = short.enter(word, position)[0] as usize;
+        let long_source = long.insert(word, position)[0] as usize;
+        let short_source = short.insert(word, position)[0] as usize;
 
         let next = position + 1;
         let repeats = word_at(data, next - cursor.offset) as u32 == (word >> 8) as u32;
@@ -48,7 +48,7 @@ pub(super) fn parse<'a>(
         } else if long_source < position {
             (position, position - long_source)
         } else if short_source < position {
-            let next_source = long.enter(word_at(data, next), next)[0] as usize;
+            let next_source = long.insert(word_at(data, next), next)[0] as usize;
             if next_source < position {
                 (next, next - next_source)
             } else {
@@ -68,14 +68,14 @@ pub(super) fn parse<'a>(
             break;
         }
 
-        // To enter every position of the match would take too long. Those near its two ends are
+        // To insert every position of the match would take too long. Those near its two ends are
         // the likeliest to start a later one.
         for first in [position + 1, cursor.position - 3] {
             let window = &data[first..first + 16];
             for step in 0..3 {
                 let word = word_at(window, step);
-                long.enter(word, first + step);
-                short.enter(word, first + step);
+                long.insert(word, first + step);
+                short.insert(word, first + step);
             }
         }
         if sequences.len() == BATCH {

@@ -10,8 +10,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::match_finder::{Finder, LONG_KEY, Rows, SHORT_KEY, Sources, Table};
-use super::{BATCH, Cursor, MARGIN, Sequence, Storage, Twins, length_at, start_of, word_at};
+use super::match_finder::{HashTable, LONG_KEY, MatchFinder, RowHash, SHORT_KEY, Sources};
+use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, Storage, length_at, start_of, word_at};
 
 /// About how many bits a literal takes, a token, and the code of a new offset.
 const LITERAL_BITS: i32 = 5;
@@ -23,16 +23,16 @@ const LOOKS: usize = 3;
 #[inline(always)]
 pub(super) fn parse<'a, const SHORT: usize, const LONG: usize>(
     storage: &mut Storage,
-    twins: &Twins,
+    long_matches: &LongMatches,
     mut cursor: Cursor<'a>,
     sequences: &mut Vec<Sequence>,
 ) -> Cursor<'a> {
     let data = cursor.data;
-    let mut rows = Rows::<SHORT, LONG>::new(storage);
+    let mut rows = RowHash::<SHORT, LONG>::new(storage);
     while !cursor.is_done() && sequences.len() < BATCH {
         let position = cursor.position;
-        rows.catch_up(data, cursor.entered, position);
-        cursor.entered = position;
+        rows.catch_up(data, cursor.inserted, position);
+        cursor.inserted = position;
 
         let mut best = Rated::default();
         best.keep_better(Rated::at(data, position, cursor.offset, 0));
@@ -40,7 +40,7 @@ pub(super) fn parse<'a, const SHORT: usize, const LONG: usize>(
         if best.end < position + LONG_KEY {
             best.look_up(data, &rows.short, position);
         }
-        if let Some(offset) = twins.offset_at(position) {
+        if let Some(offset) = long_matches.offset_at(position) {
             best.keep_better(Rated::at(data, position, offset, offset_bits(offset)));
         }
         if best.saving == 0 {
@@ -94,7 +94,7 @@ impl Rated {
     fn look_up<const KEY: usize, const WAYS: usize>(
         &mut self,
         data: &[u8],
-        table: &Table<'_, KEY, WAYS>,
+        table: &HashTable<'_, KEY, WAYS>,
         position: usize,
     ) {
         for source in Sources::before(position, table.row(word_at(data, position))) {
@@ -108,7 +108,7 @@ impl Rated {
     fn look_at_end<const KEY: usize, const WAYS: usize>(
         &mut self,
         cursor: &Cursor<'_>,
-        table: &Table<'_, KEY, WAYS>,
+        table: &HashTable<'_, KEY, WAYS>,
         held: Self,
     ) {
         let data = cursor.data;

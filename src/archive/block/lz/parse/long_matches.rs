@@ -1,61 +1,61 @@
-//! Finding long stretches that some data has twice, however far apart: a file that is in a tar twice,
-//! a tied tensor, or a second genome. A parser's tables have forgotten the first by then.
+//! Long-distance matching: finding what some data has twice, however far apart, such as a file that is
+//! in a tar twice, a tied tensor, or a second genome. A match finder has forgotten the first by then.
 //!
-//! This notes a string at every `stride`th position. Now and then, it looks up the strings at `stride`
-//! positions in a row. If those have a twin, one of them has been noted there.
+//! A string is inserted at every `stride`th position. At the start of each segment, the strings at
+//! `stride` positions in a row are looked up. If the segment is a copy, one of those has been inserted.
 
-use super::match_finder::{Entries, Table};
+use super::match_finder::{Entries, HashTable};
 use super::word_at;
 
 /// Long enough never to come twice by chance.
 const STRING: usize = 32;
 
-/// For each segment of the data, how far back the twin of its start is.
+/// For each segment of the data, the offset of a long match at its start.
 #[derive(Default)]
-pub(crate) struct Twins {
-    noted: Entries,
+pub(crate) struct LongMatches {
+    table: Entries,
     segment_bits: u32,
     offsets: Vec<Option<u32>>,
 }
 
-impl Twins {
-    /// Both numbers are powers of two. Larger ones take less time, and miss the shorter twins.
+impl LongMatches {
+    /// Both numbers are powers of two. Larger ones take less time, and miss the shorter matches.
     pub fn find(&mut self, data: &[u8], stride: usize, segment: usize) {
-        self.noted.reset(19, 1, data.len() / stride);
+        self.table.reset(19, 1, data.len() / stride);
         self.segment_bits = segment.ilog2();
         self.offsets.clear();
-        let mut noted = Table::<8, 1>::new(&mut self.noted);
+        let mut table = HashTable::<8, 1>::new(&mut self.table);
         let strings_end = data.len().saturating_sub(STRING);
         for start in (0..data.len()).step_by(segment) {
-            let twin = (start..strings_end.min(start + stride)).find_map(|position| {
+            let offset = (start..strings_end.min(start + stride)).find_map(|position| {
                 let string = &data[position..position + STRING];
-                let source = noted.row(hash(string))[0] as usize;
+                let source = table.row(hash(string))[0] as usize;
                 // One element over and over, as in silence, costs nothing anyway.
-                let is_twin = source < position
+                let is_match = source < position
                     && data[source..source + STRING] == *string
                     && string[8..] != string[..STRING - 8];
-                is_twin.then(|| (position - source) as u32)
+                is_match.then(|| (position - source) as u32)
             });
             // An offset is tried at every position of its segment, so it must suit the first.
-            self.offsets.push(twin.filter(|&offset| offset as usize <= start));
+            self.offsets.push(offset.filter(|&offset| offset as usize <= start));
             for position in (start..strings_end.min(start + segment)).step_by(stride) {
-                noted.enter(hash(&data[position..position + STRING]), position);
+                table.insert(hash(&data[position..position + STRING]), position);
             }
         }
     }
 
-    /// The offset of the twin for the segment of this position.
+    /// The offset of the long match for the segment of this position.
     #[inline(always)]
     pub(super) fn offset_at(&self, position: usize) -> Option<usize> {
         self.offsets[position >> self.segment_bits].map(|offset| offset as usize)
     }
 
-    /// Whether a hundredth of the segments have one.
+    /// Whether a hundredth of the segments have a long match.
     pub fn are_common(&self) -> bool {
         100 * self.pairs().count() > self.offsets.len()
     }
 
-    /// Where each twin is, and where its segment starts.
+    /// Where the source of each long match is, and where its segment starts.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
         let starts = (0..self.offsets.len()).map(|index| index << self.segment_bits);
         starts.filter_map(|start| Some((start - self.offset_at(start)?, start)))

@@ -1,4 +1,6 @@
-//! What the thorough parsers ask of a store of earlier positions, and the quicker of two such stores.
+//! A match finder, which gives a parser the earlier positions that may start with the same bytes.
+//!
+//! [`RowHash`] is the quick one, after zstd's row-based match finder. The thorough one is a [tree](super::tree).
 
 use super::{Storage, word_at};
 use crate::archive::frame::MAX_BLOCK;
@@ -8,27 +10,27 @@ use crate::support::buffer::CACHE_LINE;
 /// A row is fetched so many positions before it is needed.
 pub(super) const AHEAD: usize = 8;
 
-pub(super) trait Finder {
-    /// So many positions at either end of a long match are entered. The bytes between are known
-    /// already, from the match's source, and to enter them would take most of the time on a log.
+pub(super) trait MatchFinder {
+    /// So many positions at either end of a long match are inserted. The bytes between are known
+    /// already, from the match's source, and to insert them would take most of the time on a log.
     const EDGE: usize;
 
-    fn enter(&mut self, data: &[u8], position: usize);
+    fn insert(&mut self, data: &[u8], position: usize);
 
-    /// Enters a position, and calls `visit` with the offset of each candidate, from near to far.
+    /// Inserts a position, and calls `visit` with the offset of each candidate, from near to far.
     fn search(&mut self, data: &[u8], position: usize, visit: impl FnMut(usize));
 
-    /// Enters the positions from `first` up to `end`, which the parser has passed over.
+    /// Inserts the positions from `first` up to `end`, which the parser has passed over.
     #[inline(always)]
     fn catch_up(&mut self, data: &[u8], mut first: usize, end: usize) {
         if end > first + 2 * Self::EDGE {
             for position in first..first + Self::EDGE {
-                self.enter(data, position);
+                self.insert(data, position);
             }
             first = end - Self::EDGE;
         }
         for position in first..end {
-            self.enter(data, position);
+            self.insert(data, position);
         }
     }
 }
@@ -38,14 +40,14 @@ pub(super) const LONG_KEY: usize = 7;
 
 /// Hash tables with `SHORT` and `LONG` candidates in a row. A short string comes so often that its
 /// row does not reach far back, and the row of the long one goes on from there.
-pub(super) struct Rows<'a, const SHORT: usize, const LONG: usize> {
-    pub long: Table<'a, LONG_KEY, LONG>,
-    pub short: Table<'a, SHORT_KEY, SHORT>,
+pub(super) struct RowHash<'a, const SHORT: usize, const LONG: usize> {
+    pub long: HashTable<'a, LONG_KEY, LONG>,
+    pub short: HashTable<'a, SHORT_KEY, SHORT>,
     /// Three bytes pay only close by, and only for a parser that knows their price.
-    tiny: Table<'a, 3, 1>,
+    tiny: HashTable<'a, 3, 1>,
 }
 
-impl<'a, const SHORT: usize, const LONG: usize> Rows<'a, SHORT, LONG> {
+impl<'a, const SHORT: usize, const LONG: usize> RowHash<'a, SHORT, LONG> {
     pub fn reset(storage: &mut Storage, block_len: usize) {
         let (long_bits, short_bits) = if LONG > 4 { (19, 16) } else { (17, 15) };
         storage.long.reset(long_bits, LONG, block_len / 2);
@@ -56,21 +58,25 @@ impl<'a, const SHORT: usize, const LONG: usize> Rows<'a, SHORT, LONG> {
     #[inline(always)]
     pub fn new(storage: &'a mut Storage) -> Self {
         let Storage { long, short, tiny, .. } = storage;
-        Self { long: Table::new(long), short: Table::new(short), tiny: Table::new(tiny) }
+        Self {
+            long: HashTable::new(long),
+            short: HashTable::new(short),
+            tiny: HashTable::new(tiny),
+        }
     }
 }
 
-impl<const SHORT: usize, const LONG: usize> Finder for Rows<'_, SHORT, LONG> {
+impl<const SHORT: usize, const LONG: usize> MatchFinder for RowHash<'_, SHORT, LONG> {
     const EDGE: usize = SHORT * LONG;
 
     #[inline(always)]
-    fn enter(&mut self, data: &[u8], position: usize) {
+    fn insert(&mut self, data: &[u8], position: usize) {
         let window = &data[position..position + AHEAD + 8];
         let (word, later) = (word_at(window, 0), word_at(window, AHEAD));
         self.long.prefetch(later);
         self.short.prefetch(later);
-        self.long.enter(word, position);
-        self.short.enter(word, position);
+        self.long.insert(word, position);
+        self.short.insert(word, position);
     }
 
     #[inline(always)]
@@ -78,7 +84,7 @@ impl<const SHORT: usize, const LONG: usize> Finder for Rows<'_, SHORT, LONG> {
         let word = word_at(data, position);
         // Each table adds only what is older than all before.
         let mut oldest = position;
-        for source in Sources::before(oldest, self.tiny.enter(word, position)) {
+        for source in Sources::before(oldest, self.tiny.insert(word, position)) {
             oldest = source;
             visit(position - source);
         }
@@ -89,7 +95,7 @@ impl<const SHORT: usize, const LONG: usize> Finder for Rows<'_, SHORT, LONG> {
         for source in Sources::before(oldest, self.long.row(word)) {
             visit(position - source);
         }
-        self.enter(data, position);
+        self.insert(data, position);
     }
 }
 
@@ -149,12 +155,12 @@ impl Entries {
 }
 
 /// Each row has the latest `WAYS` positions whose first `BYTES` bytes hash to it, the newest first.
-pub(super) struct Table<'a, const BYTES: usize, const WAYS: usize> {
+pub(super) struct HashTable<'a, const BYTES: usize, const WAYS: usize> {
     /// A power of two of them.
     rows: &'a mut [[u32; WAYS]],
 }
 
-impl<'a, const BYTES: usize, const WAYS: usize> Table<'a, BYTES, WAYS> {
+impl<'a, const BYTES: usize, const WAYS: usize> HashTable<'a, BYTES, WAYS> {
     #[inline(always)]
     pub fn new(Entries(entries): &'a mut Entries) -> Self {
         // The table starts with a cache line, so that no row is in two.
@@ -194,9 +200,9 @@ impl<'a, const BYTES: usize, const WAYS: usize> Table<'a, BYTES, WAYS> {
         row
     }
 
-    /// Enters a position, and returns the [row](Self::row) as it was.
+    /// Inserts a position, and returns the [row](Self::row) as it was.
     #[inline(always)]
-    pub fn enter(&mut self, word: u64, position: usize) -> [u32; WAYS] {
+    pub fn insert(&mut self, word: u64, position: usize) -> [u32; WAYS] {
         let candidates = self.row(word);
         let (index, tag) = self.index_and_tag(word);
         let row = &mut self.rows[index];

@@ -1,6 +1,6 @@
 //! Finding the sequences of a block. Only integers are used, so every CPU finds the same.
 //!
-//! All parsers keep earlier positions by the bytes that start there, in [hash tables](table) or in a
+//! All parsers keep earlier positions by the bytes that start there, in [hash tables](match_finder) or in a
 //! [`tree`], and look at a bounded number of them for each position. So their time is linear.
 
 mod fast;
@@ -10,12 +10,12 @@ mod match_finder;
 mod optimal;
 mod tree;
 
-pub(crate) use long_matches::Twins;
-pub(crate) use optimal::Ends;
+pub(crate) use long_matches::LongMatches;
+pub(crate) use optimal::SearchDepth;
 
 use super::{FIRST_OFFSET, Sequence};
 use crate::simd::{SPAN, Simd, unequal_bytes};
-use match_finder::{Entries, Rows};
+use match_finder::{Entries, RowHash};
 use tree::Tree;
 
 /// A parser stops after about so many sequences, while they are still in the first-level cache.
@@ -34,7 +34,7 @@ pub(crate) enum Parser {
     /// The same with 12.
     DeepLazy,
     /// Finds the cheapest way through the matches from those 12: see [`optimal`].
-    Optimal(Ends),
+    Optimal(SearchDepth),
     /// The same, with candidates from so deep in a [`tree`].
     Tree { depth: usize },
 }
@@ -59,8 +59,8 @@ struct Storage {
 #[derive(Default)]
 pub(super) struct Tables {
     storage: Storage,
-    pub twins: Twins,
-    /// It is large, so only its own levels make it.
+    pub long_matches: LongMatches,
+    /// The optimal parser's state is large, so it is allocated only at the levels that use it.
     optimal: Option<Box<optimal::State>>,
     sequences: Vec<Sequence>,
 }
@@ -70,7 +70,7 @@ impl Tables {
     pub fn reset(&mut self, simd: Simd, parser: Parser, data: &[u8]) {
         let (stride, segment) =
             if let Parser::Fast = parser { (128, 16 << 10) } else { (64, 4 << 10) };
-        self.twins.find(data, stride, segment);
+        self.long_matches.find(data, stride, segment);
         if parser.is_optimal() {
             // A first pass over the start teaches the prices.
             let mut cursor = Cursor::new(&data[..data.len().min(64 << 10)]);
@@ -87,15 +87,15 @@ impl Tables {
         let storage = &mut self.storage;
         match parser {
             Parser::Fast => fast::reset(storage, block_len),
-            Parser::Lazy => Rows::<2, 4>::reset(storage, block_len),
-            Parser::DeepLazy | Parser::Optimal(_) => Rows::<4, 8>::reset(storage, block_len),
+            Parser::Lazy => RowHash::<2, 4>::reset(storage, block_len),
+            Parser::DeepLazy | Parser::Optimal(_) => RowHash::<4, 8>::reset(storage, block_len),
             Parser::Tree { .. } => Tree::reset(storage, block_len),
         }
     }
 
     /// The next batch of sequences. The literals after the block's last match are in none.
     pub fn parse(&mut self, simd: Simd, parser: Parser, cursor: &mut Cursor<'_>) -> &[Sequence] {
-        let Self { storage, twins, optimal, sequences } = self;
+        let Self { storage, long_matches, optimal, sequences } = self;
         sequences.clear();
         sequences.reserve(BATCH);
         // A copy of its own lets the compiler keep the cursor in registers.
@@ -103,35 +103,35 @@ impl Tables {
         *cursor = match parser {
             Parser::Fast => simd.with_features(
                 #[inline(always)]
-                || fast::parse(storage, twins, start, sequences),
+                || fast::parse(storage, long_matches, start, sequences),
             ),
             Parser::Lazy => simd.with_vectors(
                 #[inline(always)]
-                || lazy::parse::<2, 4>(storage, twins, start, sequences),
+                || lazy::parse::<2, 4>(storage, long_matches, start, sequences),
             ),
             Parser::DeepLazy => simd.with_vectors(
                 #[inline(always)]
-                || lazy::parse::<4, 8>(storage, twins, start, sequences),
+                || lazy::parse::<4, 8>(storage, long_matches, start, sequences),
             ),
-            Parser::Optimal(ends) => simd.with_vectors(
+            Parser::Optimal(search) => simd.with_vectors(
                 #[inline(always)]
                 || {
                     optimal.get_or_insert_default().parse(
-                        Rows::<4, 8>::new(storage),
-                        twins,
-                        ends,
+                        RowHash::<4, 8>::new(storage),
+                        long_matches,
+                        search,
                         start,
                         sequences,
                     )
                 },
             ),
-            // It mostly waits for memory, which vectors do not hasten.
+            // The tree mostly waits for memory, which vectors do not hasten.
             Parser::Tree { depth } => {
-                let ends = Ends { head: 32, tail: 32 };
+                let search = SearchDepth { head: 32, tail: 32 };
                 optimal.get_or_insert_default().parse(
                     Tree::new(storage, depth),
-                    twins,
-                    ends,
+                    long_matches,
+                    search,
                     start,
                     sequences,
                 )
@@ -151,13 +151,13 @@ pub(super) struct Cursor<'a> {
     anchor: usize,
     /// That match's offset.
     offset: usize,
-    /// The positions before this are in the tables, for parsers that enter every one.
-    entered: usize,
+    /// The positions before this are in the tables, for parsers that insert every one.
+    inserted: usize,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(data: &'a [u8]) -> Self {
-        Self { data, position: 1, anchor: 0, offset: FIRST_OFFSET as usize, entered: 0 }
+        Self { data, position: 1, anchor: 0, offset: FIRST_OFFSET as usize, inserted: 0 }
     }
 
     #[inline(always)]
@@ -169,7 +169,7 @@ impl<'a> Cursor<'a> {
     /// that is compressed already then takes little time.
     ///
     /// The step also depends on the byte here. Two copies of such data then soon fall into step,
-    /// and the second finds the positions that the first has entered.
+    /// and the second finds the positions that the first has inserted.
     #[inline(always)]
     fn skip(&mut self) {
         let boldness = (self.position - self.anchor) / 128;

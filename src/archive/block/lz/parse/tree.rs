@@ -1,10 +1,10 @@
-//! The earlier positions in binary search trees, ordered by the bytes that start there, as in LZMA.
+//! The binary-tree match finder, as in LZMA: earlier positions, ordered by the bytes that start there.
 //!
 //! There is a tree for each hash of 4 bytes, and a new position becomes its root. For that, one walk
 //! down splits the old tree into the smaller strings and the greater. Nodes get older on the way, and
 //! more like the new string. So the walk passes the nearest match of every length.
 
-use super::match_finder::{AHEAD, Finder, TAG_MASK, Table};
+use super::match_finder::{AHEAD, HashTable, MatchFinder, TAG_MASK};
 use super::{Storage, length_at, word_at};
 
 /// Strings that agree in so many bytes count as equal, and the newer takes the older's place.
@@ -15,8 +15,8 @@ const SMALLER: usize = 0;
 const GREATER: usize = 1;
 
 pub(super) struct Tree<'a> {
-    roots: Table<'a, 4, 1>,
-    tiny: Table<'a, 3, 1>,
+    roots: HashTable<'a, 4, 1>,
+    tiny: HashTable<'a, 3, 1>,
     /// By position, and then by side.
     children: &'a mut [[u32; 2]],
     /// The most nodes on a walk. Those below are dropped, which keeps the time linear.
@@ -27,32 +27,32 @@ impl<'a> Tree<'a> {
     pub fn reset(storage: &mut Storage, block_len: usize) {
         storage.long.reset(20, 1, block_len);
         storage.tiny.reset(16, 1, block_len);
-        // A node's children are set when it is entered, so old ones do no harm.
+        // A node's children are set when it is inserted, so old ones do no harm.
         storage.children.resize(block_len, [NONE; 2]);
     }
 
     pub fn new(storage: &'a mut Storage, depth: usize) -> Self {
         let Storage { long, tiny, children, .. } = storage;
-        Self { roots: Table::new(long), tiny: Table::new(tiny), children, depth }
+        Self { roots: HashTable::new(long), tiny: HashTable::new(tiny), children, depth }
     }
 }
 
-impl Finder for Tree<'_> {
+impl MatchFinder for Tree<'_> {
     const EDGE: usize = EQUAL;
 
-    fn enter(&mut self, data: &[u8], position: usize) {
+    fn insert(&mut self, data: &[u8], position: usize) {
         self.search(data, position, |_| {});
     }
 
     #[inline(always)]
     fn search(&mut self, data: &[u8], position: usize, mut visit: impl FnMut(usize)) {
         let word = word_at(data, position);
-        let near = self.tiny.enter(word, position)[0] as usize;
+        let near = self.tiny.insert(word, position)[0] as usize;
         if near < position {
             visit(position - near);
         }
         self.roots.prefetch(word_at(data, position + AHEAD));
-        let mut node = self.roots.enter(word, position)[0] & !TAG_MASK;
+        let mut node = self.roots.insert(word, position)[0] & !TAG_MASK;
 
         // For each side of the new root: which child of which node is to be filled in next, and how
         // many bytes the latest node there had in common with the new string.

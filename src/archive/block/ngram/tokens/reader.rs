@@ -28,7 +28,7 @@ const GROUP: usize = STREAMS * CODES_PER_WINDOW;
 pub const BATCH: usize = 80 * GROUP;
 
 pub struct Reader<'a> {
-    table: Table,
+    table: DecodeTable,
     /// All streams, back to back.
     bytes: &'a [u8],
     /// Each stream's next bit in `bytes`.
@@ -41,7 +41,7 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     /// Takes the rest of a body. Also fills `by_rank` with the symbol of each rank.
     pub fn new(lengths: &[u8], mut rest: &'a [u8], by_rank: &mut Vec<u32>) -> Result<Self, Fault> {
-        let table = Table::new(lengths, by_rank)?;
+        let table = DecodeTable::new(lengths, by_rank)?;
         let remaining = read_number(&mut rest)?;
         let mut positions = [0; STREAMS];
         let mut ends = [0; STREAMS];
@@ -161,9 +161,9 @@ const TABLE_BITS: usize = 12;
 /// Limits are aligned as if every code had this many bits.
 const LIMIT_BITS: usize = 32;
 
-pub(super) struct Table {
+pub(super) struct DecodeTable {
     /// By the next [`TABLE_BITS`] bits.
-    entries: Box<[Entry; 1 << TABLE_BITS]>,
+    slots: Box<[Slot; 1 << TABLE_BITS]>,
     /// By length.
     ranges: [LengthRange; LENGTHS],
 }
@@ -173,7 +173,7 @@ pub(super) struct Table {
 struct LengthRange {
     /// The first bits that start a longer code.
     limit: u64,
-    entry: Entry,
+    slot: Slot,
 }
 
 pub(super) struct Decoded {
@@ -181,7 +181,7 @@ pub(super) struct Decoded {
     pub length: usize,
 }
 
-impl Table {
+impl DecodeTable {
     /// Fails unless the lengths form a complete code. Also fills `by_rank` with the symbol of each
     /// rank.
     pub fn new(lengths: &[u8], by_rank: &mut Vec<u32>) -> Result<Self, Fault> {
@@ -197,35 +197,35 @@ impl Table {
 
         let first_codes = lengths::first_codes(&counts);
         let mut first_ranks = [0; LENGTHS];
-        let mut ranges = [LengthRange { limit: 0, entry: Entry::SEVERAL_LENGTHS }; LENGTHS];
+        let mut ranges = [LengthRange { limit: 0, slot: Slot::SEVERAL_LENGTHS }; LENGTHS];
         let mut rank = 0;
         for length in 1..LENGTHS {
             let limit = u64::from(first_codes[length] + counts[length]) << (LIMIT_BITS - length);
-            let entry = Entry::new(first_codes[length] - rank, length);
-            ranges[length] = LengthRange { limit, entry };
+            let slot = Slot::new(first_codes[length] - rank, length);
+            ranges[length] = LengthRange { limit, slot };
             first_ranks[length] = rank as usize;
             rank += counts[length];
         }
         sort_by_rank(lengths, first_ranks, rank as usize, by_rank);
-        Ok(Self { entries: entries(&ranges), ranges })
+        Ok(Self { slots: slots(&ranges), ranges })
     }
 
     /// Decodes the code at the top of `window`. The code is complete, so any bits start with one.
     #[inline(always)]
     pub fn decode(&self, window: u64) -> Decoded {
-        let mut entry = self.entries[(window >> (64 - TABLE_BITS)) as usize];
-        if entry == Entry::SEVERAL_LENGTHS {
-            entry = self.search(window);
+        let mut slot = self.slots[(window >> (64 - TABLE_BITS)) as usize];
+        if slot == Slot::SEVERAL_LENGTHS {
+            slot = self.search(window);
         }
-        Decoded { rank: (entry.code(window) - entry.offset()) as usize, length: entry.length() }
+        Decoded { rank: (slot.code(window) - slot.offset()) as usize, length: slot.length() }
     }
 
-    /// At most one entry of the table for each length leads here.
+    /// At most one slot of the table for each length leads here.
     #[cold]
-    fn search(&self, window: u64) -> Entry {
+    fn search(&self, window: u64) -> Slot {
         let bits = window >> (64 - LIMIT_BITS);
         let range = self.ranges.iter().find(|range| bits < range.limit);
-        range.expect("a complete code's last limit is above all bits").entry
+        range.expect("a complete code's last limit is above all bits").slot
     }
 }
 
@@ -247,27 +247,27 @@ fn sort_by_rank(
     by_rank.truncate(rank_count);
 }
 
-/// Gives each length the entries that lie wholly in its range.
-fn entries(ranges: &[LengthRange; LENGTHS]) -> Box<[Entry; 1 << TABLE_BITS]> {
-    const PER_ENTRY: u64 = 1 << (LIMIT_BITS - TABLE_BITS);
-    let mut entries = Box::new([Entry::SEVERAL_LENGTHS; 1 << TABLE_BITS]);
+/// Gives each length the slots that lie wholly in its range.
+fn slots(ranges: &[LengthRange; LENGTHS]) -> Box<[Slot; 1 << TABLE_BITS]> {
+    const PER_SLOT: u64 = 1 << (LIMIT_BITS - TABLE_BITS);
+    let mut slots = Box::new([Slot::SEVERAL_LENGTHS; 1 << TABLE_BITS]);
     let mut start = 0_u64;
     for range in &ranges[1..] {
-        let first = start.div_ceil(PER_ENTRY) as usize;
-        let end = (range.limit / PER_ENTRY) as usize;
+        let first = start.div_ceil(PER_SLOT) as usize;
+        let end = (range.limit / PER_SLOT) as usize;
         if first < end {
-            entries[first..end].fill(range.entry);
+            slots[first..end].fill(range.slot);
         }
         start = range.limit;
     }
-    entries
+    slots
 }
 
 /// A length in the low byte, and above it the offset from its ranks to its codes.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u32);
+struct Slot(u32);
 
-impl Entry {
+impl Slot {
     /// For bits that start codes of more than one length. No code has the length 0.
     const SEVERAL_LENGTHS: Self = Self(0);
 
@@ -284,7 +284,7 @@ impl Entry {
         self.0 as usize % 64
     }
 
-    /// The top `length` bits of `window`. Modulo 64, minus the whole entry is `64 - length`, so the
+    /// The top `length` bits of `window`. Modulo 64, minus the whole slot is `64 - length`, so the
     /// length need not be unpacked first.
     fn code(self, window: u64) -> u32 {
         window.wrapping_shr(self.0.wrapping_neg()) as u32

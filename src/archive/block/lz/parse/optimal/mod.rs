@@ -1,4 +1,4 @@
-//! The optimal parser: the cheapest way through a window of the block, at the current [prices].
+//! The optimal parser: the cheapest way through a window of the block, at the current prices.
 //!
 //! A literal leads to the next position, and a match of each possible length to a later one. As all
 //! steps go forward, one pass finds the shortest path through that [graph]:
@@ -15,8 +15,8 @@
 
 mod graph;
 
-use super::match_finder::Finder;
-use super::{BATCH, Cursor, MARGIN, Sequence, Twins, length_at, start_of};
+use super::match_finder::MatchFinder;
+use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, length_at, start_of};
 use graph::{AFTER_LITERAL, Graph, Node, Prices};
 
 /// The positions in a window. Prices change only between windows.
@@ -31,7 +31,7 @@ const MIN_LENGTH: usize = 3;
 
 /// How many positions are searched at the start of a match, and at its end.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Ends {
+pub(crate) struct SearchDepth {
     pub head: usize,
     pub tail: usize,
 }
@@ -55,15 +55,15 @@ impl State {
     #[inline(always)]
     pub fn parse<'a>(
         &mut self,
-        mut finder: impl Finder,
-        twins: &Twins,
-        ends: Ends,
+        mut finder: impl MatchFinder,
+        long_matches: &LongMatches,
+        depth: SearchDepth,
         mut cursor: Cursor<'a>,
         sequences: &mut Vec<Sequence>,
     ) -> Cursor<'a> {
         while !cursor.is_done() && sequences.len() < BATCH {
             let known = sequences.len();
-            self.add_window(&mut finder, twins, ends, &mut cursor, sequences);
+            self.add_window(&mut finder, long_matches, depth, &mut cursor, sequences);
             for &sequence in &sequences[known..] {
                 let literals = &cursor.data[cursor.anchor..][..sequence.run as usize];
                 self.prices.count(literals, sequence, sequence.offset as usize != cursor.offset);
@@ -79,9 +79,9 @@ impl State {
     #[inline(always)]
     fn add_window(
         &mut self,
-        finder: &mut impl Finder,
-        twins: &Twins,
-        Ends { head, tail }: Ends,
+        finder: &mut impl MatchFinder,
+        long_matches: &LongMatches,
+        SearchDepth { head, tail }: SearchDepth,
         cursor: &mut Cursor<'_>,
         sequences: &mut Vec<Sequence>,
     ) {
@@ -97,9 +97,9 @@ impl State {
         while index < len {
             let nodes = window.state.graph.settle(index, after_literal);
             window.state.searched[index] = index as u16;
-            finder.catch_up(data, cursor.entered, first + index);
-            cursor.entered = first + index + 1;
-            let longest = window.try_matches(finder, twins, index);
+            finder.catch_up(data, cursor.inserted, first + index);
+            cursor.inserted = first + index + 1;
+            let longest = window.try_matches(finder, long_matches, index);
             if longest.length >= LONG_ENOUGH {
                 cursor.position = window.end_with(index, longest.offset, sequences);
                 return;
@@ -153,7 +153,12 @@ struct Match {
 impl Window<'_> {
     /// Tries the steps of all matches at an index, and returns the longest.
     #[inline(always)]
-    fn try_matches(&mut self, finder: &mut impl Finder, twins: &Twins, index: usize) -> Match {
+    fn try_matches(
+        &mut self,
+        finder: &mut impl MatchFinder,
+        long_matches: &LongMatches,
+        index: usize,
+    ) -> Match {
         let (data, position) = (self.data, self.first + index);
         let State { prices, graph, .. } = self.state;
         let nodes = graph.nodes(index);
@@ -178,7 +183,7 @@ impl Window<'_> {
             #[inline(always)]
             |offset| self.try_offset(index, origin, offset, &mut longest),
         );
-        if let Some(offset) = twins.offset_at(position) {
+        if let Some(offset) = long_matches.offset_at(position) {
             self.try_offset(index, origin, offset, &mut longest);
         }
         longest
