@@ -5,14 +5,13 @@ use std::io::Write;
 
 use anyhow::{Result, bail};
 use huff::archive::{self, Block, BlockKind, ColumnCost, Symbol};
-use huff::{Counts, Tree};
+use huff::{Counts, Tree, spelling};
 use serde_json::{Value, json};
 
 use super::codebook::Codebook;
 use super::report::{write_array, write_columns};
 use crate::cli::io::Input;
 use crate::cli::message::{self, percent};
-use huff::spelling;
 
 /// The symbols that are shown for a block, unless it is the first and codes bytes.
 const SHOWN: usize = 20;
@@ -39,29 +38,20 @@ fn ranked(block: &Block) -> Vec<&Symbol> {
 
 /// The bits that a block spends on its contents: on raw bytes, on symbols' codes, or on columns.
 fn bits(block: &Block) -> u64 {
-    let mut bits = if block.kind() == BlockKind::Raw { 8 * block.original_len() as u64 } else { 0 };
-    for symbol in block.symbols() {
-        bits += symbol.count() * symbol.code().len() as u64;
-    }
-    for column in block.columns() {
-        bits += 8 * column.compressed_len() as u64;
-    }
-    bits
+    let raw = if block.kind() == BlockKind::Raw { block.original_len() } else { 0 };
+    let columns: usize = block.columns().iter().map(ColumnCost::compressed_len).sum();
+    let codes = block.symbols().iter().map(|symbol| symbol.count() * symbol.code().len() as u64);
+    8 * (raw + columns) as u64 + codes.sum::<u64>()
 }
 
-pub fn write(input: &mut Input, json: bool, out: &mut dyn Write) -> Result<()> {
-    if json { write_json(input, out) } else { write_text(input, out) }
-}
-
-fn write_text(input: &mut Input, out: &mut dyn Write) -> Result<()> {
+pub fn text(input: &mut Input, out: &mut dyn Write) -> Result<()> {
     let mut original = 0;
     for (number, block) in (1..).zip(blocks(input)) {
         let block = block?;
         original += block.original_len() as u64;
         write_block(number, &block, out)?;
     }
-    writeln!(out, "archive: {}", sizes(original, input.bytes_read()))?;
-    Ok(())
+    Ok(writeln!(out, "archive: {}", sizes(original, input.bytes_read()))?)
 }
 
 fn sizes(original: u64, compressed: u64) -> String {
@@ -126,7 +116,7 @@ fn symbol_row(symbol: &Symbol) -> [String; 5] {
 }
 
 /// The blocks come first and one at a time, since an archive may have millions.
-fn write_json(input: &mut Input, out: &mut dyn Write) -> Result<()> {
+pub fn json(input: &mut Input, out: &mut dyn Write) -> Result<()> {
     let mut original = 0;
     let mut all_bits = 0;
     let values = blocks(input).map(|block| {
@@ -138,8 +128,7 @@ fn write_json(input: &mut Input, out: &mut dyn Write) -> Result<()> {
     write!(out, "{{\n  \"blocks\": ")?;
     write_array(values, "\n    ", out)?;
     writeln!(out, ",\n  \"bytes\": {original},\n  \"bits\": {all_bits},")?;
-    writeln!(out, "  \"compressed_bytes\": {}\n}}", input.bytes_read())?;
-    Ok(())
+    Ok(writeln!(out, "  \"compressed_bytes\": {}\n}}", input.bytes_read())?)
 }
 
 fn block_json(block: &Block) -> Value {
@@ -178,17 +167,12 @@ pub fn first_byte_code(input: &mut Input) -> Result<Codebook> {
     let name = input.name.clone();
     for block in blocks(input) {
         let block = block?;
-        if block.kind() != BlockKind::Bitmap {
-            continue;
+        if block.kind() == BlockKind::Bitmap {
+            let symbols = || block.symbols().iter();
+            let counts = Counts::from_pairs(symbols().map(|it| (it.bytes()[0], it.count())))?;
+            let codes: Vec<_> = symbols().map(|it| (it.bytes()[0], it.code())).collect();
+            return Ok(Codebook::of_bytes(&counts, &Tree::from_codes(&codes)?));
         }
-        let mut counts = Vec::new();
-        let mut codes = Vec::new();
-        for symbol in block.symbols() {
-            let byte = symbol.bytes()[0];
-            counts.push((byte, symbol.count()));
-            codes.push((byte, symbol.code()));
-        }
-        return Ok(Codebook::of_bytes(&Counts::from_pairs(counts)?, &Tree::from_codes(&codes)?));
     }
     bail!("{name}: no block has a code over bytes to show in this view")
 }

@@ -23,7 +23,6 @@ use super::io::{Input, ProgressArgs, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::{args, companion, unpack};
 use codebook::Codebook;
-use ngrams::Comparison;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -114,16 +113,14 @@ impl Args {
         }
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
-        let comparison = Comparison::new(&data, &self.code.ngram, &self.code.options(self.format))
-            .map_err(|error| message::explain(&original.name(), error))?;
-        print(&[], |out| {
-            if self.json {
-                comparison.json(out)
-            } else if self.csv {
-                comparison.csv(out)
-            } else {
-                comparison.text(out)
-            }
+        let options = self.code.options(self.format);
+        let trials = self.code.ngram.iter().map(|&size| ngrams::trial(&data, size, &options));
+        let trials: Result<Vec<_>, _> = trials.collect();
+        let trials = trials.map_err(|error| message::explain(&original.name(), error))?;
+        print(&[], |out| match self {
+            Self { json: true, .. } => ngrams::json(&trials, out),
+            Self { csv: true, .. } => ngrams::csv(&trials, out),
+            _ => ngrams::text(&trials, out),
         })
     }
 
@@ -146,8 +143,10 @@ impl Args {
                 self.show(&self.stored_code(&mut input, code_file)?, out)
             } else if shows_one_code {
                 self.show(&archive::first_byte_code(&mut input)?, out)
+            } else if self.json {
+                archive::json(&mut input, out)
             } else {
-                archive::write(&mut input, self.json, out)
+                archive::text(&mut input, out)
             }
         })
     }

@@ -1,4 +1,4 @@
-//! A comparison of the codes for several sizes of group.
+//! `--ngram 1,2,3`: how well each of several sizes of group codes the same data.
 
 use std::io::Write;
 use std::time::Instant;
@@ -13,90 +13,55 @@ use super::figures::Totals;
 use super::report::write_columns;
 use crate::cli::message::{self, percent};
 
-/// How well each of several sizes of group codes the same data.
-pub struct Comparison {
-    trials: Vec<Trial>,
-}
-
-impl Comparison {
-    pub fn new(data: &[u8], sizes: &[u8], options: &Options) -> Result<Self, huff::Error> {
-        let trials = sizes.iter().map(|&size| Trial::run(data, size, options));
-        Ok(Self { trials: trials.collect::<Result<_, _>>()? })
-    }
-
-    pub fn text(&self, out: &mut dyn Write) -> Result<()> {
-        write_columns(HEADINGS, || self.trials.iter().map(Trial::to_row), out)
-    }
-
-    pub fn json(&self, out: &mut dyn Write) -> Result<()> {
-        let trials: Value = self.trials.iter().map(Trial::to_json).collect();
-        Ok(writeln!(out, "{}", message::json(&trials))?)
-    }
-
-    pub fn csv(&self, out: &mut dyn Write) -> Result<()> {
-        let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(HEADINGS)?;
-        for trial in &self.trials {
-            writer.write_record(trial.to_row())?;
-        }
-        Ok(writer.flush()?)
-    }
-}
-
 const HEADINGS: [&str; 7] =
     ["n", "symbols", "bits", "table bytes", "ratio", "ratio with table", "time (s)"];
 
 /// The figures for one size. The code itself is not kept, because it may be large.
-struct Trial {
-    size: u8,
-    symbols: usize,
-    bytes: u64,
-    bits: u64,
-    table_len: u64,
-    seconds: f64,
+pub struct Trial {
+    row: [String; HEADINGS.len()],
+    object: Value,
 }
 
-impl Trial {
-    fn run(data: &[u8], size: u8, options: &Options) -> Result<Self, huff::Error> {
-        let start = Instant::now();
-        let alphabet = Alphabet::Groups(size);
-        let code = SymbolCode::new(data, alphabet, options)?;
-        let codebook = Codebook::of_symbols(code, alphabet, true).with_count_line();
-        let totals = Totals::of(&codebook);
-        Ok(Self {
-            size,
-            symbols: codebook.symbols.len(),
-            bytes: totals.bytes as u64,
-            bits: totals.bits as u64,
-            table_len: codebook.header_len as u64,
-            seconds: start.elapsed().as_secs_f64(),
-        })
-    }
+pub fn trial(data: &[u8], size: u8, options: &Options) -> Result<Trial, huff::Error> {
+    let start = Instant::now();
+    let alphabet = Alphabet::Groups(size);
+    let code = SymbolCode::new(data, alphabet, options)?;
+    let codebook = Codebook::of_symbols(code, alphabet, true).with_count_line();
+    let Totals { bytes, bits, .. } = Totals::of(&codebook);
+    let seconds = start.elapsed().as_secs_f64();
 
-    fn len_with_table(&self) -> u64 {
-        self.bits.div_ceil(8) + self.table_len
-    }
+    let len_with_table = bits.div_ceil(8) + codebook.header_len as u128;
+    let row = [
+        size.to_string(),
+        codebook.symbols.len().to_string(),
+        bits.to_string(),
+        codebook.header_len.to_string(),
+        percent(bits, 8 * bytes),
+        percent(len_with_table, bytes),
+        format!("{seconds:.3}"),
+    ];
+    let object = json!({
+        "n": size,
+        "symbols": codebook.symbols.len(),
+        "bits": bits as u64,
+        "table_bytes": codebook.header_len,
+        "ratio": len_with_table as f64 / bytes as f64,
+        "seconds": seconds,
+    });
+    Ok(Trial { row, object })
+}
 
-    fn to_row(&self) -> [String; HEADINGS.len()] {
-        [
-            self.size.to_string(),
-            self.symbols.to_string(),
-            self.bits.to_string(),
-            self.table_len.to_string(),
-            percent(self.bits, 8 * self.bytes),
-            percent(self.len_with_table(), self.bytes),
-            format!("{:.3}", self.seconds),
-        ]
-    }
+pub fn text(trials: &[Trial], out: &mut dyn Write) -> Result<()> {
+    write_columns(HEADINGS, || trials.iter().map(|trial| trial.row.clone()), out)
+}
 
-    fn to_json(&self) -> Value {
-        json!({
-            "n": self.size,
-            "symbols": self.symbols,
-            "bits": self.bits,
-            "table_bytes": self.table_len,
-            "ratio": self.len_with_table() as f64 / self.bytes as f64,
-            "seconds": self.seconds,
-        })
-    }
+pub fn json(trials: &[Trial], out: &mut dyn Write) -> Result<()> {
+    let objects: Value = trials.iter().map(|trial| trial.object.clone()).collect();
+    Ok(writeln!(out, "{}", message::json(&objects))?)
+}
+
+/// No cell needs quotes, since all are numbers.
+pub fn csv(trials: &[Trial], out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "{}", HEADINGS.join(","))?;
+    Ok(trials.iter().try_for_each(|trial| writeln!(out, "{}", trial.row.join(",")))?)
 }
