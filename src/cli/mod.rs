@@ -8,6 +8,7 @@ pub mod io;
 pub mod message;
 
 mod code;
+mod columns;
 mod companion;
 mod original;
 mod pasted;

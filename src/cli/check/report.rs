@@ -9,15 +9,15 @@ use huff::course::Finding;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesText, Event};
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
 use super::grade::{Grade, Outcome};
+use crate::cli::columns::write_columns;
 use crate::cli::message;
 
-/// Of the longest verdict, `suboptimal`.
+/// The width of the longest verdict, `suboptimal`.
 const VERDICT_WIDTH: usize = 10;
 
-/// A missing file has no report, but an error.
+/// The full report on one file. A missing file gets none, since it is an error on standard error.
 pub fn one_file(grade: &Grade<'_>, out: &mut dyn Write) -> Result<()> {
     let verdict = grade.verdict();
     let finding = match &grade.outcome {
@@ -42,17 +42,7 @@ pub fn one_file(grade: &Grade<'_>, out: &mut dyn Write) -> Result<()> {
 
 /// A line for each file, and a summary.
 pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
-    let names: Vec<String> = grades.iter().map(|grade| message::name(grade.path)).collect();
-    let widest = names.iter().map(|name| name.width()).max().unwrap_or(0);
-    for (grade, name) in grades.iter().zip(&names) {
-        let padding = " ".repeat(widest - name.width());
-        let mark = if grade.passes { "pass" } else { "FAIL" };
-        let verdict = grade.verdict();
-        let remark = grade.with_format_note(&remark(grade, name));
-        let line = format!("{name}{padding}  {mark}  {verdict:VERDICT_WIDTH$}  {remark}");
-        writeln!(out, "{}", line.trim_end())?;
-    }
-
+    write_columns(["<"; 4], || grades.iter().map(row), out)?;
     let passed = grades.iter().filter(|grade| grade.passes).count();
     writeln!(out, "\n{} files: {passed} passed, {} failed", grades.len(), grades.len() - passed)?;
     let mut best_first: Vec<&Grade<'_>> = grades.iter().collect();
@@ -62,13 +52,13 @@ pub fn class(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
     write_tally("causes", commonest_causes(grades), out)
 }
 
-/// The gist of a finding, in a few words where there are any.
-fn remark(grade: &Grade<'_>, name: &str) -> String {
-    let Some(finding) = grade.finding() else {
-        let message = grade.message();
-        return message.strip_prefix(&format!("{name}: ")).unwrap_or(&message).into();
-    };
-    finding.gist()
+fn row(grade: &Grade<'_>) -> [String; 4] {
+    let name = message::name(grade.path);
+    let mark = if grade.passes { "pass" } else { "FAIL" };
+    let gist = grade.finding().map_or_else(|| grade.message(), Finding::gist);
+    // An error starts with the file's name, which the row already has.
+    let remark = grade.with_format_note(gist.strip_prefix(&format!("{name}: ")).unwrap_or(&gist));
+    [name, mark.into(), format!("{:VERDICT_WIDTH$}", grade.verdict()), remark]
 }
 
 fn commonest_causes(grades: &[Grade<'_>]) -> Vec<(&'static str, usize)> {
@@ -137,7 +127,7 @@ pub fn csv(grades: &[Grade<'_>], out: &mut dyn Write) -> Result<()> {
 /// A cell that a spreadsheet cannot take for a formula, a number or a date gets no apostrophe, so that
 /// an ordinary name still matches a class list.
 fn as_text(cell: String) -> String {
-    // With a single word, it could be `TRUE` or `mar-1`. With a second, as in `mar-1.txt`, not.
+    // A cell of one word may be read as a value, as `TRUE` and `mar-1` are. `mar-1.txt` has two.
     let words =
         cell.split(|character: char| !character.is_alphabetic()).filter(|it| !it.is_empty());
     let starts_plainly = cell.starts_with(|first: char| first.is_alphabetic() || first == '/')

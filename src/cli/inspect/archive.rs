@@ -9,7 +9,8 @@ use huff::{Counts, Tree, spelling};
 use serde_json::{Value, json};
 
 use super::codebook::Codebook;
-use super::report::{write_array, write_columns};
+use super::report::write_array;
+use crate::cli::columns::write_columns;
 use crate::cli::io::Input;
 use crate::cli::message::{self, percent};
 

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::codebook::Codebook;
 use super::figures::Totals;
-use super::report::write_columns;
+use crate::cli::columns::write_columns;
 use crate::cli::message::{self, percent};
 
 const HEADINGS: [&str; 7] =

@@ -7,10 +7,10 @@ use anyhow::Result;
 use huff::course::symbols::Alphabet;
 use huff::{Code, CodeTable, Tree};
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
 use super::codebook::Codebook;
 use super::figures::{Figures, Totals};
+use crate::cli::columns::write_columns;
 use crate::cli::message::{self, as_text, percent};
 use huff::spelling;
 
@@ -206,38 +206,6 @@ pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 fn is_special(spelled: &str) -> bool {
     let is_foreign_sign = |character: char| !character.is_ascii() && !character.is_alphabetic();
     matches!(spelled, "=" | "+" | "-" | "@" | "'") || spelled.starts_with(is_foreign_sign)
-}
-
-/// Writes aligned columns: to the left where the heading starts with `<`, else to the right. A column
-/// with nothing in it is left out.
-///
-/// The rows are made twice, first to measure them, so that they need not be held in memory.
-pub fn write_columns<const N: usize, R: Iterator<Item = [String; N]>>(
-    headings: [&str; N],
-    rows: impl Fn() -> R,
-    out: &mut dyn Write,
-) -> Result<()> {
-    let titles = headings.map(|heading| heading.trim_start_matches('<').to_owned());
-    let mut widths = titles.each_ref().map(String::len);
-    for row in rows() {
-        for (width, cell) in widths.iter_mut().zip(row) {
-            *width = cell.width().max(*width);
-        }
-    }
-    for row in std::iter::once(titles).chain(rows()) {
-        let mut line = String::new();
-        for (column, cell) in row.iter().enumerate().filter(|&(column, _)| widths[column] > 0) {
-            // Padding by `format!` would count characters, and some take two columns.
-            let padding = " ".repeat(widths[column] - cell.width());
-            if headings[column].starts_with('<') {
-                line.extend([cell, &padding, "  "]);
-            } else {
-                line.extend([&padding, cell, "  "]);
-            }
-        }
-        writeln!(out, "{}", line.trim_end())?;
-    }
-    Ok(())
 }
 
 /// Writes a JSON array an item at a time, because it may have millions. `gap` goes before each.

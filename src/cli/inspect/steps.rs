@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use huff::Node;
 
 use super::codebook::Codebook;
-use super::report::write_columns;
+use crate::cli::columns::write_columns;
 use huff::course::Unit;
 use huff::spelling::spell_subtree;
 
