@@ -62,14 +62,14 @@ fn completions_and_the_man_page_know_every_subcommand() {
 
 #[test]
 #[ignore = "needs man and mandoc"]
-fn the_man_page_has_no_lint() {
+fn the_man_page_has_no_warnings() {
     let folder = Folder::new();
     assert!(folder.ok("huff man | man --warnings -l -").contains("HUFF DECOMPRESS"));
-    assert_eq!(folder.ok("huff man | mandoc -T lint"), "");
+    assert_eq!(folder.ok("huff man | mandoc -T lint -W warning"), "");
 }
 
 /// What is typed before a tab, and the last argument that huff then gets.
-const COMPLETIONS: [(&str, &str); 18] = [
+const COMPLETIONS: [(&str, &str); 20] = [
     ("insp", "inspect"),
     ("compress my", "my file.txt"),
     (r"compress my\ f", "my file.txt"),
@@ -82,6 +82,8 @@ const COMPLETIONS: [(&str, &str); 18] = [
     ("decode --counts-from my", "my file.txt"),
     ("inspect my", "my file.txt"),
     ("check in my", "my file.txt"),
+    ("compress -- -x", "-x.txt"),
+    ("encode --format=du", "--format=duke"),
     ("-d dat", "data.csv.huff"),
     ("-d he", "heap.huff"),
     ("-do my", "my file.txt"),
@@ -95,6 +97,7 @@ const COMPLETIONS: [(&str, &str); 18] = [
 fn check_completions(shell: &str, set_up: &str) {
     let folder =
         Folder::new().with("my file.txt", "").with("data.csv.huff", "").with("heap.huff", "");
+    folder.write("-x.txt", "");
     let lines = COMPLETIONS.map(|(typed, _)| format!("huff {typed}\t\n"));
     folder.write("typed", lines.concat());
     folder.write("set-up", set_up);

@@ -4,12 +4,11 @@
 //! lists files by itself, which goes wrong for names with spaces, quotes or `~`.
 
 use anyhow::Result;
-use clap::{Arg, Command, ValueHint};
+use clap::Command;
 use clap_complete::Shell;
 
 use crate::cli::io;
 
-/// An empty reply leaves the word to bash's own completion of file names.
 const BASH: &str = r#"    local -a COMP_WORDS=("${COMP_WORDS[@]}")
     local COMP_CWORD=$COMP_CWORD
     # An option first means compress.
@@ -21,13 +20,10 @@ const BASH: &str = r#"    local -a COMP_WORDS=("${COMP_WORDS[@]}")
     if [[ $3 == = ]]; then
         set -- "$1" "$2" "${COMP_WORDS[COMP_CWORD - 2]}"
     fi
-    # Bash itself completes file names best.
-    if [[ $COMP_CWORD -gt 1 && ( $2 != -* || " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" -- "* ) ]]; then
-        case "${COMP_WORDS[1]},$3" in
-            @NOT_FILES@) ;;
-            *) COMPREPLY=(); return 0 ;;
-        esac
-    fi
+    # After -- come only file names, and an option is offered only for a word that starts as one.
+    [[ " ${COMP_WORDS[*]:0:COMP_CWORD} " == *" -- "* ]] && { COMPREPLY=(); return 0; }
+    local not_offered='-*'
+    [[ $2 == -* ]] && not_offered=
 "#;
 
 const ZSH: &str = r#"    # An option first means compress.
@@ -63,10 +59,10 @@ impl Completions {
         clap_complete::generate(self.shell, &mut command, "huff", &mut script);
         let script = String::from_utf8(script)?;
         let script = match self.shell {
-            Shell::Bash => {
-                let lines = BASH.replace("@NOT_FILES@", &not_files(&command).join("|"));
-                insert_after("_huff() {\n", &lines, &script)
-            }
+            // An empty reply leaves the word to bash's own completion of file names.
+            Shell::Bash => insert_after("_huff() {\n", BASH, &script)
+                .replace(r#"$(compgen -f "${cur}")"#, "")
+                .replace(r#"-W "${opts}""#, r#"-X "$not_offered" -W "${opts}""#),
             Shell::Zsh => insert_after("_huff() {\n", ZSH, &script),
             Shell::Fish => insert_after("function __fish_huff_needs_command\n", FISH, &script),
             _ => script,
@@ -77,25 +73,4 @@ impl Completions {
 
 fn insert_after(anchor: &str, lines: &str, script: &str) -> String {
     script.replacen(anchor, &format!("{anchor}{lines}"), 1)
-}
-
-/// Bash patterns for each `SUBCOMMAND,PREVIOUS_WORD` after which no file name is due.
-fn not_files(command: &Command) -> Vec<String> {
-    let mut patterns = Vec::new();
-    for subcommand in command.get_subcommands() {
-        let name = subcommand.get_name();
-        if !subcommand.get_arguments().any(takes_path) {
-            patterns.push(format!("{name},*"));
-        }
-        for option in subcommand.get_opts().filter(|option| !takes_path(option)) {
-            patterns.extend(option.get_short().map(|short| format!("{name},-{short}")));
-            patterns.extend(option.get_long().map(|long| format!("{name},--{long}")));
-        }
-    }
-    patterns
-}
-
-/// Clap gives the first of these hints to every `PathBuf`.
-fn takes_path(arg: &Arg) -> bool {
-    matches!(arg.get_value_hint(), ValueHint::AnyPath | ValueHint::FilePath | ValueHint::DirPath)
 }
