@@ -12,7 +12,7 @@ use clap::{CommandFactory, Parser};
 use cli::invocation::{self, Invocation};
 use cli::io::system;
 use cli::message;
-use cli::{check, compress, decode, encode, formats, inspect, manual};
+use cli::{check, compress, decode, encode, inspect, manual};
 
 /// A fast Huffman compressor, with the byte-exact formats of university courses
 #[derive(Parser)]
@@ -42,7 +42,7 @@ enum Command {
     /// Judge another program's file, and say what to fix
     Check(check::Args),
     /// List the course formats, each with its course and tie rule
-    Formats(formats::Args),
+    Formats(manual::Formats),
     /// Print a shell's completion script
     Completions(manual::Completions),
     /// Print the man page

@@ -19,7 +19,6 @@ pub mod check;
 pub mod compress;
 pub mod decode;
 pub mod encode;
-pub mod formats;
 pub mod inspect;
 mod list;
 pub mod manual;
