@@ -3,32 +3,31 @@
 use super::codebook::Codebook;
 use crate::cli::message::percent;
 
-pub struct Totals {
-    /// With a table's own weights for groups, this can pass 2^64.
+pub struct Figures<'a> {
+    codebook: &'a Codebook,
+    /// The size of the original. With a table's own weights for groups, it can pass 2^64.
     pub bytes: u128,
+    /// The sum of the counts.
     pub symbols: u64,
     pub bits: u128,
     /// In bits for each symbol.
     pub entropy: f64,
 }
 
-impl Totals {
-    pub fn of(codebook: &Codebook) -> Self {
+impl<'a> Figures<'a> {
+    pub fn of(codebook: &'a Codebook) -> Self {
         let symbols: u64 = codebook.counts.iter().sum();
         let mut bytes = 0;
         let mut entropy = 0.0;
-        for (symbol, &count) in codebook.counts.iter().enumerate() {
+        for (symbol, &count) in codebook.counts.iter().enumerate().filter(|it| *it.1 > 0) {
             bytes += codebook.bytes(symbol).len() as u128 * u128::from(count);
-            if count > 0 {
-                let probability = count as f64 / symbols as f64;
-                entropy += probability * (symbols as f64 / count as f64).log2();
-            }
+            entropy += count as f64 / symbols as f64 * (symbols as f64 / count as f64).log2();
         }
         // Each inner node adds one bit to every symbol below it. So no table of codes is needed,
         // which would be large for millions of n-grams.
         let inner_nodes = codebook.tree.nodes().iter().filter(|node| node.children().is_some());
         let bits = inner_nodes.map(|node| u128::from(node.count())).sum();
-        Self { bytes, symbols, bits, entropy }
+        Self { codebook, bytes, symbols, bits, entropy }
     }
 
     /// A size in bits, for each symbol.
@@ -40,39 +39,28 @@ impl Totals {
     pub fn efficiency(&self) -> Option<f64> {
         (self.bits > 0).then(|| self.entropy / self.average(self.bits))
     }
-}
 
-pub struct Figures {
-    pub totals: Totals,
-    /// The size under the shortest code whose lengths are all the same.
-    pub fixed_length_bits: u128,
-    pub shannon_fano_bits: u128,
-    /// Of the codes' lengths, each weighted by its count.
-    pub variance: f64,
-}
-
-impl Figures {
-    pub fn of(codebook: &Codebook) -> Self {
-        let totals = Totals::of(codebook);
-        let counts: Vec<u64> = codebook.counts.iter().copied().filter(|&it| it > 0).collect();
-        let fixed_length = counts.len().next_power_of_two().ilog2();
-
-        let average = totals.average(totals.bits);
+    /// The variance of the codes' lengths, each weighted by its count.
+    pub fn variance(&self) -> f64 {
+        let average = self.average(self.bits);
         let mut squares = 0.0;
-        for leaf in codebook.tree.preorder().filter(|visit| visit.node().symbol().is_some()) {
+        for leaf in self.codebook.tree.preorder().filter(|visit| visit.node().symbol().is_some()) {
             squares += leaf.node().count() as f64 * (leaf.path().len() as f64 - average).powi(2);
         }
-        Self {
-            fixed_length_bits: u128::from(fixed_length) * u128::from(totals.symbols),
-            shannon_fano_bits: shannon_fano_bits(counts),
-            variance: squares / totals.symbols.max(1) as f64,
-            totals,
-        }
+        squares / self.symbols.max(1) as f64
+    }
+
+    /// The bits of two other codes: the shortest whose lengths are all the same, and Fano's.
+    pub fn other_codes(&self) -> [(&'static str, u128); 2] {
+        let counts: Vec<u64> = self.codebook.counts.iter().copied().filter(|&it| it > 0).collect();
+        let fixed_length = counts.len().next_power_of_two().ilog2();
+        let fixed_length_bits = u128::from(fixed_length) * u128::from(self.symbols);
+        [("fixed length", fixed_length_bits), ("Shannon-Fano", shannon_fano_bits(counts))]
     }
 
     /// Each figure that the code has, with its name.
-    pub fn lines(&self, codebook: &Codebook) -> Vec<(&'static str, String)> {
-        let Totals { bytes, symbols, bits, entropy } = self.totals;
+    pub fn lines(&self) -> Vec<(&'static str, String)> {
+        let &Self { codebook, bytes, symbols, bits, entropy } = self;
         let mut lines = Vec::new();
         if codebook.has_bytes() {
             lines.push(("bits before", format!("{} ({bytes} bytes)", 8 * bytes)));
@@ -83,7 +71,7 @@ impl Figures {
             // A table that has only codes has no figures at all.
             return lines;
         }
-        lines.push(("average", format!("{:.3} bits a symbol", self.totals.average(bits))));
+        lines.push(("average", format!("{:.3} bits a symbol", self.average(bits))));
         lines.push(("entropy", format!("{entropy:.3} bits a symbol")));
         if codebook.has_bytes() {
             let header_len = codebook.header_len;
@@ -92,14 +80,12 @@ impl Figures {
             let ratio = format!("{bare} without the header, {whole} with it ({header_len} bytes)");
             lines.push(("ratio", ratio));
         }
-        let efficiency = self.totals.efficiency().map(|share| format!("{:.1}%", 100.0 * share));
+        let efficiency = self.efficiency().map(|share| format!("{:.1}%", 100.0 * share));
         lines.push(("efficiency", efficiency.unwrap_or("-".into())));
-        lines.push(("variance", format!("{:.3}", self.variance)));
-        for (name, bits) in
-            [("fixed length", self.fixed_length_bits), ("Shannon-Fano", self.shannon_fano_bits)]
-        {
+        lines.push(("variance", format!("{:.3}", self.variance())));
+        for (name, bits) in self.other_codes() {
             let in_all = if codebook.has_data { format!(", {bits} in all") } else { String::new() };
-            lines.push((name, format!("{:.3} bits a symbol{in_all}", self.totals.average(bits))));
+            lines.push((name, format!("{:.3} bits a symbol{in_all}", self.average(bits))));
         }
         lines
     }

@@ -9,7 +9,7 @@ use huff::course::symbols::{Alphabet, SymbolCode};
 use serde_json::{Value, json};
 
 use super::codebook::Codebook;
-use super::figures::Totals;
+use super::figures::Figures;
 use crate::cli::columns::write_columns;
 use crate::cli::message::{self, percent};
 
@@ -27,7 +27,7 @@ pub fn trial(data: &[u8], size: u8, options: &Options) -> Result<Trial, huff::Er
     let alphabet = Alphabet::Groups(size);
     let code = SymbolCode::new(data, alphabet, options)?;
     let codebook = Codebook::of_symbols(code, alphabet, true).with_count_line();
-    let Totals { bytes, bits, .. } = Totals::of(&codebook);
+    let Figures { bytes, bits, .. } = Figures::of(&codebook);
     let seconds = start.elapsed().as_secs_f64();
 
     let len_with_table = bits.div_ceil(8) + codebook.header_len as u128;

@@ -5,85 +5,76 @@ use std::io::Write;
 
 use anyhow::Result;
 use huff::course::symbols::Alphabet;
-use huff::{Code, CodeTable, Tree};
+use huff::{Code, CodeTable, Tree, spelling};
 use serde_json::{Value, json};
 
 use super::codebook::Codebook;
-use super::figures::{Figures, Totals};
+use super::figures::Figures;
 use crate::cli::columns::write_columns;
 use crate::cli::message::{self, as_text, percent};
-use huff::spelling;
 
-/// A row of the table. It borrows its code, because there may be millions of rows.
-pub struct Entry<'a> {
-    symbol: usize,
-    code: &'a Code,
-}
+/// A symbol with its code, which is borrowed because a table may have millions of rows.
+type Coded<'a> = (usize, &'a Code);
 
 /// Each symbol that has a code, in the order of their bytes.
-fn entries<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
-    let mut entries: Vec<Entry<'a>> = (0..codebook.counts.len())
-        .filter_map(|symbol| codes.get(symbol).map(|code| Entry { symbol, code }))
-        .collect();
-    entries.sort_by_key(|entry| codebook.symbols.get(entry.symbol));
-    entries
+fn in_order<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Coded<'a>> {
+    let with_code = |symbol| Some((symbol, codes.get(symbol)?));
+    let mut coded: Vec<_> = (0..codebook.counts.len()).filter_map(with_code).collect();
+    coded.sort_by_key(|&(symbol, _)| codebook.symbols.get(symbol));
+    coded
 }
 
-/// A character's code point, or a symbol's bytes in decimal: `U+00E9`, `97 98`. The end symbol has
-/// neither, and shows its own number.
-fn numbers(codebook: &Codebook, symbol: usize) -> String {
-    if codebook.has_names() {
-        return String::new();
-    }
-    if let Some(character) = codebook.character(symbol) {
-        return spelling::code_point(character);
-    }
-    if codebook.bytes(symbol).is_empty() {
-        return symbol.to_string();
-    }
-    let numbers: Vec<String> = codebook.bytes(symbol).iter().map(u8::to_string).collect();
-    numbers.join(" ")
+pub fn commonest_first<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Coded<'a>> {
+    let mut coded = in_order(codebook, codes);
+    coded.sort_by_key(|&(symbol, code)| (Reverse(codebook.counts[symbol]), code.len()));
+    coded
 }
 
-fn number_heading(codebook: &Codebook) -> &'static str {
-    match codebook.alphabet {
+/// The headings of [`row`], as [`write_columns`] takes them. Names have no column of numbers.
+pub fn headings(codebook: &Codebook) -> [&'static str; 6] {
+    let number = match codebook.alphabet {
         _ if codebook.has_names() => "",
         Alphabet::Bytes => "byte",
         Alphabet::Chars => "code point",
         _ => "bytes",
-    }
+    };
+    let count = if codebook.unit.is_whole() { "count" } else { "weight" };
+    ["<symbol", number, count, "share", "<code", "length"]
 }
 
-fn count_heading(codebook: &Codebook) -> &'static str {
-    if codebook.unit.is_whole() { "count" } else { "weight" }
+pub fn row(codebook: &Codebook, (symbol, code): Coded<'_>, total: u64) -> [String; 6] {
+    // The end symbol has no bytes, and shows its own number.
+    let number = match (codebook.character(symbol), codebook.bytes(symbol)) {
+        _ if codebook.has_names() => String::new(),
+        (Some(character), _) => spelling::code_point(character),
+        (None, []) => symbol.to_string(),
+        (None, bytes) => Vec::from_iter(bytes.iter().map(u8::to_string)).join(" "),
+    };
+    let count = codebook.counts[symbol];
+    [
+        codebook.spell(symbol),
+        number,
+        codebook.unit.show(count),
+        percent(count, total),
+        if code.is_empty() { "(empty)".into() } else { code.to_string() },
+        code.len().to_string(),
+    ]
 }
 
-/// In preorder: 1 for an inner node, 0 for a leaf.
+/// The tree in preorder: 1 for an inner node, 0 for a leaf.
 fn shape(tree: &Tree) -> impl Iterator<Item = u8> {
     tree.preorder().map(|visit| u8::from(visit.node().children().is_some()))
-}
-
-/// The headings of [`table_row`], as [`write_columns`] takes them.
-pub fn table_headings(codebook: &Codebook) -> [&'static str; 6] {
-    ["<symbol", number_heading(codebook), count_heading(codebook), "share", "<code", "length"]
-}
-
-/// Each symbol that has a code, the commonest first.
-pub fn commonest_first<'a>(codebook: &Codebook, codes: &'a CodeTable) -> Vec<Entry<'a>> {
-    let mut entries = entries(codebook, codes);
-    entries.sort_by_key(|entry| (Reverse(codebook.counts[entry.symbol]), entry.code.len()));
-    entries
 }
 
 pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let figures = Figures::of(codebook);
     let codes = CodeTable::new(&codebook.tree);
-    let entries = commonest_first(codebook, &codes);
-    let rows = || entries.iter().map(|entry| table_row(codebook, entry, figures.totals.symbols));
-    write_columns(table_headings(codebook), rows, out)?;
+    let coded = commonest_first(codebook, &codes);
+    let rows = || coded.iter().map(|&coded| row(codebook, coded, figures.symbols));
+    write_columns(headings(codebook), rows, out)?;
 
     writeln!(out)?;
-    for (name, figure) in figures.lines(codebook) {
+    for (name, figure) in figures.lines() {
         writeln!(out, "{name:12} {figure}")?;
     }
 
@@ -95,64 +86,43 @@ pub fn text(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     Ok(writeln!(out, "{}", line.trim_end())?)
 }
 
-pub fn table_row(
-    codebook: &Codebook,
-    &Entry { symbol, code }: &Entry<'_>,
-    total: u64,
-) -> [String; 6] {
-    let count = codebook.counts[symbol];
-    [
-        codebook.spell(symbol),
-        numbers(codebook, symbol),
-        codebook.unit.show(count),
-        percent(count, total),
-        if code.is_empty() { "(empty)".into() } else { code.to_string() },
-        code.len().to_string(),
-    ]
-}
-
 /// The layout is written by hand, so that the arrays need not be held in memory.
 pub fn json(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let Figures { totals, fixed_length_bits, shannon_fano_bits, variance } = Figures::of(codebook);
+    let figures = Figures::of(codebook);
+    // Probabilities give no size.
+    let size = |is_known, size: u128| if is_known { size.to_string() } else { "null".into() };
     writeln!(out, "{{")?;
-    writeln!(out, r#"  "bytes": {},"#, size(codebook.has_bytes(), totals.bytes))?;
-    writeln!(out, r#"  "bits": {},"#, size(codebook.has_data, totals.bits))?;
-    writeln!(out, r#"  "average_bits": {},"#, json!(totals.average(totals.bits)))?;
-    writeln!(out, r#"  "entropy": {},"#, json!(totals.entropy))?;
+    writeln!(out, r#"  "bytes": {},"#, size(codebook.has_bytes(), figures.bytes))?;
+    writeln!(out, r#"  "bits": {},"#, size(codebook.has_data, figures.bits))?;
+    writeln!(out, r#"  "average_bits": {},"#, json!(figures.average(figures.bits)))?;
+    writeln!(out, r#"  "entropy": {},"#, json!(figures.entropy))?;
     writeln!(out, r#"  "header_bytes": {},"#, codebook.header_len)?;
-    writeln!(out, r#"  "efficiency": {},"#, json!(totals.efficiency()))?;
-    writeln!(out, r#"  "variance": {},"#, json!(variance))?;
-    for (code, bits) in [("fixed_length", fixed_length_bits), ("shannon_fano", shannon_fano_bits)] {
-        writeln!(out, r#"  "{code}_bits": {},"#, size(codebook.has_data, bits))?;
-        writeln!(out, r#"  "{code}_average_bits": {},"#, json!(totals.average(bits)))?;
+    writeln!(out, r#"  "efficiency": {},"#, json!(figures.efficiency()))?;
+    writeln!(out, r#"  "variance": {},"#, json!(figures.variance()))?;
+    for (key, (_, bits)) in ["fixed_length", "shannon_fano"].iter().zip(figures.other_codes()) {
+        writeln!(out, r#"  "{key}_bits": {},"#, size(codebook.has_data, bits))?;
+        writeln!(out, r#"  "{key}_average_bits": {},"#, json!(figures.average(bits)))?;
     }
 
     let codes = CodeTable::new(&codebook.tree);
-    let entries = entries(codebook, &codes);
+    let rows = in_order(codebook, &codes).into_iter().map(|coded| Ok(json_row(codebook, coded)));
     write!(out, r#"  "symbols": "#)?;
-    write_array(entries.iter().map(|entry| Ok(json_entry(codebook, entry))), "\n    ", out)?;
+    write_array(rows, "\n    ", out)?;
 
     write!(out, ",\n  \"preorder\": {{\n    \"shape\": ")?;
     write_array(shape(&codebook.tree).map(|bit| Ok(bit.into())), "", out)?;
 
-    let nodes = codebook.tree.preorder().map(|visit| visit.node());
-    let leaves = nodes.filter(|node| node.children().is_none());
+    let leaves = codebook.tree.preorder().filter(|visit| visit.node().children().is_none());
     // A path that an incomplete code leaves unused is `null`.
-    let symbols = leaves.map(|leaf| leaf.symbol().map(|symbol| json_symbol(codebook, symbol)));
+    let symbols = leaves.map(|leaf| leaf.node().symbol().map(|it| json_symbol(codebook, it)));
     write!(out, ",\n    \"leaves\": ")?;
     write_array(symbols.map(|symbol| Ok(symbol.into())), "", out)?;
     Ok(writeln!(out, "\n  }}\n}}")?)
 }
 
-/// Probabilities give no size.
-fn size(is_known: bool, figure: impl ToString) -> String {
-    if is_known { figure.to_string() } else { "null".into() }
-}
-
-fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value {
-    let count = codebook.counts[symbol];
-    let count =
-        if codebook.unit.is_whole() { json!(count) } else { json!(codebook.unit.value(count)) };
+fn json_row(codebook: &Codebook, (symbol, code): Coded<'_>) -> Value {
+    let (count, unit) = (codebook.counts[symbol], codebook.unit);
+    let count = if unit.is_whole() { json!(count) } else { json!(unit.value(count)) };
     let code = code.to_string();
     let number = json_symbol(codebook, symbol);
     match codebook.character(symbol) {
@@ -160,7 +130,7 @@ fn json_entry(codebook: &Codebook, &Entry { symbol, code }: &Entry<'_>) -> Value
             json!({"character": character, "code_point": number, "count": count, "code": code})
         }
         None if codebook.has_names() => json!({"name": number, "count": count, "code": code}),
-        None => json!({number_heading(codebook): number, "count": count, "code": code}),
+        None => json!({headings(codebook)[1]: number, "count": count, "code": code}),
     }
 }
 
@@ -175,28 +145,22 @@ fn json_symbol(codebook: &Codebook, symbol: usize) -> Value {
 }
 
 pub fn csv(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let codes = CodeTable::new(&codebook.tree);
-    let total = Totals::of(codebook).symbols.max(1);
+    let total = Figures::of(codebook).symbols.max(1);
     let has_groups = matches!(codebook.alphabet, Alphabet::Groups(_));
     let mut writer = csv::Writer::from_writer(out);
-    let headings =
-        ["symbol", number_heading(codebook), count_heading(codebook), "share", "code", "length"];
+    let headings = headings(codebook).map(|heading| heading.trim_start_matches('<'));
     writer.write_record(headings.iter().filter(|heading| !heading.is_empty()))?;
-    for Entry { symbol, code } in entries(codebook, &codes) {
-        let spelled = codebook.spell(symbol);
-        let numbers = numbers(codebook, symbol);
-        let count = codebook.counts[symbol];
-        let weight = codebook.unit.show(count);
+    for (symbol, code) in in_order(codebook, &CodeTable::new(&codebook.tree)) {
+        let [spelled, numbers, weight, .., length] = row(codebook, (symbol, code), total);
         let cells = [
             if is_special(&spelled) || codebook.has_names() { as_text(&spelled) } else { spelled },
             if has_groups { as_text(&numbers) } else { numbers },
             // A spreadsheet would take 1/2 for a date.
             if weight.contains('/') { as_text(&weight) } else { weight },
-            format!("{:.6}", count as f64 / total as f64),
+            format!("{:.6}", codebook.counts[symbol] as f64 / total as f64),
             as_text(&code.to_string()),
-            code.len().to_string(),
+            length,
         ];
-        // Names have no numbers, and so no such column.
         writer.write_record(cells.iter().filter(|cell| !cell.is_empty()))?;
     }
     Ok(writer.flush()?)

@@ -76,7 +76,7 @@ fn write_merges(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
 fn write_codes(
     codebook: &Codebook,
     codes: &CodeTable,
-    figures: &Figures,
+    figures: &Figures<'_>,
     out: &mut dyn Write,
 ) -> Result<()> {
     writeln!(out, "<h2>The codes</h2>")?;
@@ -89,11 +89,11 @@ fn write_codes(
         svg::draw(codebook, out)?;
         writeln!(out, "</div>")?;
     }
-    let headings = report::table_headings(codebook).map(|it| it.trim_start_matches('<'));
+    let headings = report::headings(codebook).map(|it| it.trim_start_matches('<'));
     writeln!(out, r#"<div class="long"><table id="codes">"#)?;
     write_row("th", &headings, out)?;
     for entry in report::commonest_first(codebook, codes) {
-        let cells = report::table_row(codebook, &entry, figures.totals.symbols);
+        let cells = report::row(codebook, entry, figures.symbols);
         write_row("td", &cells.each_ref().map(String::as_str), out)?;
     }
     Ok(writeln!(out, "</table></div>")?)
@@ -111,7 +111,7 @@ fn write_row(tag: &str, cells: &[&str], out: &mut dyn Write) -> Result<()> {
 fn write_text(
     codebook: &Codebook,
     codes: &CodeTable,
-    figures: &Figures,
+    figures: &Figures<'_>,
     out: &mut dyn Write,
 ) -> Result<()> {
     if codebook.excerpt.is_empty() {
@@ -119,7 +119,7 @@ fn write_text(
     }
     let symbols = first_symbols(codebook);
     writeln!(out, "<h2>The text, coded</h2>")?;
-    let total = figures.totals.symbols;
+    let total = figures.symbols;
     if (symbols.len() as u64) < total {
         writeln!(out, "<p>These are the first {} of its {total} symbols.</p>", symbols.len())?;
     }
@@ -151,15 +151,16 @@ fn first_symbols(codebook: &Codebook) -> Vec<usize> {
     pieces.map_while(|piece| numbers.get(piece).copied()).collect()
 }
 
-fn write_sizes(codebook: &Codebook, figures: &Figures, out: &mut dyn Write) -> Result<()> {
-    let lines = figures.lines(codebook);
+fn write_sizes(codebook: &Codebook, figures: &Figures<'_>, out: &mut dyn Write) -> Result<()> {
+    let lines = figures.lines();
     if lines.is_empty() {
         return Ok(());
     }
-    let totals = &figures.totals;
+    let totals = figures;
+    let [(_, fixed), (_, fano)] = figures.other_codes();
     let mut bars = vec![
-        ("fixed length", totals.average(figures.fixed_length_bits)),
-        ("Shannon-Fano", totals.average(figures.shannon_fano_bits)),
+        ("fixed length", totals.average(fixed)),
+        ("Shannon-Fano", totals.average(fano)),
         ("this code", totals.average(totals.bits)),
         ("entropy", totals.entropy),
     ];
