@@ -130,6 +130,11 @@ impl Codebook {
         self.symbols.get(symbol)?.to_char().filter(|_| self.alphabet == Alphabet::Chars)
     }
 
+    /// How many end symbols are counted beside the symbols of the data: 1 or 0.
+    pub fn end_symbols(&self) -> u64 {
+        self.counts[self.symbols.len()..].iter().sum()
+    }
+
     pub fn with_header(self, header_len: usize) -> Self {
         Self { header_len, ..self }
     }

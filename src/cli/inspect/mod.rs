@@ -155,9 +155,9 @@ impl Args {
         match self.tree {
             Some(Picture::Ascii) => tree::ascii(codebook.drawable()?, out),
             Some(Picture::Dot) => tree::dot(codebook.drawable()?, out),
-            Some(Picture::Svg) => svg::draw(codebook.drawable()?, out),
+            Some(Picture::Svg) => svg::svg(codebook.drawable()?, out),
             None if self.steps => steps::write(codebook.drawable()?, out),
-            None if self.html => html::write(codebook.drawable()?, out),
+            None if self.html => html::write(codebook.drawable()?, &self.code, out),
             None if self.json => report::json(codebook, out),
             None if self.csv => report::csv(codebook, out),
             None => report::text(codebook, out),

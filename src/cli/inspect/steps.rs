@@ -8,24 +8,25 @@ use std::io::Write;
 
 use anyhow::{Context, Result};
 use huff::Node;
+use huff::course::Unit;
+use huff::spelling::spell_subtree;
 
 use super::codebook::Codebook;
 use crate::cli::columns::write_columns;
-use huff::course::Unit;
-use huff::spelling::spell_subtree;
 
 /// The most trees of the queue in one row.
 const SHOWN: usize = 16;
 
-pub const REARRANGED: &str =
+const REARRANGED: &str =
     "That is Huffman's tree. The code is then made canonical, within any limit on its length.";
 
 pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
     let merged =
         codebook.of_merges().context("a stored tree has no record of its merges; use --tree")?;
-    let steps = Steps::new(&merged);
+    let steps = Steps::new(&merged, |symbol| merged.spell(symbol));
     let headings = ["step", "<merge: bit 0 + bit 1", "<queue, next out first"];
-    write_columns(headings, || (0..steps.leaves).map(|step| steps.row(step)), out)?;
+    let row = |step: usize| [step.to_string(), steps.merge(step), steps.queue_after(step)];
+    write_columns(headings, || (0..steps.leaves).map(row), out)?;
     if codebook.huffman_tree.is_some() {
         writeln!(out, "\n{REARRANGED}")?;
     }
@@ -37,28 +38,27 @@ pub struct Steps<'a> {
     nodes: &'a [Node],
     leaves: usize,
     unit: Unit,
-    /// By node: the symbols below it.
-    names: Vec<String>,
+    /// By node: the symbols below it and their weight, as in `{c a}:5`.
+    labels: Vec<String>,
     /// The index of every node, in the order in which they leave the queue.
     pub leaving: Vec<usize>,
 }
 
 impl<'a> Steps<'a> {
-    pub fn new(codebook: &'a Codebook) -> Self {
+    pub fn new(codebook: &'a Codebook, spell: impl Fn(usize) -> String) -> Self {
         let nodes = codebook.tree.nodes();
         let root = nodes.len().checked_sub(1);
-        let name = |node| spell_subtree(&codebook.tree, node, |symbol| codebook.spell(symbol));
+        let label = |(index, node): (usize, &Node)| {
+            let symbols = spell_subtree(&codebook.tree, index, &spell);
+            format!("{symbols}:{}", codebook.unit.show(node.count()))
+        };
         Self {
             nodes,
             leaves: codebook.leaves(),
             unit: codebook.unit,
-            names: (0..nodes.len()).map(name).collect(),
+            labels: nodes.iter().enumerate().map(label).collect(),
             leaving: nodes.iter().filter_map(Node::children).flatten().chain(root).collect(),
         }
-    }
-
-    fn row(&self, step: usize) -> [String; 3] {
-        [step.to_string(), self.merge(step), self.queue_after(step)]
     }
 
     pub fn merge(&self, step: usize) -> String {
@@ -67,22 +67,24 @@ impl<'a> Steps<'a> {
         let Some([left, right]) = newest.children() else {
             return "(start)".into();
         };
-        format!("{} + {} = {}", self.label(left), self.label(right), self.unit.show(newest.count()))
+        format!(
+            "{} + {} = {}",
+            self.labels[left],
+            self.labels[right],
+            self.unit.show(newest.count())
+        )
     }
 
     /// The queue holds the nodes that have been made and have not left. Each merge takes out two.
     fn queue_after(&self, step: usize) -> String {
         let made = self.leaves + step;
         let queue = self.leaving[2 * step..].iter().filter(|&&index| index < made);
-        let mut shown: Vec<String> = queue.take(SHOWN).map(|&index| self.label(index)).collect();
+        let mut shown: Vec<String> =
+            queue.take(SHOWN).map(|&index| self.labels[index].clone()).collect();
         let queue_len = self.leaves - step;
         if queue_len > SHOWN {
             shown.push(format!("(and {} more)", queue_len - SHOWN));
         }
         shown.join("  ")
-    }
-
-    fn label(&self, index: usize) -> String {
-        format!("{}:{}", self.names[index], self.unit.show(self.nodes[index].count()))
     }
 }

@@ -1,7 +1,7 @@
 //! All views on one page, which needs no other file.
 //!
-//! The page has the whole tree once, as `svg` draws it. `steps.js` cuts the trees of each step out
-//! of that picture, so the page grows with the leaves, and not with their square.
+//! The page lists the tree's nodes once, and `steps.js` draws each step from that list. So the page
+//! grows with the leaves, and not with their square. Everything else on it needs no script.
 
 use std::collections::HashMap;
 use std::io::Write;
@@ -10,11 +10,13 @@ use anyhow::Result;
 use huff::CodeTable;
 use huff::course::symbols::Alphabet;
 use quick_xml::escape::escape;
+use serde_json::json;
 
 use super::codebook::Codebook;
 use super::figures::Figures;
-use super::steps::{self, Steps};
+use super::steps::Steps;
 use super::{report, svg};
+use crate::cli::code::CodeArgs;
 
 /// The most symbols of the text that are shown with their codes.
 const MAX_SHOWN: usize = 1000;
@@ -28,109 +30,94 @@ const HEAD: &str = r#"<!DOCTYPE html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
 <title>Huffman coding, step by step</title>"#;
 
-/// The script shows these, because they do nothing without it.
-const CONTROLS: &str = r#"<div id="controls" hidden>
-<button id="first" aria-label="First step" title="Home">|&lt;</button>
-<button id="back" title="Left arrow">Back</button>
-<input id="slider" type="range" min="0" value="0" aria-label="Step">
-<button id="next" title="Right arrow">Next</button>
-<button id="last" aria-label="Last step" title="End">&gt;|</button>
-<p id="caption" aria-live="polite"></p>
-</div>"#;
-
-pub fn write(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+pub fn write(codebook: &Codebook, args: &CodeArgs, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{HEAD}\n<style>\n{}</style>", include_str!("page.css"))?;
     writeln!(out, "<h1>Huffman coding, step by step</h1>")?;
+    let merged = codebook.of_merges().filter(|merged| merged.leaves() > 1);
+    if merged.is_none() {
+        writeln!(
+            out,
+            r#"<p id="no-steps">There are no steps. {}</p>"#,
+            why_no_steps(codebook, args)
+        )?;
+    }
     if codebook.leaves() == 0 {
-        return Ok(writeln!(out, "<p>The text is empty, so it has no symbols and no code.</p>")?);
+        return Ok(());
     }
-    if let Some(merged) = codebook.of_merges() {
-        write_merges(&merged, out)?;
+    writeln!(out, r#"<div id="code"><section><h2>The tree</h2>"#)?;
+    let huffman = merged.as_ref().filter(|_| codebook.huffman_tree.is_some());
+    if let Some(huffman) = huffman {
+        write_tree(huffman, "Huffman's tree, as the merges build it.", out)?;
     }
-    let codes = CodeTable::new(&codebook.tree);
-    let figures = Figures::of(codebook);
-    write_codes(codebook, &codes, &figures, out)?;
-    write_text(codebook, &codes, &figures, out)?;
-    write_sizes(codebook, &figures, out)
-}
+    write_tree(codebook, &caption(codebook, huffman, args), out)?;
 
-fn write_merges(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
-    let steps = Steps::new(codebook);
-    writeln!(out, "<section>\n<h2>The merges</h2>")?;
-    writeln!(
-        out,
-        "<p>The queue has the lightest tree first. Each step takes out two, joins them as bit 0 and \
-         bit 1, and puts the new tree back. The arrow keys step too.</p>\n{CONTROLS}"
-    )?;
-    writeln!(out, r#"<div id="queue" class="picture" data-leaving="{:?}">"#, steps.leaving)?;
-    svg::draw(codebook, out)?;
-    writeln!(out, "</div>\n<details>\n<summary>All merges as a list</summary>")?;
-    writeln!(out, r#"<ol id="merges">"#)?;
-    for step in 1..codebook.leaves() {
-        writeln!(out, "<li>{}</li>", escape(steps.merge(step)))?;
+    let (codes, figures) = (CodeTable::new(&codebook.tree), Figures::of(codebook));
+    writeln!(out, r#"</section><section><h2>The codes</h2><table id="codes"><thead>"#)?;
+    write_row("th", report::headings(codebook).map(|it| it.trim_start_matches('<').into()), out)?;
+    writeln!(out, "</thead>")?;
+    for coded in report::commonest_first(codebook, &codes) {
+        write_row("td", report::row(codebook, coded, figures.symbols), out)?;
     }
-    writeln!(out, "</ol>\n</details>\n</section>")?;
+    writeln!(out, "</table></section></div>")?;
+    write_text(codebook, &codes, figures.symbols, out)?;
+    write_sizes(codebook, &figures, out)?;
+    merged.iter().try_for_each(|merged| write_merges(merged, out))?;
     Ok(writeln!(out, "<script>\n{}</script>", include_str!("steps.js"))?)
 }
 
-fn write_codes(
-    codebook: &Codebook,
-    codes: &CodeTable,
-    figures: &Figures<'_>,
-    out: &mut dyn Write,
-) -> Result<()> {
-    writeln!(out, "<h2>The codes</h2>")?;
-    if codebook.huffman_tree.is_some() {
-        writeln!(out, "<p>{}</p>", steps::REARRANGED)?;
+fn why_no_steps(codebook: &Codebook, args: &CodeArgs) -> &'static str {
+    match codebook.leaves() {
+        0 => "The input is empty, so it has no symbols and no code.",
+        1 => "A merge takes two trees, and there is only one symbol.",
+        _ if args.table.is_none() => "The file's code is stored with no record of its merges.",
+        _ => "The code comes from a table. To see merges, give a table of weights and no input.",
     }
-    // The merges have not shown this tree.
-    if !codebook.has_merges {
-        writeln!(out, r#"<div class="picture">"#)?;
-        svg::draw(codebook, out)?;
-        writeln!(out, "</div>")?;
-    }
-    let headings = report::headings(codebook).map(|it| it.trim_start_matches('<'));
-    writeln!(out, r#"<div class="long"><table id="codes">"#)?;
-    write_row("th", &headings, out)?;
-    for entry in report::commonest_first(codebook, codes) {
-        let cells = report::row(codebook, entry, figures.symbols);
-        write_row("td", &cells.each_ref().map(String::as_str), out)?;
-    }
-    Ok(writeln!(out, "</table></div>")?)
 }
 
-fn write_row(tag: &str, cells: &[&str], out: &mut dyn Write) -> Result<()> {
-    write!(out, "<tr>")?;
-    for &cell in cells {
-        write!(out, "<{tag}>{}</{tag}>", escape(cell))?;
-    }
-    Ok(writeln!(out, "</tr>")?)
+/// Says what the tree of the final code is. `huffman` is the tree that it was made of, if any.
+fn caption(codebook: &Codebook, huffman: Option<&Codebook>, args: &CodeArgs) -> String {
+    let longest = huffman.and_then(|it| it.tree.preorder().map(|visit| visit.path().len()).max());
+    let limit = args.max_length.map(|limit| format!(" within the length limit of {limit}"));
+    let limit = limit.unwrap_or_default();
+    let form = if args.canonical { ", in canonical form" } else { "" };
+    let tree = match (longest, args.max_length) {
+        (Some(longest), Some(most)) if longest > most.into() => {
+            format!("The best tree{limit}, in canonical form")
+        }
+        (Some(_), _) => "The canonical tree with Huffman's lengths".into(),
+        _ if codebook.has_merges => "Huffman's tree".into(),
+        _ if args.table.is_none() => "The tree of the file's code".into(),
+        _ => format!("The tree of the table's code{limit}{form}"),
+    };
+    tree + ". The path to a leaf is its symbol's code."
 }
 
-/// A table by itself has no text.
-fn write_text(
-    codebook: &Codebook,
-    codes: &CodeTable,
-    figures: &Figures<'_>,
-    out: &mut dyn Write,
-) -> Result<()> {
+fn write_tree(codebook: &Codebook, caption: &str, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, r#"<figure class="whole"><figcaption>{caption}</figcaption>"#)?;
+    svg::svg(codebook, out)?;
+    Ok(writeln!(out, "</figure>")?)
+}
+
+fn write_row(tag: &str, cells: [String; 6], out: &mut dyn Write) -> Result<()> {
+    let cells = cells.map(|cell| format!("<{tag}>{}</{tag}>", escape(cell)));
+    Ok(writeln!(out, "<tr>{}</tr>", cells.concat())?)
+}
+
+/// The start of the text, with each symbol's code. A table by itself has no text.
+fn write_text(codebook: &Codebook, codes: &CodeTable, len: u64, out: &mut dyn Write) -> Result<()> {
     if codebook.excerpt.is_empty() {
         return Ok(());
     }
     let symbols = first_symbols(codebook);
     writeln!(out, "<h2>The text, coded</h2>")?;
-    let total = figures.symbols;
-    if (symbols.len() as u64) < total {
-        writeln!(out, "<p>These are the first {} of its {total} symbols.</p>", symbols.len())?;
+    if (symbols.len() as u64) < len {
+        writeln!(out, "<p>These are the first {} of its {len} symbols.</p>", symbols.len())?;
     }
-    writeln!(out, r#"<div id="text" class="long">"#)?;
+    writeln!(out, r#"<div id="text">"#)?;
     for symbol in symbols {
         let code = codes.get(symbol).map(ToString::to_string).unwrap_or_default();
-        writeln!(
-            out,
-            "<span><b>{}</b> <code>{code}</code></span>",
-            escape(codebook.spell(symbol))
-        )?;
+        let spelled = escape(codebook.spell(symbol));
+        writeln!(out, "<span><b>{spelled}</b> <code>{code}</code></span>")?;
     }
     Ok(writeln!(out, "</div>")?)
 }
@@ -156,28 +143,40 @@ fn write_sizes(codebook: &Codebook, figures: &Figures<'_>, out: &mut dyn Write) 
     if lines.is_empty() {
         return Ok(());
     }
-    let totals = figures;
-    let [(_, fixed), (_, fano)] = figures.other_codes();
-    let mut bars = vec![
-        ("fixed length", totals.average(fixed)),
-        ("Shannon-Fano", totals.average(fano)),
-        ("this code", totals.average(totals.bits)),
-        ("entropy", totals.entropy),
-    ];
-    if codebook.has_bytes() {
-        bars.insert(0, ("before", totals.average(8 * totals.bytes)));
-    }
+    // An end symbol is no part of the original.
+    let originals = figures.symbols - codebook.end_symbols();
+    let before = (8 * figures.bytes) as f64 / originals as f64;
+    let mut bars =
+        Vec::from_iter((codebook.has_bytes() && originals > 0).then_some(("before", before)));
+    bars.extend(figures.other_codes().map(|(name, bits)| (name, figures.average(bits))));
+    bars.extend([("this code", figures.average(figures.bits)), ("entropy", figures.entropy)]);
     let longest = bars.iter().map(|&(_, bits)| bits).fold(1.0, f64::max);
 
-    writeln!(out, "<h2>The sizes</h2>\n<p>In bits a symbol:</p>")?;
-    writeln!(out, r#"<table id="bars">"#)?;
+    writeln!(
+        out,
+        r#"<section id="sizes"><h2>The sizes</h2><p>In bits a symbol:</p><table id="bars">"#
+    )?;
     for (name, bits) in bars {
         let bar = format!(r#"<div style="width: {:.1}%"></div>"#, 100.0 * bits / longest);
         writeln!(out, "<tr><th>{name}</th><td>{bits:.3}</td><td>{bar}</td></tr>")?;
     }
-    writeln!(out, r#"</table><table id="sizes">"#)?;
+    writeln!(out, r#"</table><table id="figures">"#)?;
     for (name, figure) in lines {
         writeln!(out, "<tr><th>{name}</th><td>{figure}</td></tr>")?;
     }
-    Ok(writeln!(out, "</table>")?)
+    Ok(writeln!(out, "</table></section>")?)
+}
+
+/// The list of merges, which also holds what the script needs to draw them.
+fn write_merges(codebook: &Codebook, out: &mut dyn Write) -> Result<()> {
+    // `bdi` keeps a symbol that runs from right to left from changing places with its neighbours.
+    let steps = Steps::new(codebook, |it| format!("<bdi>{}</bdi>", escape(codebook.spell(it))));
+    let nodes = codebook.tree.nodes().iter();
+    let labels = nodes.map(|&node| (codebook.leaf_label(node), codebook.unit.show(node.count())));
+    let tree = json!({ "labels": Vec::from_iter(labels), "leaving": steps.leaving }).to_string();
+    writeln!(out, r#"<h2>All merges</h2><ol id="merges" data-tree="{}">"#, escape(tree))?;
+    for step in 1..codebook.leaves() {
+        writeln!(out, "<li>{}</li>", steps.merge(step))?;
+    }
+    Ok(writeln!(out, "</ol>")?)
 }
