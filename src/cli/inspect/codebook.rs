@@ -3,24 +3,26 @@
 use anyhow::{Result, ensure};
 use huff::course::symbols::{Alphabet, Symbol, SymbolCode};
 use huff::course::{Options, Preamble, Unit};
-use huff::{Counts, Node, Tree};
-
-use huff::spelling;
+use huff::{Counts, Node, Tree, spelling};
 
 use crate::cli::message;
 
 /// The most leaves in a picture or a list of steps.
 const MAX_DRAWN: usize = 4096;
+/// The most symbols of the text that the page shows with their codes.
+pub const MAX_SHOWN: usize = 1000;
+/// The bytes that surely hold them: a symbol has up to 8, and each of those may have been a CRLF.
+pub const EXCERPT_LEN: usize = 16 * (MAX_SHOWN + 1);
 
 #[derive(Clone)]
 pub struct Codebook {
-    /// Its nodes hold the sums of `counts`, even if it was made from others or from none.
+    /// The nodes hold the sums of `counts`, even if the tree was built from other counts or from none.
     pub tree: Tree,
-    /// By the number that a leaf holds. An end symbol has no bytes, and is left out.
+    /// The symbols, indexed by the number that a leaf holds. An end symbol has no bytes, and is left out.
     pub symbols: Vec<Symbol>,
-    /// By the same number, where the symbols only stand in for names. Otherwise it is empty.
+    /// The names that the symbols stand in for, by the same index. Only an exercise has any.
     pub names: Vec<String>,
-    /// By the same number, with any end symbol.
+    /// The counts by the same index, and then that of any end symbol.
     pub counts: Vec<u64>,
     pub alphabet: Alphabet,
     /// Whether the order of the nodes is that of Huffman's merges. A stored tree has lost it.
@@ -33,12 +35,12 @@ pub struct Codebook {
     pub unit: Unit,
     /// Whether the counts are those of some data, which then has a size.
     pub has_data: bool,
-    /// The start of the data, as it is coded. Only `--html` needs it, and it is otherwise empty.
+    /// The start of the data, as it is coded. A table by itself has none.
     pub excerpt: Vec<u8>,
 }
 
 impl Codebook {
-    /// The tree holds the counts to show.
+    /// Takes the counts from the leaves of the tree.
     fn new(alphabet: Alphabet, symbols: Vec<Symbol>, tree: Tree, has_merges: bool) -> Self {
         let mut counts = vec![0; symbols.len()];
         for node in tree.nodes() {
@@ -80,12 +82,12 @@ impl Codebook {
         Ok(Self { has_merges: true, header_len: preamble.bits_start(), ..codebook })
     }
 
-    /// The code's tree must hold the counts to show.
+    /// Takes the counts from the code's tree.
     pub fn of_symbols(code: SymbolCode, alphabet: Alphabet, has_merges: bool) -> Self {
         Self::new(alphabet, code.symbols().to_vec(), code.into_tree(), has_merges)
     }
 
-    /// The counts are a table's own weights. Whole ones can be taken for the counts of some data.
+    /// Marks the counts as a table's own weights. Whole ones can be taken for the counts of some data.
     pub fn with_weights_in(mut self, unit: Unit) -> Self {
         let has_weights = self.counts.iter().take(self.symbols.len()).any(|&count| count > 0);
         if !has_weights {
@@ -135,11 +137,7 @@ impl Codebook {
         self.counts[self.symbols.len()..].iter().sum()
     }
 
-    pub fn with_header(self, header_len: usize) -> Self {
-        Self { header_len, ..self }
-    }
-
-    /// The header is a count line. A character is written there as its code point, and a group of
+    /// Takes a count line for the header. A character is written there as its code point, and a group of
     /// bytes as their numbers.
     pub fn with_count_line(self) -> Self {
         let mut header_len = 0;
@@ -150,7 +148,7 @@ impl Codebook {
             };
             header_len += field_len(count);
         }
-        self.with_header(header_len)
+        Self { header_len, ..self }
     }
 
     /// Every inner node has two children, so there is one leaf more than there are inner nodes.

@@ -11,18 +11,17 @@ mod steps;
 mod svg;
 mod tree;
 
-use std::ffi::OsString;
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
-use huff::course::{Format, Purpose};
+use huff::course::Purpose;
 
-use super::code::CodeArgs;
-use super::io::{Input, ProgressArgs, print, protect_from_stdout};
+use super::io::{Input, print, protect_from_stdout};
 use super::message::{self, Usage};
 use super::{args, companion, unpack};
 use codebook::Codebook;
+use source::Source;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,22 +38,8 @@ Examples:
 #[command(override_usage = "huff inspect [OPTIONS] <INPUT | --text STRING | --table T>")]
 #[command(mut_arg("ngram", |arg| arg.help("Symbols are N bytes, 1 to 8; 1,2,3 compares sizes")))]
 pub struct Args {
-    /// The original; - is standard input
-    #[arg(required_unless_present_any = ["text", "table"])]
-    input: Option<PathBuf>,
-    /// Use this text as the input
-    #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
-    #[arg(help_heading = "Input")]
-    text: Option<OsString>,
-    /// The input is a course file or a .huff archive
-    #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols", "canonical", "max_length"])]
-    #[arg(help_heading = "Input")]
-    encoded: bool,
-    /// Show this format's code
-    ///
-    /// With --encoded, it overrules the guess.
-    #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
-    format: Option<Format>,
+    #[command(flatten)]
+    source: Source,
     /// Draw the tree
     #[arg(long, value_name = "KIND", group = "view", help_heading = "Output")]
     tree: Option<Picture>,
@@ -70,10 +55,6 @@ pub struct Args {
     /// Write the table for a spreadsheet
     #[arg(long, group = "view", help_heading = "Output")]
     csv: bool,
-    #[command(flatten)]
-    code: CodeArgs,
-    #[command(flatten)]
-    progress: ProgressArgs,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -88,33 +69,34 @@ enum Picture {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        args::one_stdin(self.input.iter().chain(&self.code.table))?;
-        if self.code.ngram.len() > 1 {
+        let source = &self.source;
+        args::one_stdin(source.input.iter().chain(&source.code.table))?;
+        if source.code.ngram.len() > 1 {
             return self.compare_sizes();
         }
-        let has_input = self.input.is_some() || self.text.is_some();
-        if has_input && self.steps && self.code.table.is_some() {
+        if source.has_input() && self.steps && source.code.table.is_some() {
             return Err(Usage::error(
                 "a table's --steps are those of its own weights, so give no input",
             ));
         }
-        if self.encoded {
+        if source.encoded {
             return self.show_encoded();
         }
-        let codebook = self.codebook(has_input)?;
+        let codebook = source.codebook()?;
         print(&[], |out| self.show(&codebook, out))
     }
 
     fn compare_sizes(&self) -> Result<()> {
-        if self.steps || self.html || self.tree.is_some() || self.code.table.is_some() {
+        let source = &self.source;
+        if self.steps || self.html || self.tree.is_some() || source.code.table.is_some() {
             return Err(Usage::error(
                 "--table, --tree, --steps and --html show one code, so --ngram takes one size",
             ));
         }
-        let mut original = self.open()?;
-        let data = self.read_whole(&mut original)?;
-        let options = self.code.options(self.format);
-        let trials = self.code.ngram.iter().map(|&size| ngrams::trial(&data, size, &options));
+        let mut original = source.open()?;
+        let data = source.read_whole(&mut original)?;
+        let options = source.code.options(source.format);
+        let trials = source.code.ngram.iter().map(|&size| ngrams::trial(&data, size, &options));
         let trials: Result<Vec<_>, _> = trials.collect();
         let trials = trials.map_err(|error| message::explain(&original.name(), error))?;
         print(&[], |out| match self {
@@ -125,22 +107,26 @@ impl Args {
     }
 
     fn show_encoded(&self) -> Result<()> {
-        let code = self.code.resolve(Purpose::Code)?;
+        let source = &self.source;
+        let code = source.code.resolve(Purpose::Code)?;
         if code.table.is_some() && code.code_file().is_none() {
             return Err(Usage::error("with --encoded, --table takes only a .code file"));
         }
-        let mut input = Input::open(self.input.as_deref().unwrap_or(Path::new("-")))?;
-        let beside =
-            if code.table.is_none() { companion::code_beside(&input, self.format)? } else { None };
+        let mut input = Input::open(source.input.as_deref().unwrap_or(Path::new("-")))?;
+        let beside = if code.table.is_none() {
+            companion::code_beside(&input, source.format)?
+        } else {
+            None
+        };
         let others = code.table_file.iter().chain(beside.as_ref().map(|it| &it.file));
         [&input].into_iter().chain(others).try_for_each(protect_from_stdout)?;
 
         let code_file = code.code_file().or(beside.as_ref().map(|it| &it.code));
-        let is_course_file = self.format.is_some() || code_file.is_some();
+        let is_course_file = source.format.is_some() || code_file.is_some();
         let shows_one_code = self.steps || self.html || self.csv || self.tree.is_some();
         print(&[], |out| {
             if is_course_file || unpack::sniff(&mut input)? != huff::FileKind::Archive {
-                self.show(&self.stored_code(&mut input, code_file)?, out)
+                self.show(&source.stored_code(&mut input, code_file, self.html)?, out)
             } else if shows_one_code {
                 self.show(&archive::first_byte_code(&mut input)?, out)
             } else if self.json {
@@ -157,7 +143,7 @@ impl Args {
             Some(Picture::Dot) => tree::dot(codebook.drawable()?, out),
             Some(Picture::Svg) => svg::svg(codebook.drawable()?, out),
             None if self.steps => steps::write(codebook.drawable()?, out),
-            None if self.html => html::write(codebook.drawable()?, &self.code, out),
+            None if self.html => html::write(codebook.drawable()?, &self.source.code, out),
             None if self.json => report::json(codebook, out),
             None if self.csv => report::csv(codebook, out),
             None => report::text(codebook, out),

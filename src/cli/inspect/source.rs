@@ -1,22 +1,53 @@
 //! Finding the code to show: of an original, of a table alone, or the one that a course file carries.
 
+use std::ffi::OsString;
 use std::io::{self, Read, Seek};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, CodeFile, Format, Options, Preamble, Purpose, Table};
 use huff::{CodeTable, Counts, FileKind};
 
-use super::codebook::Codebook;
-use super::{Args, html};
-use crate::cli::code::{Code, with};
-use crate::cli::io::{Input, buffered, protect_from_stdout};
+use super::codebook::{Codebook, EXCERPT_LEN};
+use crate::cli::code::{Code, CodeArgs, with};
+use crate::cli::io::{Input, ProgressArgs, buffered, protect_from_stdout};
 use crate::cli::message::{self, Usage};
 use crate::cli::original::Original;
-use crate::cli::unpack;
+use crate::cli::{args, unpack};
 
-impl Args {
-    pub(super) fn codebook(&self, has_input: bool) -> Result<Codebook> {
+// Where the code comes from. Clap would take a doc comment for the subcommand's.
+#[derive(clap::Args)]
+pub struct Source {
+    /// The original; - is standard input
+    #[arg(required_unless_present_any = ["text", "table"])]
+    pub input: Option<PathBuf>,
+    /// Use this text as the input
+    #[arg(long, value_name = "STRING", conflicts_with_all = ["input", "encoded"], allow_hyphen_values = true)]
+    #[arg(help_heading = "Input")]
+    text: Option<OsString>,
+    /// The input is a course file or a .huff archive
+    #[arg(long, requires = "input", conflicts_with_all = ["improve", "ngram", "symbols", "canonical", "max_length"])]
+    #[arg(help_heading = "Input")]
+    pub encoded: bool,
+    /// Show this format's code
+    ///
+    /// With --encoded, it overrules the guess.
+    #[arg(long, value_parser = args::formats_with_bits(), help_heading = "Format")]
+    pub format: Option<Format>,
+    #[command(flatten)]
+    pub code: CodeArgs,
+    #[command(flatten)]
+    progress: ProgressArgs,
+}
+
+impl Source {
+    pub fn has_input(&self) -> bool {
+        self.input.is_some() || self.text.is_some()
+    }
+
+    pub fn codebook(&self) -> Result<Codebook> {
+        let has_input = self.has_input();
         // The merges are those of Huffman's own tree, so that is built first.
         let mut args = self.code.unconstrained();
         // Groups of one byte are shown as bytes, which also frees them of the limits on groups.
@@ -46,27 +77,23 @@ impl Args {
         self.format.is_some() || self.code.dialect.is_some()
     }
 
-    fn excerpt_len(&self) -> usize {
-        if self.html { html::EXCERPT_LEN } else { 0 }
-    }
-
     /// The start of an original, as it is coded.
     fn excerpt(&self, original: &[u8]) -> Vec<u8> {
-        let start = &original[..original.len().min(self.excerpt_len())];
+        let start = &original[..original.len().min(EXCERPT_LEN)];
         let mut excerpt = self.code.newline.apply(start.into());
         // After a long text, the marker is too far on to be shown.
         excerpt.extend(self.code.nul_eof.then_some(0));
         excerpt
     }
 
-    pub(super) fn open(&self) -> Result<Original> {
+    pub fn open(&self) -> Result<Original> {
         let original = Original::open(self.text.as_deref(), self.input.as_deref())?;
         original.file.iter().try_for_each(protect_from_stdout)?;
         Ok(original)
     }
 
     /// Characters and groups need the whole input in memory. Bytes are counted as they pass.
-    pub(super) fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
+    pub fn read_whole(&self, original: &mut Original) -> Result<Vec<u8>> {
         let _progress = original.file.as_ref().map(|file| self.progress.start(file, 1, None));
         original.read_for_symbols()
     }
@@ -86,10 +113,7 @@ impl Args {
         }
         let mut stream = original.stream();
         let mut start = Vec::new();
-        (&mut stream)
-            .take(self.excerpt_len() as u64)
-            .read_to_end(&mut start)
-            .context(name.clone())?;
+        (&mut stream).take(EXCERPT_LEN as u64).read_to_end(&mut start).context(name.clone())?;
         let counts = course::count(buffered(start.chain(stream)), &options).map_err(explain)?;
 
         let codebook = match code.tree(Some(&counts))? {
@@ -113,19 +137,13 @@ impl Args {
         let data = self.read_whole(&mut original)?;
         let options = self.code.unconstrained().options(None);
         let explain = |error| message::explain(&original.name(), error);
-        let codebook = match code.of_table()? {
-            None => Codebook::of_symbols(
-                SymbolCode::new(&data, code.alphabet, &options).map_err(explain)?,
-                code.alphabet,
-                true,
-            )
-            .with_count_line(),
-            Some(table) => Codebook::of_symbols(
-                table.with_counts_of(&data, &options).map_err(explain)?,
-                code.alphabet,
-                false,
-            ),
+        let symbols = match code.of_table()? {
+            None => SymbolCode::new(&data, code.alphabet, &options),
+            Some(table) => table.with_counts_of(&data, &options),
         };
+        let is_own = code.table.is_none();
+        let codebook = Codebook::of_symbols(symbols.map_err(explain)?, code.alphabet, is_own);
+        let codebook = if is_own { codebook.with_count_line() } else { codebook };
         Ok(Codebook { excerpt: self.excerpt(&data), ..codebook })
     }
 
@@ -167,25 +185,23 @@ impl Args {
         }
         codebook.names = table.names().to_vec();
         Ok(match codebook.with_weights_in(table.unit()) {
-            codebook if !codebook.has_bytes() => codebook.with_header(0),
+            codebook if !codebook.has_bytes() => Codebook { header_len: 0, ..codebook },
             codebook if self.has_format() && code.alphabet == Alphabet::Bytes => codebook,
             codebook => codebook.with_count_line(),
         })
     }
 
-    /// The code of a course file, with the start of what it decodes to.
-    pub(super) fn stored_code(
+    /// The code of a course file. With `needs_excerpt`, its start is decoded too.
+    pub fn stored_code(
         &self,
         input: &mut Input,
         code_file: Option<&CodeFile>,
+        needs_excerpt: bool,
     ) -> Result<Codebook> {
         let name = input.name.clone();
         let explain = |error| message::explain(&name, error);
-        let options = with(
-            with(Options::default(), Options::format, self.format),
-            Options::code_file,
-            code_file,
-        );
+        let options = with(Options::default(), Options::format, self.format);
+        let options = with(options, Options::code_file, code_file);
         let guess = input.guess_kind(unpack::WHOLE_START)?;
         let mut file = input.rewindable();
         let start = io::SeekFrom::Start(file.stream_position().context(name.clone())?);
@@ -197,9 +213,7 @@ impl Args {
             Some(Preamble::read(&mut file).map_err(explain)?)
         } else {
             let report = course::decode(&mut file, io::sink(), &options).map_err(explain)?;
-            unpack::warnings(&name, report.warnings())
-                .iter()
-                .for_each(|warning| message::note(warning));
+            unpack::warnings(&name, report.warnings()).iter().for_each(|it| message::note(it));
             report.preamble().cloned()
         };
         let tree = preamble.as_ref().map(Preamble::tree).or(code_file.map(CodeFile::tree));
@@ -221,21 +235,15 @@ impl Args {
         }
         file.seek(start).context(name.clone())?;
         let header_len = preamble.as_ref().map_or(0, Preamble::bits_start);
-        Ok(Codebook {
-            header_len,
-            excerpt: decoded_start(file, &options, self.excerpt_len()),
-            ..Codebook::of_bytes(&counts, tree)
-        })
+        let excerpt = if needs_excerpt { decoded_start(file, &options) } else { Vec::new() };
+        Ok(Codebook { header_len, excerpt, ..Codebook::of_bytes(&counts, tree) })
     }
 }
 
-/// The first `len` bytes that a file decodes to, or none if its bits are damaged.
-fn decoded_start(file: impl Read + Seek + Send, options: &Options, len: usize) -> Vec<u8> {
-    if len == 0 {
-        return Vec::new();
-    }
-    // Writing fails when this is full, which ends the decoding.
-    let mut start = io::Cursor::new(vec![0; len].into_boxed_slice());
+/// The excerpt of what a file decodes to, which is empty if its bits are damaged.
+fn decoded_start(file: impl Read + Seek + Send, options: &Options) -> Vec<u8> {
+    // Writing fails when the buffer is full, which ends the decoding.
+    let mut start = io::Cursor::new(vec![0; EXCERPT_LEN].into_boxed_slice());
     match course::decode(file, &mut start, options) {
         Err(error) if error.kind() != huff::ErrorKind::Write => Vec::new(),
         _ => start.get_ref()[..start.position() as usize].into(),

@@ -12,16 +12,11 @@ use huff::course::symbols::Alphabet;
 use quick_xml::escape::escape;
 use serde_json::json;
 
-use super::codebook::Codebook;
+use super::codebook::{Codebook, MAX_SHOWN};
 use super::figures::Figures;
 use super::steps::Steps;
 use super::{report, svg};
 use crate::cli::code::CodeArgs;
-
-/// The most symbols of the text that are shown with their codes.
-const MAX_SHOWN: usize = 1000;
-/// The bytes that surely hold them: a symbol has up to 8, and each of those may have been a CRLF.
-pub const EXCERPT_LEN: usize = 16 * (MAX_SHOWN + 1);
 
 const HEAD: &str = r#"<!DOCTYPE html>
 <html lang="en">
