@@ -211,7 +211,7 @@ fn each_tree_has_its_own_caption() {
 #[test]
 fn an_end_symbol_is_no_part_of_the_original() {
     let folder = Folder::new().with("in", "aab");
-    for (format, encoded) in [("--format duke", "")] {
+    for (format, encoded) in [("--format duke", ""), ("--nul-eof", "--nul-eof")] {
         folder.ok(&format!("huff encode -f in out {format}"));
         for source in [format!("in {format}"), format!("--encoded out {encoded}")] {
             let page = folder.ok(&format!("huff inspect --html {source}"));

@@ -35,6 +35,8 @@ pub struct Codebook {
     pub unit: Unit,
     /// Whether the counts are those of some data, which then has a size.
     pub has_data: bool,
+    /// Whether the one NUL among the counts is the end marker of `--nul-eof`.
+    pub has_marker: bool,
     /// The start of the data, as it is coded. A table by itself has none.
     pub excerpt: Vec<u8>,
 }
@@ -60,6 +62,7 @@ impl Codebook {
             header_len: 0,
             unit: Unit::default(),
             has_data: true,
+            has_marker: false,
             excerpt: Vec::new(),
         }
     }
@@ -134,7 +137,7 @@ impl Codebook {
 
     /// How many end symbols are counted beside the symbols of the data: 1 or 0.
     pub fn end_symbols(&self) -> u64 {
-        self.counts[self.symbols.len()..].iter().sum()
+        self.counts[self.symbols.len()..].iter().sum::<u64>() + u64::from(self.has_marker)
     }
 
     /// Takes a count line for the header. A character is written there as its code point, and a group of

@@ -23,6 +23,7 @@ impl<'a> Figures<'a> {
             bytes += codebook.bytes(symbol).len() as u128 * u128::from(count);
             entropy += count as f64 / symbols as f64 * (symbols as f64 / count as f64).log2();
         }
+        bytes -= u128::from(codebook.has_marker);
         // Each inner node adds one bit to every symbol below it. So no table of codes is needed,
         // which would be large for millions of n-grams.
         let inner_nodes = codebook.tree.nodes().iter().filter(|node| node.children().is_some());

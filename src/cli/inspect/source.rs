@@ -129,7 +129,8 @@ impl Source {
                 Codebook { has_merges: false, header_len, ..Codebook::of_bytes(&counts, &tree) }
             }
         };
-        Ok(Codebook { excerpt: self.excerpt(&start), ..codebook })
+        let has_marker = self.code.nul_eof && codebook.counts[0] == 1;
+        Ok(Codebook { has_marker, excerpt: self.excerpt(&start), ..codebook })
     }
 
     fn code_of_symbols(&self, code: &Code) -> Result<Codebook> {
@@ -236,7 +237,9 @@ impl Source {
         file.seek(start).context(name.clone())?;
         let header_len = preamble.as_ref().map_or(0, Preamble::bits_start);
         let excerpt = if needs_excerpt { decoded_start(file, &options) } else { Vec::new() };
-        Ok(Codebook { header_len, excerpt, ..Codebook::of_bytes(&counts, tree) })
+        let codebook = Codebook::of_bytes(&counts, tree);
+        let has_marker = self.code.nul_eof && codebook.counts[0] == 1;
+        Ok(Codebook { header_len, has_marker, excerpt, ..codebook })
     }
 }
 
