@@ -8,7 +8,6 @@ mod ngrams;
 mod report;
 mod source;
 mod steps;
-mod svg;
 mod tree;
 
 use std::io::Write;
@@ -141,7 +140,7 @@ impl Args {
         match self.tree {
             Some(Picture::Ascii) => tree::ascii(codebook.drawable()?, out),
             Some(Picture::Dot) => tree::dot(codebook.drawable()?, out),
-            Some(Picture::Svg) => svg::svg(codebook.drawable()?, out),
+            Some(Picture::Svg) => tree::svg(codebook.drawable()?, out),
             None if self.steps => steps::write(codebook.drawable()?, out),
             None if self.html => html::write(codebook.drawable()?, &self.source.code, out),
             None if self.json => report::json(codebook, out),

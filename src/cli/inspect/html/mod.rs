@@ -15,7 +15,7 @@ use serde_json::json;
 use super::codebook::{Codebook, MAX_SHOWN};
 use super::figures::Figures;
 use super::steps::Steps;
-use super::{report, svg};
+use super::{report, tree};
 use crate::cli::code::CodeArgs;
 
 const HEAD: &str = r#"<!DOCTYPE html>
@@ -89,7 +89,7 @@ fn caption(codebook: &Codebook, huffman: Option<&Codebook>, args: &CodeArgs) -> 
 
 fn write_tree(codebook: &Codebook, caption: &str, out: &mut dyn Write) -> Result<()> {
     writeln!(out, r#"<figure class="whole"><figcaption>{caption}</figcaption>"#)?;
-    svg::svg(codebook, out)?;
+    tree::svg(codebook, out)?;
     Ok(writeln!(out, "</figure>")?)
 }
 
