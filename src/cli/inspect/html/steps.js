@@ -12,12 +12,10 @@ function make(tag, attributes, ...children) {
   return made;
 }
 
-// A browser would drop the rest of a picture at the end of a page, or cut through a box there. So
-// each sheet gets the boxes whose centres lie on it, and the edges that cross it.
+// A tall picture would be shrunk to one page, or cut through a box at its end. So each sheet gets the
+// boxes whose centres lie on it, and the edges that cross it.
 function cutIntoSheets(picture) {
   const { width, height } = picture.viewBox.baseVal;
-  // A width in em grows with the page's text.
-  picture.style.width = `${width / 14}em`;
   const sheetHeight = 1.2 * Math.max(width, 750);
   if (height <= sheetHeight) return [];
   const shapes = [...picture.querySelectorAll(":scope > :is(g, path, text)")].map((shape) => [shape, shape.getBBox()]);
@@ -189,8 +187,7 @@ const stepInAddress = () => Number(location.hash.match(/^#step-(\d+)$/)?.[1] ?? 
 
 function goTo(wanted) {
   show(wanted);
-  element("stage").scrollIntoView({ block: "nearest" });
-  element("controls").scrollIntoView({ block: "nearest" });
+  element("stepper").scrollIntoView({ block: "nearest" });
   history.replaceState(null, "", `#step-${step}`);
 }
 
@@ -206,8 +203,11 @@ function onKey(event) {
   }
 }
 
-const pictures = [...document.querySelectorAll(".whole svg")];
-pictures.forEach((picture) => picture.after(...cutIntoSheets(picture)));
+for (const picture of document.querySelectorAll(".whole svg")) {
+  // A width in em grows with the page's text.
+  picture.style.width = `${picture.viewBox.baseVal.width / 14}em`;
+  picture.after(...cutIntoSheets(picture));
+}
 
 if (element("merges")) {
   document.querySelector("h1").insertAdjacentHTML("afterend", CONTROLS);
