@@ -8,6 +8,7 @@ pub mod io;
 pub mod message;
 
 mod code;
+mod columns;
 mod companion;
 mod original;
 mod pasted;
@@ -18,7 +19,6 @@ pub mod check;
 pub mod compress;
 pub mod decode;
 pub mod encode;
-pub mod formats;
 pub mod inspect;
 mod list;
 pub mod manual;
