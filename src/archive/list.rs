@@ -6,17 +6,18 @@ use super::block::{BlockKind, ColumnCost, Description, Symbol};
 use super::decode::BlockDecoder;
 use super::decode::input::{self, ArchiveInput};
 use super::decode::map::Map;
+use super::frame::needed::NeededFile;
 use super::frame::{FrameReader, HEADER_LEN, SeekPoint};
 use crate::error::Result;
 
 /// The totals of one or more joined frames.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
     original_len: u64,
     compressed_len: u64,
     frames: u64,
     blocks: u64,
-    base_len: Option<u64>,
+    needed: Vec<NeededFile>,
 }
 
 impl Summary {
@@ -40,9 +41,14 @@ impl Summary {
         self.blocks
     }
 
-    /// The length of the [`Base`](crate::Base) that the archive needs, if it needs one.
+    /// The length of the [`Base`](crate::Base) that the archive needs, if it needs one. Of several files, it is the longest.
     pub fn base_len(&self) -> Option<u64> {
-        self.base_len
+        self.needed.iter().map(NeededFile::original_len).max()
+    }
+
+    /// The files of a base that it needs, up to 256 of them.
+    pub fn needed_files(&self) -> &[NeededFile] {
+        &self.needed
     }
 }
 
@@ -69,7 +75,7 @@ pub fn list(input: impl Read + Seek) -> Result<Summary> {
         compressed_len: offset,
         frames,
         blocks: map.blocks(),
-        base_len: map.base_len(),
+        needed: map.needed.0.into_iter().collect(),
     })
 }
 
@@ -134,7 +140,7 @@ impl Block {
 }
 
 /// Reads, checks and describes each block in turn. It ends after the first error. It needs no base,
-/// and so checks a delta block only by its checksum and its fields.
+/// and so checks a block that needs one only by its checksum and its fields.
 pub fn blocks(input: impl Read) -> impl Iterator<Item = Result<Block>> {
     let mut input = BufReader::new(input);
     let mut frames = FrameReader::default();

@@ -22,6 +22,7 @@ mod tests;
 
 pub use crate::magic::MAGIC;
 pub use block::{BlockKind, ColumnCost, Symbol};
+pub use frame::needed::NeededFile;
 pub use list::{Block, Summary, blocks, list};
 
 /// Why a block's body is malformed, as the end of a sentence about the block.

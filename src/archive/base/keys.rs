@@ -11,27 +11,28 @@
 //! - **A hash** of 64 bytes, for all else. It is the Gear hash of content-defined chunking, which
 //!   takes one shift and one addition for each byte. An anchor is where its top six bits are zeros.
 
+use std::iter::repeat;
 use std::ops::ControlFlow;
 
-use super::{BaseFile, BaseReader};
+use super::Files;
 use crate::error::Result;
 use crate::simd;
 use crate::support::buffer::CACHE_LINE;
 
 /// A large base has a key for each so many bytes. At two slots for each, that is 4 MB for each GB.
 pub const SEGMENT: usize = 4096;
-/// A small base can afford more keys, which find shorter stretches.
+/// A small base can afford more keys, which find shorter copies.
 const SMALL_SEGMENT: usize = 512;
 /// The bytes before an anchor that its key depends on, at most.
-pub const KEY_LEN: usize = 128;
+const KEY_LEN: usize = 128;
 /// The low bits of a slot hold its anchor's offset, and the others some bits of its key. 0 is an
 /// empty slot, since no anchor is at the very start.
 const OFFSET_BITS: u32 = 40;
 const OFFSET_MASK: u64 = (1 << OFFSET_BITS) - 1;
 /// A key is at most so many slots from its own.
-const PROBES: usize = 8;
+const PROBES: usize = 32;
 /// 2^64 divided by the golden ratio, as in Fibonacci hashing.
-const SCRAMBLE: u64 = 0x9e37_79b9_7f4a_7c15;
+pub const SCRAMBLE: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A hash table from keys to the offsets of their anchors, with linear probing.
 pub struct Keys {
@@ -39,14 +40,17 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub fn of(base: &BaseFile) -> Result<Self> {
+    pub fn of(base: &Files) -> Result<Self> {
         const AT_ONCE: usize = 256 << 10;
         let len = base.len.min(OFFSET_MASK);
         let segment = if len < 32 << 20 { SMALL_SEGMENT } else { SEGMENT };
-        let mut keys = Self { slots: vec![0; 2 * (len / segment as u64) as usize + PROBES] };
-        let mut reader = BaseReader::default();
-        for start in (0..len).step_by(AT_ONCE) {
-            let bytes = reader.read(base, start, (len - start).min(AT_ONCE as u64) as usize)?;
+        let segments = (len / segment as u64) as usize + base.files.len();
+        let mut keys = Self { slots: vec![0; 2 * segments + PROBES] };
+        let mut scratch = Vec::new();
+        let ranges = base.files.iter().map(|file| file.start..len.min(file.start + file.len));
+        for (start, end) in ranges.flat_map(|it| it.clone().step_by(AT_ONCE).zip(repeat(it.end))) {
+            let bytes =
+                base.read(start, (end - start).min(AT_ONCE as u64) as usize, &mut scratch)?;
             for (offset, bytes) in (start..).step_by(segment).zip(bytes.chunks(segment)) {
                 // Only the start of a segment is read, so the CPU sees no stream to fetch ahead in.
                 for line in 0..8 {
@@ -70,13 +74,21 @@ impl Keys {
         }
     }
 
-    /// Where an anchor with this key is, most likely.
-    pub fn find(&self, key: u64) -> Option<u64> {
-        let (index, _) = self.slot_for(key)?;
-        Some(self.slots[index] & OFFSET_MASK).filter(|&offset| offset > 0)
+    /// Looks up the anchors in the segment of `data` from `start` on, until it has `most` hits. Each is
+    /// where an anchor ends in the data, and the address at which the base most likely has it.
+    pub fn hits(&self, data: &[u8], start: usize, most: usize) -> Vec<(usize, u64)> {
+        let mut hits = Vec::new();
+        let _ = anchors(&data[start..data.len().min(start + SEGMENT + KEY_LEN)], |end, key| {
+            let address =
+                self.slot_for(key).map_or(0, |(index, _)| self.slots[index] & OFFSET_MASK);
+            hits.extend((address > 0).then_some((start + end, address)));
+            if hits.len() < most { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        });
+        hits
     }
 
     /// The index of the slot that has the key or is free for it, and the key's bits for the slot.
+    #[inline(always)]
     fn slot_for(&self, key: u64) -> Option<(usize, u64)> {
         let hash = key.wrapping_mul(SCRAMBLE);
         // The high half of the product is a number under the range, with no division.
@@ -91,10 +103,7 @@ impl Keys {
 /// Calls `visit` with the end of each anchor and its key, until that breaks. Bytes that have anchors
 /// by their signs are not hashed.
 #[inline(always)]
-pub fn anchors<T>(
-    bytes: &[u8],
-    mut visit: impl FnMut(usize, u64) -> ControlFlow<T>,
-) -> ControlFlow<T> {
+fn anchors<T>(bytes: &[u8], mut visit: impl FnMut(usize, u64) -> ControlFlow<T>) -> ControlFlow<T> {
     let mut is_anchored = false;
     for (phase, has_signs) in top_bytes(bytes).into_iter().enumerate() {
         let mut signs = 0_u32;

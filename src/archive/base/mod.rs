@@ -1,26 +1,29 @@
-//! The base: a file that both sides have, and that an archive is stored against.
+//! The base: files that both sides have, and that an archive is stored against.
 //!
-//! It is never held in memory. Each thread reads the ranges that it needs, and an encoder finds
-//! those through the base's [keys].
+//! It is never held in memory. Each thread reads the ranges that it needs, and an encoder finds those
+//! through the base's [keys]. An *address* counts the bytes of all files in a row.
+//!
+//! A block names a file only by its length, and has a hash of the bytes that it needs from it. So a
+//! decoder finds the file by trying, and names and order mean nothing.
 
+mod cache;
 pub(super) mod keys;
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::support::source::{Cursor, ReadAt};
 use crate::support::{buffer, streams};
+use cache::Cache;
 use keys::Keys;
 
-/// A block names its range of the base in six bytes.
+/// A delta block names its range of a file in six bytes.
 pub(super) const MAX_LEN: u64 = (1 << 48) - 1;
-/// The pages that a thread keeps: one for each shift that the search tries in turn, one for a false
-/// trail, and one for the far side of a boundary.
-const PAGES: usize = 6;
 
-/// A file that both sides have, such as the model that a fine-tune came from. An archive that is
-/// made against it holds only what differs.
+/// One or more files that both sides have, such as last night's backup, or the model that a fine-tune
+/// came from. An archive that is made against them holds only what differs.
 ///
 /// Give it to [`Options::base`](crate::Options::base). With another base, or with none, reading
 /// fails with [`WrongBase`](crate::ErrorKind::WrongBase) or
@@ -49,42 +52,66 @@ const PAGES: usize = 6;
 /// # Ok::<(), huff::Error>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct Base(pub(super) Option<Arc<BaseFile>>);
+pub struct Base(pub(super) Option<Arc<Files>>);
 
 impl Base {
-    pub(super) fn len(&self) -> Option<u64> {
-        self.0.as_ref().map(|file| file.len)
+    /// The paths of its files, where it was opened by [`from_paths`](Self::from_paths).
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files().filter_map(|file| file.path.as_deref())
+    }
+
+    /// Joins some bases to one, which has all their files.
+    ///
+    /// # Errors
+    ///
+    /// Together they are over the limit of 256 TiB.
+    pub fn join(bases: &[Self]) -> Result<Self> {
+        Self::of_files(bases.iter().flat_map(Self::files).cloned().collect())
+    }
+
+    fn files(&self) -> impl Iterator<Item = &BaseFile> {
+        self.0.iter().flat_map(|base| &base.files)
+    }
+
+    pub(super) fn of_files(mut files: Vec<BaseFile>) -> Result<Self> {
+        // In whatever order the files were given, the archive is then the same.
+        files.sort_by_cached_key(|file| (file.name(), file.path.clone(), file.len));
+        let mut len: u64 = 0;
+        for file in &mut files {
+            file.start = len;
+            len = len.saturating_add(file.len);
+        }
+        if len > MAX_LEN {
+            return Err(wrong(format!("the base is over the limit of {MAX_LEN} bytes")));
+        }
+        let is_empty = files.is_empty();
+        let files = Files { files, len, keys: OnceLock::new(), cache: Cache::default() };
+        Ok(Self((!is_empty).then(|| Arc::new(files))))
     }
 }
 
 impl fmt::Debug for Base {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Base").field("len", &self.len()).finish_non_exhaustive()
+        f.debug_struct("Base").field("files", &self.files().count()).finish_non_exhaustive()
     }
 }
 
+#[derive(Clone)]
 pub(super) struct BaseFile {
-    source: Box<dyn ReadAt + Send>,
+    pub source: Arc<dyn ReadAt + Send>,
+    pub path: Option<PathBuf>,
     pub len: u64,
-    /// For a base that is compressed: it is read in whole pages of this size, which are kept, since
-    /// even the shortest read decodes a block.
-    page_len: Option<usize>,
-    /// Only an encoder needs them, and only for data that has moved or is new.
-    keys: OnceLock<Result<Keys>>,
+    /// Its address.
+    pub start: u64,
+    /// For a file that is compressed: where each [page](cache) of its original ends.
+    pub page_ends: Vec<u64>,
 }
 
 impl BaseFile {
-    pub fn new(source: Box<dyn ReadAt + Send>, page_len: Option<usize>) -> Result<Self> {
-        let len = source.size().map_err(unreadable)?;
-        if len > MAX_LEN {
-            return Err(wrong(format!("the base is over the limit of {MAX_LEN} bytes")));
-        }
-        Ok(Self { source, len, page_len, keys: OnceLock::new() })
-    }
-
-    /// The first call reads all of the base.
-    pub fn keys(&self) -> Result<&Keys> {
-        self.keys.get_or_init(|| Keys::of(self)).as_ref().map_err(|error| wrong(error.to_string()))
+    /// Without its folder. It is empty for a file that was not opened by a path.
+    pub fn name(&self) -> String {
+        let name = self.path.as_deref().and_then(Path::file_name);
+        name.unwrap_or_default().to_string_lossy().into()
     }
 
     fn fill(&self, out: &mut [u8], offset: u64) -> Result<()> {
@@ -96,6 +123,99 @@ impl BaseFile {
     }
 }
 
+pub(super) struct Files {
+    /// In the order of their addresses.
+    pub files: Vec<BaseFile>,
+    pub len: u64,
+    /// Only an encoder needs them, and only for data that has moved or is new.
+    keys: OnceLock<Result<Keys>>,
+    cache: Cache,
+}
+
+impl Files {
+    /// The first call reads all of the base.
+    pub fn keys(&self) -> Result<&Keys> {
+        self.keys.get_or_init(|| Keys::of(self)).as_ref().map_err(|error| wrong(error.to_string()))
+    }
+
+    /// The file that has an address, or the last one.
+    pub fn at(&self, address: u64) -> &BaseFile {
+        &self.files[self.files.partition_point(|file| file.start <= address) - 1]
+    }
+
+    /// Fills `out` from an address on. All of that lies within one file.
+    pub fn fill(&self, out: &mut [u8], address: u64) -> Result<()> {
+        let file = self.at(address);
+        // If a page fails, the damage may still lie in a block of it that is not wanted.
+        if file.page_ends.is_empty() || self.cache.fill(file, out, address).is_none() {
+            file.fill(out, address - file.start)?;
+        }
+        Ok(())
+    }
+
+    /// Like [`Self::fill`], but bytes that are in memory are not copied.
+    pub fn read<'a>(
+        &'a self,
+        address: u64,
+        len: usize,
+        scratch: &'a mut Vec<u8>,
+    ) -> Result<&'a [u8]> {
+        let file = self.at(address);
+        if let Some(bytes) = file.source.in_memory() {
+            return Ok(&bytes[(address - file.start) as usize..][..len]);
+        }
+        let out = buffer::zeroed_scratch(scratch, len);
+        self.fill(out, address).map(|()| &*out)
+    }
+}
+
+/// One thread's search for the files that blocks need.
+#[derive(Default)]
+pub(crate) struct FileFinder {
+    /// Whether it takes what is left of a file that was cut, as salvage does.
+    pub takes_cut_file: bool,
+    /// The index of the file that was found last. The shards of a model often have one length.
+    latest: usize,
+}
+
+impl FileFinder {
+    /// Calls `fits` with the address of each file that may be the one of `len` bytes, until that finds
+    /// the right bytes there. They end at the offset `end`.
+    pub(super) fn find<'a>(
+        &mut self,
+        base: &'a Base,
+        len: u64,
+        end: u64,
+        mut fits: impl FnMut(&'a Files, u64) -> Result<bool>,
+    ) -> Result<()> {
+        let Some(base) = &base.0 else {
+            let cause = format!("the archive needs its base, a file of {len} bytes");
+            return Err(Error::new(ErrorKind::MissingBase, cause));
+        };
+        // A longer one may have grown at its end, which does no harm.
+        let least = if self.takes_cut_file { end } else { len };
+        let files = &base.files;
+        let mut candidates: Vec<usize> =
+            (0..files.len()).filter(|&it| files[it].len >= least).collect();
+        candidates.sort_by_key(|&it| (it != self.latest, files[it].len != len));
+        let mut failure = None;
+        for &index in &candidates {
+            match fits(base, files[index].start) {
+                Ok(true) => {
+                    self.latest = index;
+                    return Ok(());
+                }
+                outcome => failure = failure.or(outcome.err()),
+            }
+        }
+        let fault =
+            if candidates.is_empty() { "is shorter than" } else { "has changed, or is not" };
+        let cause =
+            format!("the base {fault} the file of {len} bytes that the archive was made against");
+        Err(failure.unwrap_or_else(|| wrong(cause)))
+    }
+}
+
 pub(super) fn wrong(cause: impl Into<Box<str>>) -> Error {
     Error::new(ErrorKind::WrongBase, cause)
 }
@@ -103,64 +223,4 @@ pub(super) fn wrong(cause: impl Into<Box<str>>) -> Error {
 /// The error has no offset, since that would be taken for one in the archive.
 pub(super) fn unreadable(cause: impl fmt::Display) -> Error {
     wrong(format!("the base cannot be read: {cause}"))
-}
-
-/// One thread's buffers for reading a base. They must always be used with the same one.
-#[derive(Default)]
-pub(super) struct BaseReader {
-    bytes: Vec<u8>,
-    /// The latest last.
-    pages: Vec<Page>,
-}
-
-#[derive(Default)]
-struct Page {
-    start: u64,
-    bytes: Vec<u8>,
-}
-
-impl BaseReader {
-    /// The `len` bytes at `offset`, which lie within the base. They cannot change while they are
-    /// borrowed, even if its file does.
-    pub fn read<'a>(&'a mut self, base: &'a BaseFile, offset: u64, len: usize) -> Result<&'a [u8]> {
-        if let Some(bytes) = base.source.in_memory() {
-            return Ok(&bytes[offset as usize..][..len]);
-        }
-        let out = buffer::zeroed_scratch(&mut self.bytes, len);
-        let Some(page_len) = base.page_len else {
-            return base.fill(out, offset).map(|()| &*out);
-        };
-        let mut filled = 0;
-        while filled < len {
-            let at = offset + filled as u64;
-            let skipped = (at % page_len as u64) as usize;
-            let Ok(page) = page_at(&mut self.pages, base, at - skipped as u64, page_len) else {
-                // The damage may lie in a block of the page that is not wanted.
-                return base.fill(out, offset).map(|()| &*out);
-            };
-            let page = &page[skipped..];
-            let taken = page.len().min(len - filled);
-            out[filled..][..taken].copy_from_slice(&page[..taken]);
-            filled += taken;
-        }
-        Ok(out)
-    }
-}
-
-fn page_at<'a>(
-    pages: &'a mut Vec<Page>,
-    base: &BaseFile,
-    start: u64,
-    len: usize,
-) -> Result<&'a [u8]> {
-    let page = if let Some(index) = pages.iter().position(|page| page.start == start) {
-        pages.remove(index)
-    } else {
-        let mut bytes = if pages.len() == PAGES { pages.remove(0).bytes } else { Vec::new() };
-        bytes.resize((base.len - start).min(len as u64) as usize, 0);
-        base.fill(&mut bytes, start)?;
-        Page { start, bytes }
-    };
-    pages.push(page);
-    Ok(&pages[pages.len() - 1].bytes)
 }

@@ -16,6 +16,7 @@ mod fields;
 pub(super) mod huffman;
 pub(super) mod lz;
 pub(super) mod ngram;
+pub(super) mod patch;
 pub(super) mod planes;
 pub(super) mod structs;
 mod writer;
@@ -52,11 +53,13 @@ pub enum BlockKind {
     Structs = 8,
     /// Matches in x86 code, whose calls hold the places of their functions.
     Calls = 9,
+    /// Copies from anywhere in a [`Base`](crate::Base), and new bytes between them.
+    Patch = 12,
 }
 
 impl BlockKind {
     /// In the order of their numbers.
-    const ALL: [Self; 9] = [
+    const ALL: [Self; 10] = [
         Self::Raw,
         Self::Run,
         Self::Bitmap,
@@ -66,6 +69,7 @@ impl BlockKind {
         Self::Delta,
         Self::Structs,
         Self::Calls,
+        Self::Patch,
     ];
 
     /// The kind of a block whose checksum has passed, so that an unknown one is no damage.
@@ -92,6 +96,7 @@ impl fmt::Display for BlockKind {
             Self::Delta => "delta",
             Self::Structs => "structs",
             Self::Calls => "calls",
+            Self::Patch => "patch",
         })
     }
 }

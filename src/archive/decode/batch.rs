@@ -68,6 +68,13 @@ impl<R: Read> BatchReader<R> {
         true
     }
 
+    /// Adds the names of the files that are needed to an error about the base.
+    pub fn explain(&self, error: Error) -> Error {
+        let mut needed = self.frames.needed.clone();
+        needed.add(self.map.iter().flat_map(|map| map.needed.0.clone()));
+        needed.explain(error)
+    }
+
     /// Adds the next block to the batch, or skips it. Returns whether more may follow.
     fn read_block(&mut self, batch: &mut Batch) -> Result<bool> {
         if self.unfinished.is_none() {

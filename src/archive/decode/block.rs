@@ -3,12 +3,14 @@
 use std::io::BufRead;
 
 use crate::archive::Fault;
-use crate::archive::base::{self, BaseReader};
+use crate::archive::base::FileFinder;
 use crate::archive::block::delta::{self, Reference};
-use crate::archive::block::{BlockKind, Description, huffman, lz, ngram, planes, structs, x86};
+use crate::archive::block::{
+    BlockKind, Description, huffman, lz, ngram, patch, planes, structs, x86,
+};
 use crate::archive::frame::{FrameReader, Header};
 use crate::archive::options::Options;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::support::buffer;
 
 /// Decodes blocks of any kind, whose checksums have passed. It keeps its scratch space from block
@@ -21,9 +23,10 @@ pub(crate) struct BlockDecoder {
     lz: lz::Decoder,
     structs: structs::Decoder,
     delta: delta::Decoder,
-    base: BaseReader,
-    /// Whether it takes what is left of a base that was cut, as salvage does.
-    pub takes_cut_base: bool,
+    pub files: FileFinder,
+    /// Bytes of the base.
+    source: Vec<u8>,
+    streams: patch::Streams,
     decoded: Vec<u8>,
 }
 
@@ -54,6 +57,7 @@ impl BlockDecoder {
             BlockKind::Matches => self.lz.decode(simd, body, out),
             BlockKind::Calls => self.lz.decode(simd, body, out).map(|()| x86::unfilter(out)),
             BlockKind::Delta => return self.decode_delta(options, header, body, out),
+            BlockKind::Patch => return self.decode_patch(options, header, body, out),
         };
         decoded.map_err(|fault| malformed(header, fault))
     }
@@ -70,7 +74,7 @@ impl BlockDecoder {
     /// Says how a block codes its bytes. It decodes the block too, unless that needs a base.
     pub fn describe(&mut self, header: &Header, body: &[u8]) -> Result<Description> {
         let (options, kind, size) = (Options::default(), BlockKind::of(header)?, header.size);
-        if kind != BlockKind::Delta {
+        if !needs_base(kind) {
             self.decode(&options, header, body)?;
         }
         let description = match kind {
@@ -81,6 +85,7 @@ impl BlockDecoder {
             BlockKind::Structs => structs::Decoder::describe(body, size),
             BlockKind::Matches | BlockKind::Calls => self.lz.describe(options.simd, body),
             BlockKind::Delta => describe_delta(header, body),
+            BlockKind::Patch => patch::Body::parse(body, size).map(|body| body.describe()),
         };
         description.map_err(|fault| malformed(header, fault))
     }
@@ -92,28 +97,57 @@ impl BlockDecoder {
         mut body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        let reference =
-            Reference::take(&mut body, out.len()).map_err(|fault| malformed(header, fault))?;
+        let malformed = |fault| malformed(header, fault);
+        let reference = Reference::take(&mut body, out.len()).map_err(malformed)?;
         let Reference { offset, base_len, .. } = reference;
-        let Some(base) = &options.base.0 else {
-            let cause = format!("the archive needs its base, a file of {base_len} bytes");
-            return Err(Error::new(ErrorKind::MissingBase, cause));
-        };
-        let end = offset + out.len() as u64;
-        // A longer one may have grown at its end, which does no harm.
-        if base.len < if self.takes_cut_base { end } else { base_len } {
-            let len = base.len;
-            return Err(base::wrong(format!(
-                "the base is shorter than the one that the archive was made against: {len} bytes, not {base_len}"
-            )));
+        let mut decoded = Ok(());
+        self.files.find(&options.base, base_len, offset + out.len() as u64, |base, address| {
+            let source = base.read(address + offset, out.len(), &mut self.source)?;
+            let fits = reference.is_to(source);
+            if fits {
+                decoded = self.delta.decode(options.simd, body, source, out);
+            }
+            Ok(fits)
+        })?;
+        decoded.map_err(malformed)
+    }
+
+    fn decode_patch(
+        &mut self,
+        options: &Options,
+        header: &Header,
+        body: &[u8],
+        out: &mut [u8],
+    ) -> Result<()> {
+        let malformed = |fault| malformed(header, fault);
+        let body = patch::Body::parse(body, out.len()).map_err(malformed)?;
+        let mut streams = std::mem::take(&mut self.streams);
+        for (blocks, stream) in body.streams.iter().zip(&mut streams) {
+            stream.resize(blocks.iter().map(|block| block.1).sum(), 0);
+            let mut rest = &mut stream[..];
+            for &(kind, size, inner) in blocks {
+                let mut header = *header;
+                header.kind = kind;
+                if needs_base(BlockKind::of(&header)?) {
+                    return Err(malformed("a block in one of its streams needs a base"));
+                }
+                self.decode_into(
+                    options,
+                    &header,
+                    inner,
+                    rest.split_off_mut(..size).unwrap_or_default(),
+                )?;
+            }
         }
-        let bytes = self.base.read(base, offset, out.len())?;
-        if !reference.is_to(bytes) {
-            return Err(base::wrong(format!(
-                "the base is not the one that the archive was made against, or has changed: it differs within bytes {offset}..{end}"
-            )));
+        self.streams = streams;
+        let by_file = body.lay_out(&self.streams, out).map_err(malformed)?;
+        for (copies, (len, hash)) in by_file.iter().zip(body.files) {
+            let end = copies.iter().map(|copy| copy.address + copy.len as u64).max().unwrap_or(0);
+            self.files.find(&options.base, len, end, |base, address| {
+                Ok(patch::copy(base, address, copies, &mut self.source, out)? == hash)
+            })?;
         }
-        self.delta.decode(options.simd, body, bytes, out).map_err(|fault| malformed(header, fault))
+        patch::apply_edits(&self.streams, out).map_err(malformed)
     }
 }
 
@@ -167,6 +201,10 @@ impl RangeDecoder {
         input.consume(consumed);
         Ok(())
     }
+}
+
+fn needs_base(kind: BlockKind) -> bool {
+    matches!(kind, BlockKind::Delta | BlockKind::Patch)
 }
 
 fn describe_delta(header: &Header, mut body: &[u8]) -> Result<Description, Fault> {

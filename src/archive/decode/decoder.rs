@@ -112,7 +112,7 @@ impl<R: Read> BufRead for Decoder<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         while self.consumed >= self.batch.output().len() {
             if let Some(error) = self.batch.failure.take() {
-                let error = io::Error::from(error);
+                let error = io::Error::from(self.reader.explain(error));
                 self.state =
                     if streams::is_transient(&error) { State::Reading } else { State::Failed };
                 return Err(error);

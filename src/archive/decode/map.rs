@@ -10,9 +10,10 @@ use std::io::SeekFrom;
 use std::ops::{Range, RangeInclusive};
 
 use crate::archive::frame::index::{self, Entry, Root};
+use crate::archive::frame::needed::MAX_RECORD_LEN;
 use crate::archive::frame::{
-    BASE_RECORD_LEN, END_LEN, FrameReader, MAGIC, PADDING_UNIT, SIGNATURE_LEN, SMALL_FRAME,
-    SeekPoint, base_len_in, cut_short, stated_size,
+    END_LEN, FrameReader, MAGIC, Needed, PADDING_UNIT, SIGNATURE_LEN, SMALL_FRAME, SeekPoint,
+    cut_short, stated_size,
 };
 use crate::error::{Error, Result};
 use crate::support::streams::{self, ReadSeek};
@@ -30,7 +31,8 @@ pub(crate) struct Map {
     /// for when the first frame of version 2 is met.
     indexed: Option<Vec<IndexedFrame>>,
     blocks: u64,
-    base_len: Option<u64>,
+    /// The files of a base that the frames so far need.
+    pub needed: Needed,
 }
 
 struct Stop {
@@ -51,7 +53,14 @@ impl Map {
         let mut walker = FrameReader::default();
         walker.is_single_frame = is_single_frame;
         let stops = vec![Stop { seek_point: SeekPoint::default(), leaf: None }];
-        Self { stops, walker, is_complete: false, indexed: None, blocks: 0, base_len: None }
+        Self {
+            stops,
+            walker,
+            is_complete: false,
+            indexed: None,
+            blocks: 0,
+            needed: Needed::default(),
+        }
     }
 
     /// A map that walks every frame, and so checks each index and end marker.
@@ -67,11 +76,6 @@ impl Map {
     /// The number of blocks up to there.
     pub fn blocks(&self) -> u64 {
         self.blocks
-    }
-
-    /// The length of the longest base that a frame up to there needs.
-    pub fn base_len(&self) -> Option<u64> {
-        self.base_len
     }
 
     /// Maps the archive up to the block that holds byte `target`, or else to its end.
@@ -92,7 +96,7 @@ impl Map {
     fn step(&mut self, input: &mut dyn ReadSeek) -> Result<()> {
         streams::seek(input, self.end().offset)?;
         let header = self.walker.next_header(input)?;
-        self.base_len = self.base_len.max(self.walker.base_len);
+        self.needed.add(std::mem::take(&mut self.walker.needed).0);
         if header.is_none() {
             self.is_complete = true;
             return Ok(());
@@ -131,7 +135,7 @@ impl Map {
             before = itself;
         }
         self.blocks += frame.root.blocks;
-        self.base_len = self.base_len.max(frame.base_len);
+        self.needed.add(frame.needed.0.iter().cloned());
         self.walker.return_to(SeekPoint::between_frames(frame.end, end_position, start.frames + 1));
         self.add_stop(self.end().clone(), None);
         self.is_complete = frame.is_last;
@@ -208,7 +212,7 @@ struct IndexedFrame {
     pub is_last: bool,
     pub root: Root,
     /// By the record before the root, if that is one for a base.
-    pub base_len: Option<u64>,
+    pub needed: Needed,
     /// The entries of its last leaf, if that came with the root.
     pub last_leaf: Option<Vec<Entry>>,
 }
@@ -224,13 +228,13 @@ fn indexed_frames(input: &mut dyn ReadSeek, first: u64) -> Vec<IndexedFrame> {
     while next > first {
         let mut ends = tail.possible_ends(next).into_iter().flatten();
         let start = ends.find_map(|end| {
-            let Some((root, base_len)) = tail.root(end) else {
+            let Some((root, needed)) = tail.root(end) else {
                 return tail.start_of_small_frame(end);
             };
             let start = end.checked_sub(root.frame_len)?;
             let last_leaf = tail.last_leaf(start, &root);
             let is_last = next == len;
-            frames.push(IndexedFrame { start, end: next, is_last, root, base_len, last_leaf });
+            frames.push(IndexedFrame { start, end: next, is_last, root, needed, last_leaf });
             Some(start)
         });
         next = start.unwrap_or(first);
@@ -278,14 +282,14 @@ impl Tail<'_> {
         Some(end..=next.min(end + 4))
     }
 
-    /// The root, and the length of the base that a record before it gives.
-    fn root(&mut self, end: u64) -> Option<(Root, Option<u64>)> {
+    /// The root, and the files that a record before it names.
+    fn root(&mut self, end: u64) -> Option<(Root, Needed)> {
         let len = Root::len_with_marker(self.before(end, END_LEN + 8)?)?;
-        let (record, root) =
-            self.before(end, BASE_RECORD_LEN + len)?.split_at_checked(BASE_RECORD_LEN)?;
-        let root = Root::parse(root.get(..len)?)?;
-        let base_len = base_len_in(record, root.size);
-        Some((root, base_len))
+        let bytes = self.before(end, MAX_RECORD_LEN + len)?;
+        let (before, root) = bytes.split_at(bytes.len().checked_sub(len)?);
+        let root = Root::parse(root)?;
+        let needed = Needed::at_end_of(before, root.size);
+        Some((root, needed))
     }
 
     fn last_leaf(&self, frame_start: u64, root: &Root) -> Option<Vec<Entry>> {

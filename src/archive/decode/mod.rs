@@ -90,7 +90,8 @@ fn decode_batches(
             written += batch.output().len() as u64;
             batch.failure.take().map_or(Ok(()), Err)
         },
-    )?;
+    )
+    .map_err(|error| reader.explain(error))?;
     output.flush().map_err(Error::write)?;
     Ok(written)
 }
@@ -134,7 +135,9 @@ pub fn decompress_into(mut input: &[u8], output: &mut [u8], options: &Options) -
             header.verify(input.get(..header.body_len).unwrap_or(input))?;
             return Err(Error::over_limit(limit));
         }
-        decoder.take_block(options, &mut frames, &mut input, &header, 0, output)?;
+        decoder
+            .take_block(options, &mut frames, &mut input, &header, 0, output)
+            .map_err(|error| frames.needed.explain(error))?;
     }
     Ok(frames.seek_point().position as usize)
 }

@@ -86,9 +86,15 @@ impl<S: ReadAt> Archive<S> {
     pub fn read_at(&self, buffer: &mut [u8], position: u64) -> Result<usize> {
         let len = self.original_len().saturating_sub(position).min(buffer.len() as u64) as usize;
         if len > 0 {
-            fill(&self.source, &self.map, &self.options, &mut buffer[..len], position)?;
+            let seek_points = self.seek_points(position..position + len as u64)?;
+            fill(&self.source, &seek_points, &self.options, &mut buffer[..len], position)
+                .map_err(|error| self.map.needed.explain(error))?;
         }
         Ok(len)
+    }
+
+    pub(crate) fn seek_points(&self, range: Range<u64>) -> Result<Vec<SeekPoint>> {
+        self.map.around(&mut input_of(&self.source), range)
     }
 }
 
@@ -116,13 +122,11 @@ struct Job<'a> {
 
 fn fill(
     source: &dyn ReadAt,
-    map: &Map,
+    seek_points: &[SeekPoint],
     options: &Options,
     mut buffer: &mut [u8],
     mut position: u64,
 ) -> Result<()> {
-    let seek_points =
-        map.around(&mut input_of(source), position..position + buffer.len() as u64)?;
     source
         .will_read(seek_points[0].offset..seek_points[seek_points.len() - 1].offset)
         .map_err(Error::read)?;

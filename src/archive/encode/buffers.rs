@@ -2,11 +2,11 @@
 
 use std::io::{self, Read, Write};
 
-use super::chunk::{self, ChunkEncoder, DeltaEncoder};
-use crate::archive::frame::{BASE_RECORD_LEN, FrameWriter};
+use super::chunk::{BaseEncoder, Blocks, ChunkEncoder, Work};
+use crate::archive::frame::FrameWriter;
 use crate::archive::options::Options;
 use crate::error::{Error, Result};
-use crate::support::buffer::{self, AlignedBuffer};
+use crate::support::buffer::AlignedBuffer;
 use crate::support::streams;
 
 /// A stream's first read asks for no more, so that a small input never pays for a chunk's buffer.
@@ -20,9 +20,8 @@ pub(super) struct ChunkBuffers {
     /// Where the chunk starts in its frame.
     position: u64,
     encoder: ChunkEncoder,
-    against_base: DeltaEncoder,
-    blocks: Vec<u8>,
-    blocks_len: usize,
+    against_base: BaseEncoder,
+    blocks: Blocks,
     failure: Option<Error>,
 }
 
@@ -56,19 +55,17 @@ impl ChunkBuffers {
         let Self { input, encoder, against_base, blocks, .. } = self;
         let chunk = slice.unwrap_or_else(|| input.first(self.input_len));
         let position = self.position;
-        let encoded = if let Some(base) = &options.base.0 {
-            against_base.encode(options, base, encoder, chunk, position, blocks)
-        } else {
-            let out = buffer::scratch(blocks, chunk::buffer_len(chunk.len()));
-            Ok(encoder.encode(options, chunk, position, out))
+        let Some(base) = &options.base.0 else {
+            return encoder.encode_into(options, chunk, position, blocks);
         };
-        self.blocks_len = *encoded.as_ref().unwrap_or(&0);
-        self.failure = encoded.err();
+        let mut work = Work { options, base, ordinary: encoder, chunk, position };
+        self.failure = against_base.encode(&mut work, blocks).err();
     }
 
     /// The length of the blocks, and what it would be without the base.
     pub fn lens(&mut self) -> Result<(usize, usize)> {
-        let lens = (self.blocks_len, self.against_base.ordinary_len.unwrap_or(self.blocks_len));
+        let BaseEncoder { other, other_is_ordinary, .. } = &self.against_base;
+        let lens = (self.blocks.len, if *other_is_ordinary { other.len } else { self.blocks.len });
         self.failure.take().map_or(Ok(lens), Err)
     }
 
@@ -78,12 +75,12 @@ impl ChunkBuffers {
             frame.abandon();
             return Err(failure.into());
         }
-        if let Some(ordinary_len) = self.against_base.ordinary_len.take()
-            && !frame.admits_base(ordinary_len - self.blocks_len - BASE_RECORD_LEN, ordinary_len)
+        let BaseEncoder { other, other_is_ordinary, .. } = &mut self.against_base;
+        if std::mem::take(other_is_ordinary)
+            && !frame.admits_base(other.len - self.blocks.cost(), other.len)
         {
-            std::mem::swap(&mut self.blocks, &mut self.against_base.ordinary_blocks);
-            self.blocks_len = ordinary_len;
+            std::mem::swap(&mut self.blocks, other);
         }
-        frame.write_blocks(&self.blocks[..self.blocks_len])
+        frame.write_blocks(&self.blocks.bytes[..self.blocks.len], &self.blocks.used)
     }
 }

@@ -65,7 +65,7 @@ impl<W: Write> Encoder<W> {
         let count =
             if threads == 1 { 1 } else { threads.max(WORTH_THREADS / options.level.chunk_len) };
         Self {
-            frame: FrameWriter::new(output, options.base.len()),
+            frame: FrameWriter::new(output),
             chunks: std::iter::repeat_with(ChunkBuffers::default).take(count).collect(),
             gathered: 0,
             unsent: 0..0,

@@ -72,7 +72,7 @@ fn write_frame(
     options: &Options,
 ) -> Result<u64> {
     let chunk_len = options.level.chunk_len;
-    let mut frame = FrameWriter::new(output, options.base.len());
+    let mut frame = FrameWriter::new(output);
     let mut position = 0;
     pipeline::run(
         options.threads,

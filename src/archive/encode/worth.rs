@@ -14,6 +14,7 @@ use crate::support::streams::{self, ReadSeek};
 
 const PIECE: usize = 32 << 10;
 const MOST_PIECES: usize = 256;
+const ROUND: usize = 16;
 /// The base has to save one part in so many. That is more than a frame asks for, so that some is
 /// left when the frame has waited with its first use.
 const LEAST_SHARE: usize = 33;
@@ -67,8 +68,13 @@ fn saves_on_sample(
     let pieces = all_pieces.min(MOST_PIECES);
     let mut buffers = ChunkBuffers::default();
     let (mut saved, mut ordinary) = (0, 0);
-    for piece in estimate::scattered(pieces, all_pieces) {
-        let position = piece as u64 * PIECE as u64;
+    let picks: Vec<usize> = estimate::scattered(pieces, all_pieces).collect();
+    // Each round takes pieces from all over the input.
+    let rounds = pieces.div_ceil(ROUND);
+    for (tried, piece) in
+        (1..).zip((0..rounds).flat_map(|round| picks[round..].iter().step_by(rounds)))
+    {
+        let position = *piece as u64 * PIECE as u64;
         streams::seek(input, start + position)?;
         buffers.start(position);
         buffers.read(input, PIECE)?;
@@ -76,8 +82,8 @@ fn saves_on_sample(
         let (len, ordinary_len) = buffers.lens()?;
         saved += ordinary_len - len;
         ordinary += ordinary_len;
-        // A good base gets here soon: it has saved enough even if all the rest is noise.
-        if saved > pieces * PIECE / LEAST_SHARE {
+        // A good base has soon saved far more than chance explains, or enough even if all the rest is noise.
+        if (tried >= ROUND && saved > ordinary / 4) || saved > pieces * PIECE / LEAST_SHARE {
             return Ok(true);
         }
     }

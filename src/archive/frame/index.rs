@@ -11,7 +11,7 @@
 //! block in two reads. The blocks alone fix what a leaf and the root hold. A reader that sees all
 //! blocks therefore checks the index by building it again.
 
-use super::{END_LEN, HEADER_LEN, Header, SMALL_FRAME, stated_size};
+use super::{END_LEN, HEADER_LEN, SMALL_FRAME, stated_size, verified_record};
 
 pub const LEAF: u8 = 128;
 pub const ROOT: u8 = 129;
@@ -144,11 +144,8 @@ pub fn parse_leaf(bytes: &[u8], before: Entry, leaf: Entry) -> Option<Vec<Entry>
     (first.position >= before.position && first.offset > before.offset).then_some(entries)
 }
 
-pub(super) fn verified_body(bytes: &[u8], kind: u8, position: u64) -> Option<&[u8]> {
-    let (header, rest) = bytes.split_first_chunk()?;
-    let header = Header::parse(header, position, 0);
-    let body = rest.get(..header.body_len)?;
-    (header.kind == kind && header.is_record() && header.verify(body).is_ok()).then_some(body)
+fn verified_body(bytes: &[u8], kind: u8, position: u64) -> Option<&[u8]> {
+    verified_record(bytes, position).filter(|(header, _)| header.kind == kind).map(|(_, body)| body)
 }
 
 /// The entries, if both of their numbers ascend, and stay before `end`.

@@ -5,9 +5,11 @@
 //! made of them.
 
 pub(super) mod index;
+pub(super) mod needed;
 mod reader;
 mod writer;
 
+pub(super) use needed::Needed;
 pub(super) use reader::{FrameReader, SeekPoint};
 pub(super) use writer::{FrameWriter, Framer};
 
@@ -23,11 +25,6 @@ pub(super) const MAX_BLOCK: usize = 16 << 20;
 pub(super) const SMALL_FRAME: usize = 4 << 20;
 /// The kinds from here up are for records.
 const FIRST_RECORD: u8 = 128;
-/// The kind of block that needs a base, and the record that says so for all of its frame.
-const DELTA: u8 = 7;
-pub(super) const BASE_RECORD: u8 = 130;
-/// That record holds the length of the base.
-pub(super) const BASE_RECORD_LEN: usize = HEADER_LEN + 8;
 /// Kind (1), size (3), body length (3), checksum (4).
 pub(super) const HEADER_LEN: usize = 11;
 /// Kind (1), total size (8), checksum (4).
@@ -39,7 +36,7 @@ const END: u8 = 0;
 pub(super) const PADDING_UNIT: u64 = 512;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Version {
+pub(crate) enum Version {
     /// It is only read.
     One = 1,
     /// Also has records, and larger blocks.
@@ -58,7 +55,7 @@ impl Version {
 
 /// The header of a block or a record, and where that lies.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Header {
+pub(crate) struct Header {
     pub kind: u8,
     /// The bytes that the block decodes to: 0 for a record.
     pub size: usize,
@@ -175,19 +172,21 @@ pub(super) fn stated_size(marker: &[u8; END_LEN]) -> u64 {
     u64::from_le_bytes(size)
 }
 
-/// The length of a base, if these bytes are the record for that at this position.
-pub(super) fn base_len_in(record: &[u8], position: u64) -> Option<u64> {
-    let body = index::verified_body(record, BASE_RECORD, position)?;
-    Some(u64::from_le_bytes(body.try_into().ok()?))
+/// The record that `bytes` start with, if it is sound at this position.
+fn verified_record(bytes: &[u8], position: u64) -> Option<(Header, &[u8])> {
+    let (header, rest) = bytes.split_first_chunk()?;
+    let header = Header::parse(header, position, 0);
+    let body = rest.get(..header.body_len)?;
+    (header.is_record() && header.verify(body).is_ok()).then_some((header, body))
 }
 
-/// The headers of whole blocks that were just encoded.
-fn headers(mut blocks: &[u8]) -> impl Iterator<Item = Header> {
+/// The headers and the bodies of whole blocks that were just encoded.
+pub(super) fn blocks_in(mut blocks: &[u8]) -> impl Iterator<Item = (Header, &[u8])> {
     std::iter::from_fn(move || {
         let (bytes, rest) = blocks.split_first_chunk()?;
         let header = Header::parse(bytes, 0, 0);
         blocks = &rest[header.body_len..];
-        Some(header)
+        Some((header, &rest[..header.body_len]))
     })
 }
 

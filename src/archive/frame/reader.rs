@@ -7,8 +7,8 @@ use std::io::{BufRead, ErrorKind, Read};
 
 use super::index::{self, Entry};
 use super::{
-    BASE_RECORD, END, END_LEN, HEADER_LEN, Header, MAGIC, PADDING_UNIT, SIGNATURE_LEN, Totals,
-    Version, cut_short, stated_size, too_new,
+    END, END_LEN, HEADER_LEN, Header, MAGIC, Needed, PADDING_UNIT, SIGNATURE_LEN, Totals, Version,
+    cut_short, stated_size, too_new,
 };
 use crate::error::{Error, Result};
 use crate::support::{buffer, streams};
@@ -33,8 +33,8 @@ pub(crate) struct FrameReader {
     record_body: Vec<u8>,
     /// For a version 2 frame that is read from its start.
     index: Option<IndexCheck>,
-    /// The length of the base, by the latest record that has said so.
-    pub base_len: Option<u64>,
+    /// The files of a base, by the records so far.
+    pub needed: Needed,
     /// Whether to stop after the first end marker, and read no byte beyond it.
     pub is_single_frame: bool,
 }
@@ -196,9 +196,7 @@ impl FrameReader {
             }
             check.root_end = (header.kind == index::ROOT).then(|| header.end());
         }
-        if let (BASE_RECORD, Ok(len)) = (header.kind, <[u8; 8]>::try_from(&*body)) {
-            self.base_len = Some(u64::from_le_bytes(len));
-        }
+        self.needed.read(header, body);
         self.record = None;
         Ok(())
     }

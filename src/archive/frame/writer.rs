@@ -6,7 +6,8 @@
 use std::io::{self, Write};
 
 use super::index::{self, Entry};
-use super::{BASE_RECORD, DELTA, HEADER_LEN, Header, SIGNATURE_LEN, Totals, Version, headers};
+use super::needed::NAMES_RECORD;
+use super::{HEADER_LEN, Header, Needed, SIGNATURE_LEN, Totals, Version, blocks_in};
 use crate::support::streams;
 
 /// Works out what goes between a frame's blocks, and after them.
@@ -16,9 +17,7 @@ pub(crate) struct Framer {
     index: index::Builder,
     /// The bytes after the signature.
     len: u64,
-    /// The length of the base, if there is one, and whether a block has used it.
-    base_len: Option<u64>,
-    needs_base: bool,
+    needed: Needed,
     /// What the base could have saved, while no block has used it.
     savings_forgone: u64,
 }
@@ -31,8 +30,7 @@ impl Framer {
 
     /// Takes note of the blocks of a chunk. Returns what has to follow them, which is mostly nothing.
     pub fn add_blocks(&mut self, blocks: &[u8]) -> Vec<u8> {
-        for header in headers(blocks) {
-            self.needs_base |= header.kind == DELTA;
+        for (header, _) in blocks_in(blocks) {
             self.index.add_block(self.here());
             self.add(&header);
         }
@@ -42,14 +40,12 @@ impl Framer {
     /// What follows the last block.
     pub fn ending(&mut self) -> Vec<u8> {
         let mut ending = Vec::new();
-        let has_index = index::is_due(self.position());
-        if has_index {
+        if index::is_due(self.position()) {
             ending.extend(self.index_record(index::LEAF));
-        }
-        if let Some(len) = self.base_len.filter(|_| self.needs_base) {
-            ending.extend(self.record(BASE_RECORD, &len.to_le_bytes()));
-        }
-        if has_index {
+            // A reader that goes by the index has passed over the earlier names.
+            if !self.needed.is_empty() {
+                ending.extend(self.record(NAMES_RECORD, &self.needed.to_body()));
+            }
             ending.extend(self.index_record(index::ROOT));
         }
         ending.extend(self.totals.end_marker());
@@ -64,7 +60,7 @@ impl Framer {
     fn record(&mut self, kind: u8, body: &[u8]) -> Vec<u8> {
         let mut record = [&[0; HEADER_LEN], body].concat();
         Header::write(&mut record, kind, 0, self.position());
-        headers(&record).for_each(|header| self.add(&header));
+        blocks_in(&record).for_each(|(header, _)| self.add(&header));
         record
     }
 
@@ -99,10 +95,10 @@ enum Stage {
 }
 
 impl<W: Write> FrameWriter<W> {
-    pub fn new(output: W, base_len: Option<u64>) -> Self {
+    pub fn new(output: W) -> Self {
         Self {
             output,
-            framer: Framer { base_len, ..Framer::default() },
+            framer: Framer::default(),
             stage: Stage::Blocks,
             queued: Version::Two.signature().to_vec(),
             sent: 0,
@@ -148,13 +144,18 @@ impl<W: Write> FrameWriter<W> {
         const LEAST_SHARE: u64 = 50;
         let framer = &mut self.framer;
         framer.savings_forgone += saved as u64;
-        framer.needs_base
+        !framer.needed.is_empty()
             || framer.savings_forgone > (framer.len + ordinary_len as u64) / LEAST_SHARE
     }
 
-    /// Takes the blocks of a chunk: all of them, or none.
-    pub fn write_blocks(&mut self, blocks: &[u8]) -> io::Result<()> {
+    /// Takes the blocks of a chunk: all of them, or none. They have used these files of a base.
+    pub fn write_blocks(&mut self, blocks: &[u8], used: &Needed) -> io::Result<()> {
         self.check_open()?;
+        // A reader of a stream then knows the name of a file before it misses that.
+        let new = self.framer.needed.add(used.0.iter().cloned());
+        if !new.is_empty() {
+            self.queued.extend(self.framer.record(NAMES_RECORD, &new.to_body()));
+        }
         self.send_queued()?;
         self.send(blocks)?;
         self.queued = self.framer.add_blocks(blocks);

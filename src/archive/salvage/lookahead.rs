@@ -4,9 +4,9 @@ use std::io::Read;
 
 use super::residue;
 use crate::archive::block::BlockKind;
+use crate::archive::frame::needed::{LENGTH_RECORD, NAMES_RECORD};
 use crate::archive::frame::{
-    BASE_RECORD, END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE_LEN, Totals, Version, index,
-    stated_size,
+    END_LEN, HEADER_LEN, Header, MAX_BLOCK, SIGNATURE_LEN, Totals, Version, index, stated_size,
 };
 use crate::error::Error;
 use crate::support::streams;
@@ -62,7 +62,7 @@ impl<'a> Lookahead<'a> {
     pub fn plausible_header(&mut self, offset: u64) -> Option<Header> {
         let header = self.header(offset)?;
         if header.is_record() {
-            return matches!(header.kind, index::LEAF | index::ROOT | BASE_RECORD)
+            return matches!(header.kind, index::LEAF | index::ROOT | LENGTH_RECORD | NAMES_RECORD)
                 .then_some(header);
         }
         let suits_kind = match BlockKind::numbered(header.kind)? {
@@ -73,6 +73,7 @@ impl<'a> Lookahead<'a> {
             | BlockKind::Planes
             | BlockKind::Matches
             | BlockKind::Delta
+            | BlockKind::Patch
             | BlockKind::Structs
             | BlockKind::Calls => header.body_len > 0,
         };

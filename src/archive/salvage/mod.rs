@@ -18,7 +18,9 @@ use std::io::{Read, Write};
 use std::ops::Range;
 
 use super::decode::BlockDecoder;
-use super::frame::{END_LEN, HEADER_LEN, Header, PADDING_UNIT, SIGNATURE_LEN, Totals, Version};
+use super::frame::{
+    END_LEN, HEADER_LEN, Header, Needed, PADDING_UNIT, SIGNATURE_LEN, Totals, Version,
+};
 use super::options::Options;
 use crate::error::{Error, ErrorKind, Result};
 use lookahead::{Link, Lookahead, Point};
@@ -84,10 +86,11 @@ fn salvage_stream(
         is_damaged: false,
         holds_archives: false,
         base_error: None,
+        needed: Needed::default(),
         options,
         decoder: BlockDecoder::default(),
     };
-    salvager.decoder.takes_cut_base = true;
+    salvager.decoder.files.takes_cut_file = true;
     let outcome = salvager.run();
     // In an archive of several frames, such a gap may hide the end of one.
     if let Some(gap) = salvager.first_blind_gap.filter(|_| salvager.is_joined) {
@@ -118,6 +121,7 @@ struct Salvager<'a> {
     holds_archives: bool,
     /// Why the first block that did not fit the base failed.
     base_error: Option<Error>,
+    needed: Needed,
     options: &'a Options,
     decoder: BlockDecoder,
 }
@@ -192,20 +196,23 @@ impl Salvager<'_> {
         }
         self.point = self.point.after(header);
         self.is_damaged |= self.frame.version.is_some_and(|it| !header.has_possible_sizes(it));
-        // The index is not used: damage may have moved the blocks that it points to.
-        if header.is_record() {
-            return Ok(());
-        }
         let body = self.ahead.get(header.offset + HEADER_LEN as u64, header.body_len);
         let body = body.expect("the block has passed its checksum");
+        // The index is not used: damage may have moved the blocks that it points to.
+        if header.is_record() {
+            self.needed.read(header, body);
+            return Ok(());
+        }
         match self.decoder.decode(self.options, header, body) {
             Ok(decoded) => {
                 self.holds_archives = self.holds_archives || search::has_signature(decoded);
                 return self.output.write(decoded);
             }
-            Err(error) if error.kind() == ErrorKind::MissingBase => return Err(error),
+            Err(error) if error.kind() == ErrorKind::MissingBase => {
+                return Err(self.needed.explain(error));
+            }
             Err(error) if error.kind() == ErrorKind::WrongBase => {
-                self.base_error.get_or_insert(error);
+                self.base_error.get_or_insert_with(|| self.needed.explain(error));
             }
             Err(_) => {}
         }

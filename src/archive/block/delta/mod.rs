@@ -2,8 +2,8 @@
 //!
 //! | Form | What it stores | For |
 //! |---|---|---|
-//! | Copy | Nothing | Frozen tensors, and any equal stretch |
-//! | [Differences](differences) | Each number less the base's, as planes | Nearly equal data of any kind, and weights at level 1 |
+//! | Copy | Nothing | Frozen tensors, and any equal region |
+//! | [Differences](differences) | Each number less the base's, as planes | Quantised weights, and floats at level 1 |
 //! | [Grid](grid) | How far each float has moved | Weights that were trained on |
 //!
 //! Each starts with a [`Reference`] to its bytes of the base. That has their hash, so a wrong base

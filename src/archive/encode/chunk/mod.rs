@@ -8,17 +8,19 @@
 //! series of parts that may have some, and keeps whichever is smaller.
 
 mod against_base;
+mod copies;
 mod part;
+mod regions;
 mod search;
-mod stretches;
 
-pub(super) use against_base::DeltaEncoder;
+pub(super) use against_base::{BaseEncoder, Blocks, Work};
 
 use crate::archive::block::huffman::sampling::SEGMENT;
 use crate::archive::block::{self, BlockWriter, Bodies, Candidates};
 use crate::archive::frame::HEADER_LEN;
 use crate::archive::level::{Level, SMALL_CHUNK};
 use crate::archive::options::Options;
+use crate::support::buffer;
 use part::{Part, PartEncoder};
 use search::Search;
 
@@ -52,6 +54,19 @@ impl ChunkEncoder {
         let mut writer = BlockWriter::new(options.simd, position, out);
         self.write(options.level, chunk, &mut writer);
         writer.len()
+    }
+
+    /// Like [`Self::encode`], into a buffer that grows to fit.
+    pub fn encode_into(
+        &mut self,
+        options: &Options,
+        chunk: &[u8],
+        position: u64,
+        blocks: &mut Blocks,
+    ) {
+        let out = buffer::scratch(&mut blocks.bytes, buffer_len(chunk.len()));
+        blocks.len = self.encode(options, chunk, position, out);
+        blocks.used.0.clear();
     }
 
     fn write(&mut self, level: &Level, chunk: &[u8], writer: &mut BlockWriter<'_>) {

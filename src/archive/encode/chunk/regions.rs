@@ -1,132 +1,88 @@
-//! Finding the stretches of a chunk that are like some of the base.
+//! Finding the regions of a chunk whose numbers are like those of the base: weights that were trained on.
 //!
-//! A *shift* is what to add to an index in the chunk to get the offset of its twin in the base. For
-//! each segment, the search tries the shifts that it has used lately, and then those that the
-//! base's [keys] suggest. A stretch grows from there in both directions, while the two stay alike.
+//! A *shift* is what to add to an index in the chunk to get an address in the base. For each segment,
+//! the search tries the shifts that it has used lately, and then those that the base's keys suggest.
+//! A region grows from there in both directions, while the two stay alike.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
-use crate::archive::base::keys::{self, KEY_LEN, SEGMENT};
-use crate::archive::base::{BaseFile, BaseReader};
+use crate::archive::base::Files;
+use crate::archive::base::keys::SEGMENT;
 use crate::error::Result;
 use crate::simd::{COMPARED, Simd};
 
-/// A shorter stretch saves less than it costs to cut a block in two.
+/// A shorter region saves less than it costs to cut a block in two.
 const SHORTEST: usize = 1024;
 /// How many shifts are remembered, and how many new ones a segment may try.
 const SHIFTS: usize = 4;
-/// Except in floats, a stretch grows by so much at a time, and then the search looks for a better one.
-const STRIDE: usize = 32 << 10;
 /// So many bytes show whether floats are alike.
 const PROBE: usize = 4 * COMPARED;
 /// The base is read in pieces. The first is short, since most false trails end at once.
 const FIRST_PIECE: usize = 8 << 10;
 const PIECE: usize = 256 << 10;
 
-pub(super) struct Stretch {
+pub(super) struct Region {
     /// In the chunk.
     pub range: Range<usize>,
     /// Where its start is in the base.
-    pub offset: u64,
+    pub address: u64,
 }
 
 pub(super) struct Search<'a> {
     pub simd: Simd,
-    pub base: &'a BaseFile,
-    pub reader: &'a mut BaseReader,
+    pub base: &'a Files,
+    pub scratch: &'a mut Vec<u8>,
     pub chunk: &'a [u8],
 }
 
 impl Search<'_> {
-    /// The stretches, in order. `position` is where the chunk starts in its frame.
-    pub fn run(&mut self, position: u64) -> Result<Vec<Stretch>> {
-        let mut stretches: Vec<Stretch> = Vec::new();
+    /// The regions, in order. `position` is where the chunk starts in its frame.
+    pub fn run(&mut self, position: u64) -> Result<Vec<Region>> {
+        let mut regions: Vec<Region> = Vec::new();
         // The latest comes first. The first guess is that nothing has moved.
         let mut shifts = vec![position as i64];
         let mut start = 0;
         while start < self.chunk.len() {
-            let earliest = stretches.last().map_or(0, |last| last.range.end);
+            let earliest = regions.last().map_or(0, |last| last.range.end);
             let Some((range, shift)) = self.find_in_segment(&shifts, start, earliest)? else {
                 start += SEGMENT;
                 continue;
             };
             start = range.end;
-            let offset = (range.start as i64 + shift) as u64;
-            match stretches.last_mut() {
-                Some(last) if last.range.end == range.start && shift == shifts[0] => {
-                    last.range.end = range.end
-                }
-                _ => stretches.push(Stretch { range, offset }),
-            }
+            regions.push(Region { address: (range.start as i64 + shift) as u64, range });
             shifts.retain(|&other| other != shift);
             shifts.truncate(SHIFTS - 1);
             shifts.insert(0, shift);
         }
-        Ok(stretches)
+        Ok(regions)
     }
 
-    /// A stretch that ends after `start`, and its shift. It starts at `earliest` or later.
+    /// A region that ends after `start`, and its shift. It starts at `earliest` or later.
     fn find_in_segment(
         &mut self,
         shifts: &[i64],
         start: usize,
         earliest: usize,
     ) -> Result<Option<(Range<usize>, i64)>> {
-        let chunk = self.chunk;
-        let segment = &chunk[start..chunk.len().min(start + SEGMENT + KEY_LEN)];
-        let is_floats = keys::top_bytes(segment).contains(&true) && !segment.is_ascii();
-        let bounds =
-            earliest..if is_floats { chunk.len() } else { chunk.len().min(start + STRIDE) };
-        let mut recent = None;
         for &shift in shifts {
-            if let Some(range) = self.grow(start, shift, bounds.clone())? {
-                if is_floats || self.is_equal(start, shift)? {
-                    return Ok(Some((range, shift)));
-                }
-                recent = Some((range, shift));
-                break;
+            if let Some(range) = self.grow(start, shift, earliest)? {
+                return Ok(Some((range, shift)));
             }
         }
-
-        // A table is nearly equal to itself a row further on. So a stretch that is only alike has to
-        // give way to one that is equal.
-        let keys = self.base.keys()?;
-        let mut tries = 0;
-        let outcome = keys::anchors(segment, |end, key| {
-            let Some(offset) = keys.find(key) else {
-                return ControlFlow::Continue(());
-            };
-            tries += 1;
-            let (seed, shift) = (start + end - 1, offset as i64 - (start + end) as i64);
-            let mut grow = || match &recent {
-                Some((_, rival)) if *rival == shift || !self.is_equal(seed, shift)? => Ok(None),
-                _ => self.grow(seed, shift, bounds.clone()),
-            };
-            match grow().transpose() {
-                None if tries < SHIFTS => ControlFlow::Continue(()),
-                grown => ControlFlow::Break(grown.map(|range| range.map(|range| (range, shift)))),
+        for (end, address) in self.base.keys()?.hits(self.chunk, start, SHIFTS) {
+            let shift = address as i64 - end as i64;
+            if let Some(range) = self.grow(end - 1, shift, earliest)? {
+                return Ok(Some((range, shift)));
             }
-        });
-        Ok(outcome.break_value().flatten().transpose()?.or(recent))
+        }
+        Ok(None)
     }
 
-    /// Whether a probe from `start` on equals the base. That byte has a twin under this shift.
-    fn is_equal(&mut self, start: usize, shift: i64) -> Result<bool> {
-        let offset = (start as i64 + shift) as u64;
-        let len = self.base.len.saturating_sub(offset).min(PROBE as u64) as usize;
-        let ours = &self.chunk[start..self.chunk.len().min(start + len)];
-        Ok(self.reader.read(self.base, offset, ours.len())? == ours)
-    }
-
-    /// The stretch within `bounds` that holds the byte at `seed` under this shift, if it is long enough.
-    fn grow(
-        &mut self,
-        seed: usize,
-        shift: i64,
-        bounds: Range<usize>,
-    ) -> Result<Option<Range<usize>>> {
-        let first = (bounds.start as i64).max(-shift);
-        let last = (bounds.end as i64).min(self.base.len as i64 - shift);
+    /// The region from `earliest` on that holds the byte at `seed` under this shift, if it is long enough.
+    fn grow(&mut self, seed: usize, shift: i64, earliest: usize) -> Result<Option<Range<usize>>> {
+        let file = self.base.at((seed as i64 + shift).max(0) as u64);
+        let first = (earliest as i64).max(file.start as i64 - shift);
+        let last = (self.chunk.len() as i64).min((file.start + file.len) as i64 - shift);
         if !(first..last).contains(&(seed as i64)) {
             return Ok(None);
         }
@@ -135,8 +91,8 @@ impl Search<'_> {
             return Ok(None);
         }
         let start = seed - self.reach::<false>(first as usize..seed, shift)?;
-        // A short one may still be the last of the stretch before it, or all that there is.
-        let is_rest = start == bounds.start && end == self.chunk.len();
+        // A short one may still be all that is left.
+        let is_rest = start == earliest && end == self.chunk.len();
         Ok((end - start >= SHORTEST || is_rest).then_some(start..end))
     }
 
@@ -147,7 +103,7 @@ impl Search<'_> {
         while reached < range.len() {
             let len = piece_len.min(range.len() - reached);
             let start = if FORWARD { range.start + reached } else { range.end - reached - len };
-            let base = self.reader.read(self.base, (start as i64 + shift) as u64, len)?;
+            let base = self.base.read((start as i64 + shift) as u64, len, self.scratch)?;
             let pair = Pair::<FORWARD> { simd: self.simd, ours: &self.chunk[start..][..len], base };
             let alike = pair.alike_len();
             reached += alike;
@@ -169,7 +125,7 @@ struct Pair<'a, const FORWARD: bool> {
 }
 
 impl<const FORWARD: bool> Pair<'_, FORWARD> {
-    /// An edit in text ends a stretch at the very byte. Floats differ all the time, and are only
+    /// An edit in text ends a region at the very byte. Floats differ all the time, and are only
     /// probed now and then.
     fn alike_len(&self) -> usize {
         let len = self.ours.len();
