@@ -12,7 +12,6 @@ mod columns;
 mod companion;
 mod original;
 mod pasted;
-mod salvage;
 mod unpack;
 
 pub mod check;

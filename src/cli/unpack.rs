@@ -1,12 +1,12 @@
 //! Getting the original out of an input of any kind, for `decode` and `decompress` alike.
 
-use std::io::{Read, Seek, SeekFrom, Write};
+use std::io::{BufRead, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use huff::{Certainty, FileKind, course};
 
-use super::io::{Input, Skim, ThreadArgs, threads_within_memory};
+use super::io::{Counter, Input, Skim, ThreadArgs, buffered, threads_within_memory};
 use super::message;
 
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
@@ -113,4 +113,97 @@ pub fn course_from(
 /// The lines to show for the oddities of the course file `name`.
 pub fn warnings(name: &str, oddities: &[String]) -> Vec<String> {
     oddities.iter().map(|oddity| format!("{name}: warning: {oddity}")).collect()
+}
+
+/// For an input that is no archive: decodes what is surely a course file, and copies anything else.
+/// Returns the warnings to show.
+pub fn decode_or_copy(
+    input: &mut Input,
+    output: impl Write + Send,
+    threads: ThreadArgs,
+    max_output: Option<u64>,
+) -> Result<Vec<String>> {
+    let name = input.name.clone();
+    // Most inputs are told by their start, and so pass without a copy in `TMPDIR`.
+    if !matches!(input.guess_kind(WHOLE_START)?, FileKind::Course(_)) {
+        copy(&name, input, output, max_output)?;
+        return Ok(Vec::new());
+    }
+
+    // A table of numbers starts as a course file does. Only the rest can tell, and nothing may be
+    // written before that is known.
+    let threads = threads.for_course(input);
+    let mut input = input.rewindable();
+    let found = huff::identify(&mut input, Certainty::Sure);
+    if found.map_err(|error| message::explain(&name, error))?.certainty == Certainty::Sure {
+        let options = course::Options::default();
+        return course_from(&name, input, output, threads, options, max_output);
+    }
+    copy(&name, input, output, max_output)?;
+    Ok(Vec::new())
+}
+
+/// This is not `io::copy`, whose errors do not say whether the input or the output failed.
+fn copy(name: &str, input: impl Read, mut output: impl Write, limit: Option<u64>) -> Result<()> {
+    let limit = limit.unwrap_or(u64::MAX);
+    let mut input = buffered(input);
+    let mut copied = 0;
+    loop {
+        let bytes = input.fill_buf().with_context(|| name.to_owned())?;
+        let len = bytes.len();
+        if len == 0 {
+            return Ok(());
+        }
+        copied += len as u64;
+        ensure!(
+            copied <= limit,
+            "{name}: the output is over the limit of {limit} bytes; raise it with --max-output SIZE"
+        );
+        output.write_all(bytes)?;
+        input.consume(len);
+    }
+}
+
+/// Lists the lost ranges on standard error as they are found. Returns whether there was damage.
+///
+/// It fails if there is nothing to write, so that an old output stays.
+pub fn salvage(
+    input: &mut Input,
+    base: &huff::Base,
+    output: &mut Counter<'_>,
+    max_output: Option<u64>,
+) -> Result<bool> {
+    let options = huff::Options::default().base(base).max_output(max_output.unwrap_or(u64::MAX));
+    let name = input.name.clone();
+    // The first bytes may be the damage, so they only explain a failure.
+    let kind = sniff(input);
+    let mut doubtful = None;
+    let salvaged = huff::salvage(input, &mut *output, &options, |range| match range.end {
+        u64::MAX => doubtful = Some(range),
+        _ => message::note(&describe_loss(&name, &range)),
+    });
+    if matches!(salvaged, Ok(true)) && output.written == 0 {
+        if kind? == FileKind::Archive {
+            bail!("{name}: damaged, and no block is left to save");
+        }
+        bail!(
+            "{name}: not a .huff archive, and holds no block of one; only an archive can be salvaged"
+        );
+    }
+    if let Some(range) = doubtful {
+        message::note(&describe_loss(&name, &range));
+    }
+    salvaged.map_err(|error| message::explain(&name, error))
+}
+
+/// The range has the form that `--range` takes.
+fn describe_loss(name: &str, range: &Range<u64>) -> String {
+    let Range { start, end } = range;
+    if *end == u64::MAX {
+        format!(
+            "{name}: lost {start}.. (length unknown; any output from there on may be misplaced)"
+        )
+    } else {
+        format!("{name}: lost {start}..{end} ({} bytes, now zeros)", end - start)
+    }
 }

@@ -1,6 +1,5 @@
 //! `huff check`: judges the files that other programs wrote, and says what to fix.
 
-mod grade;
 mod report;
 
 use std::path::{Path, PathBuf};
@@ -20,7 +19,7 @@ use super::companion::{self, CodeBeside, Companion};
 use super::io::system::{self, FileKind};
 use super::io::{self, Input};
 use super::message::{self, Usage};
-use grade::{Grade, Outcome};
+use report::{Grade, Outcome};
 
 /// In MiB. The original and one encoded file are held in memory.
 const MAX_ORIGINAL: u64 = 32;

@@ -8,15 +8,14 @@ use anyhow::{Result, bail, ensure};
 use huff::FileKind;
 use huff::course::{self, Format};
 
+use super::Shared;
 use super::base::BaseInput;
 use super::direction::{Direction, archive_suffix};
-use super::{Shared, pass_through};
 use crate::cli::io::{
     Change, Complete, Content, Counter, Input, Outcome, Output, Policy, Protected, Replace,
     ThreadArgs, buffered, is_standard_stream, threads_that_fit, threads_within_memory,
 };
-use crate::cli::unpack;
-use crate::cli::{message, salvage};
+use crate::cli::{message, unpack};
 
 const DEFAULT_LEVEL: u32 = huff::Options::DEFAULT_LEVEL;
 
@@ -243,7 +242,7 @@ impl<'a> Conversion<'a> {
                 unpack::archive(input, base, &mut counter, threads, range, args.max_output)?;
             }
             Task::Salvage => {
-                self.is_damaged = salvage::run(input, base, &mut counter, args.max_output)?
+                self.is_damaged = unpack::salvage(input, base, &mut counter, args.max_output)?
             }
             Task::TestCourseFile => {
                 let warnings =
@@ -257,12 +256,8 @@ impl<'a> Conversion<'a> {
                 self.warnings.extend(warnings);
             }
             Task::PassThrough => {
-                let warnings = pass_through::decode_or_copy(
-                    input,
-                    &mut counter,
-                    course_threads,
-                    args.max_output,
-                )?;
+                let warnings =
+                    unpack::decode_or_copy(input, &mut counter, course_threads, args.max_output)?;
                 self.warnings.extend(warnings);
             }
         }

@@ -6,7 +6,6 @@ mod direction;
 mod file;
 mod foreign;
 mod level;
-mod pass_through;
 mod walk;
 
 use std::ffi::OsStr;
