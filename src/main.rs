@@ -65,15 +65,11 @@ fn run() -> Result<ExitCode> {
         Ok(command) => command,
         Err(error) => return answer_for_clap(&error, &invocation),
     };
-    cli::environment::check_simd()?;
+    cli::args::check_simd()?;
     if invocation.is_file_first
         && let Command::Compress(args) = &command
     {
         args.check_files_exist()?;
-    }
-    if matches!(command, Command::Encode(_) | Command::Decode(_)) {
-        // It is the default of their `-T`, and a default cannot report an error.
-        cli::environment::threads()?;
     }
     match command {
         Command::Compress(args) => return args.run(),

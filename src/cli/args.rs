@@ -1,4 +1,4 @@
-//! Parsers for the values of options.
+//! The values of options, and the environment's variables that stand in for some.
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -83,4 +83,52 @@ pub fn one_stdin<'a>(paths: impl IntoIterator<Item = &'a PathBuf>) -> Result<()>
         0 | 1 => Ok(()),
         _ => Err(Usage::error("only one of the inputs can be standard input")),
     }
+}
+
+/// The best level. zstd's go on to 22, and those above this one mean this one.
+pub const BEST_LEVEL: u32 = 9;
+const ZSTD_BEST_LEVEL: u32 = 22;
+
+/// The level that an option has `given`, or else the environment's.
+pub fn level(given: Option<u32>) -> Result<Option<u32>> {
+    let Some(text) = variable("HUFF_LEVEL").filter(|_| given.is_none()) else {
+        return Ok(given);
+    };
+    match text.parse() {
+        Ok(level @ 1..=ZSTD_BEST_LEVEL) => Ok(Some(level.min(BEST_LEVEL))),
+        _ => Err(Usage::error(format!("HUFF_LEVEL is {text:?}, and not a level from 1 to 22"))),
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ThreadArgs {
+    /// Use N threads [default: one for each core, up to 8]
+    ///
+    /// HUFF_THREADS sets the default.
+    #[arg(short = 'T', long, value_name = "N", help_heading = "Threads")]
+    pub threads: Option<usize>,
+}
+
+/// The threads that `-T` has `given`, or else the environment's. 0 leaves the choice to huff.
+pub fn threads(given: Option<usize>) -> Result<usize> {
+    let Some(text) = variable("HUFF_THREADS").filter(|_| given.is_none()) else {
+        return Ok(given.unwrap_or(0));
+    };
+    text.parse().map_err(|_| Usage::error(format!("HUFF_THREADS is {text:?}, and not a number")))
+}
+
+/// The library ignores a word that it does not know. A user would rather hear of the typo.
+pub fn check_simd() -> Result<()> {
+    match variable("HUFF_SIMD").map(|cap| cap.to_ascii_lowercase()).as_deref() {
+        None | Some("portable" | "ssse3" | "avx2" | "avx512" | "neon") => Ok(()),
+        Some(cap) => Err(Usage::error(format!(
+            "HUFF_SIMD is {cap:?}, and not portable, ssse3, avx2, avx512 or neon"
+        ))),
+    }
+}
+
+/// A variable that is empty counts as not set.
+fn variable(name: &str) -> Option<String> {
+    let value = std::env::var_os(name).filter(|value| !value.is_empty())?;
+    Some(value.to_string_lossy().into())
 }

@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use huff::course::{CodeFile, Format, Preamble};
 use huff::{Certainty, CodeTable, FileKind};
 
-use super::io::{Input, Output, Policy, Replace};
+use super::io::{Input, Output, Policy};
 use super::message;
 
 /// In MiB. The largest valid `.code` file has 67 KiB, and a count line less.
@@ -36,11 +36,11 @@ impl Companion {
 
     /// Creates the companion of an output. The user has not named it, so without `-f` it replaces only
     /// an empty file, or an earlier one of its kind.
-    pub fn create(self, named: &Path, output: &Output, mut policy: Policy<'_>) -> Result<Output> {
+    pub fn create(self, named: &Path, output: &Output, policy: Policy<'_>) -> Result<Output> {
         let path = self.path(named);
         let name = message::name(&path);
         let existing = path.symlink_metadata().ok();
-        let is_forced = policy.replace == Replace::Anything;
+        let is_forced = policy.is_forced;
         let kind = if self == Self::Code { ".code file" } else { "packed companion" };
         let refusal = format!("{name}: exists, and is no earlier {kind}; use -f to replace it");
         // Opening a FIFO would wait for its reader.
@@ -48,14 +48,14 @@ impl Companion {
             is_forced || existing.as_ref().is_none_or(|it| it.is_file() || it.is_symlink()),
             refusal
         );
-        if existing.is_none() && !is_forced {
-            policy.replace = Replace::Nothing;
+        let policy = Policy { replaces: existing.is_some(), is_named_by_huff: true, ..policy };
+        let companion = Output::create(&path, policy)?;
+        if let (Some(ours), Some(theirs)) = (&companion.pending, &output.pending) {
+            ensure!(
+                !ours.has_same_target(theirs),
+                "{name}: the companion is the same file as the output"
+            );
         }
-        let companion = Output::create(&path, Policy { follows_link: false, ..policy })?;
-        ensure!(
-            !companion.collides_with(output),
-            "{name}: the companion is the same file as the output"
-        );
         let is_replaceable = |it: std::fs::Metadata| {
             it.is_file() && (it.len() == 0 || self.is_kind_of(&path, it.len()))
         };

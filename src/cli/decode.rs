@@ -8,11 +8,12 @@ use huff::FileKind;
 use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, Format, Options, Purpose, Table};
 
+use super::args::{self, ThreadArgs};
 use super::code::{Code, CodeArgs, read_table, with};
-use super::io::{Content, Input, Output, Policy, ProgressArgs, ReadSeek, ThreadArgs, buffered};
+use super::io::{Content, Input, Output, Policy, ProgressArgs, ReadSeek, buffered};
 use super::message::{self, Usage};
 use super::original::{read_for_symbols, to_latin1};
-use super::{args, companion, pasted, unpack};
+use super::{companion, pasted, unpack};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,6 +71,7 @@ impl Args {
                 "--improve needs the original's counts: use --header or --counts-from",
             ));
         }
+        let wanted = args::threads(self.threads.threads)?;
         let mut input = Input::open(&self.input)?;
         let code = self.code.resolve(Purpose::Code)?;
         let mut counts_file = counts_path.map(|path| Input::open(path)).transpose()?;
@@ -96,26 +98,24 @@ impl Args {
         let progress = self.progress.start(&input, 1, Some(&output));
         let mut warnings = Vec::new();
         if is_archive {
-            let base = huff::Base::default();
-            unpack::archive(
-                &mut input,
-                &base,
-                &mut output,
-                self.threads.threads,
-                None,
-                self.max_output,
-            )?;
+            let options = unpack::archive_options(&input, wanted, self.max_output);
+            unpack::archive(&mut input, &mut output, None, &options)?;
         } else if code.alphabet == Alphabet::Chars && matches!(decoder, Decoder::Bytes(_)) {
             let output =
                 FromLatin1 { output: &mut output, room: self.max_output.unwrap_or(u64::MAX) };
-            warnings = self.decode(&decoder, &mut input, output, has_code)?;
+            warnings = self.decode(&decoder, &mut input, output, wanted, has_code)?;
         } else {
-            warnings =
-                self.decode(&decoder, &mut input, &mut output, has_code || code.table.is_some())?;
+            warnings = self.decode(
+                &decoder,
+                &mut input,
+                &mut output,
+                wanted,
+                has_code || code.table.is_some(),
+            )?;
         }
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
-        Output::commit([output])
+        Output::commit(vec![output])
     }
 
     fn decoder_of_bytes(&self, code: &Code, counts_file: Option<&mut Input>) -> Result<Decoder> {
@@ -208,11 +208,15 @@ impl Args {
         decoder: &Decoder,
         input: &mut Input,
         output: impl Write + Send,
+        wanted_threads: usize,
         has_code: bool,
     ) -> Result<Vec<String>> {
         let mut name = input.name.clone();
-        let threads = self.threads.for_course(input);
-        let output = input.cancelled_by(output);
+        let options = match decoder {
+            Decoder::Bytes(options) => options.clone(),
+            Decoder::Symbols(_) => self.code.options(self.format),
+        };
+        let options = unpack::course_options(options, input, wanted_threads, self.max_output);
         let advice = pasted::advice(input)?;
         let file: Box<dyn ReadSeek> = match self.without_gaps(input, decoder, has_code)? {
             Some(bits) => {
@@ -222,16 +226,11 @@ impl Args {
             None => input.rewindable(),
         };
         let decoded = match decoder {
-            Decoder::Bytes(options) => {
-                unpack::course_from(&name, file, output, threads, options.clone(), self.max_output)
-            }
-            Decoder::Symbols(code) => {
-                let options =
-                    with(self.code.options(self.format), Options::max_output, self.max_output);
-                code.decode(file, output, &options)
-                    .map(|()| Vec::new())
-                    .map_err(|error| message::explain(&name, error))
-            }
+            Decoder::Bytes(_) => unpack::course(&name, file, output, &options),
+            Decoder::Symbols(code) => code
+                .decode(file, output, &options)
+                .map(|()| Vec::new())
+                .map_err(|error| message::explain(&name, error)),
         };
         decoded.map_err(|error| match advice {
             Some(advice) if !error.is::<Usage>() => anyhow!("{error}; {advice}"),

@@ -8,10 +8,10 @@ use anyhow::{Context, Result};
 use huff::course::symbols::{Alphabet, SymbolCode};
 use huff::course::{self, Format, Purpose};
 
-use super::args;
+use super::args::{self, ThreadArgs};
 use super::code::{Code, CodeArgs};
 use super::companion::Companion;
-use super::io::{Content, Output, Policy, ProgressArgs, ThreadArgs, buffered};
+use super::io::{Content, Output, Policy, ProgressArgs, buffered, threads};
 use super::message::{self, Usage};
 use super::original::Original;
 
@@ -55,6 +55,7 @@ impl Args {
         } else if self.output.is_some() {
             return Err(Usage::error("--text takes the place of INPUT, so give only OUTPUT"));
         }
+        let wanted = args::threads(self.threads.threads)?;
         let code = self.code.resolve(Purpose::Code)?;
         let format = self.format.or(code.default_format(self.output_path()));
         let has_bytes = code.has_bytes_in(format);
@@ -67,16 +68,16 @@ impl Args {
         let mut input = Original::open(self.text.as_deref(), self.input.as_deref())?;
         let inputs: Vec<_> = input.file.iter().chain(&code.table_file).collect();
         let is_binary = format.is_some_and(Format::is_binary);
-        let content = if is_binary { Content::Binary } else { Content::Harmless };
+        let content = if is_binary { Content::Binary } else { Content::Text };
         let policy = Policy::course(&inputs, content, self.force);
         let mut output = Output::create(self.output_path(), policy)?;
         let kind = format
             .map_or(Some(Companion::Packed), |it| it.has_code_file().then_some(Companion::Code));
-        if kind == Some(Companion::Code) && !output.is_file() && code.table.is_none() {
+        if kind == Some(Companion::Code) && output.pending.is_none() && code.table.is_none() {
             message::note("warning: no .code file is written, because the output is not a file");
         }
         let companion = kind
-            .filter(|_| output.is_file())
+            .filter(|_| output.pending.is_some())
             .map(|kind| kind.create(self.output_path(), &output, policy));
         let mut companion = companion.transpose()?;
 
@@ -86,17 +87,18 @@ impl Args {
         let _progress =
             input.file.as_ref().map(|file| self.progress.start(file, passes, Some(&output)));
         if has_bytes {
-            self.encode_bytes(&code, format, &mut input, &mut output, companion.as_mut())?;
+            self.encode_bytes(&code, format, wanted, &mut input, &mut output, companion.as_mut())?;
         } else {
             self.encode_symbols(&code, &mut input, &mut output)?;
         }
-        Output::commit([output].into_iter().chain(companion))
+        Output::commit([output].into_iter().chain(companion).collect())
     }
 
     fn encode_bytes(
         &self,
         code: &Code,
         format: Option<Format>,
+        wanted_threads: usize,
         input: &mut Original,
         output: &mut Output,
         companion: Option<&mut Output>,
@@ -110,7 +112,7 @@ impl Args {
         let may_refuse_a_byte = code.table.is_some() || self.code.nul_eof;
         let file =
             input.file.as_ref().filter(|file| file.known_len().is_some() || !may_refuse_a_byte);
-        let threads = file.map_or(1, |file| self.threads.for_course(file));
+        let threads = file.map_or(1, |file| threads::for_course(wanted_threads, file));
 
         let mut reader = buffered(input.rewindable());
         let mut options = code.options(format, None)?.threads(threads);

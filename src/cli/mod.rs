@@ -2,7 +2,6 @@
 //! spelling of symbols.
 
 pub mod args;
-pub mod environment;
 pub mod invocation;
 pub mod io;
 pub mod message;

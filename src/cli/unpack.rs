@@ -6,7 +6,8 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail, ensure};
 use huff::{Certainty, FileKind, course};
 
-use super::io::{Counter, Input, Skim, ThreadArgs, buffered, threads_within_memory};
+use super::code::with;
+use super::io::{Input, Output, Skim, buffered, threads};
 use super::message;
 
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
@@ -32,56 +33,63 @@ pub fn sniff(input: &mut Input) -> Result<FileKind> {
     Ok(kind)
 }
 
-/// Decompresses on up to `threads` threads.
+/// The options for an archive. `wanted` is the value of `-T`.
+pub fn archive_options(input: &Input, wanted: usize, max_output: Option<u64>) -> huff::Options {
+    let threads = threads::within_memory(wanted, MEMORY_PER_THREAD, input);
+    huff::Options::default().threads(threads).max_output(max_output.unwrap_or(u64::MAX))
+}
+
+/// The same for a course file, on top of some `options`.
+pub fn course_options(
+    options: course::Options,
+    input: &Input,
+    wanted: usize,
+    max_output: Option<u64>,
+) -> course::Options {
+    with(options, course::Options::max_output, max_output)
+        .threads(threads::for_course(wanted, input))
+}
+
 pub fn archive(
     input: &mut Input,
-    base: &huff::Base,
-    output: impl Write + Send,
-    threads: usize,
+    output: &mut Output,
     range: Option<Range<u64>>,
-    max_output: Option<u64>,
+    options: &huff::Options,
 ) -> Result<()> {
-    let options = huff::Options::default()
-        .base(base)
-        .threads(threads_within_memory(threads, MEMORY_PER_THREAD, input))
-        .max_output(max_output.unwrap_or(u64::MAX));
-    let output = input.cancelled_by(output);
     let done = match range {
-        Some(range) => huff::decompress_range(Skim::new(input), output, range, &options),
-        None => huff::decompress(&mut *input, output, &options),
+        Some(range) => huff::decompress_range(Skim::new(input), output, range, options),
+        None => huff::decompress(&mut *input, output, options),
     };
-    done.map_err(|error| message::explain(&input.name, error))?;
-    Ok(())
+    done.map(drop).map_err(|error| message::explain(&input.name, error))
 }
 
-/// Returns the warnings to show.
+/// Decodes the course file `name`, and returns the warnings to show.
 pub fn course(
-    input: &mut Input,
+    name: &str,
+    input: impl Read + Seek + Send,
     output: impl Write + Send,
-    threads: ThreadArgs,
-    options: course::Options,
-    max_output: Option<u64>,
+    options: &course::Options,
 ) -> Result<Vec<String>> {
-    let name = input.name.clone();
-    let threads = threads.for_course(input);
-    let output = input.cancelled_by(output);
-    course_from(&name, input.rewindable(), output, threads, options, max_output)
+    let report = course::decode(input, output, options);
+    Ok(warnings(name, report.map_err(|error| message::explain(name, error))?.warnings()))
 }
 
-/// Like [`course`], for `-t`. Bytes that are left over were not tested, so they are a failure: an
+/// The lines to show for the oddities of the course file `name`.
+pub fn warnings(name: &str, oddities: &[String]) -> Vec<String> {
+    oddities.iter().map(|oddity| format!("{name}: warning: {oddity}")).collect()
+}
+
+/// Like [`course()`], for `-t`. Bytes that are left over were not tested, so they are a failure: an
 /// array of numbers can start as a `huf` file does.
 pub fn test_course(
     input: &mut Input,
-    output: impl Write + Send,
-    threads: ThreadArgs,
-    max_output: Option<u64>,
+    output: &mut Output,
+    options: &course::Options,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
-    let threads = threads.for_course(input);
     let mut input = input.rewindable();
     let start = input.stream_position()?;
-    let warnings =
-        course_from(&name, &mut input, output, threads, course::Options::default(), max_output)?;
+    let warnings = course(&name, &mut input, output, options)?;
     // A sound file has no oddity, and is spared the second pass.
     if !warnings.is_empty() {
         input.seek(SeekFrom::Start(start))?;
@@ -94,69 +102,41 @@ pub fn test_course(
     Ok(warnings)
 }
 
-/// Like [`course`], for an input that is rewindable already.
-pub fn course_from(
-    name: &str,
-    input: impl Read + Seek + Send,
-    output: impl Write + Send,
-    threads: usize,
-    mut options: course::Options,
-    max_output: Option<u64>,
-) -> Result<Vec<String>> {
-    if let Some(limit) = max_output {
-        options = options.max_output(limit);
-    }
-    let report = course::decode(input, output, &options.threads(threads));
-    Ok(warnings(name, report.map_err(|error| message::explain(name, error))?.warnings()))
-}
-
-/// The lines to show for the oddities of the course file `name`.
-pub fn warnings(name: &str, oddities: &[String]) -> Vec<String> {
-    oddities.iter().map(|oddity| format!("{name}: warning: {oddity}")).collect()
-}
-
-/// For an input that is no archive: decodes what is surely a course file, and copies anything else.
-/// Returns the warnings to show.
+/// Like [`course()`], for `-df` to standard output: it decodes only what is surely a course file, and
+/// copies anything else, as `zcat -f` does.
 pub fn decode_or_copy(
     input: &mut Input,
-    output: impl Write + Send,
-    threads: ThreadArgs,
+    output: &mut Output,
+    options: &course::Options,
     max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
     // Most inputs are told by their start, and so pass without a copy in `TMPDIR`.
     if !matches!(input.guess_kind(WHOLE_START)?, FileKind::Course(_)) {
-        copy(&name, input, output, max_output)?;
-        return Ok(Vec::new());
+        return copy(&name, input, output, max_output).map(|()| Vec::new());
     }
-
     // A table of numbers starts as a course file does. Only the rest can tell, and nothing may be
     // written before that is known.
-    let threads = threads.for_course(input);
     let mut input = input.rewindable();
     let found = huff::identify(&mut input, Certainty::Sure);
     if found.map_err(|error| message::explain(&name, error))?.certainty == Certainty::Sure {
-        let options = course::Options::default();
-        return course_from(&name, input, output, threads, options, max_output);
+        return course(&name, input, output, options);
     }
-    copy(&name, input, output, max_output)?;
-    Ok(Vec::new())
+    copy(&name, input, output, max_output).map(|()| Vec::new())
 }
 
 /// This is not `io::copy`, whose errors do not say whether the input or the output failed.
-fn copy(name: &str, input: impl Read, mut output: impl Write, limit: Option<u64>) -> Result<()> {
+fn copy(name: &str, input: impl Read, output: &mut Output, limit: Option<u64>) -> Result<()> {
     let limit = limit.unwrap_or(u64::MAX);
     let mut input = buffered(input);
-    let mut copied = 0;
     loop {
         let bytes = input.fill_buf().with_context(|| name.to_owned())?;
         let len = bytes.len();
         if len == 0 {
             return Ok(());
         }
-        copied += len as u64;
         ensure!(
-            copied <= limit,
+            output.written + len as u64 <= limit,
             "{name}: the output is over the limit of {limit} bytes; raise it with --max-output SIZE"
         );
         output.write_all(bytes)?;
@@ -167,18 +147,12 @@ fn copy(name: &str, input: impl Read, mut output: impl Write, limit: Option<u64>
 /// Lists the lost ranges on standard error as they are found. Returns whether there was damage.
 ///
 /// It fails if there is nothing to write, so that an old output stays.
-pub fn salvage(
-    input: &mut Input,
-    base: &huff::Base,
-    output: &mut Counter<'_>,
-    max_output: Option<u64>,
-) -> Result<bool> {
-    let options = huff::Options::default().base(base).max_output(max_output.unwrap_or(u64::MAX));
+pub fn salvage(input: &mut Input, output: &mut Output, options: &huff::Options) -> Result<bool> {
     let name = input.name.clone();
     // The first bytes may be the damage, so they only explain a failure.
     let kind = sniff(input);
     let mut doubtful = None;
-    let salvaged = huff::salvage(input, &mut *output, &options, |range| match range.end {
+    let salvaged = huff::salvage(input, &mut *output, options, |range| match range.end {
         u64::MAX => doubtful = Some(range),
         _ => message::note(&describe_loss(&name, &range)),
     });

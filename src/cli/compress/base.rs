@@ -1,16 +1,17 @@
 //! `--base`: the file that archives are stored against.
 
-use std::io::Seek;
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::cli::io::{Input, is_standard_stream};
+use crate::cli::io::system::FileId;
+use crate::cli::io::{Input, Output, is_standard_stream};
 use crate::cli::message::{self, Usage};
 
 /// By default, there is none.
 #[derive(Default)]
-pub(super) struct BaseInput {
+pub struct BaseInput {
     pub contents: huff::Base,
     pub file: Option<Input>,
 }
@@ -20,8 +21,8 @@ impl BaseInput {
         if is_standard_stream(path) {
             return Err(Usage::error("the base is read at any offset, so it must be a file"));
         }
-        let mut file = Input::open_regular(path).map_err(|error| error.context("--base"))?;
-        let mut contents = huff::Base::open(file.duplicate()?);
+        let mut file = Input::open_regular(path).context("--base")?;
+        let mut contents = huff::Base::open(file.source.file.try_clone().context("--base")?);
         if is_for_salvage && let Err(error) = contents {
             contents = salvaged(&mut file).ok_or(error);
         }
@@ -30,27 +31,54 @@ impl BaseInput {
     }
 
     /// Whether it is this very file, under any name.
-    pub fn is(&self, input: &Input) -> bool {
-        self.file.as_ref().is_some_and(|file| file.is_same_file(input))
+    pub fn is(&self, id: Option<FileId>) -> bool {
+        self.file.as_ref().is_some_and(|file| file.id() == id)
     }
 
-    /// The options for compressing `input`. They have no base for the base itself, whose archive would
-    /// be of no use without it, nor for a file that would gain too little.
-    pub fn for_input(&self, input: &mut Input, options: &huff::Options) -> Result<huff::Options> {
-        let options = if self.is(input) { options.clone() } else { options.base(&self.contents) };
-        if input.known_len().is_none() {
-            return Ok(options);
+    /// Compresses against the base. It is not used for the base itself, whose archive would be of no
+    /// use without it, nor for a file that would gain too little.
+    ///
+    /// If it `compares`, it also compresses without the base, and returns the length of that archive.
+    pub fn compress(
+        &self,
+        input: &mut Input,
+        output: &mut Output,
+        without_base: &huff::Options,
+        compares: bool,
+    ) -> Result<Option<u64>> {
+        let name = input.name.clone();
+        let explain = |error| message::explain(&name, error);
+        let mut options = without_base.clone();
+        if !self.is(input.id()) {
+            options = options.base(&self.contents);
         }
-        options.without_poor_base(&mut *input).map_err(|error| message::explain(&input.name, error))
+        if input.known_len().is_some() {
+            options = options.without_poor_base(&mut *input).map_err(explain)?;
+        }
+        let compares = compares && self.file.is_some();
+        let mut copy = compares.then(|| huff::Encoder::new(Output::default(), without_base));
+        huff::compress(Tee { input, copy: copy.as_mut() }, output, &options).map_err(explain)?;
+        // An archive that was made against two versions of a base would open with neither.
+        if let Some(file) = &self.file {
+            ensure!(file.is_as_opened()?, "{}: the base has changed while it was read", file.name);
+        }
+        Ok(copy.map(huff::Encoder::finish).transpose()?.map(|counter| counter.written))
     }
+}
 
-    /// An archive that was made against two versions of a base would open with neither.
-    pub fn check_unchanged(&self) -> Result<()> {
-        let Some(file) = &self.file else {
-            return Ok(());
-        };
-        ensure!(file.is_as_opened()?, "{}: the base has changed while it was read", file.name);
-        Ok(())
+/// A reader that also writes all that it gives to `copy`.
+struct Tee<'a, W> {
+    input: &'a mut Input,
+    copy: Option<W>,
+}
+
+impl<W: Write> Read for Tee<'_, W> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.input.read(buffer)?;
+        if let Some(copy) = &mut self.copy {
+            copy.write_all(&buffer[..len])?;
+        }
+        Ok(len)
     }
 }
 

@@ -4,7 +4,7 @@ use std::ffi::{OsStr, OsString};
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
-use crate::cli::environment::BEST_LEVEL;
+use crate::cli::args::BEST_LEVEL;
 use crate::cli::message::Usage;
 
 /// The short options that take a value, which may follow in the same word, as in `-T12`.

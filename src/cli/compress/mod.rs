@@ -5,25 +5,24 @@ mod batch;
 mod direction;
 mod file;
 mod foreign;
-mod level;
+mod options;
 mod walk;
 
 use std::ffi::OsStr;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
 
-use super::io::{self, ProgressArgs};
+use super::args;
+use super::io::{self, Output, Policy, system};
 use super::list::Listing;
 use super::message::{self, Usage};
-use super::{args, environment};
 use base::BaseInput;
-use batch::Batch;
 use direction::Direction;
-use level::Level;
-use walk::{Found, Inputs};
+use file::Job;
+use options::{Level, Shared};
+use walk::Inputs;
 
 pub use foreign::{explain_option, is_followed_by_value, translate_levels};
 
@@ -92,113 +91,6 @@ pub struct Decompress {
     shared: Shared,
 }
 
-#[derive(clap::Args)]
-#[command(version, display_name = "huff")]
-struct Shared {
-    /// Without any, or with -, filter standard input
-    #[arg(value_name = "FILE", default_value = "-", hide_default_value = true)]
-    files: Vec<PathBuf>,
-    /// Write to standard output
-    ///
-    /// It keeps the input. Also --to-stdout.
-    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
-    #[arg(help_heading = "Output")]
-    stdout: bool,
-    /// Write to PATH
-    #[arg(short, long, value_name = "PATH", conflicts_with_all = ["test", "list", "recursive"])]
-    #[arg(help_heading = "Output")]
-    output: Option<PathBuf>,
-    /// Use SUFFIX in place of .huff
-    #[arg(short = 'S', long, value_parser = direction::parse_suffix, allow_hyphen_values = true)]
-    #[arg(help_heading = "Output")]
-    suffix: Option<String>,
-    /// Replace files, and write binary data to a terminal
-    ///
-    /// With -d to standard output, also copy an input that is neither an archive nor surely a
-    /// course file. With --rm, also remove an input that is a link.
-    #[arg(short, long, help_heading = "Output")]
-    force: bool,
-    /// Keep the input (default)
-    #[arg(short, long, overrides_with = "rm", hide_short_help = true, help_heading = "Input")]
-    keep: bool,
-    /// Remove the input once the output is on the disk
-    ///
-    /// An input is kept if it has changed meanwhile, or if a link among the inputs leads to it.
-    #[arg(long, help_heading = "Input")]
-    rm: bool,
-    /// Wait until each output is on the disk, as --rm does
-    #[arg(long, hide_short_help = true, help_heading = "Output")]
-    synchronous: bool,
-    /// Write runs of zeros out, and leave no holes for them
-    #[arg(long, overrides_with = "sparse", hide_short_help = true, help_heading = "Output")]
-    no_sparse: bool,
-    /// Leave holes for runs of zeros (default)
-    #[arg(long, hide_short_help = true, help_heading = "Output")]
-    sparse: bool,
-    /// Changes nothing: an archive never holds a name or a time
-    #[arg(short, long, hide_short_help = true, help_heading = "For scripts of gzip and zstd")]
-    no_name: bool,
-    /// Changes nothing: every block has a checksum
-    #[arg(
-        short = 'C',
-        long,
-        hide_short_help = true,
-        help_heading = "For scripts of gzip and zstd"
-    )]
-    check: bool,
-    /// Take the regular files of directories
-    #[arg(short, long, help_heading = "Input")]
-    recursive: bool,
-    /// Only what differs from the file OLD
-    ///
-    /// For a fine-tune, a checkpoint or a new version. Decompressing needs the same OLD, which may
-    /// be a plain file or an archive of it. An OLD that saves next to nothing is not used. Also
-    /// --patch-from.
-    #[arg(long, value_name = "OLD", alias = "patch-from", help_heading = "Input")]
-    base: Option<PathBuf>,
-    /// Check archives, and write nothing
-    #[arg(short, long, conflicts_with = "list", help_heading = "What to do")]
-    test: bool,
-    /// List archives' sizes
-    #[arg(short, long, help_heading = "What to do")]
-    list: bool,
-    /// With -l: write JSON
-    #[arg(long, requires = "list", help_heading = "Output")]
-    json: bool,
-    /// Only these bytes of the original: START..END
-    ///
-    /// END is not included, and either may be left out. Only the blocks that hold them are decoded.
-    #[arg(long, value_parser = args::range, conflicts_with_all = ["list", "rm"])]
-    #[arg(help_heading = "Output")]
-    range: Option<Range<u64>>,
-    /// Go on past damage, with zeros for what is lost
-    #[arg(long, conflicts_with_all = ["list", "range", "rm"], help_heading = "What to do")]
-    salvage: bool,
-    /// Refuse a longer output, such as 20G
-    ///
-    /// SIZE may end in K, M, G or T. Set it for files that you do not trust.
-    #[arg(long, value_name = "SIZE", value_parser = args::size, help_heading = "Output")]
-    max_output: Option<u64>,
-    /// Use N threads [default: one for each core]
-    ///
-    /// HUFF_THREADS sets the default.
-    #[arg(short = 'T', long, value_name = "N", help_heading = "Threads")]
-    threads: Option<usize>,
-    /// The same as -T1
-    #[arg(long, overrides_with = "threads", hide_short_help = true, help_heading = "Threads")]
-    single_thread: bool,
-    /// Show no warnings and no progress
-    #[arg(short, long, alias = "silent", overrides_with = "verbose", help_heading = "Messages")]
-    quiet: bool,
-    /// Report sizes, ratio, time and rate
-    ///
-    /// With --base, it compresses without that too, and says what the base saved.
-    #[arg(short, long, help_heading = "Messages")]
-    verbose: bool,
-    #[command(flatten)]
-    progress: ProgressArgs,
-}
-
 impl Compress {
     /// For `huff FILE...`, where a word that is no file may be a slip of any kind.
     pub fn check_files_exist(&self) -> Result<()> {
@@ -226,7 +118,7 @@ impl Compress {
     pub fn run(self) -> Result<ExitCode> {
         let shared = &self.shared;
         if self.decompresses() {
-            return shared.run(Direction::Decompress);
+            return run(shared, Direction::Decompress);
         }
         if shared.range.is_some() || shared.max_output.is_some() {
             return Err(Usage::error("--range and --max-output are for decompressing"));
@@ -241,11 +133,9 @@ impl Compress {
             Some(Container::Huf) if shared.base.is_some() => {
                 Err(Usage::error("the huf format has no base"))
             }
-            Some(Container::Huf) => shared.run(Direction::Huf),
+            Some(Container::Huf) => run(shared, Direction::Huf),
             Some(Container::Huff) | None => {
-                let level =
-                    self.level.0.map_or_else(environment::level, |level| Ok(Some(level)))?;
-                shared.run(Direction::Compress { level })
+                run(shared, Direction::Compress { level: args::level(self.level.0)? })
             }
         }
     }
@@ -253,74 +143,50 @@ impl Compress {
 
 impl Decompress {
     pub fn run(self) -> Result<ExitCode> {
-        self.shared.run(Direction::Decompress)
+        run(&self.shared, Direction::Decompress)
     }
 }
 
-impl Shared {
-    fn run(&self, direction: Direction) -> Result<ExitCode> {
-        self.check_usage(direction)?;
-        let suffix = self.suffix.as_deref();
-        let paths = self.files.iter().map(|path| direction.input_path(path, suffix));
-        let mut inputs = Inputs::find(paths, self.recursive, |path| direction.suits(path, suffix));
-        if self.rm && !(self.stdout || self.test || self.list) {
-            inputs.skip_link_targets();
-        }
-        let Inputs { files, mut protected, warnings } = inputs;
-        self.warn(&warnings);
-        if let Some(path) = &self.base {
-            protected.add_input(path);
-        }
-        if self.list || (self.stdout && !self.test) {
-            // All files share this output, so it is refused once, and before anything is written.
-            protected.check_stdout()?;
-        }
-        if self.list {
-            return self.list(files);
-        }
-        let base = self.base.as_deref().map(|path| BaseInput::open(path, self.salvage));
-        let base = base.transpose()?.unwrap_or_default();
-        Ok(Batch::new(self, &base, direction, protected)?.run(files))
+fn run(args: &Shared, direction: Direction) -> Result<ExitCode> {
+    args::one_stdin(&args.files)?;
+    let several = args.files.len() > 1 || args.recursive;
+    if several && (args.output.is_some() || args.range.is_some()) {
+        return Err(Usage::error("-o and --range take one input"));
+    }
+    if several && args.stdout && direction == Direction::Huf {
+        return Err(Usage::error("huf files cannot be joined, so -c takes one input"));
     }
 
-    /// Lists every file, even after a bad one.
-    fn list(&self, files: Vec<Result<Found>>) -> Result<ExitCode> {
-        let mut status = ExitCode::SUCCESS;
+    let suffix = args.suffix.as_deref();
+    let paths = args.files.iter().map(|path| direction.input_path(path, suffix));
+    let mut inputs = Inputs::find(paths, args.recursive, |path| direction.suits(path, suffix));
+    if args.rm && !(args.stdout || args.test || args.list) {
+        inputs.skip_link_targets();
+    }
+    let Inputs { files, mut protected, errors, warnings, .. } = inputs;
+    args.warn(&warnings);
+    let mut status = ExitCode::SUCCESS;
+    errors.iter().for_each(|error| status = message::report(error));
+    if let Some(path) = &args.base {
+        protected.add_input(system::id_at(path), path);
+    }
+    if args.list || (args.stdout && !args.test) {
+        // All files share this output, so it is refused once, and before anything is written.
+        Output::create(
+            Path::new("-"),
+            Policy { protected: Some(&protected), ..Policy::default() },
+        )?;
+    }
+
+    if args.list {
         let mut listing = Listing::default();
-        for found in files {
-            if let Err(error) = found.and_then(|found| listing.add(&found.path)) {
-                status = message::report(&error);
-            }
+        for error in files.iter().filter_map(|found| listing.add(&found.path).err()) {
+            status = message::report(&error);
         }
-        io::print(&[], |out| listing.write(self.json, out))?;
-        Ok(status)
+        return io::print(&[], |out| listing.write(args.json, out)).map(|()| status);
     }
-
-    fn warn(&self, warnings: &[String]) {
-        if !self.quiet {
-            for warning in warnings {
-                message::note(warning);
-            }
-        }
-    }
-
-    /// 0 stands for one for each core.
-    fn threads(&self) -> Result<usize> {
-        if self.single_thread {
-            return Ok(1);
-        }
-        self.threads.map_or_else(environment::threads, Ok)
-    }
-
-    fn check_usage(&self, direction: Direction) -> Result<()> {
-        args::one_stdin(&self.files)?;
-        let several = self.files.len() > 1 || self.recursive;
-        if several && (self.output.is_some() || self.range.is_some()) {
-            return Err(Usage::error("-o and --range take one input"));
-        }
-        if several && self.stdout && direction == Direction::Huf {
-            return Err(Usage::error("huf files cannot be joined, so -c takes one input"));
-        }
-        Ok(())
-    }
+    let base = args.base.as_deref().map(|path| BaseInput::open(path, args.salvage));
+    let base = base.transpose()?.unwrap_or_default();
+    let threads = if args.single_thread { 1 } else { args::threads(args.threads)? };
+    Ok(batch::run(&Job { args, base, direction, threads }, &files, protected, status))
 }

@@ -1,33 +1,35 @@
 //! An input: a file, a pipe, a device, or standard input.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufReader, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::SystemTime;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use anyhow::{Context, Result, bail, ensure};
+use tempfile::SpooledTempFile;
 
-use super::paths;
-use super::pipe_size::PipeSize;
-use super::source::{CancelsInput, Source};
-use super::spool::Spool;
-use super::system::{self, Access, FileId, FileKind, Purpose, ReadAhead};
+use super::system::{self, Access, FileId, FileKind, Purpose, Status};
 use crate::cli::message;
 
 const IS_DIRECTORY: &str = "is a directory; use `huff compress -r`, or `tar -I huff`";
 /// So much of a file's start is kept, to tell a longer new version from one that has only grown.
 const KEPT_START: usize = 4096;
+/// Enough to make a system call cheap, and small enough to stay in the cache.
+///
+/// It is a cache line short of whole pages, on purpose. On some CPUs the system's copy is several
+/// times slower if the buffer starts a few bytes further into its page than the file's bytes do.
+/// With whole pages, a large allocation would pay that in every read, and not in one of 64.
+const READ_LEN: usize = (128 << 10) - 64;
 
 pub struct Input {
     /// For messages.
     pub name: String,
     /// What an output can be named after: `None` for standard input, a descriptor or a device.
     pub path: Option<PathBuf>,
-    source: Arc<Source>,
+    pub source: Arc<Source>,
     is_inherited: bool,
-    /// Bytes that were looked at, and are still to be read.
+    /// Bytes that were peeked at, and are still to be read.
     ahead: Vec<u8>,
     /// The first bytes that were given out.
     first_bytes: Vec<u8>,
@@ -35,9 +37,43 @@ pub struct Input {
     start: u64,
     position: u64,
     furthest: u64,
-    pipe_size: PipeSize,
-    /// Counts every pass. The progress bar follows it.
-    pub(super) bytes_read: Arc<AtomicU64>,
+}
+
+/// The part of an input that other threads see: the progress bar follows it, and a failed write
+/// cancels it.
+pub struct Source {
+    pub file: File,
+    /// As it was when it was opened.
+    pub status: Status,
+    pub(super) bytes_read: AtomicU64,
+    is_cancelled: AtomicBool,
+}
+
+impl Source {
+    /// Makes all further reads of a stream fail, even one that is waiting already.
+    pub(super) fn cancel(&self) {
+        self.is_cancelled.store(true, Ordering::Relaxed);
+        #[cfg(windows)]
+        system::interrupt_read(&self.file);
+    }
+}
+
+impl Read for &Source {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.status.kind != FileKind::Regular {
+            let read = system::read_stream(&self.file, buffer, &self.is_cancelled)?;
+            return read.ok_or_else(|| io::Error::other("not read further, as the output failed"));
+        }
+        let read = (&self.file).read(buffer)?;
+        // The end of a file that has shrunk must not pass for its true end.
+        let before = self.status.len;
+        let now = if read == 0 { system::status(&self.file)?.len } else { before };
+        if now < before {
+            let cause = format!("changed while it was read: cut from {before} to {now} bytes");
+            return Err(io::Error::other(cause));
+        }
+        Ok(read)
+    }
 }
 
 /// How a regular file differs from when it was opened.
@@ -50,9 +86,14 @@ pub enum Change {
 pub trait ReadSeek: Read + Seek + Send {}
 impl<T: Read + Seek + Send> ReadSeek for T {}
 
+/// A reader with a buffer that suits counting and encoding.
+pub fn buffered<R: Read>(reader: R) -> BufReader<R> {
+    BufReader::with_capacity(READ_LEN, reader)
+}
+
 /// What messages call the input at `path`.
 pub(super) fn name(path: &Path) -> String {
-    if paths::is_standard_stream(path) { "standard input".into() } else { message::name(path) }
+    if system::is_standard_stream(path) { "standard input".into() } else { message::name(path) }
 }
 
 /// On Windows a wildcard that matches nothing stays as it is, and is then an invalid name.
@@ -62,14 +103,40 @@ fn is_missing(error: &io::Error) -> bool {
 }
 
 fn leads_into_process(path: &Path) -> bool {
-    system::open_descriptor(path, Purpose::Reading).is_some()
+    system::open_inherited(path, Purpose::Reading).is_some()
         || path.canonicalize().is_ok_and(|target| target.starts_with("/proc"))
 }
 
 impl Input {
     /// Opens `path`; `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        Self::open_unnamed(path).with_context(|| name(path))
+        let name = name(path);
+        let inherited = system::open_inherited(path, Purpose::Reading);
+        let is_inherited = inherited.is_some();
+        let mut file = match inherited.unwrap_or_else(|| File::open(path)) {
+            Ok(file) => file,
+            Err(error) if is_missing(&error) => bail!("{name}: input file not found"),
+            // Windows does not open a directory at all.
+            Err(_) if !is_inherited && path.is_dir() => bail!("{name}: {IS_DIRECTORY}"),
+            Err(error) => return Err(error).context(name),
+        };
+
+        let status = system::status(&file).context(name.clone())?;
+        ensure!(status.kind != FileKind::Directory, "{name}: {IS_DIRECTORY}");
+        let may_be_midway = is_inherited && status.kind == FileKind::Regular;
+        let start = if may_be_midway { file.stream_position().unwrap_or(0) } else { 0 };
+        let source = Source { file, status, bytes_read: 0.into(), is_cancelled: false.into() };
+        Ok(Self {
+            name,
+            path: (!is_inherited && status.kind != FileKind::Device).then(|| path.into()),
+            source: Arc::new(source),
+            is_inherited,
+            ahead: Vec::new(),
+            first_bytes: Vec::new(),
+            start,
+            position: start,
+            furthest: start,
+        })
     }
 
     /// Opens a file that someone else has put there. A FIFO, a device, or a link to a stream of
@@ -84,81 +151,26 @@ impl Input {
         bail!("{}: {what}, and not a regular file", name(path))
     }
 
-    /// Its errors lack the input's name.
-    fn open_unnamed(path: &Path) -> Result<Self> {
-        let inherited = if paths::is_standard_stream(path) {
-            Some(system::standard_stream(Purpose::Reading))
-        } else {
-            system::open_descriptor(path, Purpose::Reading)
-        };
-        let is_inherited = inherited.is_some();
-        let mut file = match inherited.unwrap_or_else(|| File::open(path)) {
-            Ok(file) => file,
-            Err(error) if is_missing(&error) => bail!("input file not found"),
-            // Windows does not open a directory at all.
-            Err(_) if !is_inherited && path.is_dir() => bail!(IS_DIRECTORY),
-            Err(error) => return Err(error.into()),
-        };
-
-        let status = system::status(&file)?;
-        let has_name = match status.kind {
-            FileKind::Directory => bail!(IS_DIRECTORY),
-            FileKind::Regular | FileKind::Pipe => !is_inherited,
-            FileKind::Device => false,
-        };
-        let may_be_midway = is_inherited && status.kind == FileKind::Regular;
-        let start = if may_be_midway { file.stream_position().unwrap_or(0) } else { 0 };
-        Ok(Self {
-            name: name(path),
-            path: has_name.then(|| path.to_path_buf()),
-            source: Arc::new(Source::new(file, status)),
-            is_inherited,
-            ahead: Vec::new(),
-            first_bytes: Vec::new(),
-            start,
-            position: start,
-            furthest: start,
-            pipe_size: PipeSize::default(),
-            bytes_read: Arc::default(),
-        })
-    }
-
     pub fn is_terminal(&self) -> bool {
         self.source.file.is_terminal()
+    }
+
+    pub fn id(&self) -> Option<FileId> {
+        self.source.status.id
     }
 
     fn is_regular(&self) -> bool {
         self.source.status.kind == FileKind::Regular
     }
 
-    /// Whether it is a regular file that was given by its name.
-    pub(super) fn is_named_file(&self) -> bool {
-        self.is_regular() && self.path.is_some()
-    }
-
-    pub(super) fn id(&self) -> Option<FileId> {
-        self.source.status.id
-    }
-
-    pub fn is_same_file(&self, other: &Self) -> bool {
-        self.id().is_some() && self.id() == other.id()
-    }
-
-    /// A second handle, for reading at any offset.
-    pub fn duplicate(&self) -> Result<File> {
-        self.source.file.try_clone().context(self.name.clone())
-    }
-
-    pub(super) fn modified(&self) -> Option<SystemTime> {
-        self.source.status.modified
+    /// Its path, if it is a regular file that was given by its name.
+    pub(super) fn named_file(&self) -> Option<&Path> {
+        self.path.as_deref().filter(|_| self.is_regular())
     }
 
     /// Who may use it, if it was given by its name. A pipe's own mode says nothing about its data.
     pub(super) fn access(&self) -> io::Result<Option<Access>> {
-        if self.is_inherited {
-            return Ok(None);
-        }
-        Access::of(&self.source.file).map(Some)
+        (!self.is_inherited).then(|| Access::of(&self.source.file)).transpose()
     }
 
     /// The bytes that a regular file has to give. A `/proc` file claims 0, so that means unknown.
@@ -167,13 +179,9 @@ impl Input {
         (self.is_regular() && len > 0).then_some(len)
     }
 
-    pub(super) fn set_read_ahead(&self, read_ahead: ReadAhead) {
-        system::set_read_ahead(&self.source.file, read_ahead);
-    }
-
     /// The bytes that were given out. One that was read twice counts twice.
     pub fn bytes_read(&self) -> u64 {
-        self.bytes_read.load(Ordering::Relaxed)
+        self.source.bytes_read.load(Ordering::Relaxed)
     }
 
     /// How far it was read, however many passes that took.
@@ -208,13 +216,11 @@ impl Input {
 
     /// The input in a form that can be read twice.
     pub fn rewindable(&mut self) -> Box<dyn ReadSeek + '_> {
-        if self.known_len().is_some() { Box::new(self) } else { Box::new(Spool::new(self)) }
-    }
-
-    /// Wraps an output, so that a failed write also ends a read that waits for this input. Without
-    /// that, a thread that waits on a quiet pipe would hold up the report of the failure.
-    pub fn cancelled_by<W: Write>(&self, output: W) -> CancelsInput<W> {
-        CancelsInput::new(output, Arc::clone(&self.source))
+        if self.known_len().is_some() {
+            return Box::new(self);
+        }
+        let kept = SpooledTempFile::new(Spool::IN_MEMORY);
+        Box::new(Spool { input: self, has_ended: false, kept, position: 0 })
     }
 
     /// What has happened to a regular file since it was opened.
@@ -234,14 +240,6 @@ impl Input {
         Ok(is_rewritten.then_some(Change::Rewritten))
     }
 
-    /// Adds bytes that were just read to the first ones, unless a seek has left a gap or gone back.
-    fn keep_start(&mut self, bytes: &[u8]) {
-        let kept = self.first_bytes.len();
-        if self.position == self.start + kept as u64 {
-            self.first_bytes.extend(&bytes[..bytes.len().min(KEPT_START - kept)]);
-        }
-    }
-
     /// Whether the file still starts with the bytes that it gave first.
     fn has_same_start(&self) -> io::Result<bool> {
         let mut file = &self.source.file;
@@ -256,19 +254,16 @@ impl Input {
 
     /// Whether a named file still has its name and its contents.
     pub fn is_as_opened(&self) -> Result<bool> {
-        let now = self.path.as_deref().and_then(|path| system::status_at(path).ok());
-        Ok(now.is_some_and(|now| now.id == self.id()) && self.change()?.is_none())
+        let has_name = self.path.as_deref().is_some_and(|it| system::id_at(it) == self.id());
+        Ok(has_name && self.change()?.is_none())
     }
 
-    /// Removes a regular file, unless it has changed since it was opened.
+    /// Removes a regular file, unless it has changed since it was opened, or is made on the fly.
     pub fn remove(&self) -> Result<()> {
-        let Some(path) = self.path.as_ref().filter(|_| self.is_regular()) else {
+        let has_len = self.source.status.len > 0;
+        let Some(path) = self.named_file().filter(|it| has_len || !it.starts_with("/proc")) else {
             return Ok(());
         };
-        let is_made_on_the_fly = self.source.status.len == 0 && path.starts_with("/proc");
-        if is_made_on_the_fly {
-            return Ok(());
-        }
         ensure!(self.is_as_opened()?, "{}: changed while it was read, so it is kept", self.name);
         system::remove_file(path)
             .with_context(|| format!("{}: kept, because huff cannot remove it", self.name))
@@ -284,13 +279,17 @@ impl Read for Input {
             self.ahead = self.ahead.split_off(read);
             read
         };
-        if read > 0 {
-            self.keep_start(&buffer[..read]);
-            self.pipe_size.note(&self.source.file, read);
-            self.position += read as u64;
-            self.furthest = self.furthest.max(self.position);
-            self.bytes_read.fetch_add(read as u64, Ordering::Relaxed);
+        // The first bytes are added to, unless a seek has left a gap or gone back.
+        let kept = self.first_bytes.len();
+        if self.position == self.start + kept as u64 {
+            self.first_bytes.extend(&buffer[..read.min(KEPT_START - kept)]);
         }
+        self.position += read as u64;
+        if read > 0 {
+            self.furthest = self.furthest.max(self.position);
+        }
+        let before = self.source.bytes_read.fetch_add(read as u64, Ordering::Relaxed);
+        system::widen_if_busy(&self.source.file, before, read);
         Ok(read)
     }
 }
@@ -301,12 +300,120 @@ impl Seek for Input {
             return Err(ErrorKind::NotSeekable.into());
         }
         let to = match to {
-            // The file is further on than the caller knows, by the bytes that were looked at.
+            // The file is further on than the caller knows, by the bytes that were peeked at.
             SeekFrom::Current(by) => SeekFrom::Current(by - self.ahead.len() as i64),
             SeekFrom::Start(_) | SeekFrom::End(_) => to,
         };
         self.position = (&self.source.file).seek(to)?;
         self.ahead = Vec::new();
         Ok(self.position)
+    }
+}
+
+/// Makes a pipe seekable, by keeping what was read in a nameless temporary file.
+///
+/// It reads no further than it is asked to, so an endless pipe can still be refused.
+struct Spool<'a> {
+    input: &'a mut Input,
+    /// After its end the input is left alone: a terminal would wait for a second end.
+    has_ended: bool,
+    kept: SpooledTempFile,
+    position: u64,
+}
+
+impl Spool<'_> {
+    /// Up to this much stays in memory.
+    const IN_MEMORY: usize = 1 << 20;
+
+    /// Reads the input's next bytes, and keeps them.
+    fn pull(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = if self.has_ended { 0 } else { self.input.read(buffer)? };
+        self.has_ended |= read == 0 && !buffer.is_empty();
+        self.kept.seek(SeekFrom::End(0))?;
+        self.kept.write_all(&buffer[..read]).map_err(|error| {
+            let folder = message::name(&std::env::temp_dir());
+            io::Error::other(format!("cannot keep a copy in {folder} ({error}); set TMPDIR"))
+        })?;
+        Ok(read)
+    }
+
+    /// Keeps `goal` bytes, or all if there are fewer, and returns how many are kept.
+    fn pull_up_to(&mut self, goal: u64) -> io::Result<u64> {
+        let mut buffer = Vec::new();
+        let mut len = self.kept.seek(SeekFrom::End(0))?;
+        while len < goal && !self.has_ended {
+            buffer.resize(READ_LEN, 0);
+            len += self.pull(&mut buffer)? as u64;
+        }
+        Ok(len)
+    }
+}
+
+impl Read for Spool<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let read = if self.position < self.pull_up_to(self.position)? {
+            self.kept.seek(SeekFrom::Start(self.position))?;
+            self.kept.read(buffer)?
+        } else {
+            self.pull(buffer)?
+        };
+        self.position += read as u64;
+        Ok(read)
+    }
+}
+
+impl Seek for Spool<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(by) => self.position.checked_add_signed(by),
+            SeekFrom::End(by) => self.pull_up_to(u64::MAX)?.checked_add_signed(by),
+        };
+        self.position = position.ok_or(ErrorKind::InvalidInput)?;
+        Ok(self.position)
+    }
+}
+
+/// For reading an archive's block headers, and seeking past their bodies.
+///
+/// The system takes such short hops for reading in order, and would fetch the whole file from the
+/// disk. So it is told not to read ahead, until the reading does go on in order.
+pub struct Skim<'a> {
+    input: &'a mut Input,
+    read_since_seek: u64,
+}
+
+impl<'a> Skim<'a> {
+    /// After so many bytes without a seek, a long range is being read.
+    const IN_ORDER: u64 = 8 << 20;
+
+    pub fn new(input: &'a mut Input) -> Self {
+        system::set_read_ahead(&input.source.file, false);
+        Self { input, read_since_seek: 0 }
+    }
+}
+
+impl Read for Skim<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.read_since_seek >= Self::IN_ORDER {
+            system::set_read_ahead(&self.input.source.file, true);
+        }
+        self.input.read(buffer).inspect(|&read| self.read_since_seek += read as u64)
+    }
+}
+
+impl Seek for Skim<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        if std::mem::take(&mut self.read_since_seek) >= Self::IN_ORDER {
+            system::set_read_ahead(&self.input.source.file, false);
+        }
+        self.input.seek(to)
+    }
+}
+
+/// An inherited descriptor shares the setting with other programs.
+impl Drop for Skim<'_> {
+    fn drop(&mut self) {
+        system::set_read_ahead(&self.input.source.file, true);
     }
 }

@@ -1,169 +1,104 @@
-//! An output file on its way: created under a temporary name, closed, and then renamed.
+//! An output file under a temporary name. It takes its real name only when it is complete, and is
+//! removed on any other way out.
 //!
-//! The steps are separate, so that several files can all be closed before the first is renamed.
+//! The crate `tempfile` does not fit here. It makes every path absolute, which fails below a folder
+//! that is closed, and a signal handler could not remove its files.
 
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::SystemTime;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
-use super::policy::{Policy, Protected, Replace};
-use super::system::{self, Access, Entry, FileId};
-use super::temporary::Temporary;
-use super::{Input, paths};
+use super::input::Input;
+use super::policy::Policy;
+use super::system::{self, Access, FileId, Location};
 
 const EXISTS: &str = "already exists; use -f to replace it";
+const PREFIX: &str = ".huff-";
+const RANDOM_LEN: usize = 6;
+/// Among 62^6 names even one clash is rare, so this many mean that something else is wrong.
+const MAX_ATTEMPTS: usize = 100;
+/// The most files that may be pending at once.
+pub const MAX_PENDING: usize = 512;
 
-/// A file that is being written.
 pub struct Pending {
+    /// The file's own, which a rename keeps.
+    pub id: Option<FileId>,
+    pub target_path: PathBuf,
+    target: Location,
     temporary: Temporary,
-    target: Entry,
-    target_path: PathBuf,
-    replace: bool,
+    replaces: bool,
     /// `None` leaves the file as the system made it.
     permissions: Option<Permissions>,
     modified: Option<SystemTime>,
 }
 
-/// A file with all its bytes, its time and its permissions. It is still open, so it can be synced.
-pub struct Complete {
-    name: String,
-    file: File,
-    pending: Pending,
-    outcome: Outcome,
-}
-
-/// A complete file that still has its temporary name.
-pub struct Closed {
-    name: String,
-    pending: Pending,
-    outcome: Outcome,
-}
-
-/// A file that has its real name.
-pub struct Renamed {
-    name: String,
-    target: Entry,
-    pub outcome: Outcome,
-}
-
-/// How a file came to stand under its name.
-#[derive(Default)]
-pub struct Outcome {
-    pub id: Option<FileId>,
-    /// What the file system refused, although the file's bytes are whole.
-    pub warnings: Vec<String>,
-    /// Why the file may not be on the disk yet, although that was asked for.
-    pub not_synced: Option<String>,
-}
-
 impl Pending {
     /// Starts a regular file. `exists` tells whether `path` leads to one already.
-    pub fn create(path: &Path, exists: bool, policy: Policy<'_>) -> Result<(File, Self)> {
-        match policy.replace {
-            // A link that dangles counts as existing too.
-            Replace::Nothing => ensure!(!exists && !path.is_symlink(), EXISTS),
-            Replace::Writable => ensure!(
-                !exists || !system::is_write_protected(path),
-                "is write-protected; use -f to replace it"
-            ),
-            Replace::Anything => {}
-        }
+    pub(super) fn create(path: &Path, exists: bool, policy: Policy<'_>) -> Result<(File, Self)> {
+        let replaces = policy.replaces || policy.is_forced;
+        // A link that dangles counts as existing too.
+        ensure!(replaces || !(exists || path.is_symlink()), EXISTS);
+        let is_protected = !policy.is_forced && exists && system::is_write_protected(path);
+        ensure!(!is_protected, "is write-protected; use -f to replace it");
 
-        let copied = policy.inputs.first().filter(|it| policy.copies_source && it.is_named_file());
+        let source = policy.inputs.first().filter(|it| it.named_file().is_some());
+        let copied = source.filter(|_| policy.copies_source);
         let replaced = exists.then(|| Access::at(path)).transpose()?;
         let permissions = Permissions::choose(policy.inputs, copied.is_some(), replaced)?;
+        let modified = copied.and_then(|input| input.source.status.modified);
 
         // A link that is followed stays, and its target is replaced.
-        let followed = if policy.follows_link { paths::link_chain(path).last() } else { None };
+        let followed = if policy.is_named_by_huff { None } else { system::link_chain(path).last() };
         let target_path = followed.unwrap_or_else(|| path.into());
-        let target = Entry::new(&target_path)?;
+        let target = Location::new(&target_path)?;
         let model = permissions.as_ref().map(|permissions| &permissions.model);
         let (file, temporary) = Temporary::create(&target, model).map_err(explain_creation)?;
-
-        let replace = policy.replace != Replace::Nothing;
-        let modified = copied.and_then(|source| source.modified());
-        Ok((file, Self { temporary, target, target_path, replace, permissions, modified }))
+        let id = system::status(&file).ok().and_then(|status| status.id);
+        Ok((file, Self { id, target_path, target, temporary, replaces, permissions, modified }))
     }
 
-    /// Whether both will take the same name in the same folder.
+    pub fn folder(&self) -> &Path {
+        system::folder(&self.target_path)
+    }
+
+    /// Whether both will take the same name in the same folder, as through a link.
     pub fn has_same_target(&self, other: &Self) -> bool {
         self.target_path.file_name() == other.target_path.file_name()
-            && self.folder_id().is_some_and(|id| Some(id) == other.folder_id())
+            && system::id_at(self.folder()) == system::id_at(other.folder())
     }
 
-    fn folder_id(&self) -> Option<FileId> {
-        system::status_at(paths::folder(&self.target_path)).ok()?.id
-    }
-
-    /// Sets the time and the permissions. The bytes are whole without them, so this cannot fail.
-    pub fn complete(self, name: String, file: File) -> Complete {
-        let id = system::status(&file).ok().and_then(|status| status.id);
-        let mut outcome = Outcome { id, ..Outcome::default() };
-        if let Some(modified) = self.modified
-            && let Err(error) = file.set_modified(modified)
-        {
-            outcome.warnings.push(format!("{name}: warning: cannot set its time: {error}"));
+    /// Sets the time and the permissions. The bytes are whole without them, so a refusal is only
+    /// returned as a warning.
+    pub(super) fn set_attributes(&self, file: &File, name: &str) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let Some(Err(error)) = self.modified.map(|time| file.set_modified(time)) {
+            warnings.push(format!("{name}: warning: cannot set its time: {error}"));
         }
         if let Some(Permissions { model, ceilings }) = &self.permissions
-            && let Err(error) = model.apply(ceilings, &file)
+            && let Err(error) = model.apply(ceilings, file)
         {
-            outcome.warnings.push(format!("{name}: warning: cannot set its permissions: {error}"));
+            warnings.push(format!("{name}: warning: cannot set its permissions: {error}"));
         }
-        Complete { name, file, pending: self, outcome }
-    }
-}
-
-impl Complete {
-    pub(super) fn file(&self) -> &File {
-        &self.file
+        warnings
     }
 
-    pub(super) fn close(self) -> Result<Closed> {
-        let Self { name, file, pending, outcome } = self;
-        system::close(file).context(name.clone())?;
-        Ok(Closed { name, pending, outcome })
-    }
-
-    /// `synced` is what [`system::sync`] said of the file.
-    pub(super) fn close_after_sync(mut self, synced: io::Result<bool>) -> Result<Closed> {
-        let name = &self.name;
-        if !synced.context(name.clone())? {
-            self.outcome.not_synced = Some(format!("the file system of {name} cannot sync a file"));
+    /// Gives the file its real name. Unless it may replace a file, it fails if that name has appeared since.
+    pub(super) fn rename(&mut self) -> Result<()> {
+        match self.temporary.location.rename(&self.target, self.replaces) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!(EXISTS),
+            renamed => renamed?,
         }
-        self.close()
-    }
-}
-
-impl Closed {
-    /// Fails if the rename would replace one of the `protected` files.
-    pub fn check_target(&self, protected: &Protected, source: &Input) -> Result<()> {
-        match system::status_at(&self.pending.target_path).ok().and_then(|status| status.id) {
-            Some(id) => protected.check(id, source.id()).context(self.name.clone()),
-            None => Ok(()),
-        }
+        self.temporary.is_ours = false;
+        Ok(())
     }
 
-    pub fn rename(self) -> Result<Renamed> {
-        let Self { name, pending, outcome } = self;
-        match pending.temporary.rename(&pending.target, pending.replace) {
-            Ok(()) => Ok(Renamed { name, target: pending.target, outcome }),
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => bail!("{name}: {EXISTS}"),
-            Err(error) => Err(error).context(name),
-        }
-    }
-}
-
-impl Renamed {
-    pub fn open_folder(&self) -> io::Result<Option<File>> {
-        self.target.open_folder()
-    }
-
-    pub fn note_folder_not_synced(&mut self, error: &io::Error) {
-        let reason = format!("the folder of {} cannot be synced: {error}", self.name);
-        self.outcome.not_synced = Some(reason);
+    /// Waits until the names in its folder are on the disk.
+    pub fn sync_folder(&self) -> io::Result<()> {
+        self.target.sync_folder()
     }
 }
 
@@ -208,4 +143,70 @@ impl Permissions {
         let has_say = model.is_some() || !ceilings.is_empty();
         Ok(has_say.then(|| Self { model: model.unwrap_or_else(Access::of_new_file), ceilings }))
     }
+}
+
+/// A file that is removed when this is dropped, or when the process ends without running destructors.
+struct Temporary {
+    location: Arc<Location>,
+    /// Its index in the list of [`with_temporaries`].
+    slot: usize,
+    /// Whether huff's file is at that location: it has been created, and not renamed.
+    is_ours: bool,
+}
+
+impl Temporary {
+    /// Creates a file beside `target`, no more open than `model`.
+    fn create(target: &Location, model: Option<&Access>) -> io::Result<(File, Self)> {
+        system::on_fatal_end(remove_all_temporaries);
+        for _ in 0..MAX_ATTEMPTS {
+            let random: String = (0..RANDOM_LEN).map(|_| fastrand::alphanumeric()).collect();
+            let location = Arc::new(target.sibling(&format!("{PREFIX}{random}"))?);
+            // The file is listed before it is created, so that no moment is left uncovered.
+            let slot = with_temporaries(|list| {
+                let slot = list.iter().position(Option::is_none)?;
+                list[slot] = Some(Arc::clone(&location));
+                Some(slot)
+            });
+            let slot = slot.expect("a batch is within MAX_PENDING");
+            let mut temporary = Self { location, slot, is_ours: false };
+            match temporary.location.create(model) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                created => {
+                    temporary.is_ours = created.is_ok();
+                    return Ok((created?, temporary));
+                }
+            }
+        }
+        Err(ErrorKind::AlreadyExists.into())
+    }
+}
+
+impl Drop for Temporary {
+    fn drop(&mut self) {
+        if self.is_ours {
+            let _ = self.location.remove();
+        }
+        with_temporaries(|list| list[self.slot].take());
+    }
+}
+
+/// Runs a step on the list of all temporary files.
+///
+/// A signal handler reads this list, and must never wait for the code that it has interrupted. So the
+/// lock is held only while signals are blocked, and no `step` allocates or frees memory.
+fn with_temporaries<T>(step: impl FnOnce(&mut [Option<Arc<Location>>]) -> T) -> T {
+    static LIST: Mutex<[Option<Arc<Location>>; MAX_PENDING]> =
+        Mutex::new([const { None }; MAX_PENDING]);
+    system::without_signals(|| step(&mut *LIST.lock().unwrap_or_else(PoisonError::into_inner)))
+}
+
+fn remove_all_temporaries() {
+    with_temporaries(|list| list.iter().flatten().for_each(|location| drop(location.remove())));
+}
+
+/// Whether `path` is named like a temporary file, which another huff may be writing.
+pub fn is_temporary(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    let random = name.strip_prefix(PREFIX.as_bytes()).unwrap_or_default();
+    random.len() == RANDOM_LEN && random.iter().all(u8::is_ascii_alphanumeric)
 }

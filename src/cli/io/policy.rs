@@ -5,80 +5,58 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::system::{self, FileId, Purpose, Status};
-use super::{Input, paths};
+use super::input::{self, Input};
+use super::system::FileId;
 
 const IS_INPUT: &str = "the output is the same file as the input";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Policy<'a> {
-    pub replace: Replace,
-    pub content: Content,
     /// The open files that the output is made from, and must not be. The first is its source.
     pub inputs: &'a [&'a Input],
     /// Further files that it must not be.
     pub protected: Option<&'a Protected>,
+    pub content: Content,
+    /// `-f`: it may replace any other file, and show anything on a terminal.
+    pub is_forced: bool,
+    /// Whether it may replace a writable file without `-f`.
+    pub replaces: bool,
     /// Whether it takes the permissions and the time of its source.
     pub copies_source: bool,
-    /// Whether the user gave its path. At a name that huff chose, a link is replaced and not
-    /// followed, since it may lead anywhere.
-    pub follows_link: bool,
+    /// Whether huff chose its name. A link there is replaced and not followed, since it may lead
+    /// anywhere.
+    pub is_named_by_huff: bool,
 }
 
 impl<'a> Policy<'a> {
     /// For `encode` and `decode`, which replace a file as a course's programs do.
-    pub fn course(inputs: &'a [&'a Input], content: Content, force: bool) -> Self {
-        let replace = if force { Replace::Anything } else { Replace::Writable };
-        let content = content.unless(force);
-        Self { replace, content, inputs, protected: None, copies_source: false, follows_link: true }
+    pub fn course(inputs: &'a [&'a Input], content: Content, is_forced: bool) -> Self {
+        Self { inputs, content, is_forced, replaces: true, ..Self::default() }
     }
 
-    /// Fails if writing to `output` would harm a file of this command.
-    pub(super) fn check(&self, output: &Status) -> Result<()> {
-        let Some(id) = output.id else {
-            return Ok(());
-        };
-        if let Some(input) = self.inputs.iter().find(|input| input.id() == Some(id)) {
+    /// Fails if writing to the file `output` would harm a file of this command.
+    pub(super) fn check(&self, output: Option<FileId>) -> Result<()> {
+        if let Some(input) = self.inputs.iter().find(|it| output.is_some() && it.id() == output) {
             bail!("{IS_INPUT} {}", input.name);
         }
-        match self.protected {
-            Some(protected) => protected.check(id, self.inputs.first().and_then(|it| it.id())),
-            None => Ok(()),
-        }
+        let source = self.inputs.first().and_then(|it| it.id());
+        self.protected.map_or(Ok(()), |protected| protected.check(output, source))
     }
 }
 
-/// Which existing file an output may replace.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Replace {
-    Nothing,
-    Writable,
-    Anything,
-}
-
-/// What may be shown on a terminal.
-#[derive(Clone, Copy, PartialEq)]
+/// What an output holds, which decides whether it may be shown on a terminal.
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Content {
-    /// Text, or anything after `-f`.
-    Harmless,
+    #[default]
+    Text,
     Binary,
     /// A user's data, which counts as binary from its first NUL on.
     Unknown,
 }
 
-impl Content {
-    pub fn unless(self, force: bool) -> Self {
-        if force { Self::Harmless } else { self }
-    }
-}
-
 /// All inputs of a command that takes many, and the outputs that it has written so far.
 #[derive(Default)]
-pub struct Protected {
-    roles: HashMap<FileId, Role>,
-    /// The files that links among the inputs lead to, with one such link for each.
-    link_targets: HashMap<FileId, PathBuf>,
-}
+pub struct Protected(HashMap<FileId, Role>);
 
 enum Role {
     Input(PathBuf),
@@ -86,56 +64,21 @@ enum Role {
 }
 
 impl Protected {
-    /// Adds an input without opening it, and returns whether it was there already. One that cannot
-    /// be found is left out: its error comes in its turn.
-    pub fn add_input(&mut self, path: &Path) -> bool {
-        let status = if paths::is_standard_stream(path) {
-            system::standard_stream(Purpose::Reading).and_then(|file| system::status(&file))
-        } else {
-            system::status_at(path)
-        };
-        match status {
-            Ok(Status { id: Some(id), .. }) => {
-                self.roles.insert(id, Role::Input(path.into())).is_some()
-            }
-            _ => false,
-        }
-    }
-
-    /// Notes the file that a symbolic link leads to, through any further links.
-    pub fn add_link(&mut self, link: &Path) {
-        if let Ok(Status { id: Some(id), .. }) = system::status_at(link) {
-            self.link_targets.entry(id).or_insert_with(|| link.into());
-        }
-    }
-
-    /// A link that would dangle if `path` were removed.
-    pub fn link_to(&self, path: &Path) -> Option<&Path> {
-        if self.link_targets.is_empty() || path.is_symlink() {
-            return None;
-        }
-        self.link_targets.get(&system::status_at(path).ok()?.id?).map(PathBuf::as_path)
+    /// Adds an input, and returns whether it was there already.
+    pub fn add_input(&mut self, id: Option<FileId>, path: &Path) -> bool {
+        id.is_some_and(|id| self.0.insert(id, Role::Input(path.into())).is_some())
     }
 
     /// Adds an output, so that another input's does not replace it, as those of `a.huff` and
     /// `a.HUFF` would.
-    pub fn add_output(&mut self, output: Option<FileId>, source: &Input) {
-        if let Some(id) = output {
-            self.roles.insert(id, Role::Output { source: source.id() });
-        }
+    pub fn add_output(&mut self, id: Option<FileId>, source: Option<FileId>) {
+        self.0.extend(id.map(|id| (id, Role::Output { source })));
     }
 
-    /// Fails if standard output is one of the inputs.
-    pub fn check_stdout(&self) -> Result<()> {
-        let policy =
-            Policy { protected: Some(self), ..Policy::course(&[], Content::Harmless, false) };
-        super::Output::create(Path::new("-"), policy)?;
-        Ok(())
-    }
-
-    pub(super) fn check(&self, output: FileId, its_source: Option<FileId>) -> Result<()> {
-        match self.roles.get(&output) {
-            Some(Role::Input(path)) => bail!("{IS_INPUT} {}", super::input::name(path)),
+    /// Fails if an output that is made from `its_source` must not replace the file `output`.
+    pub fn check(&self, output: Option<FileId>, its_source: Option<FileId>) -> Result<()> {
+        match output.and_then(|id| self.0.get(&id)) {
+            Some(Role::Input(path)) => bail!("{IS_INPUT} {}", input::name(path)),
             Some(Role::Output { source }) if *source != its_source => {
                 bail!("is already the output of another input")
             }

@@ -3,58 +3,70 @@
 //! `unix` and `windows` export the same names, so the rest of the command knows no system.
 #![allow(unsafe_code)]
 
-mod allocator;
-mod cleanup;
+mod common;
 #[cfg(unix)]
-mod unix;
+mod unix {
+    pub mod access;
+    pub mod files;
+    pub mod process;
+    pub mod streams;
+}
 #[cfg(windows)]
 mod windows;
 
-use std::time::SystemTime;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::path::Path;
 
-pub use cleanup::RemoveOnExit;
+pub use common::*;
 #[cfg(unix)]
-pub use unix::*;
+pub use unix::{access::*, files::*, process::*, streams::*};
 #[cfg(windows)]
 pub use windows::*;
 
-/// What huff needs to know about a file, a pipe or a device.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Status {
-    pub kind: FileKind,
-    /// `None` where writing leaves alone what is read, as with a terminal, a socket or `/dev/null`.
-    pub id: Option<FileId>,
-    pub len: u64,
-    pub modified: Option<SystemTime>,
+/// The file that `path` leads to, if there is one.
+pub fn id_at(path: &Path) -> Option<FileId> {
+    status_at(path).ok()?.id
 }
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum FileKind {
-    Regular,
-    Directory,
-    Pipe,
-    /// A disk, a terminal, a socket, or the like.
-    Device,
+/// From now on, a fatal signal or a lack of memory runs `clean_up` before the process ends.
+pub fn on_fatal_end(clean_up: fn()) {
+    if CLEAN_UP.set(clean_up).is_ok() {
+        catch_fatal_signals();
+    }
 }
 
-/// Equal for all names of one file, and for all descriptors that have it open.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct FileId {
-    pub device: u64,
-    /// `None` for the device as a whole.
-    inode: Option<u64>,
+/// Turns a lack of memory into an ordinary failure: a message, a clean-up, and status 1.
+///
+/// Rust aborts when an allocation fails, and has no stable hook for that. So the system's allocator
+/// is wrapped, and the failure is caught before Rust sees it.
+struct ExitWhenFull;
+
+#[global_allocator]
+static ALLOCATOR: ExitWhenFull = ExitWhenFull;
+
+// SAFETY: each call goes to the system's allocator unchanged, and none of them unwinds.
+unsafe impl GlobalAlloc for ExitWhenFull {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promises are those that `System` needs.
+        exit_if_null(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        exit_if_null(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        // SAFETY: as in `alloc`.
+        exit_if_null(unsafe { System.realloc(memory, layout, new_size) })
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: as in `alloc`.
+        unsafe { System.dealloc(memory, layout) }
+    }
 }
 
-/// What a file is opened for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Purpose {
-    Reading,
-    Writing,
-}
-
-/// Whether the system fetches more of a file than was asked for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum ReadAhead {
-    On,
-    Off,
+fn exit_if_null(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { exit_at_once(OUT_OF_MEMORY, 1) } else { memory }
 }

@@ -2,43 +2,33 @@
 
 use std::ffi::OsStr;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::os::windows::ffi::OsStrExt;
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::{AsHandle, AsRawHandle, BorrowedHandle};
 use std::path::{Component, Path, PathBuf, Prefix};
 use std::ptr;
-use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{LazyLock, Mutex, PoisonError};
 
 use windows_sys::Win32::Foundation::{ERROR_PIPE_NOT_CONNECTED, FALSE, TRUE};
 use windows_sys::Win32::Storage::FileSystem::{FILE_FLAG_BACKUP_SEMANTICS, MoveFileExW};
-use windows_sys::Win32::System::Console::{GetConsoleMode, SetConsoleCtrlHandler, WriteConsoleW};
+use windows_sys::Win32::System::Console::{SetConsoleCtrlHandler, WriteConsoleW};
 use windows_sys::Win32::System::IO::CancelIoEx;
 use windows_sys::core::BOOL;
 
-use crate::cli::io::paths;
-use crate::cli::io::system::{FileId, FileKind, Purpose, Status, cleanup};
+use super::common::{CLEAN_UP, FileId, FileKind, Purpose, Status, folder, is_standard_stream};
 
 /// The shells of Windows leave `*.txt` for each program to expand.
 pub use wild::args_os as arguments;
 
-/// Caps are not looked up here. The allocator still makes a clean exit if memory runs out.
-pub fn process_memory_cap() -> Option<u64> {
-    None
-}
+const DEVICE: Status = Status { kind: FileKind::Device, id: None, len: 0, modified: None };
+/// In UTF-16 units. Older consoles refuse a long write.
+const MAX_CONSOLE_WRITE: usize = 8 << 10;
+/// What a Unix shell shows for a death by SIGPIPE.
+const READER_LEFT: i32 = 141;
 
-pub fn group_memory_cap() -> Option<u64> {
-    None
-}
-
-pub fn open_files_cap() -> Option<u64> {
-    None
-}
-
-/// Windows takes such advice only when a file is opened.
-pub fn set_read_ahead(_: &std::fs::File, _: super::ReadAhead) {}
-
+/// The read-only attribute. All other rights of a new file come from its folder.
 pub struct Access {
     is_read_only: bool,
 }
@@ -100,8 +90,6 @@ fn set_read_only(path: &Path, is_read_only: bool) -> io::Result<()> {
     fs::set_permissions(path, permissions)
 }
 
-const DEVICE: Status = Status { kind: FileKind::Device, id: None, len: 0, modified: None };
-
 pub fn status(file: &File) -> io::Result<Status> {
     // A console has no metadata, and a pipe's passes for a file's.
     let file_type = winapi_util::file::typ(file)?;
@@ -150,8 +138,11 @@ fn is_device_name(path: &Path) -> bool {
 }
 
 pub fn sync(file: &File) -> io::Result<bool> {
-    file.sync_all()?;
-    Ok(true)
+    file.sync_all().map(|()| true)
+}
+
+pub fn close(_: File) -> io::Result<()> {
+    Ok(())
 }
 
 /// NTFS fills what a seek skips, unless the file is marked as sparse.
@@ -159,28 +150,26 @@ pub fn can_leave_holes(_: &File) -> bool {
     false
 }
 
+/// Windows takes such advice only when a file is opened.
+pub fn set_read_ahead(_: &File, _: bool) {}
+
 pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
     str::from_utf8(bytes).ok().map(OsStr::new)
-}
-
-pub fn close(_: File) -> io::Result<()> {
-    Ok(())
 }
 
 pub fn remove_file(path: &Path) -> io::Result<()> {
     despite_read_only(path, || fs::remove_file(path))
 }
 
-#[derive(Clone)]
-pub struct Entry(PathBuf);
+pub struct Location(PathBuf);
 
-impl Entry {
+impl Location {
     pub fn new(path: &Path) -> io::Result<Self> {
         Ok(Self(path.to_path_buf()))
     }
 
     pub fn sibling(&self, name: &str) -> io::Result<Self> {
-        Ok(Self(paths::folder(&self.0).join(name)))
+        Ok(Self(folder(&self.0).join(name)))
     }
 
     pub fn create(&self, _model: Option<&Access>) -> io::Result<File> {
@@ -191,38 +180,34 @@ impl Entry {
         remove_file(&self.0)
     }
 
-    pub fn rename_over(&self, target: &Self) -> io::Result<()> {
+    pub fn rename(&self, target: &Self, replaces: bool) -> io::Result<()> {
+        if !replaces {
+            let wide = |path: &Path| Vec::from_iter(path.as_os_str().encode_wide().chain([0]));
+            // SAFETY: both end in a NUL. Without flags, the call replaces nothing.
+            if unsafe { MoveFileExW(wide(&self.0).as_ptr(), wide(&target.0).as_ptr(), 0) } != 0 {
+                return Ok(());
+            }
+            // That call also fails on a long path, which the standard library can handle.
+            if target.0.symlink_metadata().is_ok() {
+                return Err(io::ErrorKind::AlreadyExists.into());
+            }
+        }
         despite_read_only(&target.0, || fs::rename(&self.0, &target.0))
     }
 
-    pub fn rename_to_new(&self, target: &Self) -> io::Result<()> {
-        let from = self.wide();
-        let to = target.wide();
-        // SAFETY: both end in a NUL. Without flags, the call replaces nothing.
-        if unsafe { MoveFileExW(from.as_ptr(), to.as_ptr(), 0) } != 0 {
-            return Ok(());
-        }
-        // That call also fails on a long path, which the standard library can handle.
-        if target.0.symlink_metadata().is_ok() {
-            return Err(io::ErrorKind::AlreadyExists.into());
-        }
-        fs::rename(&self.0, &target.0)
-    }
-
     /// Windows has no sync for a folder.
-    pub fn open_folder(&self) -> io::Result<Option<File>> {
-        Ok(None)
-    }
-
-    fn wide(&self) -> Vec<u16> {
-        self.0.as_os_str().encode_wide().chain([0]).collect()
+    pub fn sync_folder(&self) -> io::Result<()> {
+        Ok(())
     }
 }
 
-pub fn standard_stream(purpose: Purpose) -> io::Result<File> {
+/// Descriptors have no names here. A device's name is the nearest thing: no file is behind it.
+pub fn open_inherited(path: &Path, purpose: Purpose) -> Option<io::Result<File>> {
+    let is_read = purpose == Purpose::Reading;
     match purpose {
-        Purpose::Reading => duplicate(io::stdin().as_handle()),
-        Purpose::Writing => duplicate(io::stdout().as_handle()),
+        Purpose::Reading if is_standard_stream(path) => Some(duplicate(io::stdin().as_handle())),
+        Purpose::Writing if is_standard_stream(path) => Some(duplicate(io::stdout().as_handle())),
+        _ => is_device_name(path).then(|| File::options().read(is_read).write(!is_read).open(path)),
     }
 }
 
@@ -233,10 +218,8 @@ fn duplicate(handle: BorrowedHandle<'_>) -> io::Result<File> {
     Ok(handle.try_clone_to_owned()?.into())
 }
 
-/// Descriptors have no names here. A device's name is the nearest thing: no file is behind it.
-pub fn open_descriptor(path: &Path, purpose: Purpose) -> Option<io::Result<File>> {
-    let is_read = purpose == Purpose::Reading;
-    is_device_name(path).then(|| File::options().read(is_read).write(!is_read).open(path))
+fn is_console(file: &File) -> bool {
+    winapi_util::console::mode(file).is_ok()
 }
 
 pub fn read_stream(
@@ -247,134 +230,67 @@ pub fn read_stream(
     if is_cancelled.load(Ordering::Relaxed) {
         return Ok(None);
     }
-    if is_console(file) && io::IsTerminal::is_terminal(&io::stdin()) {
+    if is_console(file) && io::stdin().is_terminal() {
         // The standard library turns what is typed into UTF-8.
         return io::stdin().read(buffer).map(Some);
     }
     file.read(buffer).map(Some)
 }
 
-/// Makes a read that another thread is waiting in fail.
+/// Makes a read that another thread is waiting in fail. On Unix, [`read_stream`] wakes by itself.
 pub fn interrupt_read(file: &File) {
     // SAFETY: the handle is open, and null means all of its requests.
-    unsafe { CancelIoEx(file.as_raw_handle(), std::ptr::null()) };
+    unsafe { CancelIoEx(file.as_raw_handle(), ptr::null()) };
+}
+
+/// A console takes bytes in a local code page, so UTF-8 is sent to it as UTF-16. Bytes that are not
+/// UTF-8 show as the replacement character.
+pub fn write_stream(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    /// It keeps the start of a character that a write has cut in two. A process has only one console.
+    static DECODER: LazyLock<Mutex<encoding_rs::Decoder>> =
+        LazyLock::new(|| Mutex::new(encoding_rs::UTF_8.new_decoder_without_bom_handling()));
+    if !is_console(file) {
+        return file.write(bytes);
+    }
+    let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut units = [0; MAX_CONSOLE_WRITE];
+    let (_, taken, len, _) = decoder.decode_to_utf16(bytes, &mut units, false);
+    let mut rest = &units[..len];
+    while !rest.is_empty() {
+        let (handle, len, mut written) = (file.as_raw_handle(), rest.len() as u32, 0);
+        // SAFETY: the handle is open, and the pointer and the length are those of `rest`.
+        if unsafe { WriteConsoleW(handle, rest.as_ptr(), len, &mut written, ptr::null()) } == 0 {
+            return Err(io::Error::last_os_error());
+        }
+        rest = &rest[written as usize..];
+    }
+    Ok(taken)
 }
 
 /// A pipe keeps the size that it was made with.
-pub fn widen_pipe(_: &File) {}
-
-pub struct Writer {
-    file: File,
-    console: Option<Console>,
-}
-
-impl Writer {
-    pub fn new(file: File) -> Self {
-        Self { console: Console::new(&file), file }
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.console {
-            Some(console) => console.write(bytes),
-            None => self.file.write(bytes),
-        }
-    }
-
-    pub fn file(&self) -> &File {
-        &self.file
-    }
-
-    pub fn into_file(self) -> File {
-        self.file
-    }
-}
-
-/// Older consoles refuse a long write.
-const MAX_WRITE: usize = 8 << 10;
-
-pub fn is_console(file: &File) -> bool {
-    let mut mode = 0;
-    // SAFETY: the handle is open, and `mode` can be written.
-    unsafe { GetConsoleMode(file.as_raw_handle(), &mut mode) != 0 }
-}
-
-pub struct Console {
-    file: File,
-    /// The first bytes of a character that a write has cut in two.
-    unfinished: Vec<u8>,
-}
-
-impl Console {
-    pub fn new(file: &File) -> Option<Self> {
-        if !is_console(file) {
-            return None;
-        }
-        Some(Self { file: file.try_clone().ok()?, unfinished: Vec::new() })
-    }
-
-    /// Bytes that are not UTF-8 show as the replacement character.
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let taken = bytes.len().min(MAX_WRITE);
-        let mut text = std::mem::take(&mut self.unfinished);
-        text.extend_from_slice(&bytes[..taken]);
-        self.unfinished = text.split_off(text.len() - unfinished_len(&text));
-        self.show(&text)?;
-        Ok(taken)
-    }
-
-    fn show(&self, text: &[u8]) -> io::Result<()> {
-        let units: Vec<u16> = String::from_utf8_lossy(text).encode_utf16().collect();
-        let mut rest = &units[..];
-        while !rest.is_empty() {
-            let handle = self.file.as_raw_handle();
-            let mut written = 0;
-            // SAFETY: the handle is open, and the pointer and the length are those of `rest`.
-            let succeeded = unsafe {
-                WriteConsoleW(handle, rest.as_ptr(), rest.len() as u32, &mut written, ptr::null())
-            };
-            if succeeded == 0 {
-                return Err(io::Error::last_os_error());
-            }
-            rest = &rest[written as usize..];
-        }
-        Ok(())
-    }
-}
-
-impl Drop for Console {
-    fn drop(&mut self) {
-        let _ = self.show(&self.unfinished);
-    }
-}
-
-/// How many bytes at the end of `text` more bytes could still make a character of.
-fn unfinished_len(text: &[u8]) -> usize {
-    let tail = text.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
-    let is_cut = str::from_utf8(tail).is_err_and(|error| error.error_len().is_none());
-    if is_cut { tail.len() } else { 0 }
-}
-
-/// What a Unix shell shows for a death by SIGPIPE.
-const READER_LEFT: i32 = 141;
+pub fn widen_if_busy(_: &File, _: u64, _: usize) {}
 
 pub fn set_up() {}
 
 /// Covers Ctrl-C, Ctrl-Break and the closing of the console.
-pub fn catch_fatal_signals() {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        // SAFETY: the handler has the right signature, and lives as long as the process.
-        unsafe { SetConsoleCtrlHandler(Some(clean_up), TRUE) };
-    });
+pub(super) fn catch_fatal_signals() {
+    // SAFETY: the handler has the right signature, and lives as long as the process.
+    unsafe { SetConsoleCtrlHandler(Some(clean_up), TRUE) };
 }
 
 /// It leaves the event unhandled, so the system goes on to end the process.
 extern "system" fn clean_up(_event: u32) -> BOOL {
-    cleanup::remove_all();
+    CLEAN_UP.get().inspect(|clean_up| clean_up());
     FALSE
 }
 
-pub fn exit_at_once(message: &str, status: i32) -> ! {
+/// The handler gets a thread of its own, so it interrupts nothing.
+pub fn without_signals<T>(step: impl FnOnce() -> T) -> T {
+    step()
+}
+
+pub(super) fn exit_at_once(message: &str, status: i32) -> ! {
+    CLEAN_UP.get().inspect(|clean_up| clean_up());
     let _ = io::stderr().write_all(message.as_bytes());
     std::process::exit(status)
 }
@@ -383,7 +299,13 @@ pub fn exit_at_once(message: &str, status: i32) -> ! {
 pub fn end_if_reader_left(error: &io::Error) {
     let is_disconnected = error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED as i32);
     if error.kind() == io::ErrorKind::BrokenPipe || is_disconnected {
-        cleanup::remove_all();
         exit_at_once("", READER_LEFT);
     }
 }
+
+/// Caps are not looked up here. The allocator still makes a clean exit if memory runs out.
+pub fn process_memory_cap() -> Option<u64> {
+    None
+}
+
+pub use {process_memory_cap as group_memory_cap, process_memory_cap as open_files_cap};

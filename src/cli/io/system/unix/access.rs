@@ -8,12 +8,13 @@ use std::fs::{File, Metadata, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
-use std::sync::OnceLock;
 
 use rustix::fs::{self, AtFlags, Mode};
 use rustix::io::Errno;
+use xattr::FileExt;
 
 const OWNER_BITS: u32 = 0o700;
+const ACL: &str = "system.posix_acl_access";
 
 pub struct Access {
     /// This and `group` are `None` for whatever a new file gets.
@@ -21,23 +22,23 @@ pub struct Access {
     group: Option<u32>,
     /// A mode that gives nobody more than the file does. It is the file's own unless it has an ACL.
     mode: u32,
-    acl: Option<Acl>,
+    acl: Option<Vec<u8>>,
 }
 
 impl Access {
     pub fn of(file: &File) -> io::Result<Self> {
-        Ok(Self::new(&file.metadata()?, Acl::of(file)))
+        Ok(Self::new(&file.metadata()?, read_acl(|| file.get_xattr(ACL))))
     }
 
     pub fn at(path: &Path) -> io::Result<Self> {
-        Ok(Self::new(&path.metadata()?, Acl::at(path)))
+        Ok(Self::new(&path.metadata()?, read_acl(|| xattr::get_deref(path, ACL))))
     }
 
-    fn new(metadata: &Metadata, acl: io::Result<Option<Acl>>) -> Self {
+    fn new(metadata: &Metadata, acl: io::Result<Option<Vec<u8>>>) -> Self {
         let shown = metadata.mode() & 0o777;
         let mode = match &acl {
             Ok(None) => shown,
-            Ok(Some(acl)) => acl.plain_mode(shown),
+            Ok(Some(acl)) => plain_mode(acl, shown),
             // There may be an ACL, and then only the owner's bits mean what they say.
             Err(_) => shown & OWNER_BITS,
         };
@@ -45,11 +46,13 @@ impl Access {
         Self { owner: Some(metadata.uid()), group: Some(metadata.gid()), mode, acl }
     }
 
-    /// What the umask gives.
+    /// What the umask gives. Only the main thread asks, since the umask can be read only by setting it.
     pub fn of_new_file() -> Self {
-        static UMASK: OnceLock<u32> = OnceLock::new();
-        let umask = UMASK.get_or_init(read_umask);
-        Self { owner: None, group: None, mode: 0o666 & !umask, acl: None }
+        let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
+        rustix::process::umask(umask);
+        #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on macOS")]
+        let mode = 0o666 & !u32::from(umask.as_raw_mode());
+        Self { owner: None, group: None, mode, acl: None }
     }
 
     /// Whether everyone may read the file.
@@ -84,7 +87,8 @@ impl Access {
                 mode &= OWNER_BITS | ceiling.mode_in_group(group);
             }
             // The file may have inherited its folder's default ACL, which a mode would switch on.
-            if remove_acl(file).is_err() {
+            let has_acl = !matches!(read_acl(|| file.get_xattr(ACL)), Ok(None));
+            if has_acl && file.remove_xattr(ACL).is_err() {
                 mode &= OWNER_BITS;
             }
             let _ = file.set_permissions(Permissions::from_mode(mode));
@@ -104,7 +108,7 @@ impl Access {
         };
         let is_within_ceilings =
             ceilings.iter().all(|ceiling| ceiling.acl == self.acl && ceiling.group == self.group);
-        self.group == Some(group) && is_within_ceilings && acl.write_to(file).is_ok()
+        self.group == Some(group) && is_within_ceilings && file.set_xattr(ACL, acl).is_ok()
     }
 
     /// The mode for a file of `group`. In another group than the original's, anyone may have moved
@@ -118,14 +122,6 @@ impl Access {
     }
 }
 
-/// The umask can be read only by setting it.
-fn read_umask() -> u32 {
-    let umask = rustix::process::umask(Mode::RWXG | Mode::RWXO);
-    rustix::process::umask(umask);
-    #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on macOS")]
-    u32::from(umask.as_raw_mode())
-}
-
 /// A file without any write bit counts for root too, who could write to it.
 pub fn is_write_protected(path: &Path) -> bool {
     let has_no_write_bit = path.metadata().is_ok_and(|metadata| metadata.permissions().readonly());
@@ -133,122 +129,43 @@ pub fn is_write_protected(path: &Path) -> bool {
     has_no_write_bit || allowed == Err(Errno::ACCESS)
 }
 
-/// The attribute is a 4-byte version, then entries of a 16-bit tag, 16 bits of rights and a 32-bit
-/// user or group, all little-endian.
+/// An ACL is a 4-byte version, then entries of a 16-bit tag, 16 bits of rights and a 32-bit user or
+/// group, all little-endian.
 const VERSION_LEN: usize = 4;
 const ENTRY_LEN: usize = 8;
-/// Enough for 511 entries. A longer ACL counts as unreadable, which makes the output private.
-const MAX_LEN: usize = 4096;
 const NAMED_USER: u8 = 0x02;
 const OWNING_GROUP: u8 = 0x04;
 const NAMED_GROUP: u8 = 0x08;
 
-#[derive(PartialEq)]
-pub struct Acl(Vec<u8>);
-
-impl Acl {
-    pub fn of(file: &File) -> io::Result<Option<Self>> {
-        Self::read(|buffer| attribute::of(file, buffer))
+/// The ACL that `get` reads. Only Linux has the attribute, and not on every file system.
+fn read_acl(get: impl FnOnce() -> io::Result<Option<Vec<u8>>>) -> io::Result<Option<Vec<u8>>> {
+    match cfg!(target_os = "linux").then(get).unwrap_or(Ok(None)) {
+        Err(error)
+            if matches!(Errno::from_io_error(&error), Some(Errno::NOTSUP | Errno::NOSYS)) =>
+        {
+            Ok(None)
+        }
+        acl => acl,
     }
+}
 
-    pub fn at(path: &Path) -> io::Result<Option<Self>> {
-        Self::read(|buffer| attribute::at(path, buffer))
-    }
-
-    fn read(get: impl FnOnce(&mut [u8]) -> Result<usize, Errno>) -> io::Result<Option<Self>> {
-        let mut buffer = [0; MAX_LEN];
-        match get(&mut buffer) {
-            Ok(len) => Ok(Some(Self(buffer[..len].to_vec()))),
-            Err(error) if is_absent(error) => Ok(None),
-            Err(error) => Err(error.into()),
+/// The most open mode that gives nobody more than an ACL does, on a file that shows `mode`.
+///
+/// An entry can also take rights away. Without the ACL its user falls among the group or the
+/// others, so those get no more than the entry had.
+fn plain_mode(acl: &[u8], mode: u32) -> u32 {
+    let mask = (mode >> 3) & 0o7;
+    let mut group = mask;
+    let mut others = mode & 0o7;
+    for entry in acl.get(VERSION_LEN..).unwrap_or_default().chunks_exact(ENTRY_LEN) {
+        let tag = entry[0];
+        let rights = u32::from(entry[2]) & mask;
+        if tag == OWNING_GROUP || tag == NAMED_USER {
+            group &= rights;
+        }
+        if tag == NAMED_GROUP || tag == NAMED_USER {
+            others &= rights;
         }
     }
-
-    pub fn write_to(&self, file: &File) -> io::Result<()> {
-        Ok(attribute::set(file, &self.0)?)
-    }
-
-    /// The most open mode that gives nobody more than this ACL does, on a file that shows `mode`.
-    ///
-    /// An entry can also take rights away. Without the ACL its user falls among the group or the
-    /// others, so those get no more than the entry had.
-    pub fn plain_mode(&self, mode: u32) -> u32 {
-        let mask = (mode >> 3) & 0o7;
-        let mut group = mask;
-        let mut others = mode & 0o7;
-        for entry in self.0.get(VERSION_LEN..).unwrap_or_default().chunks_exact(ENTRY_LEN) {
-            let tag = entry[0];
-            let rights = u32::from(entry[2]) & mask;
-            if tag == OWNING_GROUP || tag == NAMED_USER {
-                group &= rights;
-            }
-            if tag == NAMED_GROUP || tag == NAMED_USER {
-                others &= rights;
-            }
-        }
-        (mode & 0o700) | (group << 3) | others
-    }
-}
-
-/// Leaves a file with its mode alone. It is no error if it had no ACL.
-fn remove_acl(file: &File) -> io::Result<()> {
-    match attribute::remove(file) {
-        // A mount that lets nobody change attributes refuses even where there is none.
-        Err(error) if !is_absent(error) && Acl::of(file)?.is_some() => Err(error.into()),
-        _ => Ok(()),
-    }
-}
-
-fn is_absent(error: Errno) -> bool {
-    [attribute::MISSING, Errno::NOTSUP, Errno::NOSYS].contains(&error)
-}
-
-#[cfg(target_os = "linux")]
-mod attribute {
-    use rustix::fs;
-
-    use super::{Errno, File, Path};
-
-    const NAME: &std::ffi::CStr = c"system.posix_acl_access";
-    pub const MISSING: Errno = Errno::NODATA;
-
-    pub fn of(file: &File, buffer: &mut [u8]) -> Result<usize, Errno> {
-        fs::fgetxattr(file, NAME, buffer)
-    }
-
-    pub fn at(path: &Path, buffer: &mut [u8]) -> Result<usize, Errno> {
-        fs::getxattr(path, NAME, buffer)
-    }
-
-    pub fn set(file: &File, bytes: &[u8]) -> Result<(), Errno> {
-        fs::fsetxattr(file, NAME, bytes, fs::XattrFlags::empty())
-    }
-
-    pub fn remove(file: &File) -> Result<(), Errno> {
-        fs::fremovexattr(file, NAME)
-    }
-}
-
-/// Other systems have no such attribute.
-#[cfg(not(target_os = "linux"))]
-mod attribute {
-    use super::{Errno, File, Path};
-
-    pub const MISSING: Errno = Errno::NOTSUP;
-
-    pub fn of(_: &File, _: &mut [u8]) -> Result<usize, Errno> {
-        Err(MISSING)
-    }
-
-    pub fn at(_: &Path, _: &mut [u8]) -> Result<usize, Errno> {
-        Err(MISSING)
-    }
-
-    pub fn set(_: &File, _: &[u8]) -> Result<(), Errno> {
-        Err(MISSING)
-    }
-
-    pub fn remove(_: &File) -> Result<(), Errno> {
-        Err(MISSING)
-    }
+    (mode & OWNER_BITS) | (group << 3) | others
 }

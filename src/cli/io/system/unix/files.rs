@@ -2,7 +2,7 @@
 
 use std::ffi::{CString, OsStr};
 use std::fs::{File, Metadata};
-use std::io;
+use std::io::{self, Seek};
 use std::os::fd::{AsFd, BorrowedFd, IntoRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
@@ -11,11 +11,11 @@ use std::sync::Arc;
 
 use rustix::fs::{self, AtFlags, Mode, OFlags};
 use rustix::io::Errno;
-use rustix::process::{Resource, getrlimit};
 
 use super::access::Access;
-use crate::cli::io::paths;
-use crate::cli::io::system::{FileId, FileKind, ReadAhead, Status};
+use crate::cli::io::system::common::{FileId, FileKind, Status, folder};
+
+pub use std::fs::remove_file;
 
 pub fn status(file: &File) -> io::Result<Status> {
     Ok(from_metadata(&file.metadata()?))
@@ -82,29 +82,26 @@ pub fn name_from_bytes(bytes: &[u8]) -> Option<&OsStr> {
     Some(OsStr::from_bytes(bytes))
 }
 
-/// This is only advice, so a refusal, as by a pipe, does no harm. Only Linux is given it.
+/// The name that `path` ends in. Unlike with `Path::file_name`, `a/` and `a/.` have none, because
+/// they can only be folders.
+pub(super) fn last_name(path: &Path) -> Option<&OsStr> {
+    path.file_name().filter(|name| path.as_os_str().as_bytes().ends_with(name.as_bytes()))
+}
+
+/// Says whether the system should fetch more of a file than was asked for. This is only advice, so a
+/// refusal, as by a pipe, does no harm. Only Linux is given it.
 #[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
-pub fn set_read_ahead(file: &File, read_ahead: ReadAhead) {
+pub fn set_read_ahead(file: &File, is_on: bool) {
     #[cfg(target_os = "linux")]
-    {
-        let advice = match read_ahead {
-            ReadAhead::On => rustix::fs::Advice::Normal,
-            ReadAhead::Off => rustix::fs::Advice::Random,
-        };
-        let _ = rustix::fs::fadvise(file, 0, None, advice);
-    }
+    let _ = fs::fadvise(file, 0, None, if is_on { fs::Advice::Normal } else { fs::Advice::Random });
 }
 
-/// Whether a seek past the end, and a write there, leaves a hole. After `>>` at the shell, every
-/// write goes to the end whatever the seek said.
-pub fn can_leave_holes(file: &File) -> bool {
-    file.metadata().is_ok_and(|metadata| metadata.is_file())
+/// Whether a seek ahead, and a write there, leaves a hole. After `>>` at the shell, every write goes
+/// to the end whatever the seek said. After `1<>`, old bytes lie ahead, and would show through.
+pub fn can_leave_holes(mut file: &File) -> bool {
+    let offset = file.stream_position().unwrap_or(0);
+    file.metadata().is_ok_and(|metadata| metadata.is_file() && offset >= metadata.len())
         && fs::fcntl_getfl(file).is_ok_and(|flags| !flags.contains(OFlags::APPEND))
-}
-
-/// How many files the process may have open, if that is limited.
-pub fn open_files_cap() -> Option<u64> {
-    getrlimit(Resource::Nofile).current
 }
 
 /// `O_PATH` needs no permission to list the folder, which a drop box does not give.
@@ -113,23 +110,24 @@ const HOLD_FOLDER: OFlags = OFlags::PATH;
 #[cfg(not(target_os = "linux"))]
 const HOLD_FOLDER: OFlags = OFlags::RDONLY;
 
-/// It holds its folder open, and never makes a path absolute. So it still works if the folder is
-/// renamed, lies below a closed one, or is deeper than `PATH_MAX`.
-#[derive(Clone)]
-pub struct Entry {
+/// A name in a folder. It holds the folder open, and never makes a path absolute. So it still works
+/// if the folder is renamed, lies below a closed one, or is deeper than `PATH_MAX`.
+pub struct Location {
     /// `None` for the working folder.
     folder: Option<Arc<OwnedFd>>,
     /// From `folder` on. It is a C string already, because a signal handler cannot allocate one.
     path: CString,
 }
 
-impl Entry {
+impl Location {
     pub fn new(path: &Path) -> io::Result<Self> {
-        let folder = paths::folder(path);
-        if folder != Path::new(".")
-            && let Some(name) = paths::last_name(path)
-            && let Ok(folder) =
-                fs::open(folder, HOLD_FOLDER | OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())
+        if folder(path) != Path::new(".")
+            && let Some(name) = last_name(path)
+            && let Ok(folder) = fs::open(
+                folder(path),
+                HOLD_FOLDER | OFlags::DIRECTORY | OFlags::CLOEXEC,
+                Mode::empty(),
+            )
         {
             return Ok(Self { folder: Some(Arc::new(folder)), path: c_string(name.as_ref())? });
         }
@@ -138,7 +136,7 @@ impl Entry {
 
     /// Another name in the same folder.
     pub fn sibling(&self, name: &str) -> io::Result<Self> {
-        let path = c_string(&paths::folder(self.path()).join(name))?;
+        let path = c_string(&folder(self.path()).join(name))?;
         Ok(Self { folder: self.folder.clone(), path })
     }
 
@@ -156,42 +154,36 @@ impl Entry {
         Ok(fs::unlinkat(self.base(), &self.path, AtFlags::empty())?)
     }
 
-    pub fn rename_over(&self, target: &Self) -> io::Result<()> {
-        Ok(fs::renameat(self.base(), &self.path, target.base(), &target.path)?)
-    }
-
-    /// Fails with `AlreadyExists` if `target` does. It takes the best way that the file system has.
-    pub fn rename_to_new(&self, target: &Self) -> io::Result<()> {
-        #[cfg(any(target_os = "linux", target_vendor = "apple"))]
-        {
-            let flags = fs::RenameFlags::NOREPLACE;
-            if fs::renameat_with(self.base(), &self.path, target.base(), &target.path, flags)
+    /// Unless it `replaces`, it fails with `AlreadyExists` if `target` does. For that it takes the best
+    /// way that the file system has.
+    pub fn rename(&self, target: &Self, replaces: bool) -> io::Result<()> {
+        let (from, to) = (self.base(), target.base());
+        if !replaces {
+            #[cfg(any(target_os = "linux", target_vendor = "apple"))]
+            if fs::renameat_with(from, &self.path, to, &target.path, fs::RenameFlags::NOREPLACE)
                 .is_ok()
             {
                 return Ok(());
             }
+            // NFS lacks that flag, but a new link never replaces a file either.
+            if fs::linkat(from, &self.path, to, &target.path, AtFlags::empty()).is_ok() {
+                // The output is in place, so a second name that stays behind is no failure.
+                return self.remove().or(Ok(()));
+            }
+            // exFAT and some SMB shares have neither. Looking first leaves only a moment open.
+            match fs::statat(to, &target.path, AtFlags::SYMLINK_NOFOLLOW) {
+                Ok(_) => return Err(io::ErrorKind::AlreadyExists.into()),
+                Err(Errno::NOENT) => {}
+                Err(error) => return Err(error.into()),
+            }
         }
-        // NFS lacks that flag, but a new link never replaces a file either.
-        if fs::linkat(self.base(), &self.path, target.base(), &target.path, AtFlags::empty())
-            .is_ok()
-        {
-            // The output is in place, so a second name that stays behind is no failure.
-            let _ = self.remove();
-            return Ok(());
-        }
-        // exFAT and some SMB shares have neither. Looking first leaves only a moment open.
-        match fs::statat(target.base(), &target.path, AtFlags::SYMLINK_NOFOLLOW) {
-            Ok(_) => Err(io::ErrorKind::AlreadyExists.into()),
-            Err(rustix::io::Errno::NOENT) => self.rename_over(target),
-            Err(error) => Err(error.into()),
-        }
+        Ok(fs::renameat(from, &self.path, to, &target.path)?)
     }
 
-    /// Opens the folder, to sync it. `None` where the system has no such sync.
-    pub fn open_folder(&self) -> io::Result<Option<File>> {
+    /// On a file system without a sync for folders, there is nothing more to wait for.
+    pub fn sync_folder(&self) -> io::Result<()> {
         let flags = OFlags::RDONLY | OFlags::DIRECTORY | OFlags::CLOEXEC;
-        let folder = fs::openat(self.base(), paths::folder(self.path()), flags, Mode::empty())?;
-        Ok(Some(folder.into()))
+        sync(&fs::openat(self.base(), folder(self.path()), flags, Mode::empty())?.into()).map(drop)
     }
 
     fn base(&self) -> BorrowedFd<'_> {

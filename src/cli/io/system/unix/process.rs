@@ -2,43 +2,32 @@
 
 use std::ffi::c_int;
 use std::path::Path;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Once, OnceLock};
 use std::{fs, io, mem, panic, ptr};
 
 use rustix::process::{Resource, getrlimit};
 
-use crate::cli::io::system::{allocator, cleanup};
+use crate::cli::io::system::common::{CLEAN_UP, OUT_OF_MEMORY};
 
-/// The signals that end a process by default and can be caught, but for SIGXFSZ: see [`set_up`].
-const FATAL: &[c_int] = &[
-    libc::SIGABRT,
-    libc::SIGALRM,
-    libc::SIGBUS,
-    libc::SIGFPE,
-    libc::SIGHUP,
-    libc::SIGILL,
-    libc::SIGINT,
-    libc::SIGPIPE,
-    libc::SIGPROF,
-    libc::SIGQUIT,
-    libc::SIGSEGV,
-    libc::SIGSYS,
-    libc::SIGTERM,
-    libc::SIGTRAP,
-    libc::SIGUSR1,
-    libc::SIGUSR2,
-    libc::SIGVTALRM,
-    libc::SIGXCPU,
-    #[cfg(target_os = "linux")]
+pub use std::env::args_os as arguments;
+
+/// The signals that do not end a process by default. All others are fatal.
+const HARMLESS: &[c_int] = &[
+    libc::SIGCHLD,
+    libc::SIGCONT,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGURG,
+    libc::SIGWINCH,
+    #[cfg(not(any(target_os = "linux", target_os = "android")))]
+    libc::SIGINFO,
+    #[cfg(not(any(target_os = "linux", target_os = "android")))]
     libc::SIGIO,
-    #[cfg(target_os = "linux")]
-    libc::SIGPWR,
-    #[cfg(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
-    libc::SIGSTKFLT,
-    #[cfg(target_vendor = "apple")]
-    libc::SIGEMT,
 ];
+/// The last of Linux's real-time signals. A system refuses a handler for a number that it lacks.
+const LAST_SIGNAL: c_int = 64;
 
 static WAS_SIGPIPE_IGNORED: AtomicBool = AtomicBool::new(false);
 
@@ -73,17 +62,18 @@ pub fn set_up() {
     prepare_for_cap();
 }
 
-/// From now on, each fatal signal that is not ignored removes the temporary files first.
+/// From now on, each fatal signal that is not ignored cleans up first.
 pub fn catch_fatal_signals() {
-    static CAUGHT: Once = Once::new();
-    CAUGHT.call_once(|| {
-        // Signals are held back meanwhile, so that an ignored one never meets the handler.
-        let before = set_mask(&all_signals());
-        FATAL.iter().copied().for_each(catch);
-        #[cfg(target_os = "linux")]
-        (libc::SIGRTMIN()..=libc::SIGRTMAX()).for_each(catch);
-        set_mask(&before);
-    });
+    // Signals are held back meanwhile, so that an ignored one never meets the handler.
+    without_signals(|| (1..=LAST_SIGNAL).filter(|it| !HARMLESS.contains(it)).for_each(catch));
+}
+
+/// Runs a step that no signal handler may interrupt.
+pub fn without_signals<T>(step: impl FnOnce() -> T) -> T {
+    let before = set_mask(&all_signals());
+    let result = step();
+    set_mask(&before);
+    result
 }
 
 fn catch(signal: c_int) {
@@ -110,7 +100,7 @@ fn catch(signal: c_int) {
 /// It dies in the handler, and does not leave that to a thread: Ctrl-C also ends the writer of a
 /// pipe, and that cut input must not get the time to pass for a complete one.
 extern "C" fn clean_up_and_die(signal: c_int) {
-    cleanup::remove_all();
+    CLEAN_UP.get().inspect(|clean_up| clean_up());
     // Dying by the same signal tells the parent what happened.
     // SAFETY: all of these calls are safe in a handler, and the set is valid.
     unsafe {
@@ -143,8 +133,9 @@ fn set_mask(blocked: &libc::sigset_t) -> libc::sigset_t {
     }
 }
 
-/// Prints `message` and exits, without allocating, taking a lock or running a destructor.
+/// Cleans up, prints `message` and exits, without allocating or running a destructor.
 pub fn exit_at_once(message: &str, status: i32) -> ! {
+    CLEAN_UP.get().inspect(|clean_up| clean_up());
     // SAFETY: the pointer and the length are those of a live string.
     unsafe {
         if !message.is_empty() {
@@ -158,14 +149,19 @@ pub fn exit_at_once(message: &str, status: i32) -> ! {
 /// ignores it asks for an ordinary failure.
 pub fn end_if_reader_left(_: &io::Error) {}
 
-/// The lower of `ulimit -v` and `ulimit -d`.
+/// How many files the process may have open, if that is limited.
+pub fn open_files_cap() -> Option<u64> {
+    getrlimit(Resource::Nofile).current
+}
+
+/// In bytes, the lower of `ulimit -v` and `ulimit -d`.
 pub fn process_memory_cap() -> Option<u64> {
     let caps = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
     caps.into_iter().flatten().min()
 }
 
 /// Under a cap, keeps threads from wasting it, and from aborting when it is reached.
-pub(super) fn prepare_for_cap() {
+fn prepare_for_cap() {
     if process_memory_cap().is_none() {
         return;
     }
@@ -183,7 +179,7 @@ pub(super) fn prepare_for_cap() {
     let usual_hook = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         if io::Error::last_os_error().kind() == io::ErrorKind::OutOfMemory {
-            allocator::exit_out_of_memory();
+            exit_at_once(OUT_OF_MEMORY, 1);
         }
         usual_hook(info);
     }));

@@ -10,8 +10,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::OFlags;
 use rustix::io::Errno;
 
-use crate::cli::io::paths;
-use crate::cli::io::system::Purpose;
+use super::files::last_name;
+use crate::cli::io::system::common::{Purpose, folder, is_standard_stream, link_chain};
 
 /// How often a read that is waiting looks whether it is still wanted.
 const LOOK_UP_EVERY: Timespec = Timespec { tv_sec: 0, tv_nsec: 50_000_000 };
@@ -38,14 +38,6 @@ fn is_inherited(descriptor: RawFd) -> bool {
     flags != -1 && flags & libc::FD_CLOEXEC == 0
 }
 
-/// Standard input or output as a plain file, without the standard library's buffer.
-pub fn standard_stream(purpose: Purpose) -> io::Result<File> {
-    match purpose {
-        Purpose::Reading => duplicate(libc::STDIN_FILENO, purpose),
-        Purpose::Writing => duplicate(libc::STDOUT_FILENO, purpose),
-    }
-}
-
 fn duplicate(descriptor: RawFd, purpose: Purpose) -> io::Result<File> {
     let was_closed =
         WAS_CLOSED.get(descriptor as usize).is_some_and(|it| it.load(Ordering::Relaxed));
@@ -66,33 +58,27 @@ fn duplicate(descriptor: RawFd, purpose: Purpose) -> io::Result<File> {
     }
 }
 
-/// Opens `path` if it leads to the name of a descriptor, as `/dev/fd/3` and `/dev/stdout` do.
+/// Opens `path` if it is `-`, or leads to the name of a descriptor, as `/dev/fd/3` and `/dev/stdout` do.
 ///
 /// A descriptor is duplicated, so that huff shares its position with the shell. Opening the name
 /// would start at 0 again, and is not possible at all for a socket.
-pub fn open_descriptor(path: &Path, purpose: Purpose) -> Option<io::Result<File>> {
-    for step in paths::link_chain(path) {
-        let Some(descriptor) = descriptor_number(&step) else {
-            continue;
-        };
-        let folder = paths::folder(&step);
-        if lists_own_descriptors(folder) {
+pub fn open_inherited(path: &Path, purpose: Purpose) -> Option<io::Result<File>> {
+    let is_read = purpose == Purpose::Reading;
+    if is_standard_stream(path) {
+        return Some(duplicate(
+            if is_read { libc::STDIN_FILENO } else { libc::STDOUT_FILENO },
+            purpose,
+        ));
+    }
+    link_chain(path).find_map(|step| {
+        let descriptor = last_name(&step)?.to_str()?.parse().ok().filter(|&number| number >= 0)?;
+        if lists_own_descriptors(folder(&step)) {
             return Some(duplicate(descriptor, purpose));
         }
-        if lists_descriptors_of_a_process(folder) {
-            // Another process's cannot be duplicated. Appending spares what it has written.
-            return Some(match purpose {
-                Purpose::Reading => File::open(path),
-                Purpose::Writing => File::options().append(true).open(path),
-            });
-        }
-    }
-    None
-}
-
-fn descriptor_number(path: &Path) -> Option<RawFd> {
-    let number: RawFd = paths::last_name(path)?.to_str()?.parse().ok()?;
-    (number >= 0).then_some(number)
+        // Another process's cannot be duplicated. Appending spares what it has written.
+        lists_descriptors_of_a_process(folder(&step))
+            .then(|| File::options().read(is_read).append(!is_read).open(path))
+    })
 }
 
 fn lists_own_descriptors(folder: &Path) -> bool {
@@ -128,22 +114,32 @@ pub fn read_stream(
     Ok(None)
 }
 
-/// There is nothing to do: [`read_stream`] looks at its flag by itself.
-pub fn interrupt_read(_: &File) {}
-
-/// Lets a pipe hold 1 MiB. With the usual 64 KiB, both ends fall asleep several times for each
-/// chunk. Other kinds of file refuse, as does a user's quota, and then nothing changes.
-#[cfg(target_os = "linux")]
-pub fn widen_pipe(file: &File) {
-    const WIDE: usize = 1 << 20;
-    if rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE) {
-        let _ = rustix::pipe::fcntl_setpipe_size(file, WIDE);
+/// Writes to any kind of file, and waits for a non-blocking pipe that is full.
+pub fn write_stream(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    loop {
+        match file.write(bytes) {
+            Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                wait(file, PollFlags::OUT, None)?
+            }
+            result => return result,
+        };
     }
 }
 
-/// Only Linux can change the size of a pipe.
-#[cfg(not(target_os = "linux"))]
-pub fn widen_pipe(_: &File) {}
+/// Lets a pipe hold 1 MiB, once `more` bytes have taken what it has `carried` to 4 MiB. With the usual
+/// 64 KiB, both ends fall asleep several times for each chunk. But the system limits what all of a
+/// user's pipes hold together, so only a busy one is widened.
+///
+/// Only Linux can do it. Other kinds of file refuse, as does a user's quota, and then nothing changes.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub fn widen_if_busy(file: &File, carried: u64, more: usize) {
+    #[cfg(target_os = "linux")]
+    if (carried + 1..=carried + more as u64).contains(&(4 << 20))
+        && rustix::pipe::fcntl_getpipe_size(file).is_ok_and(|size| size < 1 << 20)
+    {
+        let _ = rustix::pipe::fcntl_setpipe_size(file, 1 << 20);
+    }
+}
 
 /// Returns whether the file is ready for `event`, or has ended or failed.
 fn wait(file: &File, event: PollFlags, timeout: Option<&Timespec>) -> io::Result<bool> {
@@ -154,30 +150,14 @@ fn wait(file: &File, event: PollFlags, timeout: Option<&Timespec>) -> io::Result
     }
 }
 
-/// Writes to any kind of file, and waits for a non-blocking pipe that is full.
-pub struct Writer(File);
-
-impl Writer {
-    pub fn new(file: File) -> Self {
-        Self(file)
-    }
-
-    pub fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        loop {
-            match self.0.write(bytes) {
-                Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                    wait(&self.0, PollFlags::OUT, None)?;
-                }
-                result => return result,
-            }
-        }
-    }
-
-    pub fn file(&self) -> &File {
-        &self.0
-    }
-
-    pub fn into_file(self) -> File {
-        self.0
-    }
+#[test]
+#[cfg(target_os = "linux")]
+fn only_a_busy_pipe_is_widened() {
+    let (_reader, writer) = rustix::pipe::pipe().unwrap();
+    let pipe = File::from(writer);
+    let usual = rustix::pipe::fcntl_getpipe_size(&pipe).unwrap();
+    widen_if_busy(&pipe, 0, (4 << 20) - 1);
+    assert_eq!(rustix::pipe::fcntl_getpipe_size(&pipe), Ok(usual));
+    widen_if_busy(&pipe, (4 << 20) - 1, 1);
+    assert_eq!(rustix::pipe::fcntl_getpipe_size(&pipe), Ok(1 << 20));
 }
