@@ -98,7 +98,7 @@ fn show_help() -> Result<ExitCode> {
 /// Shows a usage error, or the help or the version that was asked for.
 fn answer_for_clap(error: &clap::Error, invocation: &Invocation) -> Result<ExitCode> {
     if invocation.takes_gzips_options()
-        && let Some(explained) = compress::explain_option(error)
+        && let Some(explained) = invocation::explain_option(error)
     {
         return Err(explained);
     }

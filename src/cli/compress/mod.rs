@@ -4,7 +4,6 @@ mod base;
 mod batch;
 mod direction;
 mod file;
-mod foreign;
 mod options;
 mod walk;
 
@@ -23,8 +22,6 @@ use direction::Direction;
 use file::Job;
 use options::{Level, Shared};
 use walk::Inputs;
-
-pub use foreign::{explain_option, is_followed_by_value, translate_levels};
 
 const EXAMPLES: &str = "\
 Examples:
