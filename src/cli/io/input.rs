@@ -324,6 +324,8 @@ struct Spool<'a> {
 impl Spool<'_> {
     /// Up to this much stays in memory.
     const IN_MEMORY: usize = 1 << 20;
+    /// What a pipe holds by default.
+    const PULL_LEN: usize = 64 << 10;
 
     /// Reads the input's next bytes, and keeps them.
     fn pull(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -342,7 +344,7 @@ impl Spool<'_> {
         let mut buffer = Vec::new();
         let mut len = self.kept.seek(SeekFrom::End(0))?;
         while len < goal && !self.has_ended {
-            buffer.resize(READ_LEN, 0);
+            buffer.resize(Self::PULL_LEN, 0);
             len += self.pull(&mut buffer)? as u64;
         }
         Ok(len)
