@@ -125,7 +125,7 @@ pub fn decode_or_copy(
     copy(&name, input, output, max_output).map(|()| Vec::new())
 }
 
-/// This is not `io::copy`, whose errors do not say whether the input or the output failed.
+/// Copies up to `limit` bytes. The errors of `io::copy` would not say whether the input or the output failed.
 fn copy(name: &str, input: impl Read, output: &mut Output, limit: Option<u64>) -> Result<()> {
     let limit = limit.unwrap_or(u64::MAX);
     let mut input = buffered(input);

@@ -17,7 +17,7 @@ use crate::cli::message;
 
 pub enum Outcome {
     Judged(Finding),
-    /// Its `.code` file is no code. That is the writer's fault, so the verdict is `wrong`.
+    /// The `.code` file holds no code. That is the writer's fault, so the verdict is `wrong`.
     BadCodeFile(anyhow::Error),
     /// The file, or its `.code` file, is absent or cannot be read.
     Missing(anyhow::Error),

@@ -9,7 +9,7 @@ use crate::cli::io::system::FileId;
 use crate::cli::io::{Input, Output, is_standard_stream};
 use crate::cli::message::{self, Usage};
 
-/// By default, there is none.
+/// The open base. The default is no base at all.
 #[derive(Default)]
 pub struct BaseInput {
     pub contents: huff::Base,
@@ -30,7 +30,7 @@ impl BaseInput {
         Ok(Self { contents, file: Some(file) })
     }
 
-    /// Whether it is this very file, under any name.
+    /// Whether the base is this very file, under any name.
     pub fn is(&self, id: Option<FileId>) -> bool {
         self.file.as_ref().is_some_and(|file| file.id() == id)
     }

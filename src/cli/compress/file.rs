@@ -22,7 +22,7 @@ pub struct Job<'a> {
     pub args: &'a Shared,
     pub base: BaseInput,
     pub direction: Direction,
-    /// As for `-T`.
+    /// The value of `-T`, where 0 means one for each core.
     pub threads: usize,
 }
 
@@ -122,7 +122,7 @@ impl<'a> Conversion<'a> {
         named.unwrap_or_else(|| if has_room() { default } else { 1 })
     }
 
-    /// Those of `-T`, or fewer if a cap on memory leaves too little for so many.
+    /// The threads of `-T`, or fewer if a cap on memory leaves too little for so many.
     pub fn threads(&self) -> usize {
         let compares = self.job.args.verbose && self.job.base.file.is_some();
         let memory = match self.job.direction {

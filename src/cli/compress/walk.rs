@@ -26,13 +26,13 @@ pub struct Inputs {
 
 pub struct Found {
     pub path: PathBuf,
-    /// `None` if it cannot be found. Its error comes in its turn.
+    /// `None` if the file cannot be found. Its error comes in its turn.
     pub id: Option<FileId>,
-    /// Its length, if it is a regular file and not a link to one.
+    /// The length of a regular file, and `None` for all else, also for a link to one.
     pub len: Option<u64>,
     /// Whether an earlier input is the same file, as in `huff -r a a/b`.
     pub is_repeat: bool,
-    /// Says which link would dangle if it were removed.
+    /// Says which link would dangle if the file were removed.
     pub kept_for_link: Option<String>,
     is_from_folder: bool,
 }

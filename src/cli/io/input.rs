@@ -43,7 +43,7 @@ pub struct Input {
 /// cancels it.
 pub struct Source {
     pub file: File,
-    /// As it was when it was opened.
+    /// The file as it was when it was opened.
     pub status: Status,
     pub(super) bytes_read: AtomicU64,
     is_cancelled: AtomicBool,
@@ -163,12 +163,12 @@ impl Input {
         self.source.status.kind == FileKind::Regular
     }
 
-    /// Its path, if it is a regular file that was given by its name.
+    /// The path, if the input is a regular file that was given by its name.
     pub(super) fn named_file(&self) -> Option<&Path> {
         self.path.as_deref().filter(|_| self.is_regular())
     }
 
-    /// Who may use it, if it was given by its name. A pipe's own mode says nothing about its data.
+    /// Who may use the input, if it was given by its name. A pipe's own mode says nothing about its data.
     pub(super) fn access(&self) -> io::Result<Option<Access>> {
         (!self.is_inherited).then(|| Access::of(&self.source.file)).transpose()
     }
@@ -184,7 +184,7 @@ impl Input {
         self.source.bytes_read.load(Ordering::Relaxed)
     }
 
-    /// How far it was read, however many passes that took.
+    /// How far the input was read, however many passes that took.
     pub fn len_read(&self) -> u64 {
         self.furthest - self.start
     }
@@ -198,12 +198,12 @@ impl Input {
         Ok(&self.ahead)
     }
 
-    /// What it seems to be, by its first `len` bytes. They are still read afterwards.
+    /// What the input seems to be, by its first `len` bytes. They are still read afterwards.
     pub fn guess_kind(&mut self, len: usize) -> Result<huff::FileKind> {
         Ok(huff::identify(io::Cursor::new(self.peek(len)?), huff::Certainty::Guess)?.kind)
     }
 
-    /// Reads all of it, and fails if that is over `mebibytes`. The message calls the input `what`.
+    /// Reads the whole input, and fails if that is over `mebibytes`. The message calls the input `what`.
     pub fn read_all(&mut self, mebibytes: u64, what: &str) -> Result<Vec<u8>> {
         let limit = mebibytes << 20;
         let over_limit = format!("{}: over the limit of {mebibytes} MiB for {what}", self.name);
@@ -376,7 +376,7 @@ impl Seek for Spool<'_> {
     }
 }
 
-/// For reading an archive's block headers, and seeking past their bodies.
+/// An input for reading an archive's block headers, and seeking past their bodies.
 ///
 /// The system takes such short hops for reading in order, and would fetch the whole file from the
 /// disk. So it is told not to read ahead, until the reading does go on in order.

@@ -28,13 +28,13 @@ const BLOCK_LEN: usize = 4096;
 #[derive(Default)]
 pub struct Output {
     pub name: String,
-    /// The bytes that it has taken.
+    /// The bytes that were written.
     pub written: u64,
     /// What the file system refused, although the file's bytes are whole.
     pub warnings: Vec<String>,
     /// Why the file may not be on the disk yet, although that was asked for.
     pub not_synced: Option<String>,
-    /// `None` once it is closed.
+    /// `None` once the file is closed.
     file: Option<File>,
     /// `None` if the output is written directly, and is no regular file of its own.
     pub pending: Option<Pending>,
@@ -43,7 +43,7 @@ pub struct Output {
     held: Vec<u8>,
     leaves_holes: bool,
     refuses_nul: bool,
-    /// A failed write cancels this. Otherwise a thread that waits on a quiet pipe would hold up the
+    /// The input that a failed write cancels. Otherwise a thread that waits on a quiet pipe would hold up the
     /// report of the failure.
     source: Option<Arc<Source>>,
 }

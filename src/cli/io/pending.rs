@@ -25,7 +25,7 @@ const MAX_ATTEMPTS: usize = 100;
 pub const MAX_PENDING: usize = 512;
 
 pub struct Pending {
-    /// The file's own, which a rename keeps.
+    /// The new file's identity, which a rename keeps.
     pub id: Option<FileId>,
     pub target_path: PathBuf,
     target: Location,
@@ -148,7 +148,7 @@ impl Permissions {
 /// A file that is removed when this is dropped, or when the process ends without running destructors.
 struct Temporary {
     location: Arc<Location>,
-    /// Its index in the list of [`with_temporaries`].
+    /// The file's index in the list of [`with_temporaries`].
     slot: usize,
     /// Whether huff's file is at that location: it has been created, and not renamed.
     is_ours: bool,

@@ -14,16 +14,16 @@ const IS_INPUT: &str = "the output is the same file as the input";
 pub struct Policy<'a> {
     /// The open files that the output is made from, and must not be. The first is its source.
     pub inputs: &'a [&'a Input],
-    /// Further files that it must not be.
+    /// Further files that the output must not be.
     pub protected: Option<&'a Protected>,
     pub content: Content,
-    /// `-f`: it may replace any other file, and show anything on a terminal.
+    /// `-f`: the output may replace any other file, and show anything on a terminal.
     pub is_forced: bool,
-    /// Whether it may replace a writable file without `-f`.
+    /// Whether the output may replace a writable file without `-f`.
     pub replaces: bool,
-    /// Whether it takes the permissions and the time of its source.
+    /// Whether the output takes the permissions and the time of its source.
     pub copies_source: bool,
-    /// Whether huff chose its name. A link there is replaced and not followed, since it may lead
+    /// Whether huff chose the output's name. A link there is replaced and not followed, since it may lead
     /// anywhere.
     pub is_named_by_huff: bool,
 }

@@ -246,7 +246,7 @@ pub fn interrupt_read(file: &File) {
 /// A console takes bytes in a local code page, so UTF-8 is sent to it as UTF-16. Bytes that are not
 /// UTF-8 show as the replacement character.
 pub fn write_stream(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
-    /// It keeps the start of a character that a write has cut in two. A process has only one console.
+    /// The decoder of the one console. It keeps the start of a character that a write has cut in two.
     static DECODER: LazyLock<Mutex<encoding_rs::Decoder>> =
         LazyLock::new(|| Mutex::new(encoding_rs::UTF_8.new_decoder_without_bom_handling()));
     if !is_console(file) {
@@ -278,7 +278,7 @@ pub(super) fn catch_fatal_signals() {
     unsafe { SetConsoleCtrlHandler(Some(clean_up), TRUE) };
 }
 
-/// It leaves the event unhandled, so the system goes on to end the process.
+/// The handler leaves the event unhandled, so the system goes on to end the process.
 extern "system" fn clean_up(_event: u32) -> BOOL {
     CLEAN_UP.get().inspect(|clean_up| clean_up());
     FALSE

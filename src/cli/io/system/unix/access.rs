@@ -1,8 +1,8 @@
 //! Who may use a file, and how to give an output no more than that.
 //!
-//! An ACL gives rights to named users and groups. On a file that has one, the mode's group bits are
-//! the ACL's mask: the most that any of them may have. Copied as a plain mode, the mask would turn
-//! into rights of the file's group.
+//! A POSIX access control list (ACL) gives rights to named users and groups. Linux stores it in an
+//! extended attribute. On a file that has one, the mode's group bits are the ACL's mask: the most that
+//! any of them may have. Copied as a plain mode, the mask would turn into rights of the file's group.
 
 use std::fs::{File, Metadata, Permissions};
 use std::io;

@@ -21,7 +21,7 @@ pub fn status(file: &File) -> io::Result<Status> {
     Ok(from_metadata(&file.metadata()?))
 }
 
-/// It follows links. It opens nothing, so a FIFO cannot block it.
+/// The status of what `path` leads to, through links. Nothing is opened, so a FIFO cannot block.
 pub fn status_at(path: &Path) -> io::Result<Status> {
     Ok(from_metadata(&path.metadata()?))
 }
@@ -149,13 +149,13 @@ impl Location {
         Ok(fs::openat(self.base(), &self.path, flags, mode)?.into())
     }
 
-    /// This is safe in a signal handler.
+    /// Removes the file, with only calls that are safe in a signal handler.
     pub fn remove(&self) -> io::Result<()> {
         Ok(fs::unlinkat(self.base(), &self.path, AtFlags::empty())?)
     }
 
-    /// Unless it `replaces`, it fails with `AlreadyExists` if `target` does. For that it takes the best
-    /// way that the file system has.
+    /// Renames the file. Without `replaces`, a `target` that exists is the error `AlreadyExists`, which
+    /// is found in the best way that the file system has.
     pub fn rename(&self, target: &Self, replaces: bool) -> io::Result<()> {
         let (from, to) = (self.base(), target.base());
         if !replaces {

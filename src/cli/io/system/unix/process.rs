@@ -97,8 +97,8 @@ fn catch(signal: c_int) {
     }
 }
 
-/// It dies in the handler, and does not leave that to a thread: Ctrl-C also ends the writer of a
-/// pipe, and that cut input must not get the time to pass for a complete one.
+/// The signal handler ends the process itself, and does not leave that to a thread. Ctrl-C also ends
+/// the writer of a pipe, and that cut input must not get the time to pass for a complete one.
 extern "C" fn clean_up_and_die(signal: c_int) {
     CLEAN_UP.get().inspect(|clean_up| clean_up());
     // Dying by the same signal tells the parent what happened.
@@ -145,8 +145,8 @@ pub fn exit_at_once(message: &str, status: i32) -> ! {
     }
 }
 
-/// There is nothing to do. A write returns that error only if SIGPIPE is ignored, and whoever
-/// ignores it asks for an ordinary failure.
+/// Only Windows has work to do here. A write to a closed pipe returns only if SIGPIPE is ignored, and
+/// whoever ignores it asks for an ordinary failure.
 pub fn end_if_reader_left(_: &io::Error) {}
 
 /// How many files the process may have open, if that is limited.
