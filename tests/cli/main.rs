@@ -20,6 +20,7 @@ mod defaults;
 mod drop_in;
 mod fetching;
 mod grading;
+mod in_place;
 mod inspect;
 mod limits;
 mod manual;

@@ -29,7 +29,7 @@ const DESCRIPTORS_PER_FILE: u64 = 4;
 
 struct Batch<'a> {
     job: &'a Job<'a>,
-    protected: Protected,
+    protected: &'a mut Protected,
     max_files: usize,
     /// Each with the result of its steps so far.
     members: Vec<(Conversion<'a>, Result<()>)>,
@@ -38,7 +38,12 @@ struct Batch<'a> {
 }
 
 /// Does every file, even after a bad one.
-pub fn run(job: &Job<'_>, files: &[Found], protected: Protected, status: ExitCode) -> ExitCode {
+pub fn run(
+    job: &Job<'_>,
+    files: &[Found],
+    protected: &mut Protected,
+    status: ExitCode,
+) -> ExitCode {
     let fitting = system::open_files_cap().unwrap_or(u64::MAX) / DESCRIPTORS_PER_FILE;
     // A bar, and the list of what is lost, are printed while one file is coded.
     let prints_meanwhile = job.args.progress.progress || job.args.salvage;
@@ -55,11 +60,12 @@ impl<'a> Batch<'a> {
         if !is_small {
             self.finish();
         }
-        if found.is_removed() {
+        if found.is_done(self.job.args.in_place) {
             return;
         }
-        let conversion = match Conversion::open(self.job, found, &self.protected) {
-            Ok(conversion) => conversion,
+        let conversion = match Conversion::open(self.job, found, self.protected) {
+            Ok(Some(conversion)) => conversion,
+            Ok(None) => return,
             Err(error) if self.members.is_empty() => return self.status = message::report(&error),
             // The batch may have taken the last descriptor, or the last of the disk.
             Err(_) => {
@@ -93,11 +99,11 @@ impl<'a> Batch<'a> {
         let failed = self.members.extract_if(.., |(_, result)| result.is_err() && !is_alone);
         let failed: Vec<&Found> = failed.map(|(conversion, _)| conversion.found).collect();
 
-        let syncs = args.rm || args.synchronous;
+        let syncs = args.rm || args.in_place || args.synchronous;
         let waiting = if syncs { threads::for_waiting(wanted) } else { 1 };
         self.step(waiting, |conversion| conversion.output.close(syncs));
         for (conversion, result) in self.members.iter_mut().filter(|(_, result)| result.is_ok()) {
-            *result = conversion.rename(&mut self.protected);
+            *result = conversion.rename(self.protected);
         }
         if syncs {
             let renamed = self.members.iter_mut().filter(|(_, result)| result.is_ok());

@@ -1,11 +1,12 @@
 //! Compressing, decompressing or testing one file.
 
+use std::io::Cursor;
 use std::path::Path;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
-use huff::FileKind;
 use huff::course::{self, Format};
+use huff::{Certainty, FileKind};
 
 use super::base::BaseInput;
 use super::direction::{Direction, archive_suffix};
@@ -54,10 +55,31 @@ impl Job<'_> {
         is_to_stdout && args.force && !args.test && args.range.is_none()
     }
 
+    /// For `--in-place`: whether the input is not yet in the wanted form.
+    fn needs_replacing(&self, input: &mut Input) -> Result<bool> {
+        let found =
+            huff::identify(Cursor::new(input.peek(unpack::FIRST_BYTES)?), Certainty::Guess)?;
+        let is_archive = found.kind == FileKind::Archive && found.certainty == Certainty::Sure;
+        let name = &input.name;
+        if is_archive != (self.direction == Direction::Decompress) {
+            if self.args.verbose {
+                let form = if is_archive { "an archive already" } else { "not an archive" };
+                message::note(&format!("{name}: {form}, so it is left alone"));
+            }
+            return Ok(false);
+        }
+        ensure!(
+            self.args.force || input.source.status.hard_links <= 1,
+            "{name}: has other hard links, which would keep the old contents; use -f to part it from them"
+        );
+        Ok(true)
+    }
+
     fn create_output(&self, input: &Input, protected: &Protected) -> Result<Output> {
         let args = self.args;
         let path = match (&args.output, &input.path) {
             (Some(output), _) => output.clone(),
+            (None, Some(input)) if args.in_place => input.clone(),
             (None, Some(input)) if !args.stdout && args.range.is_none() => {
                 self.direction.output_path(input, args.suffix.as_deref(), args.force)?
             }
@@ -68,10 +90,11 @@ impl Job<'_> {
             inputs: &Vec::from_iter([input].into_iter().chain(&self.base.file)),
             protected: Some(protected),
             content: if decompresses { Content::Unknown } else { Content::Binary },
-            is_forced: args.force,
+            is_forced: args.force || args.in_place,
             replaces: false,
+            replaces_source: args.in_place,
             copies_source: true,
-            is_named_by_huff: args.output.is_none(),
+            is_named_by_huff: args.output.is_none() && !args.in_place,
         };
         let mut output = Output::create(&path, policy)?;
         if decompresses && !args.no_sparse {
@@ -82,10 +105,14 @@ impl Job<'_> {
 }
 
 impl<'a> Conversion<'a> {
-    /// Opens the file, and creates its output.
-    pub fn open(job: &'a Job<'a>, found: &'a Found, protected: &Protected) -> Result<Self> {
+    /// Opens the file, and creates its output. `None` if `--in-place` has nothing to do.
+    pub fn open(job: &'a Job<'a>, found: &'a Found, protected: &Protected) -> Result<Option<Self>> {
         let args = job.args;
-        let mut input = Input::open(&found.path)?;
+        let open = if args.in_place { Input::open_regular } else { Input::open };
+        let mut input = open(&found.path)?;
+        if args.in_place && !job.needs_replacing(&mut input)? {
+            return Ok(None);
+        }
         if job.direction == Direction::Decompress {
             ensure!(
                 args.force || !input.is_terminal(),
@@ -97,7 +124,7 @@ impl<'a> Conversion<'a> {
                 unpack::sniff(&mut input)?;
             }
         }
-        Ok(Self {
+        Ok(Some(Self {
             job,
             found,
             output: if args.test {
@@ -111,7 +138,7 @@ impl<'a> Conversion<'a> {
             change: None,
             written_without_base: None,
             seconds: 0.0,
-        })
+        }))
     }
 
     /// The level that is `named`, or the default. A script with a tight cap on memory gets level 1,
@@ -217,9 +244,20 @@ impl<'a> Conversion<'a> {
             return Ok(());
         };
         let (id, source) = (pending.id, self.input.id());
-        // The name was checked when the output was created, but an earlier one may have taken it since.
         let replaced = system::id_at(&pending.target_path);
-        protected.check(replaced, source).context(self.output.name.clone())?;
+        let name = &self.output.name;
+        if self.job.args.in_place {
+            // The rename destroys the input, so the output must be sure to hold all of it.
+            if let Some(reason) = &self.output.not_synced {
+                bail!("{name}: kept as it is, because {reason}");
+            }
+            let is_unchanged = replaced == source && self.input.is_as_opened()?;
+            ensure!(is_unchanged, "{name}: changed while it was read, so it is kept as it is");
+            self.input.prepare_to_be_replaced().context(name.clone())?;
+        } else {
+            // The name was checked when the output was created, but an earlier one may have taken it since.
+            protected.check(replaced, source).context(name.clone())?;
+        }
         self.output.rename()?;
         protected.add_output(id, source);
         Ok(())
@@ -300,15 +338,19 @@ impl<'a> Conversion<'a> {
         message::note(&format!(
             "{name}: {read} -> {written} bytes, ratio {ratio}, {seconds:.3} s, {rate:.1} MB/s"
         ));
-        if let Some(without) = self.written_without_base {
-            let saving = match without.saturating_sub(written) {
-                0 => "nothing".into(),
-                saved => {
-                    format!("{saved} of {without} bytes, {}", message::percent(saved, without))
-                }
-            };
-            message::note(&format!("{name}: the base saved {saving}"));
+        if self.job.args.in_place && !decompresses {
+            message::note(&format!("{name}: saved {}", saving(read, written)));
         }
+        if let Some(without) = self.written_without_base {
+            message::note(&format!("{name}: the base saved {}", saving(without, written)));
+        }
+    }
+}
+
+fn saving(before: u64, after: u64) -> String {
+    match before.saturating_sub(after) {
+        0 => "nothing".into(),
+        saved => format!("{saved} of {before} bytes, {}", message::percent(saved, before)),
     }
 }
 

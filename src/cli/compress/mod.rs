@@ -31,6 +31,7 @@ Examples:
 #[command(after_help = EXAMPLES, after_long_help = format!("{EXAMPLES}
   pg_dump shop | huff > shop.sql.huff
   huff -r --rm logs                       Replace each file below logs
+  huff --in-place model.safetensors       Compress it under the same name
   huff --base old.pt new.pt               Store what training has changed
   tar -I 'huff -9' -cf dir.tar.huff dir"))]
 #[command(mut_arg("range", |arg| arg.hide_short_help(true)), mut_arg("max_output", |arg| arg.hide_short_help(true)))]
@@ -78,6 +79,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = DECOMPRESS_EXAMPLES, after_long_help = format!("{DECOMPRESS_EXAMPLES}
   huff -t *.huff                          Check every byte
+  huff -dr --in-place models              Undo --in-place below models
   huff -dcf app.log* | grep error         Read logs, compressed or not
   huff -dc --max-output 1G upload.huff    Bound what a stranger's file gives"))]
 pub struct Decompress {
@@ -155,8 +157,15 @@ fn run(args: &Shared, direction: Direction) -> Result<ExitCode> {
     }
 
     let suffix = args.suffix.as_deref();
-    let paths = args.files.iter().map(|path| direction.input_path(path, suffix));
-    let mut inputs = Inputs::find(paths, args.recursive, |path| direction.suits(path, suffix));
+    let mut inputs = if args.in_place {
+        check_in_place(args, direction)?;
+        // A file that is named as an archive was not compressed in place, and must stay an archive.
+        let suits = |path: &Path| direction::archive_suffix(path, None).is_none();
+        Inputs::find(args.files.iter().cloned(), args.recursive, suits)
+    } else {
+        let paths = args.files.iter().map(|path| direction.input_path(path, suffix));
+        Inputs::find(paths, args.recursive, |path| direction.suits(path, suffix))
+    };
     if args.rm && !(args.stdout || args.test || args.list) {
         inputs.skip_link_targets();
     }
@@ -185,5 +194,25 @@ fn run(args: &Shared, direction: Direction) -> Result<ExitCode> {
     let base = args.base.as_deref().map(|path| BaseInput::open(path, args.salvage));
     let base = base.transpose()?.unwrap_or_default();
     let threads = if args.single_thread { 1 } else { args::threads(args.threads)? };
-    Ok(batch::run(&Job { args, base, direction, threads }, &files, protected, status))
+    // In place, a base that is among the files comes last, when no other needs it, and has no base.
+    let (last, files): (Vec<_>, Vec<_>) =
+        files.into_iter().partition(|found| args.in_place && base.is(found.id));
+    for (files, base) in [(files, base), (last, BaseInput::default())] {
+        status =
+            batch::run(&Job { args, base, direction, threads }, &files, &mut protected, status);
+    }
+    Ok(status)
+}
+
+fn check_in_place(args: &Shared, direction: Direction) -> Result<()> {
+    let cause = if args.files.iter().any(|path| io::is_standard_stream(path)) {
+        "--in-place needs the names of files"
+    } else if direction == Direction::Huf {
+        "--in-place writes only the huff format, which is told by its first bytes"
+    } else if args.recursive && direction != Direction::Decompress {
+        "--in-place takes -r only with -d: a folder's other files must stay readable, so name the files"
+    } else {
+        return Ok(());
+    };
+    Err(Usage::error(cause))
 }

@@ -32,7 +32,8 @@ pub struct Shared {
     /// Replace files, and write binary data to a terminal
     ///
     /// With -d to standard output, also copy an input that is neither an archive nor surely a
-    /// course file. With --rm, also remove an input that is a link.
+    /// course file. With --rm, also remove an input that is a link. With --in-place, also take a
+    /// file that has hard links.
     #[arg(short, long, help_heading = "Output")]
     pub force: bool,
     /// Keep the input (default)
@@ -43,6 +44,14 @@ pub struct Shared {
     /// An input is kept if it has changed meanwhile, or if a link among the inputs leads to it.
     #[arg(long, help_heading = "Input")]
     pub rm: bool,
+    /// Replace each file's contents, and keep its name
+    ///
+    /// It follows links, and leaves alone a file that is in the wanted form already. With -d, -r
+    /// takes the archives of any name but *.huff.
+    #[arg(long, hide_short_help = true, help_heading = "Output")]
+    #[arg(conflicts_with_all = ["stdout", "output", "suffix", "keep", "rm"])]
+    #[arg(conflicts_with_all = ["test", "list", "range", "salvage"])]
+    pub in_place: bool,
     /// Wait until each output is on the disk, as --rm does
     #[arg(long, hide_short_help = true, help_heading = "Output")]
     pub synchronous: bool,

@@ -38,9 +38,9 @@ pub struct Found {
 }
 
 impl Found {
-    /// Whether `-r` has come upon it twice, and `--rm` has removed it the first time.
-    pub fn is_removed(&self) -> bool {
-        self.is_from_folder && self.is_repeat && !self.path.exists()
+    /// Whether the file has come up before, and has been removed by `-r --rm` or replaced `in_place`.
+    pub fn is_done(&self, in_place: bool) -> bool {
+        self.is_repeat && (self.is_from_folder || in_place) && system::id_at(&self.path) != self.id
     }
 }
 

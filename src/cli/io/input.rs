@@ -258,6 +258,14 @@ impl Input {
         Ok(has_name && self.change()?.is_none())
     }
 
+    /// Lets go of the file on Windows, where not every file system can replace one that is open.
+    pub fn prepare_to_be_replaced(&mut self) -> io::Result<()> {
+        if let Some(source) = Arc::get_mut(&mut self.source).filter(|_| cfg!(windows)) {
+            source.file = File::open("NUL")?;
+        }
+        Ok(())
+    }
+
     /// Removes a regular file, unless it has changed since it was opened, or is made on the fly.
     pub fn remove(&self) -> Result<()> {
         let has_len = self.source.status.len > 0;

@@ -21,6 +21,8 @@ pub struct Policy<'a> {
     pub is_forced: bool,
     /// Whether the output may replace a writable file without `-f`.
     pub replaces: bool,
+    /// `--in-place`: the output may replace its own source.
+    pub replaces_source: bool,
     /// Whether the output takes the permissions and the time of its source.
     pub copies_source: bool,
     /// Whether huff chose the output's name. A link there is replaced and not followed, since it may lead
@@ -36,10 +38,13 @@ impl<'a> Policy<'a> {
 
     /// Fails if writing to the file `output` would harm a file of this command.
     pub(super) fn check(&self, output: Option<FileId>) -> Result<()> {
+        let source = self.inputs.first().and_then(|it| it.id());
+        if self.replaces_source && output == source {
+            return Ok(());
+        }
         if let Some(input) = self.inputs.iter().find(|it| output.is_some() && it.id() == output) {
             bail!("{IS_INPUT} {}", input.name);
         }
-        let source = self.inputs.first().and_then(|it| it.id());
         self.protected.map_or(Ok(()), |protected| protected.check(output, source))
     }
 }

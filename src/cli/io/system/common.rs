@@ -20,6 +20,8 @@ pub struct Status {
     /// `None` where writing leaves alone what is read, as with a terminal, a socket or `/dev/null`.
     pub id: Option<FileId>,
     pub len: u64,
+    /// How many names the file has.
+    pub hard_links: u64,
     pub modified: Option<SystemTime>,
 }
 

@@ -22,7 +22,8 @@ use super::common::{CLEAN_UP, FileId, FileKind, Purpose, Status, folder, is_stan
 /// The shells of Windows leave `*.txt` for each program to expand.
 pub use wild::args_os as arguments;
 
-const DEVICE: Status = Status { kind: FileKind::Device, id: None, len: 0, modified: None };
+const DEVICE: Status =
+    Status { kind: FileKind::Device, id: None, len: 0, hard_links: 1, modified: None };
 /// In UTF-16 units. Older consoles refuse a long write.
 const MAX_CONSOLE_WRITE: usize = 8 << 10;
 /// What a Unix shell shows for a death by SIGPIPE.
@@ -109,7 +110,8 @@ pub fn status(file: &File) -> io::Result<Status> {
         device: information.volume_serial_number(),
         inode: Some(information.file_index()),
     };
-    Ok(Status { kind, id: Some(id), len: metadata.len(), modified: metadata.modified().ok() })
+    let (len, modified) = (metadata.len(), metadata.modified().ok());
+    Ok(Status { kind, id: Some(id), len, hard_links: information.number_of_links(), modified })
 }
 
 pub fn status_at(path: &Path) -> io::Result<Status> {

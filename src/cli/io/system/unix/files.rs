@@ -45,7 +45,13 @@ fn from_metadata(metadata: &Metadata) -> Status {
     } else {
         Some(FileId { device: metadata.dev(), inode: Some(metadata.ino()) })
     };
-    Status { kind, id, len: metadata.len(), modified: metadata.modified().ok() }
+    Status {
+        kind,
+        id,
+        len: metadata.len(),
+        hard_links: metadata.nlink(),
+        modified: metadata.modified().ok(),
+    }
 }
 
 /// Waits until a file or a folder is on the disk. Returns false if its file system has no such call.
