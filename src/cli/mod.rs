@@ -2,7 +2,6 @@
 //! spelling of symbols.
 
 pub mod args;
-pub mod environment;
 pub mod invocation;
 pub mod io;
 pub mod message;
@@ -12,7 +11,6 @@ mod columns;
 mod companion;
 mod original;
 mod pasted;
-mod salvage;
 mod unpack;
 
 pub mod check;
