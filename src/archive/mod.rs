@@ -3,8 +3,9 @@
 //! To make or read one, see the functions at the [root](crate). `docs/format.md` defines the format.
 
 // Each imports only from those before it.
-pub(crate) mod base;
 mod frame;
+
+pub(crate) mod base;
 
 mod block;
 mod level;

@@ -30,6 +30,7 @@ impl Base {
 
     /// Takes each file as [`open`](Self::open) does, and for a folder all the files below it that can be
     /// taken so. An archive has the names of those that it needs, without their folders, as a hint.
+    /// Compressing fails if one of those changes meanwhile.
     ///
     /// # Errors
     ///
@@ -59,12 +60,13 @@ fn open_path(path: &Path, already_open: usize) -> Result<BaseFile> {
     if !path.metadata().map_err(base::unreadable)?.is_file() {
         return Err(base::wrong("the base is read at any offset, so it must be a regular file"));
     }
+    let version = base::version_of(path);
     let source: Arc<dyn ReadAt + Send> = if already_open < KEPT_OPEN {
         Arc::new(File::open(path).map_err(base::unreadable)?)
     } else {
         Arc::new(Closed(path.into()))
     };
-    Ok(BaseFile { path: Some(path.into()), ..open_source(source)? })
+    Ok(BaseFile { path: Some(path.into()), version, ..open_source(source)? })
 }
 
 fn open_source(source: Arc<dyn ReadAt + Send>) -> Result<BaseFile> {
@@ -73,7 +75,7 @@ fn open_source(source: Arc<dyn ReadAt + Send>) -> Result<BaseFile> {
         .map_err(base::unreadable)?;
     if magic != MAGIC {
         let len = source.size().map_err(base::unreadable)?;
-        return Ok(BaseFile { source, path: None, len, start: 0, page_ends: Vec::new() });
+        return Ok(BaseFile::new(source, len, Vec::new()));
     }
     let archive = Archive::open(source, &Options::default().max_output(base::MAX_LEN))
         .map_err(base::unreadable)?;
@@ -88,7 +90,7 @@ fn open_source(source: Arc<dyn ReadAt + Send>) -> Result<BaseFile> {
         let ends = (pair[0].position..pair[1].position).step_by(2 * MAX_BLOCK).skip(1);
         page_ends.extend(ends.chain([pair[1].position]));
     }
-    Ok(BaseFile { source: Arc::new(Original(archive)), path: None, len, start: 0, page_ends })
+    Ok(BaseFile::new(Arc::new(Original(archive)), len, page_ends))
 }
 
 struct Closed(PathBuf);

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use huff::archive::{self, Summary};
+use huff::archive::{self, NeededFile, Summary};
 use serde_json::{Value, json};
 
 use super::io::{self, Input, Skim};
@@ -46,13 +46,12 @@ impl Listing {
         for Archive { path, summary } in &self.archives {
             let compressed = u128::from(summary.compressed_len());
             let original = u128::from(summary.original_len());
-            let base = summary.base_len().map(|len| format!("  (needs a base of {len} bytes)"));
-            write_row(
-                compressed,
-                original,
-                &(message::name(path) + &base.unwrap_or_default()),
-                out,
-            )?;
+            let mut name = message::name(path);
+            let files = Vec::from_iter(summary.needed_files().iter().map(NeededFile::to_string));
+            if !files.is_empty() {
+                name += &format!("  (needs a base of {})", files.join(" and "));
+            }
+            write_row(compressed, original, &name, out)?;
             all_compressed += compressed;
             all_original += original;
         }
@@ -71,6 +70,7 @@ fn write_row(compressed: u128, original: u128, name: &str, out: &mut dyn Write) 
 impl Archive {
     fn to_json(&self) -> Value {
         let summary = &self.summary;
+        let file = |file: &NeededFile| json!({ "name": file.name(), "bytes": file.original_len() });
         json!({
             "file": self.path.to_string_lossy(),
             "compressed_bytes": summary.compressed_len(),
@@ -80,6 +80,7 @@ impl Archive {
             "frames": summary.frames(),
             "blocks": summary.blocks(),
             "base_bytes": summary.base_len(),
+            "base_files": summary.needed_files().iter().map(file).collect::<Value>(),
         })
     }
 }

@@ -16,7 +16,7 @@ fn folder() -> Folder {
 #[test]
 fn every_reader_takes_the_base_plain_or_compressed() {
     let folder = folder();
-    folder.ok("huff old; cat new | huff -2 --patch-from=old.huff | cmp - new.huff");
+    folder.ok("huff old; mkdir d; cp old.huff d/old; cat new | huff -2 --patch-from=d/old | cmp - new.huff");
     for base in ["old", "old.huff"] {
         folder.ok(&format!(
             "huff -t --base {base} new.huff
@@ -31,9 +31,14 @@ fn every_reader_takes_the_base_plain_or_compressed() {
 #[test]
 fn the_listing_and_inspect_show_the_base() {
     let folder = folder();
-    assert!(folder.ok("huff -l new.huff").contains("new.huff  (needs a base of 800000 bytes)"));
+    assert!(
+        folder
+            .ok("huff -l new.huff")
+            .contains("new.huff  (needs a base of 800000 bytes named \"old\")")
+    );
     let listing = folder.json("huff old; huff -l --json new.huff old.huff");
     assert_eq!(listing[0]["base_bytes"], 800_000);
+    assert_eq!(listing[0]["base_files"], serde_json::json!([{ "name": "old", "bytes": 800_000 }]));
     assert!(listing[1]["base_bytes"].is_null());
     assert!(
         folder.ok("huff inspect --encoded new.huff").contains("the base's bytes from 524288 on")
@@ -46,7 +51,10 @@ fn a_wrong_base_is_an_error_that_says_so() {
     let folder = folder();
     folder.ok("head -c 799999 old >short; cp old other; printf X 1<>other; mkfifo fifo");
     for (option, cause) in [
-        ("", "needs its base, a file of 800000 bytes; name it with"),
+        (
+            "",
+            "needs its base, a file of 800000 bytes (it needs 800000 bytes named \"old\"); name it with",
+        ),
         ("--base short", "the base is shorter"),
         ("--base other", "the base is not the one"),
         ("--base absent", "--base: absent: input file not found"),
@@ -145,4 +153,50 @@ fn salvage_goes_past_damage_in_the_base() {
         expected[lost].fill(0);
         assert!(folder.read("saved") == expected, "{base}");
     }
+}
+
+/// The folder `old` has more files than a process may keep open, and `new` is made of all but the first.
+fn folder_of_parts() -> Folder {
+    let folder = Folder::new().with("all", samples::noise(2_000_000));
+    folder.ok(
+        "mkdir -p old/deep; split -b 20000 all old/; mv old/b* old/deep; tail -c +20001 all >new
+        mkfifo old/fifo; ln -s .. old/loop; ln -s absent old/dangling",
+    );
+    folder
+}
+
+#[test]
+fn a_folder_serves_under_any_names_and_in_any_order() {
+    let folder = folder_of_parts();
+    folder.ok("ulimit -n 64; huff --base old new; test $(wc -c <new.huff) -lt 5000
+        huff -c $(find old -type f | sort -r | sed 's/^/--base /') new | cmp - new.huff
+        cp -r old/deep moved; rm old/aa; for file in old/??; do huff -c $file >moved/$(cksum <$file | tr -d ' '); done
+        cp new.huff moved; huff -dc --base moved new.huff | cmp - new");
+    folder.fails("huff -t --base old/deep new.huff", "20000 bytes named \"ab\"");
+    let listing = folder.ok("huff -l new.huff");
+    assert!(
+        listing.contains("named \"ba\"")
+            && !listing.contains("\"aa\"")
+            && !listing.contains("deep")
+    );
+}
+
+#[test]
+fn no_file_of_a_folder_is_replaced_removed_or_shown() {
+    let folder = folder_of_parts();
+    folder.fails("huff -f --base old new -o old/deep/bz", "same file as the input");
+    folder.run("huff --rm --base old old/deep/bz").success().stderr(contains("it is the base"));
+    folder.ok("huff -dc old/deep/bz.huff | cmp - old/deep/bz");
+    folder.ok("umask 022; chmod 644 new; chmod 600 old/deep/ba; huff --base old new");
+    assert_eq!(folder.mode("new.huff"), 0o600);
+}
+
+#[test]
+fn a_name_is_only_a_hint_and_stays_text() {
+    let folder = Folder::new().with("new", samples::prose(9999));
+    folder.ok("cp new $'o\\e[2Jld'; huff --base o*ld new");
+    assert!(folder.ok("huff -l new.huff").contains(r#"named "o\u{1b}[2Jld""#));
+    folder.fails("huff -t new.huff", "needs its base");
+    let report = folder.ok("huff inspect --encoded new.huff");
+    assert!(report.contains("block 1: patch") && report.contains("edit gaps"), "{report}");
 }

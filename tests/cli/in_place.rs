@@ -97,7 +97,7 @@ fn a_base_among_the_files_is_stored_alone_and_serves_afterwards() {
         let folder = Folder::new().with("new", samples::trained(&old, 2)).with("old", old);
         folder.ok("mkdir d; cp old d/0; cp new d/1; cp new d/2; ln -s 0 d/first; ln d/0 d/hard");
         folder.ok("huff -f --in-place --base d/0 d/*; huff -c old | cmp - d/0; cmp d/0 d/hard
-            huff -c --base old new | cmp - d/1; cmp d/1 d/2; test -L d/first");
+            cp old 0; huff -c --base 0 new | cmp - d/1; cmp d/1 d/2; test -L d/first");
         folder.fails("huff -d --in-place d/1", "needs its base");
         folder.fails("huff -d --in-place --base new d/1", "the base is not the one");
         folder.ok("huff -qdr --in-place --base d/0 d; cmp d/0 old; cmp d/1 new; cmp d/2 new");

@@ -7,28 +7,28 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use huff::archive::{self, BlockKind};
 use huff::{Base, ErrorKind, Options, ReadAt};
 
-use crate::reference::build::{blocks, frame_of_version};
+use crate::reference::build::{Block, blocks, frame_of_version};
 use crate::samples::{self, Rng};
 use crate::{compress, golden, reference};
 
-fn open(base: &[u8]) -> Base {
+pub fn open(base: &[u8]) -> Base {
     Base::open(base.to_vec()).unwrap()
 }
 
-fn pack(base: &Base, data: &[u8], level: u32) -> Vec<u8> {
+pub fn pack(base: &Base, data: &[u8], level: u32) -> Vec<u8> {
     let mut archive = Vec::new();
     huff::compress(data, &mut archive, &Options::default().level(level).base(base)).unwrap();
     archive
 }
 
-fn unpack(base: &Base, archive: &[u8]) -> Result<Vec<u8>, huff::Error> {
+pub fn unpack(base: &Base, archive: &[u8]) -> Result<Vec<u8>, huff::Error> {
     let mut data = Vec::new();
     huff::decompress(archive, &mut data, &Options::default().base(base)).map(|_| data)
 }
 
 /// The size against the base, as a share of that without it.
 #[track_caller]
-fn share(base: &[u8], data: &[u8], level: u32) -> f64 {
+pub fn share(base: &[u8], data: &[u8], level: u32) -> f64 {
     let archive = pack(&open(base), data, level);
     assert!(unpack(&open(base), &archive).unwrap() == data);
     archive.len() as f64 / compress(data, level).len() as f64
@@ -168,6 +168,8 @@ fn a_base_that_fails_leaves_no_archive_that_passes_for_whole() {
         assert!(encoder.write_all(&new).and_then(|()| encoder.try_finish()).is_err());
         drop(encoder);
         assert!(unpack(&open(&old), &archive).is_err());
+        let archive = huff::compress_to_vec(&new, &Options::default().base(&base));
+        assert!(crate::decompress(&archive).unwrap() == new);
     }
 }
 
@@ -271,11 +273,12 @@ fn a_base_that_helps_only_late_or_in_a_sparse_file_is_used() {
 /// A name, an original and a level.
 type Case = (&'static str, Vec<u8>, u32);
 
-/// The base and the archives in `testdata/archives/with-base`.
-fn golden_cases() -> (Vec<u8>, [Case; 6]) {
+/// The base and the archives in `testdata/archives/with-base`. Release 1.2 wrote the first two.
+fn golden_cases() -> (Vec<u8>, [Case; 7]) {
     let [text, bf16, fp32] =
         [samples::prose(2048), samples::weights(2048, 2), samples::weights(1024, 4)];
-    let edited = text.iter().map(|&byte| if byte == b'k' { b'K' } else { byte }).collect();
+    let edited: Vec<u8> = text.iter().map(|&byte| if byte == b'k' { b'K' } else { byte }).collect();
+    let moved = [&edited[1000..], &samples::log(900), &bf16[..99], &text[..900], b"end"].concat();
     let cases = [
         ("copy", text.clone(), 1),
         ("differences-bytes", edited, 1),
@@ -283,8 +286,13 @@ fn golden_cases() -> (Vec<u8>, [Case; 6]) {
         ("differences-fp32", samples::trained(&fp32, 4), 1),
         ("grid-bf16", samples::trained(&bf16, 2)[1..].to_vec(), 2),
         ("grid-fp32", samples::trained(&fp32, 4)[1..].to_vec(), 2),
+        ("patch", moved, 2),
     ];
     ([text, bf16, fp32].concat(), cases)
+}
+
+fn largest_block(archive: &[u8]) -> Block {
+    blocks(archive).into_iter().map(|(block, _)| block).max_by_key(|block| block.size).unwrap()
 }
 
 /// When the encoder improves, keep these files, and add its new ones under other names.
@@ -292,27 +300,28 @@ fn golden_cases() -> (Vec<u8>, [Case; 6]) {
 fn the_golden_archives_are_read_and_written() {
     let (base, cases) = golden_cases();
     let folder = golden::folder("with-base");
-    for (name, data, level) in cases {
+    for (number, (name, data, level)) in cases.into_iter().enumerate() {
         let path = folder.join(format!("{name}.huff"));
         if std::env::var_os("HUFF_WRITE_GOLDEN").is_some() && !path.exists() {
-            std::fs::write(folder.join("base"), &base).unwrap();
             std::fs::write(&path, pack(&open(&base), &data, level)).unwrap();
         }
         let archive = std::fs::read(path).unwrap();
         assert!(unpack(&open(&base), &archive).unwrap() == data, "{name}");
         assert!(reference::decode_against(&archive, &base).unwrap() == data, "{name}");
-        assert!(pack(&open(&base), &data, level) == archive, "{name}");
+        let summary = archive::list(Cursor::new(&archive)).unwrap();
+        assert_eq!(summary.base_len(), Some(base.len() as u64));
 
-        let (block, _) = blocks(&archive).into_iter().max_by_key(|(block, _)| block.size).unwrap();
-        let form = match block.body.get(20) {
-            None => "copy",
-            Some(1) => "differences",
-            Some(_) => "grid",
+        let block = largest_block(&archive);
+        let again = largest_block(&pack(&open(&base), &data, level));
+        assert!(number < 2 || again.body == block.body, "{name}");
+        let (form, kind) = match (block.kind, block.body.get(20)) {
+            (7, None) => ("copy", BlockKind::Delta),
+            (7, Some(1)) => ("differences", BlockKind::Delta),
+            (7, Some(_)) => ("grid", BlockKind::Delta),
+            _ => ("patch", BlockKind::Patch),
         };
-        assert!(block.kind == 7 && name.starts_with(form), "{name} is {form}");
-        assert!(
-            archive::blocks(&archive[..]).any(|block| block.unwrap().kind() == BlockKind::Delta)
-        );
+        assert!(name.starts_with(form), "{name} is {form}");
+        assert!(archive::blocks(&archive[..]).any(|block| block.unwrap().kind() == kind));
     }
     assert!(std::fs::read(folder.join("base")).unwrap() == base);
 }
@@ -328,7 +337,7 @@ fn damage_is_caught_and_both_decoders_agree_on_malformed_blocks() {
             assert!(unpack(&base, &archive).unwrap_err().offset().is_some(), "{name} {at}");
             archive[at] ^= 1 << (at % 8);
         }
-        let (sound, _) = blocks(&archive).into_iter().max_by_key(|(block, _)| block.size).unwrap();
+        let sound = largest_block(&archive);
         for _ in 0..300 {
             let mut block = sound.clone();
             let reach = [30, 60, usize::MAX][rng.below(3)].min(block.body.len());

@@ -22,6 +22,7 @@ mod index;
 mod ladder;
 mod matches;
 mod mistakes;
+mod patch;
 mod planes;
 mod salvage;
 mod stalls;

@@ -7,6 +7,7 @@ mod columns;
 mod delta;
 mod index;
 mod matches;
+pub mod patch;
 mod planes;
 mod structs;
 
@@ -73,18 +74,7 @@ fn frame(rest: &mut &[u8], base: &[u8]) -> Option<Vec<u8>> {
             continue;
         }
         index.block(here);
-        out.extend(match kind {
-            1 if length == size => body.to_vec(),
-            2 if length == 1 => body.repeat(size),
-            3 => bitmap(body, size)?,
-            4 => ngram(body, size)?,
-            5 => planes::decode(body, size)?,
-            6 => matches::decode(body, size)?,
-            7 => delta::decode(body, size, base)?,
-            8 => structs::decode(body, size)?,
-            9 => matches::restore_calls(matches::decode(body, size)?),
-            _ => return None,
-        });
+        out.extend(block(kind, body, size, base)?);
     }
     require(version == 1 || out.len() <= 4_194_304 || index.ends_with_root)?;
     let marker = take(rest, 9)?;
@@ -92,6 +82,22 @@ fn frame(rest: &mut &[u8], base: &[u8]) -> Option<Vec<u8>> {
     require(marker[1..] == (out.len() as u64).to_le_bytes())?;
     require(take(rest, 4)? == crc32(&checksums).to_le_bytes())?;
     Some(out)
+}
+
+fn block(kind: usize, body: &[u8], size: usize, base: &[u8]) -> Option<Vec<u8>> {
+    Some(match kind {
+        1 if body.len() == size => body.to_vec(),
+        2 if body.len() == 1 => body.repeat(size),
+        3 => bitmap(body, size)?,
+        4 => ngram(body, size)?,
+        5 => planes::decode(body, size)?,
+        6 => matches::decode(body, size)?,
+        7 => delta::decode(body, size, base)?,
+        8 => structs::decode(body, size)?,
+        9 => matches::restore_calls(matches::decode(body, size)?),
+        12 => patch::decode(body, size, base)?,
+        _ => return None,
+    })
 }
 
 fn is_complete(lengths: &[u8]) -> bool {

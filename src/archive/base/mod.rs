@@ -11,8 +11,11 @@ pub(super) mod keys;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::SystemTime;
 
+use super::frame::needed::NeededFile;
 use crate::error::{Error, ErrorKind, Result};
 use crate::support::source::{Cursor, ReadAt};
 use crate::support::{buffer, streams};
@@ -69,13 +72,29 @@ impl Base {
         Self::of_files(bases.iter().flat_map(Self::files).cloned().collect())
     }
 
+    /// Fails if a file that blocks have used is not as it was opened. An archive that was made against two
+    /// versions of a file would open with neither.
+    pub(super) fn check_unchanged(&self) -> Result<()> {
+        for file in self.files().filter(|file| file.is_used.swap(false, Ordering::AcqRel)) {
+            if let Some(path) = file.path.as_deref().filter(|path| version_of(path) != file.version)
+            {
+                file.mark_used();
+                return Err(wrong(format!(
+                    "{}: the base has changed while it was read",
+                    path.display()
+                )));
+            }
+        }
+        Ok(())
+    }
+
     fn files(&self) -> impl Iterator<Item = &BaseFile> {
         self.0.iter().flat_map(|base| &base.files)
     }
 
     pub(super) fn of_files(mut files: Vec<BaseFile>) -> Result<Self> {
         // In whatever order the files were given, the archive is then the same.
-        files.sort_by_cached_key(|file| (file.name(), file.path.clone(), file.len));
+        files.sort_by(|a, b| (a.len, &a.path).cmp(&(b.len, &b.path)));
         let mut len: u64 = 0;
         for file in &mut files {
             file.start = len;
@@ -96,10 +115,18 @@ impl fmt::Debug for Base {
     }
 }
 
+/// The length and the time of the file at a path.
+pub(super) fn version_of(path: &Path) -> Option<(u64, SystemTime)> {
+    path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok()
+}
+
 #[derive(Clone)]
 pub(super) struct BaseFile {
     pub source: Arc<dyn ReadAt + Send>,
     pub path: Option<PathBuf>,
+    pub version: Option<(u64, SystemTime)>,
+    /// Whether blocks have used it since it was last checked.
+    pub is_used: Arc<AtomicBool>,
     pub len: u64,
     /// Its address.
     pub start: u64,
@@ -108,10 +135,23 @@ pub(super) struct BaseFile {
 }
 
 impl BaseFile {
-    /// Without its folder. It is empty for a file that was not opened by a path.
-    pub fn name(&self) -> String {
-        let name = self.path.as_deref().and_then(Path::file_name);
-        name.unwrap_or_default().to_string_lossy().into()
+    pub fn new(source: Arc<dyn ReadAt + Send>, len: u64, page_ends: Vec<u64>) -> Self {
+        Self {
+            source,
+            path: None,
+            version: None,
+            is_used: Arc::default(),
+            len,
+            start: 0,
+            page_ends,
+        }
+    }
+
+    /// Notes that a block has used the file, and returns the hint for it.
+    pub fn mark_used(&self) -> NeededFile {
+        self.is_used.store(true, Ordering::Release);
+        let name = self.path.as_deref().and_then(Path::file_name).unwrap_or_default();
+        NeededFile { name: name.to_string_lossy().into(), len: self.len }
     }
 
     fn fill(&self, out: &mut [u8], offset: u64) -> Result<()> {
@@ -208,10 +248,10 @@ impl FileFinder {
                 outcome => failure = failure.or(outcome.err()),
             }
         }
-        let fault =
-            if candidates.is_empty() { "is shorter than" } else { "has changed, or is not" };
-        let cause =
-            format!("the base {fault} the file of {len} bytes that the archive was made against");
+        let fault = if candidates.is_empty() { "shorter than" } else { "not" };
+        let cause = format!(
+            "the base is {fault} the one that the archive was made against, a file of {len} bytes"
+        );
         Err(failure.unwrap_or_else(|| wrong(cause)))
     }
 }

@@ -23,6 +23,7 @@ use twox_hash::XxHash3_64;
 use super::{ColumnCost, Description, fields};
 use crate::archive::Fault;
 use crate::archive::base::{BaseFile, Files};
+use crate::archive::frame::Header;
 use crate::error::Result;
 
 /// The most bytes that a patch block decodes to. A decoder's memory follows from it.
@@ -147,9 +148,9 @@ fn starts_of(lens: impl Iterator<Item = u64>) -> Vec<u64> {
     lens.scan(0_u64, |sum, len| Some(std::mem::replace(sum, sum.saturating_add(len)))).collect()
 }
 
-/// Appends a stream to a body, given the kind, the size and the body of each of its blocks.
-pub(crate) fn add_stream<'a>(blocks: impl Iterator<Item = Inner<'a>>, body: &mut Vec<u8>) {
-    for (kind, size, inner) in blocks {
+/// Appends the blocks of a stream to a body.
+pub(crate) fn add_stream<'a>(blocks: impl Iterator<Item = (Header, &'a [u8])>, body: &mut Vec<u8>) {
+    for (Header { kind, size, .. }, inner) in blocks {
         body.push(kind);
         put(size as u64, body);
         put(inner.len() as u64, body);
@@ -260,37 +261,32 @@ pub(crate) fn copy(
     let mut sorted = all.to_vec();
     sorted.sort_unstable_by_key(|copy| copy.address);
     let mut copies = &sorted[..];
-    while let Some(first) = copies.first() {
-        let mut end = first.end_address();
-        let is_near = |copy: &&Copy| {
-            let is_near =
-                copy.address < end + NEAR && copy.end_address() < first.address + MOST_AT_ONCE;
-            end = end.max(if is_near { copy.end_address() } else { 0 });
-            is_near
-        };
-        let count = copies.iter().take_while(is_near).count();
-        if count <= 1 {
-            base.fill(&mut out[first.start..][..first.len], address + first.address)?;
+    while let [first, others @ ..] = copies {
+        let (mut end, mut count) = (first.end_address(), 0);
+        while let Some(next) = others.get(count).filter(|next| next.address < end + NEAR)
+            && end.max(next.end_address()) < first.address + MOST_AT_ONCE
+        {
+            (end, count) = (end.max(next.end_address()), count + 1);
+        }
+        let (from, len) = (address + first.address, (end - first.address) as usize);
+        if count == 0 {
+            base.fill(&mut out[first.start..][..len], from)?;
         } else {
-            let bytes =
-                base.read(address + first.address, (end - first.address) as usize, scratch)?;
-            for Copy { address, start, len } in &copies[..count] {
-                out[*start..][..*len]
-                    .copy_from_slice(&bytes[(address - first.address) as usize..][..*len]);
+            let bytes = base.read(from, len, scratch)?;
+            for copy in &copies[..=count] {
+                let source = &bytes[(copy.address - first.address) as usize..][..copy.len];
+                out[copy.start..][..copy.len].copy_from_slice(source);
             }
         }
-        copies = &copies[count.max(1)..];
+        copies = &others[count..];
     }
     let mut hasher = XxHash3_64::new();
     all.iter().for_each(|copy| hasher.write(&out[copy.start..][..copy.len]));
     Ok(hasher.finish())
 }
 
-pub(crate) fn apply_edits(
-    [_, _, _, gaps, edits, _]: &Streams,
-    mut out: &mut [u8],
-) -> Result<(), Fault> {
-    let mut gaps = &gaps[..];
+pub(crate) fn apply_edits(streams: &Streams, mut out: &mut [u8]) -> Result<(), Fault> {
+    let [_, _, _, mut gaps, edits, _] = streams.each_ref().map(Vec::as_slice);
     for &edit in edits {
         let gap = take_len(&mut gaps)?;
         let byte = &mut out.split_off_mut(..=gap).ok_or(PAST_THE_END)?[gap];

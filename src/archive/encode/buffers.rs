@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::chunk::{BaseEncoder, Blocks, ChunkEncoder, Work};
+use super::chunk::{AgainstBase, BaseScratch, Blocks, ChunkEncoder};
 use crate::archive::frame::FrameWriter;
 use crate::archive::options::Options;
 use crate::error::{Error, Result};
@@ -20,8 +20,11 @@ pub(super) struct ChunkBuffers {
     /// Where the chunk starts in its frame.
     position: u64,
     encoder: ChunkEncoder,
-    against_base: BaseEncoder,
+    scratch: BaseScratch,
     blocks: Blocks,
+    /// Another way to encode the chunk, and whether that is the way without the base.
+    other: Blocks,
+    other_is_ordinary: bool,
     failure: Option<Error>,
 }
 
@@ -52,20 +55,24 @@ impl ChunkBuffers {
 
     /// Turns the chunk into blocks. That is the `slice` if there is one, or else what was read or appended.
     pub fn encode(&mut self, options: &Options, slice: Option<&[u8]>) {
-        let Self { input, encoder, against_base, blocks, .. } = self;
+        let Self { input, encoder, scratch, blocks, other, .. } = self;
         let chunk = slice.unwrap_or_else(|| input.first(self.input_len));
         let position = self.position;
         let Some(base) = &options.base.0 else {
             return encoder.encode_into(options, chunk, position, blocks);
         };
-        let mut work = Work { options, base, ordinary: encoder, chunk, position };
-        self.failure = against_base.encode(&mut work, blocks).err();
+        let mut work = AgainstBase { options, base, chunk, position, ordinary: encoder, scratch };
+        let outcome = work.encode(blocks, other);
+        self.other_is_ordinary = matches!(outcome, Ok(true));
+        self.failure = outcome.err();
     }
 
     /// The length of the blocks, and what it would be without the base.
     pub fn lens(&mut self) -> Result<(usize, usize)> {
-        let BaseEncoder { other, other_is_ordinary, .. } = &self.against_base;
-        let lens = (self.blocks.len, if *other_is_ordinary { other.len } else { self.blocks.len });
+        let lens = (
+            self.blocks.len,
+            if self.other_is_ordinary { self.other.len } else { self.blocks.len },
+        );
         self.failure.take().map_or(Ok(lens), Err)
     }
 
@@ -75,12 +82,12 @@ impl ChunkBuffers {
             frame.abandon();
             return Err(failure.into());
         }
-        let BaseEncoder { other, other_is_ordinary, .. } = &mut self.against_base;
+        let Self { blocks, other, other_is_ordinary, .. } = self;
         if std::mem::take(other_is_ordinary)
-            && !frame.admits_base(other.len - self.blocks.cost(), other.len)
+            && !frame.admits_base(other.len - blocks.cost(), other.len)
         {
-            std::mem::swap(&mut self.blocks, other);
+            std::mem::swap(blocks, other);
         }
-        frame.write_blocks(&self.blocks.bytes[..self.blocks.len], &self.blocks.used)
+        frame.write_blocks(&blocks.bytes[..blocks.len], &blocks.used)
     }
 }

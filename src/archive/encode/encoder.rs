@@ -149,6 +149,7 @@ impl<W: Write> Encoder<W> {
     /// Writing fails, now or earlier.
     pub fn try_finish(&mut self) -> io::Result<()> {
         self.write_gathered()?;
+        self.options.base.check_unchanged()?;
         self.frame.finish()
     }
 

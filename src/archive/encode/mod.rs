@@ -90,6 +90,7 @@ fn write_frame(
         &|(buffers, slice)| buffers.encode(options, *slice),
         &mut |(buffers, _)| buffers.write_to(&mut frame).map_err(Error::write),
     )?;
+    options.base.check_unchanged()?;
     frame.finish().map_err(Error::write)?;
     Ok(frame.written())
 }

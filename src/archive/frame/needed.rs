@@ -17,7 +17,7 @@ const MAX_NAME: usize = 255;
 const NUMBER_LEN: usize = 4;
 pub const MAX_RECORD_LEN: usize = HEADER_LEN + MAX_FILES * (9 + MAX_NAME) + NUMBER_LEN;
 
-/// A file of a [`Base`](crate::Base) that an archive needs. It displays as `"old.tar" of 20480 bytes`.
+/// A file of a [`Base`](crate::Base) that an archive needs. It displays as `20480 bytes named "old.tar"`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct NeededFile {
     pub(crate) name: String,
@@ -38,10 +38,8 @@ impl NeededFile {
 
 impl fmt::Display for NeededFile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.name() {
-            Some(name) => write!(f, "{name:?} of {} bytes", self.len),
-            None => write!(f, "a file of {} bytes", self.len),
-        }
+        write!(f, "{} bytes", self.len)?;
+        self.name().map_or(Ok(()), |name| write!(f, " named {name:?}"))
     }
 }
 
@@ -102,6 +100,6 @@ impl Needed {
             return error;
         }
         let files: Vec<String> = self.0.iter().map(NeededFile::to_string).collect();
-        Error::new(error.kind(), format!("{error} (it was made against {})", files.join(", ")))
+        Error::new(error.kind(), format!("{error} (it needs {})", files.join(" and ")))
     }
 }

@@ -1,42 +1,63 @@
-//! `--base`: the file that archives are stored against.
+//! `--base`: the files that archives are stored against.
 
-use std::io::{self, Read, Seek, Write};
-use std::path::Path;
+use std::collections::HashSet;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
-use crate::cli::io::system::FileId;
-use crate::cli::io::{Input, Output, is_standard_stream};
+use crate::cli::io::system::{self, Access, FileId};
+use crate::cli::io::{Input, Output, Protected, is_standard_stream};
 use crate::cli::message::{self, Usage};
 
 /// The open base. The default is no base at all.
 #[derive(Default)]
 pub struct BaseInput {
     pub contents: huff::Base,
-    pub file: Option<Input>,
+    ids: HashSet<FileId>,
+    /// Who may read its files, for those that not everyone may.
+    pub private: Vec<Access>,
 }
 
 impl BaseInput {
-    pub fn open(path: &Path, is_for_salvage: bool) -> Result<Self> {
-        if is_standard_stream(path) {
-            return Err(Usage::error("the base is read at any offset, so it must be a file"));
+    /// Opens the base, and adds its files to those that no output may replace.
+    pub fn open(
+        paths: &[PathBuf],
+        is_for_salvage: bool,
+        protected: &mut Protected,
+    ) -> Result<Self> {
+        for path in paths.iter().filter(|path| !path.is_dir()) {
+            if is_standard_stream(path) {
+                return Err(Usage::error("the base is read at any offset, so it must be a file"));
+            }
+            Input::open_regular(path).context("--base")?;
         }
-        let mut file = Input::open_regular(path).context("--base")?;
-        let mut contents = huff::Base::open(file.source.file.try_clone().context("--base")?);
+        let mut contents = huff::Base::from_paths(paths);
         if is_for_salvage && let Err(error) = contents {
-            contents = salvaged(&mut file).ok_or(error);
+            let bases: Option<Vec<huff::Base>> = paths.iter().map(open_or_salvage).collect();
+            contents = bases.map_or(Err(error), |bases| huff::Base::join(&bases));
         }
-        let contents = contents.map_err(|error| message::explain(&file.name, error))?;
-        Ok(Self { contents, file: Some(file) })
+        let contents = contents.map_err(|error| message::explain("--base", error))?;
+        let (mut ids, mut private) = (HashSet::new(), Vec::new());
+        for path in contents.paths().chain(paths.iter().map(PathBuf::as_path)) {
+            let (id, access) = (system::id_at(path), Access::at(path).context("--base")?);
+            protected.add_input(id, path);
+            ids.extend(id);
+            if !access.is_public() && !private.contains(&access) {
+                private.push(access);
+            }
+        }
+        Ok(Self { contents, ids, private })
     }
 
-    /// Whether the base is this very file, under any name.
-    pub fn is(&self, id: Option<FileId>) -> bool {
-        self.file.as_ref().is_some_and(|file| file.id() == id)
+    /// Whether this very file is one of the base's, under any name.
+    pub fn has(&self, id: Option<FileId>) -> bool {
+        id.is_some_and(|id| self.ids.contains(&id))
     }
 
-    /// Compresses against the base. It is not used for the base itself, whose archive would be of no
-    /// use without it, nor for a file that would gain too little.
+    /// Compresses against the base. It is not used for one of its own files, whose archives could then
+    /// need each other, nor for a file that would gain too little.
     ///
     /// If it `compares`, it also compresses without the base, and returns the length of that archive.
     pub fn compress(
@@ -49,19 +70,14 @@ impl BaseInput {
         let name = input.name.clone();
         let explain = |error| message::explain(&name, error);
         let mut options = without_base.clone();
-        if !self.is(input.id()) {
+        if !self.has(input.id()) {
             options = options.base(&self.contents);
         }
         if input.known_len().is_some() {
             options = options.without_poor_base(&mut *input).map_err(explain)?;
         }
-        let compares = compares && self.file.is_some();
         let mut copy = compares.then(|| huff::Encoder::new(Output::default(), without_base));
         huff::compress(Tee { input, copy: copy.as_mut() }, output, &options).map_err(explain)?;
-        // An archive that was made against two versions of a base would open with neither.
-        if let Some(file) = &self.file {
-            ensure!(file.is_as_opened()?, "{}: the base has changed while it was read", file.name);
-        }
         Ok(copy.map(huff::Encoder::finish).transpose()?.map(|counter| counter.written))
     }
 }
@@ -82,11 +98,13 @@ impl<W: Write> Read for Tee<'_, W> {
     }
 }
 
-/// What is left of a base that is an archive, and too damaged to open. Each block that needs it
-/// finds out by its hash whether its part is there.
-fn salvaged(archive: &mut Input) -> Option<huff::Base> {
-    let mut original = tempfile::tempfile().ok()?;
-    archive.rewind().ok()?;
-    huff::salvage(archive, &mut original, &huff::Options::default(), drop).ok()?;
-    huff::Base::open(original).ok()
+/// Of an archive that is too damaged to open, it takes what is left. Each block that needs that finds out
+/// by its hash whether its part is there.
+fn open_or_salvage(path: &PathBuf) -> Option<huff::Base> {
+    huff::Base::from_paths([path]).ok().or_else(|| {
+        let archive = path.is_file().then(|| File::open(path))?.ok()?;
+        let mut original = tempfile::tempfile().ok()?;
+        huff::salvage(archive, &mut original, &huff::Options::default(), drop).ok()?;
+        huff::Base::open(original).ok()
+    })
 }

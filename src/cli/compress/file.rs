@@ -87,7 +87,8 @@ impl Job<'_> {
         };
         let decompresses = self.direction == Direction::Decompress;
         let policy = Policy {
-            inputs: &Vec::from_iter([input].into_iter().chain(&self.base.file)),
+            inputs: &[input],
+            private: &self.base.private,
             protected: Some(protected),
             content: if decompresses { Content::Unknown } else { Content::Binary },
             is_forced: args.force || args.in_place,
@@ -149,11 +150,17 @@ impl<'a> Conversion<'a> {
         named.unwrap_or_else(|| if has_room() { default } else { 1 })
     }
 
+    /// Whether `-v` asks what the base has saved.
+    fn compares(&self) -> bool {
+        self.job.args.verbose && !self.job.args.base.is_empty()
+    }
+
     /// The threads of `-T`, or fewer if a cap on memory leaves too little for so many.
     pub fn threads(&self) -> usize {
-        let compares = self.job.args.verbose && self.job.base.file.is_some();
         let memory = match self.job.direction {
-            Direction::Compress { level } if compares => 2 * memory_per_thread(self.level(level)),
+            Direction::Compress { level } if self.compares() => {
+                2 * memory_per_thread(self.level(level))
+            }
             Direction::Compress { level } => memory_per_thread(self.level(level)),
             Direction::Huf => memory_per_thread(1),
             Direction::Decompress => unpack::MEMORY_PER_THREAD,
@@ -173,8 +180,9 @@ impl<'a> Conversion<'a> {
         match direction {
             Direction::Compress { level } => {
                 let options = huff::Options::default().level(self.level(level)).threads(threads);
+                let compares = self.compares();
                 self.written_without_base =
-                    base.compress(&mut self.input, &mut self.output, &options, args.verbose)?;
+                    base.compress(&mut self.input, &mut self.output, &options, compares)?;
             }
             Direction::Huf => {
                 let threads = threads::for_course(threads, &self.input);
@@ -288,7 +296,7 @@ impl<'a> Conversion<'a> {
         if args.verbose {
             self.report_sizes();
         }
-        let has_base = self.job.base.file.is_some();
+        let has_base = !self.job.args.base.is_empty();
         let or_base = if has_base { ", or its base is damaged or wrong" } else { "" };
         ensure!(!self.is_damaged, "{name}: damaged{or_base}; any loss is listed above");
         Ok(())
@@ -311,7 +319,7 @@ impl<'a> Conversion<'a> {
         if let Some(reason) = &self.output.not_synced {
             bail!("{name}: kept, because {reason}");
         }
-        let reason = if self.job.base.is(self.input.id()) {
+        let reason = if self.job.base.has(self.input.id()) {
             "it is the base"
         } else if !args.force && path.is_some_and(Path::is_symlink) {
             // Removing a link would free nothing, and take away what may be the file's only good name.

@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use anyhow::Result;
 
 use super::args;
-use super::io::{self, Output, Policy, system};
+use super::io::{self, Output, Policy};
 use super::list::Listing;
 use super::message::{self, Usage};
 use base::BaseInput;
@@ -33,6 +33,7 @@ Examples:
   huff -r --rm logs                       Replace each file below logs
   huff --in-place model.safetensors       Compress it under the same name
   huff --base old.pt new.pt               Store what training has changed
+  huff -r --base monday tuesday           Store a folder against the one before
   tar -I 'huff -9' -cf dir.tar.huff dir"))]
 #[command(mut_arg("range", |arg| arg.hide_short_help(true)), mut_arg("max_output", |arg| arg.hide_short_help(true)))]
 #[command(mut_arg("json", |arg| arg.hide_short_help(true)), mut_arg("salvage", |arg| arg.hide_short_help(true)))]
@@ -129,7 +130,7 @@ impl Compress {
             Some(Container::Huf) if self.level.0.is_some_and(|level| level > 1) => {
                 Err(Usage::error("the huf format has no levels"))
             }
-            Some(Container::Huf) if shared.base.is_some() => {
+            Some(Container::Huf) if !shared.base.is_empty() => {
                 Err(Usage::error("the huf format has no base"))
             }
             Some(Container::Huf) => run(shared, Direction::Huf),
@@ -173,9 +174,8 @@ fn run(args: &Shared, direction: Direction) -> Result<ExitCode> {
     args.warn(&warnings);
     let mut status = ExitCode::SUCCESS;
     errors.iter().for_each(|error| status = message::report(error));
-    if let Some(path) = &args.base {
-        protected.add_input(system::id_at(path), path);
-    }
+    let bases = if args.list { &[] } else { &args.base[..] };
+    let base = BaseInput::open(bases, args.salvage, &mut protected)?;
     if args.list || (args.stdout && !args.test) {
         // All files share this output, so it is refused once, and before anything is written.
         Output::create(
@@ -191,12 +191,10 @@ fn run(args: &Shared, direction: Direction) -> Result<ExitCode> {
         }
         return io::print(&[], |out| listing.write(args.json, out)).map(|()| status);
     }
-    let base = args.base.as_deref().map(|path| BaseInput::open(path, args.salvage));
-    let base = base.transpose()?.unwrap_or_default();
     let threads = if args.single_thread { 1 } else { args::threads(args.threads)? };
     // In place, a base that is among the files comes last, when no other needs it, and has no base.
     let (last, files): (Vec<_>, Vec<_>) =
-        files.into_iter().partition(|found| args.in_place && base.is(found.id));
+        files.into_iter().partition(|found| args.in_place && base.has(found.id));
     for (files, base) in [(files, base), (last, BaseInput::default())] {
         status =
             batch::run(&Job { args, base, direction, threads }, &files, &mut protected, status);

@@ -75,13 +75,13 @@ pub struct Shared {
     /// Take the regular files of directories
     #[arg(short, long, help_heading = "Input")]
     pub recursive: bool,
-    /// Only what differs from the file OLD
+    /// Only what differs from the file or folder OLD
     ///
-    /// For a fine-tune, a checkpoint or a new version. Decompressing needs the same OLD, which may
-    /// be a plain file or an archive of it. An OLD that saves next to nothing is not used. Also
-    /// --patch-from.
+    /// For a backup, a fine-tune or a new version. It can be given several times. Decompressing needs
+    /// those files of OLD that were used, under any name, plain or compressed. An OLD that saves next
+    /// to nothing is not used. Also --patch-from.
     #[arg(long, value_name = "OLD", alias = "patch-from", help_heading = "Input")]
-    pub base: Option<PathBuf>,
+    pub base: Vec<PathBuf>,
     /// Check archives, and write nothing
     #[arg(short, long, conflicts_with = "list", help_heading = "What to do")]
     pub test: bool,

@@ -12,7 +12,6 @@ use std::time::SystemTime;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use super::input::Input;
 use super::policy::Policy;
 use super::system::{self, Access, FileId, Location};
 
@@ -48,7 +47,7 @@ impl Pending {
         let source = policy.inputs.first().filter(|it| it.named_file().is_some());
         let copied = source.filter(|_| policy.copies_source);
         let replaced = exists.then(|| Access::at(path)).transpose()?;
-        let permissions = Permissions::choose(policy.inputs, copied.is_some(), replaced)?;
+        let permissions = Permissions::choose(policy, copied.is_some(), replaced)?;
         let modified = copied.and_then(|input| input.source.status.modified);
 
         // A link that is followed stays, and its target is replaced.
@@ -120,11 +119,11 @@ impl Permissions {
     /// The source or the replaced file is the model. The other one is a ceiling, and so is any further
     /// input, such as a base. So an output never shows anyone what one of them would have hidden.
     fn choose(
-        inputs: &[&Input],
+        policy: Policy<'_>,
         copies_source: bool,
         replaced: Option<Access>,
     ) -> io::Result<Option<Self>> {
-        let mut inputs = inputs.iter().map(|input| input.access());
+        let mut inputs = policy.inputs.iter().map(|input| input.access());
         let source = inputs.next().transpose()?.flatten();
         let (mut model, ceiling) = if copies_source {
             (source, replaced)
@@ -132,7 +131,7 @@ impl Permissions {
             (replaced, source.filter(|source| !source.is_public()))
         };
         let mut ceilings = Vec::from_iter(ceiling);
-        for input in inputs {
+        for input in inputs.chain(policy.private.iter().map(|it| Ok(Some(it.clone())))) {
             if let Some(private) = input?.filter(|input| !input.is_public()) {
                 if let Some(model) = &mut model {
                     model.disown_unless_owner_of(&private);

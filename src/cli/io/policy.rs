@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::input::{self, Input};
-use super::system::FileId;
+use super::system::{Access, FileId};
 
 const IS_INPUT: &str = "the output is the same file as the input";
 
@@ -14,6 +14,8 @@ const IS_INPUT: &str = "the output is the same file as the input";
 pub struct Policy<'a> {
     /// The open files that the output is made from, and must not be. The first is its source.
     pub inputs: &'a [&'a Input],
+    /// Who may read what else the output is made from.
+    pub private: &'a [Access],
     /// Further files that the output must not be.
     pub protected: Option<&'a Protected>,
     pub content: Content,

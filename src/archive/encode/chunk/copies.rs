@@ -13,7 +13,7 @@ use std::ops::Range;
 
 use crate::archive::base::Files;
 use crate::archive::base::keys::{self, SEGMENT};
-use crate::archive::block::patch::{BYTES_PER_COPY, Copy, equal_len};
+use crate::archive::block::patch::{Copy, equal_len};
 use crate::error::Result;
 use crate::simd;
 use crate::support::buffer;
@@ -236,7 +236,7 @@ impl Parser<'_> {
     fn parse(&self) -> Vec<Match> {
         let mut matches: Vec<Match> = Vec::new();
         let mut at = 0;
-        while at < self.data.len() && matches.len() < self.data.len() / BYTES_PER_COPY {
+        while at < self.data.len() {
             let last = matches.last().copied().unwrap_or_default();
             let mut found = self.best_from(at, &last);
             if found.score <= 0 {

@@ -13,7 +13,7 @@ mod part;
 mod regions;
 mod search;
 
-pub(super) use against_base::{BaseEncoder, Blocks, Work};
+pub(super) use against_base::{AgainstBase, BaseScratch, Blocks};
 
 use crate::archive::block::huffman::sampling::SEGMENT;
 use crate::archive::block::{self, BlockWriter, Bodies, Candidates};

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::archive::base::Files;
 use crate::archive::base::keys::SEGMENT;
+use crate::archive::level::SMALL_CHUNK;
 use crate::error::Result;
 use crate::simd::{COMPARED, Simd};
 
@@ -44,12 +45,18 @@ impl Search<'_> {
         let mut start = 0;
         while start < self.chunk.len() {
             let earliest = regions.last().map_or(0, |last| last.range.end);
-            let Some((range, shift)) = self.find_in_segment(&shifts, start, earliest)? else {
+            let Some((mut range, shift)) = self.find_in_segment(&shifts, start, earliest)? else {
                 start += SEGMENT;
                 continue;
             };
             start = range.end;
-            regions.push(Region { address: (range.start as i64 + shift) as u64, range });
+            // A region is cut as level 1 cuts, so that a range decodes little and a grid fits its tensor.
+            while !range.is_empty() {
+                let end = range.end.min((range.start + 1).next_multiple_of(SMALL_CHUNK));
+                let address = (range.start as i64 + shift) as u64;
+                regions.push(Region { range: range.start..end, address });
+                range.start = end;
+            }
             shifts.retain(|&other| other != shift);
             shifts.truncate(SHIFTS - 1);
             shifts.insert(0, shift);
@@ -125,8 +132,8 @@ struct Pair<'a, const FORWARD: bool> {
 }
 
 impl<const FORWARD: bool> Pair<'_, FORWARD> {
-    /// An edit in text ends a region at the very byte. Floats differ all the time, and are only
-    /// probed now and then.
+    /// Equal bytes are followed to the last. Trained weights differ all the time, and are only probed now
+    /// and then.
     fn alike_len(&self) -> usize {
         let len = self.ours.len();
         let mut reached = 0;
@@ -138,16 +145,8 @@ impl<const FORWARD: bool> Pair<'_, FORWARD> {
                 probes = 0;
             }
             if reached + PROBE > len {
-                // What is left is too little to probe. It goes with floats, and so does a change
-                // that the last bytes make up for.
-                return if probes > 1 || self.is_nearly_equal(reached, len - reached) {
-                    len
-                } else {
-                    reached
-                };
-            }
-            if probes == 0 && self.is_nearly_equal(reached, COMPARED) {
-                reached += COMPARED;
+                // What is left is too little to probe, and goes with the weights before it.
+                return if probes > 1 { len } else { reached };
             } else if self.is_alike(reached) {
                 // Each probe that passes is believed for longer.
                 probes += 1;
@@ -181,12 +180,6 @@ impl<const FORWARD: bool> Pair<'_, FORWARD> {
             distance += 1;
         }
         distance - from
-    }
-
-    fn is_nearly_equal(&self, distance: usize, len: usize) -> bool {
-        let [ours, base] = self.at(distance, len);
-        let equal: u16 = ours.iter().zip(base).map(|(a, b)| u16::from(a == b)).sum();
-        4 * usize::from(equal) >= 3 * len
     }
 
     /// Unrelated weights have many equal bytes too, since their exponents are alike. So this counts

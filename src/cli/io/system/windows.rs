@@ -30,6 +30,7 @@ const MAX_CONSOLE_WRITE: usize = 8 << 10;
 const READER_LEFT: i32 = 141;
 
 /// The read-only attribute. All other rights of a new file come from its folder.
+#[derive(Clone, PartialEq)]
 pub struct Access {
     is_read_only: bool,
 }

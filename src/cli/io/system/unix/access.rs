@@ -16,6 +16,7 @@ use xattr::FileExt;
 const OWNER_BITS: u32 = 0o700;
 const ACL: &str = "system.posix_acl_access";
 
+#[derive(Clone, PartialEq)]
 pub struct Access {
     /// This and `group` are `None` for whatever a new file gets.
     owner: Option<u32>,
