@@ -8,6 +8,7 @@ mod class;
 mod levels;
 mod measure;
 mod memory;
+mod patches;
 mod peers;
 mod process;
 mod random;
@@ -45,6 +46,7 @@ const SECTIONS: &[(&str, SimdLevels, fn())] = &[
     ("packed", SimdLevels::All, || memory::against_huff0("packed")),
     ("models", SimdLevels::Vector, arrays::models),
     ("base", SimdLevels::Usual, base::run),
+    ("patches", SimdLevels::Usual, patches::run),
     ("python", SimdLevels::Usual, arrays::python),
     ("arrays", SimdLevels::Usual, arrays::run),
     ("levels", SimdLevels::Usual, levels::run),

@@ -6,23 +6,23 @@ use crate::measure::{self, Figures, PROSE, row, table};
 use crate::shell::Shell;
 
 /// The commands that pack and unpack, each without its file.
-struct Tool {
+pub struct Tool {
     name: String,
     pack: String,
     unpack: String,
 }
 
 impl Tool {
-    fn new(name: &str, pack: &str, unpack: &str) -> Self {
+    pub fn new(name: &str, pack: &str, unpack: &str) -> Self {
         Self { name: name.into(), pack: pack.into(), unpack: unpack.into() }
     }
 }
 
 /// Goes before a command. Without it, pigz would use a second core to read and write.
-const ON_ONE_CORE: &str = "taskset -c 0";
+pub const ON_ONE_CORE: &str = "taskset -c 0";
 
 /// The figures of each tool on the file `in`. Each round trip is verified, and leaves a file `outN`.
-fn compare(shell: &Shell, launcher: &str, tools: &[Tool]) -> Vec<Figures> {
+pub fn compare(shell: &Shell, launcher: &str, tools: &[Tool]) -> Vec<Figures> {
     let mut sizes = Vec::new();
     let mut commands = Vec::new();
     for (number, Tool { pack, unpack, .. }) in tools.iter().enumerate() {
