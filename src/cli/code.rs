@@ -11,7 +11,7 @@ use huff::{Counts, Leaves, Ties, Tree};
 
 use super::args::one_of;
 use super::io::Input;
-use super::message::{self, Usage};
+use super::message::{Explain, Usage};
 
 fn tie_rules() -> impl TypedValueParser<Value = Ties> {
     one_of(Ties::ALL.to_vec(), Ties::name, |ties| match ties {
@@ -176,7 +176,7 @@ pub fn read_table(file: &mut Input, alphabet: Alphabet, purpose: Purpose) -> Res
     } else {
         Table::parse(&bytes, alphabet, purpose)
     };
-    table.map_err(|error| message::explain(&file.name, error))
+    table.explain(&file.name)
 }
 
 /// The code that the options describe.

@@ -9,7 +9,7 @@ use huff::course::{CodeFile, Format, Preamble};
 use huff::{Certainty, CodeTable, FileKind};
 
 use super::io::{Input, Output, Policy};
-use super::message;
+use super::message::{self, Explain};
 
 /// In MiB. The largest valid `.code` file has 67 KiB, and a count line less.
 const MAX_CODE_LEN: u64 = 1;
@@ -126,8 +126,7 @@ fn read_code_beside(input: &Input) -> Result<CodeBeside> {
         || anyhow::anyhow!("{}: no .code file is beside it; name one with --table", input.name);
     let mut file = Input::open_regular(&path.ok_or_else(missing)?)?;
     let text = file.read_all(MAX_CODE_LEN, "a .code file")?;
-    let code =
-        CodeFile::parse(&text).map_err(|error| Malformed(message::explain(&file.name, error)))?;
+    let code = CodeFile::parse(&text).explain(&file.name).map_err(Malformed)?;
     Ok(CodeBeside { code, file })
 }
 
@@ -135,7 +134,7 @@ fn read_code_beside(input: &Input) -> Result<CodeBeside> {
 fn carries_its_code(path: &Path) -> Result<bool> {
     let mut input = Input::open(path)?;
     let found = huff::identify(input.rewindable(), Certainty::Likely);
-    let found = found.map_err(|error| message::explain(&input.name, error))?;
+    let found = found.explain(&input.name)?;
     Ok(match found.kind {
         // Almost any six bytes that start with 0 or 1 are one symbol with its count.
         FileKind::Course(Format::Hencode | Format::Cpe2017 | Format::HencodeLe) => {

@@ -11,7 +11,7 @@ use huff::course::{self, Format, Options, Purpose, Table};
 use super::args::{self, ThreadArgs};
 use super::code::{Code, CodeArgs, read_table, with};
 use super::io::{Content, Input, Output, Policy, ProgressArgs, ReadSeek, buffered};
-use super::message::{self, Usage};
+use super::message::{self, Explain, Usage};
 use super::original::{read_for_symbols, to_latin1};
 use super::{companion, pasted, unpack};
 
@@ -137,7 +137,7 @@ impl Args {
                 .decoder_of_header(code, &read_table(file, code.alphabet, Purpose::Counts)?);
         }
         let counts = course::count(buffered(&mut *file), &self.code.options(None));
-        self.decoder_of_counts(code, counts.map_err(|error| message::explain(&file.name, error))?)
+        self.decoder_of_counts(code, counts.explain(&file.name)?)
     }
 
     fn decoder_of_counts(&self, code: &Code, counts: huff::Counts) -> Result<Decoder> {
@@ -146,11 +146,7 @@ impl Args {
     }
 
     fn decoder_of_header(&self, code: &Code, header: &Table) -> Result<Decoder> {
-        let own_code = || {
-            header
-                .code(&self.code.options(None))
-                .map_err(|error| message::explain("--header", error))
-        };
+        let own_code = || header.code(&self.code.options(None)).explain("--header");
         // Only in a code of bytes does a tree hold the bytes themselves.
         let counts =
             header.counts().filter(|_| code.alphabet == Alphabet::Bytes || !header.has_codes());
@@ -178,15 +174,14 @@ impl Args {
             (Some(file), None) => {
                 let original = read_for_symbols(file)?;
                 let options = self.code.options(None);
-                let explain = |error| message::explain(&file.name, error);
                 match to_latin1(&original).ok().filter(|_| code.has_bytes_in(self.format)) {
                     Some(bytes) => self.decoder_of_counts(
                         code,
-                        course::count(&bytes[..], &options).map_err(explain)?,
+                        course::count(&bytes[..], &options).explain(&file.name)?,
                     ),
                     None => SymbolCode::new(&original, code.alphabet, &options)
                         .map(Decoder::Symbols)
-                        .map_err(explain),
+                        .explain(&file.name),
                 }
             }
             (None, None) if code.alphabet == Alphabet::Chars => {
@@ -227,10 +222,9 @@ impl Args {
         };
         let decoded = match decoder {
             Decoder::Bytes(_) => unpack::course(&name, file, output, &options),
-            Decoder::Symbols(code) => code
-                .decode(file, output, &options)
-                .map(|()| Vec::new())
-                .map_err(|error| message::explain(&name, error)),
+            Decoder::Symbols(code) => {
+                code.decode(file, output, &options).map(|()| Vec::new()).explain(&name)
+            }
         };
         decoded.map_err(|error| match advice {
             Some(advice) if !error.is::<Usage>() => anyhow!("{error}; {advice}"),

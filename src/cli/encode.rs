@@ -12,7 +12,7 @@ use super::args::{self, ThreadArgs};
 use super::code::{Code, CodeArgs};
 use super::companion::Companion;
 use super::io::{Content, Output, Policy, ProgressArgs, buffered, threads};
-use super::message::{self, Usage};
+use super::message::{self, Explain, Usage};
 use super::original::Original;
 
 const EXAMPLES: &str = "\
@@ -63,7 +63,7 @@ impl Args {
             true => code.options(format, None)?.validate(),
             false => code.alphabet.validate(&self.code.options(format)),
         };
-        validated.map_err(|error| message::explain("", error))?;
+        validated.explain("")?;
 
         let mut input = Original::open(self.text.as_deref(), self.input.as_deref())?;
         let inputs: Vec<_> = input.file.iter().chain(&code.table_file).collect();
@@ -107,7 +107,6 @@ impl Args {
             input.narrow_to_latin1()?;
         }
         let name = input.name();
-        let explain = |error| message::explain(&name, error);
         // A thread that waits on a quiet pipe would hold up another's report of a refused byte.
         let may_refuse_a_byte = code.table.is_some() || self.code.nul_eof;
         let file =
@@ -118,7 +117,7 @@ impl Args {
         let mut options = code.options(format, None)?.threads(threads);
         if self.code.improve {
             let start = reader.stream_position().context(name.clone())?;
-            let counts = course::count(&mut reader, &options).map_err(explain)?;
+            let counts = course::count(&mut reader, &options).explain(&name)?;
             reader.seek(SeekFrom::Start(start)).context(name.clone())?;
             options = code.options(format, Some(&counts))?.threads(threads);
         }
@@ -129,18 +128,17 @@ impl Args {
                 course::encode_with_code_file(reader, output, code_file, &options)
             }
         };
-        encoded.map_err(explain)
+        encoded.explain(&name)
     }
 
     fn encode_symbols(&self, code: &Code, input: &mut Original, output: &mut Output) -> Result<()> {
         let options = self.code.options(None);
         let original = input.read_for_symbols()?;
-        let explain = |error| message::explain(&input.name(), error);
         let code = match code.of_table()? {
             Some(code) => code,
-            None => SymbolCode::new(&original, code.alphabet, &options).map_err(explain)?,
+            None => SymbolCode::new(&original, code.alphabet, &options).explain(&input.name())?,
         };
-        code.encode(&original, output, &options).map_err(explain)
+        code.encode(&original, output, &options).explain(&input.name())
     }
 
     /// With `--text`, the first path is the output.

@@ -8,7 +8,8 @@ use huff::archive::{self, NeededFile, Summary};
 use serde_json::{Value, json};
 
 use super::io::{self, Input, Skim};
-use super::{message, unpack};
+use super::message::{self, Explain};
+use super::unpack;
 
 #[derive(Default)]
 pub struct Listing {
@@ -26,7 +27,7 @@ impl Listing {
         io::protect_from_stdout(&input)?;
         unpack::sniff(&mut input)?;
         let summary = archive::list(Skim::new(&mut input));
-        let summary = summary.map_err(|error| message::explain(&input.name, error))?;
+        let summary = summary.explain(&input.name)?;
         self.archives.push(Archive { path: path.to_path_buf(), summary });
         Ok(())
     }

@@ -64,8 +64,18 @@ pub fn from_clap(error: &clap::Error) -> Result<ExitCode> {
     Ok(ExitCode::from(WRONG_USAGE))
 }
 
-/// Turns a library error about the input `name` into a message, with the next step if there is one.
-pub fn explain(name: &str, error: huff::Error) -> anyhow::Error {
+pub trait Explain<T> {
+    /// Turns a library error about the input `name` into a message, with the next step if there is one.
+    fn explain(self, name: &str) -> Result<T>;
+}
+
+impl<T> Explain<T> for Result<T, huff::Error> {
+    fn explain(self, name: &str) -> Result<T> {
+        self.map_err(|error| explanation(name, error))
+    }
+}
+
+fn explanation(name: &str, error: huff::Error) -> anyhow::Error {
     let hint = match error.kind() {
         ErrorKind::InvalidOptions => return Usage::error(error.to_string()),
         // An output names itself.

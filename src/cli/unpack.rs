@@ -8,7 +8,7 @@ use huff::{Certainty, FileKind, course};
 
 use super::code::with;
 use super::io::{Input, Output, Skim, buffered, threads};
-use super::message;
+use super::message::{self, Explain};
 
 /// The most memory of one decompressing thread in MiB, as `docs/limits.md` states it.
 pub const MEMORY_PER_THREAD: u64 = 64;
@@ -60,7 +60,7 @@ pub fn archive(
         Some(range) => huff::decompress_range(Skim::new(input), output, range, options),
         None => huff::decompress(&mut *input, output, options),
     };
-    done.map(drop).map_err(|error| message::explain(&input.name, error))
+    done.map(drop).explain(&input.name)
 }
 
 /// Decodes the course file `name`, and returns the warnings to show.
@@ -71,7 +71,7 @@ pub fn course(
     options: &course::Options,
 ) -> Result<Vec<String>> {
     let report = course::decode(input, output, options);
-    Ok(warnings(name, report.map_err(|error| message::explain(name, error))?.warnings()))
+    Ok(warnings(name, report.explain(name)?.warnings()))
 }
 
 /// The lines to show for the oddities of the course file `name`.
@@ -95,7 +95,7 @@ pub fn test_course(
         input.seek(SeekFrom::Start(start))?;
         let found = huff::identify(input, Certainty::Likely);
         ensure!(
-            found.map_err(|error| message::explain(&name, error))?.certainty >= Certainty::Likely,
+            found.explain(&name)?.certainty >= Certainty::Likely,
             "{name}: not a .huff archive; it starts as a course file does, but goes on after the last code"
         );
     }
@@ -119,7 +119,7 @@ pub fn decode_or_copy(
     // written before that is known.
     let mut input = input.rewindable();
     let found = huff::identify(&mut input, Certainty::Sure);
-    if found.map_err(|error| message::explain(&name, error))?.certainty == Certainty::Sure {
+    if found.explain(&name)?.certainty == Certainty::Sure {
         return course(&name, input, output, options);
     }
     copy(&name, input, output, max_output).map(|()| Vec::new())
@@ -167,7 +167,7 @@ pub fn salvage(input: &mut Input, output: &mut Output, options: &huff::Options) 
     if let Some(range) = doubtful {
         message::note(&describe_loss(&name, &range));
     }
-    salvaged.map_err(|error| message::explain(&name, error))
+    salvaged.explain(&name)
 }
 
 /// The range has the form that `--range` takes.

@@ -93,15 +93,10 @@ impl<'a> BitFieldReader<'a> {
         Self { bytes, position: 0 }
     }
 
-    /// The next 25 bits, or more.
+    /// The next 32 bits.
     #[inline(always)]
     pub fn peek(&self) -> u32 {
-        let start = self.position / 8;
-        let word = match self.bytes.get(start..start + 4) {
-            Some(word) => u32::from_le_bytes(word.try_into().expect("four bytes")),
-            None => last_bytes(self.bytes, start) as u32,
-        };
-        word >> (self.position % 8)
+        self.peek_long() as u32
     }
 
     /// The next 57 bits, or more.
@@ -120,7 +115,7 @@ impl<'a> BitFieldReader<'a> {
         self.position += width as usize;
     }
 
-    /// Reads a number of up to 25 bits.
+    /// Reads a number of up to 31 bits.
     #[inline(always)]
     pub fn read(&mut self, width: u32) -> u32 {
         let value = self.peek() & ((1 << width) - 1);

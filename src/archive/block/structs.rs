@@ -1,4 +1,4 @@
-//! The structs block: an array of structs of any width, with a column for each of their bytes.
+//! The structs block: an array of structs of up to 64 bytes, with a column for each of their bytes.
 //!
 //! [Planes](super::planes) serve numbers of 1, 2, 4 or 8 bytes, and have vector kernels. This is their
 //! plain sibling for all other widths: the 6 bytes of 24-bit stereo, the 34 of a quantised group of

@@ -134,7 +134,7 @@ fn fill(
     pipeline::run(
         options.threads,
         &mut |job: &mut Job<'_>| {
-            let ends = ends.next().expect("the seek_points reach the end of the buffer");
+            let ends = ends.next().expect("the seek points reach the end of the buffer");
             let len = (ends[1].position - position).min(buffer.len() as u64);
             job.start = ends[0].clone();
             job.end_offset = ends[1].offset;

@@ -42,19 +42,17 @@ impl Options {
     ///
     /// Reading or seeking fails.
     pub fn without_poor_base(&self, mut input: impl Read + Seek) -> Result<Self> {
-        let is_kept = self.base.0.is_none() || is_base_worthwhile(&mut input, self)?;
+        if self.base.0.is_none() {
+            return Ok(self.clone());
+        }
+        let start = input.stream_position().map_err(Error::read)?;
+        let len = input.seek(SeekFrom::End(0)).map_err(Error::read)?.saturating_sub(start);
+        // The frame sees all of a single chunk.
+        let is_one_chunk = len <= self.level.chunk_len as u64;
+        let is_kept = is_one_chunk || saves_on_sample(&mut input, start, len, self)?;
+        streams::seek(&mut input, start)?;
         Ok(if is_kept { self.clone() } else { self.base(&Base::default()) })
     }
-}
-
-fn is_base_worthwhile(input: &mut dyn ReadSeek, options: &Options) -> Result<bool> {
-    let start = input.stream_position().map_err(Error::read)?;
-    let len = input.seek(SeekFrom::End(0)).map_err(Error::read)?.saturating_sub(start);
-    // The frame sees all of a single chunk.
-    let is_one_chunk = len <= options.level.chunk_len as u64;
-    let is_worthwhile = is_one_chunk || saves_on_sample(input, start, len, options)?;
-    streams::seek(input, start)?;
-    Ok(is_worthwhile)
 }
 
 fn saves_on_sample(
@@ -69,11 +67,11 @@ fn saves_on_sample(
     let mut buffers = ChunkBuffers::default();
     let (mut saved, mut ordinary) = (0, 0);
     let picks: Vec<usize> = estimate::scattered(pieces, all_pieces).collect();
-    // Each round takes pieces from all over the input.
+    // Each round takes pieces from all over the input. The very first piece comes late: it is mostly a
+    // header, and to look for that would read all of a base whose weights have not moved.
     let rounds = pieces.div_ceil(ROUND);
-    for (tried, piece) in
-        (1..).zip((0..rounds).flat_map(|round| picks[round..].iter().step_by(rounds)))
-    {
+    let order = (0..rounds).rev().flat_map(|round| picks[round..].iter().step_by(rounds));
+    for (tried, piece) in (1..).zip(order) {
         let position = *piece as u64 * PIECE as u64;
         streams::seek(input, start + position)?;
         buffers.start(position);

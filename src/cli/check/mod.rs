@@ -18,7 +18,7 @@ use super::code::{Code, CodeArgs, with};
 use super::companion::{self, CodeBeside, Companion};
 use super::io::system::{self, FileKind};
 use super::io::{self, Input};
-use super::message::{self, Usage};
+use super::message::{self, Explain, Usage};
 use report::{Grade, Outcome};
 
 /// In MiB. The original and one encoded file are held in memory.
@@ -174,7 +174,7 @@ impl Args {
             return missing_if_link(&Companion::Code.path(path), error);
         }
         let checked = self.check(&file, format, beside.as_ref().map(|it| &it.code), assignment);
-        checked.map(Outcome::Judged).map_err(|error| message::explain(&assignment.name, error))
+        checked.map(Outcome::Judged).explain(&assignment.name)
     }
 
     fn code_beside(

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 
 use crate::cli::io::system::{self, Access, FileId};
 use crate::cli::io::{Input, Output, Protected, is_standard_stream};
-use crate::cli::message::{self, Usage};
+use crate::cli::message::{Explain, Usage};
 
 /// The open base. The default is no base at all.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl BaseInput {
             let bases: Option<Vec<huff::Base>> = paths.iter().map(open_or_salvage).collect();
             contents = bases.map_or(Err(error), |bases| huff::Base::join(&bases));
         }
-        let contents = contents.map_err(|error| message::explain("--base", error))?;
+        let contents = contents.explain("--base")?;
         let (mut ids, mut private) = (HashSet::new(), Vec::new());
         for path in contents.paths().chain(paths.iter().map(PathBuf::as_path)) {
             let (id, access) = (system::id_at(path), Access::at(path).context("--base")?);
@@ -68,16 +68,15 @@ impl BaseInput {
         compares: bool,
     ) -> Result<Option<u64>> {
         let name = input.name.clone();
-        let explain = |error| message::explain(&name, error);
         let mut options = without_base.clone();
         if !self.has(input.id()) {
             options = options.base(&self.contents);
         }
         if input.known_len().is_some() {
-            options = options.without_poor_base(&mut *input).map_err(explain)?;
+            options = options.without_poor_base(&mut *input).explain(&name)?;
         }
         let mut copy = compares.then(|| huff::Encoder::new(Output::default(), without_base));
-        huff::compress(Tee { input, copy: copy.as_mut() }, output, &options).map_err(explain)?;
+        huff::compress(Tee { input, copy: copy.as_mut() }, output, &options).explain(&name)?;
         Ok(copy.map(huff::Encoder::finish).transpose()?.map(|counter| counter.written))
     }
 }

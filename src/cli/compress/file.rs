@@ -16,7 +16,8 @@ use crate::cli::io::{
     Change, Content, Input, Output, Policy, Protected, buffered, is_standard_stream, system,
     threads,
 };
-use crate::cli::{message, unpack};
+use crate::cli::message::{self, Explain};
+use crate::cli::unpack;
 
 /// What all files of a command share.
 pub struct Job<'a> {
@@ -189,7 +190,7 @@ impl<'a> Conversion<'a> {
                 let options = course::Options::default().format(Format::Huf).threads(threads);
                 let encoded =
                     course::encode(buffered(self.input.rewindable()), &mut self.output, &options);
-                encoded.map_err(|error| message::explain(&self.input.name, error))?;
+                encoded.explain(&self.input.name)?;
             }
             Direction::Decompress => self.decompress(threads)?,
         }

@@ -61,7 +61,7 @@ pub struct Shared {
     /// Leave holes for runs of zeros (default)
     #[arg(long, hide_short_help = true, help_heading = "Output")]
     sparse: bool,
-    /// Changes nothing: an archive never holds a name or a time
+    /// Changes nothing: an archive never holds its input's name or time
     #[arg(short, long, hide_short_help = true, help_heading = "For scripts of gzip and zstd")]
     no_name: bool,
     /// Changes nothing: every block has a checksum

@@ -12,7 +12,7 @@ use super::codebook::Codebook;
 use super::report::write_array;
 use crate::cli::columns::write_columns;
 use crate::cli::io::Input;
-use crate::cli::message::{self, percent};
+use crate::cli::message::{Explain, percent};
 
 /// The symbols that are shown for a block, unless it is the first and codes bytes.
 const SHOWN: usize = 20;
@@ -21,7 +21,7 @@ const SHOWN_IN_JSON: usize = 256;
 
 fn blocks(input: &mut Input) -> impl Iterator<Item = Result<Block>> {
     let name = input.name.clone();
-    archive::blocks(input).map(move |block| block.map_err(|error| message::explain(&name, error)))
+    archive::blocks(input).map(move |block| block.explain(&name))
 }
 
 /// The bits that a symbol saves over its plain bytes.

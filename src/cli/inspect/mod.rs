@@ -17,7 +17,7 @@ use anyhow::Result;
 use huff::course::Purpose;
 
 use super::io::{Input, print, protect_from_stdout};
-use super::message::{self, Usage};
+use super::message::{Explain, Usage};
 use super::{args, companion, unpack};
 use codebook::Codebook;
 use source::Source;
@@ -97,7 +97,7 @@ impl Args {
         let options = source.code.options(source.format);
         let trials = source.code.ngram.iter().map(|&size| ngrams::trial(&data, size, &options));
         let trials: Result<Vec<_>, _> = trials.collect();
-        let trials = trials.map_err(|error| message::explain(&original.name(), error))?;
+        let trials = trials.explain(&original.name())?;
         print(&[], |out| match self {
             Self { json: true, .. } => ngrams::json(&trials, out),
             Self { csv: true, .. } => ngrams::csv(&trials, out),

@@ -12,7 +12,7 @@ use huff::{CodeTable, Counts, FileKind};
 use super::codebook::{Codebook, EXCERPT_LEN};
 use crate::cli::code::{Code, CodeArgs, with};
 use crate::cli::io::{Input, ProgressArgs, buffered, protect_from_stdout};
-use crate::cli::message::{self, Usage};
+use crate::cli::message::{self, Explain, Usage};
 use crate::cli::original::Original;
 use crate::cli::{args, unpack};
 
@@ -61,7 +61,7 @@ impl Source {
             true => Ok(()),
             false => code.alphabet.validate(&options),
         };
-        validated.map_err(|error| message::explain("", error))?;
+        validated.explain("")?;
 
         let codebook = match &code.table {
             Some(table) if !has_input => self.code_of_table(&code, table)?,
@@ -101,7 +101,6 @@ impl Source {
     fn code_of_bytes(&self, code: Code) -> Result<Codebook> {
         let mut original = self.open()?;
         let name = original.name();
-        let explain = |error| message::explain(&name, error);
         let format = self.format.or(code.code_file().map(CodeFile::format));
         // With a table's tree, counting stops at a byte that it lacks.
         let options =
@@ -114,18 +113,18 @@ impl Source {
         let mut stream = original.stream();
         let mut start = Vec::new();
         (&mut stream).take(EXCERPT_LEN as u64).read_to_end(&mut start).context(name.clone())?;
-        let counts = course::count(buffered(start.chain(stream)), &options).map_err(explain)?;
+        let counts = course::count(buffered(start.chain(stream)), &options).explain(&name)?;
 
         let codebook = match code.tree(Some(&counts))? {
-            None if self.has_format() => Codebook::of_format(&counts, &options).map_err(explain)?,
+            None if self.has_format() => Codebook::of_format(&counts, &options).explain(&name)?,
             None => {
                 let bare = options.nul_eof(false).format(Format::Bits);
-                Codebook::of_format(&counts, &bare).map_err(explain)?.with_count_line()
+                Codebook::of_format(&counts, &bare).explain(&name)?.with_count_line()
             }
             Some(tree) => {
                 let preamble =
                     self.has_format().then(|| Preamble::new(&counts, &options)).transpose();
-                let header_len = preamble.map_err(explain)?.map_or(0, |it| it.bits_start());
+                let header_len = preamble.explain(&name)?.map_or(0, |it| it.bits_start());
                 Codebook { has_merges: false, header_len, ..Codebook::of_bytes(&counts, &tree) }
             }
         };
@@ -137,13 +136,13 @@ impl Source {
         let mut original = self.open()?;
         let data = self.read_whole(&mut original)?;
         let options = self.code.unconstrained().options(None);
-        let explain = |error| message::explain(&original.name(), error);
         let symbols = match code.of_table()? {
             None => SymbolCode::new(&data, code.alphabet, &options),
             Some(table) => table.with_counts_of(&data, &options),
         };
         let is_own = code.table.is_none();
-        let codebook = Codebook::of_symbols(symbols.map_err(explain)?, code.alphabet, is_own);
+        let codebook =
+            Codebook::of_symbols(symbols.explain(&original.name())?, code.alphabet, is_own);
         let codebook = if is_own { codebook.with_count_line() } else { codebook };
         Ok(Codebook { excerpt: self.excerpt(&data), ..codebook })
     }
@@ -154,8 +153,7 @@ impl Source {
         if self.code.improve {
             return Err(Usage::error("--improve fits a table to an input, so it needs one"));
         }
-        let explain = |error| message::explain("the table", error);
-        let own = table.code(&code.args.options(None)).map_err(explain)?;
+        let own = table.code(&code.args.options(None)).explain("the table")?;
         let mut codebook = match table.counts().filter(|_| code.alphabet == Alphabet::Bytes) {
             None => Codebook::of_symbols(own, code.alphabet, !table.has_codes()),
             Some(counts) => {
@@ -169,7 +167,7 @@ impl Source {
                     false => codebook,
                     true if codebook.has_merges => {
                         Codebook::of_format(&counts, &code.args.options(self.format))
-                            .map_err(explain)?
+                            .explain("the table")?
                     }
                     true => {
                         return Err(Usage::error(
@@ -200,7 +198,6 @@ impl Source {
         needs_excerpt: bool,
     ) -> Result<Codebook> {
         let name = input.name.clone();
-        let explain = |error| message::explain(&name, error);
         let options = with(Options::default(), Options::format, self.format);
         let options = with(options, Options::code_file, code_file);
         let guess = input.guess_kind(unpack::WHOLE_START)?;
@@ -211,9 +208,9 @@ impl Source {
         let has_counts =
             matches!(guess, FileKind::Course(Format::Text | Format::UtCounts) | FileKind::Blank);
         let preamble = if has_counts && self.format.is_none() && code_file.is_none() {
-            Some(Preamble::read(&mut file).map_err(explain)?)
+            Some(Preamble::read(&mut file).explain(&name)?)
         } else {
-            let report = course::decode(&mut file, io::sink(), &options).map_err(explain)?;
+            let report = course::decode(&mut file, io::sink(), &options).explain(&name)?;
             unpack::warnings(&name, report.warnings()).iter().for_each(|it| message::note(it));
             report.preamble().cloned()
         };
@@ -231,7 +228,7 @@ impl Source {
             // A stored tree has no counts. They are in the bits.
             _ => {
                 file.seek(start).context(name.clone())?;
-                course::decode(&mut file, &mut counts, &options).map_err(explain)?;
+                course::decode(&mut file, &mut counts, &options).explain(&name)?;
             }
         }
         file.seek(start).context(name.clone())?;

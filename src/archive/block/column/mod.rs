@@ -34,15 +34,7 @@ const FORM_BITS: u32 = 2;
 
 impl Form {
     const ALL: [Self; 1 << FORM_BITS] = [Self::Raw, Self::Run, Self::Coded, Self::Sparse];
-
-    fn name(self) -> &'static str {
-        match self {
-            Self::Raw => "raw",
-            Self::Run => "run",
-            Self::Coded => "coded",
-            Self::Sparse => "sparse",
-        }
-    }
+    const NAMES: [&str; 1 << FORM_BITS] = ["raw", "run", "coded", "sparse"];
 }
 
 /// The bytes in the header of a column of `len` bytes. No form is longer than the raw one, so these

@@ -47,7 +47,7 @@ impl<'a> Column<'a> {
     pub fn cost(&self, name: impl Into<String>) -> ColumnCost {
         ColumnCost {
             name: name.into(),
-            form: self.form.name(),
+            form: Form::NAMES[self.form as usize],
             original_len: self.len,
             compressed_len: header_len(self.len) + self.stored.len(),
         }

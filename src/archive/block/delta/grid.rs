@@ -13,9 +13,8 @@
 //! The *symbol* says how many cells the number is from the base's. That is alike for all weights,
 //! and gets a Huffman code. Which float of its cell it is, is noise, and is stored as raw bits.
 //!
-//! The steps here have no branch, so that the compiler turns loops over them into
-//! vectors. All arithmetic
-//! wraps around, and so any symbols and bits decode to something.
+//! The steps here have no branch, so that the compiler turns loops over them into vectors. All
+//! arithmetic wraps around, and so any symbols and bits decode to something.
 
 use std::ops::Range;
 
@@ -373,7 +372,6 @@ impl RawBits {
 
 #[cfg(test)]
 mod tests {
-    use super::super::grid::{EQUAL, ESCAPE};
     use super::*;
     use crate::simd::tests::levels_to_test;
 

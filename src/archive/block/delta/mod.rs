@@ -102,29 +102,24 @@ impl Encoder {
         let rest = &mut out[Reference::LEN..];
         let len = match plan.form {
             Form::Copy => 0,
-            Form::Differences(planes) => {
-                self.write_differences(simd, &planes, plan.base, data, rest)?
+            Form::Differences(shape) => {
+                let range = shape.elements(data.len());
+                let (numbers, base) = (&data[range.clone()], &plan.base[range]);
+                let subtract = |start: usize, step: &mut [u8]| {
+                    differences::subtract(
+                        simd,
+                        shape.width(),
+                        &numbers[start..],
+                        &base[start..],
+                        step,
+                    );
+                };
+                rest[0] = DIFFERENCES;
+                1 + self.planes.encode_with(simd, &shape, data, Some(&subtract), &mut rest[1..])?
             }
             Form::Grid(grid) => self.write_grid(simd, grid, plan.base, data, rest)?,
         };
         Some(Reference::LEN + len).filter(|&len| len < data.len())
-    }
-
-    fn write_differences(
-        &mut self,
-        simd: Simd,
-        plan: &planes::Plan,
-        base: &[u8],
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize> {
-        let range = plan.elements(data.len());
-        let (numbers, base) = (&data[range.clone()], &base[range]);
-        let subtract = |start: usize, step: &mut [u8]| {
-            differences::subtract(simd, plan.width(), &numbers[start..], &base[start..], step);
-        };
-        out[0] = DIFFERENCES;
-        Some(1 + self.planes.encode_with(simd, plan, data, Some(&subtract), &mut out[1..])?)
     }
 
     fn write_grid(
@@ -216,43 +211,22 @@ impl Decoder {
                 self.planes.decode(simd, body, out)?;
                 differences::add(simd, width, &mut out[numbers.clone()], &base[numbers]);
             }
-            Body::Grid { grid, head, tail, symbols, raw } => {
+            Body::Grid { grid, head, tail, symbols: column, mut raw } => {
                 let floats = grid.floats(out.len());
                 out[..floats.start].copy_from_slice(head);
                 out[floats.end..].copy_from_slice(tail);
-                self.read_floats(
-                    simd,
-                    grid,
-                    symbols,
-                    raw,
-                    &base[floats.clone()],
-                    &mut out[floats],
-                )?;
+                let (base, floats) = (&base[floats.clone()], &mut out[floats]);
+                let symbols = buffer::scratch(&mut self.symbols, floats.len() / grid.width);
+                self.columns.read(simd, column, symbols)?;
+                let escaped = || memchr::memchr_iter(ESCAPE, symbols);
+                let escapes = fields::take(&mut raw, escaped().count() * grid.width)?;
+                if !grid.join(simd, symbols, raw, base, floats)?.is_empty() {
+                    return Err("its body goes on after its raw bits");
+                }
+                for (escape, index) in escapes.chunks(grid.width).zip(escaped()) {
+                    floats[index * grid.width..][..grid.width].copy_from_slice(escape);
+                }
             }
-        }
-        Ok(())
-    }
-
-    fn read_floats(
-        &mut self,
-        simd: Simd,
-        grid: Grid,
-        column: Column<'_>,
-        mut raw: &[u8],
-        base: &[u8],
-        floats: &mut [u8],
-    ) -> Result<(), Fault> {
-        let symbols = buffer::scratch(&mut self.symbols, floats.len() / grid.width);
-        self.columns.read(simd, column, symbols)?;
-        let escapes =
-            fields::take(&mut raw, memchr::memchr_iter(ESCAPE, symbols).count() * grid.width)?;
-
-        if !grid.join(simd, symbols, raw, base, floats)?.is_empty() {
-            return Err("its body goes on after its raw bits");
-        }
-        for (escape, index) in escapes.chunks(grid.width).zip(memchr::memchr_iter(ESCAPE, symbols))
-        {
-            floats[index * grid.width..][..grid.width].copy_from_slice(escape);
         }
         Ok(())
     }

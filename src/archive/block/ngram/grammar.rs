@@ -40,11 +40,14 @@ impl Grammar {
         // The stored number of each learned symbol. Bytes keep theirs.
         let mut numbers: Vec<u32> = (0..dictionary.len() as u32).collect();
         for layer in entries.chunk_by(|&a, &b| layers[a as usize] == layers[b as usize]) {
-            for key in sorted_by_first_part(layer, &parts, &numbers) {
-                let entry = key.entry();
+            let with_first_part = |&entry: &u32| (numbers[parts.of(entry)[0] as usize], entry);
+            let mut layer: Vec<(u32, u32)> = layer.iter().map(with_first_part).collect();
+            // One integer compares faster than a pair.
+            layer.sort_unstable_by_key(|&(part, entry)| u64::from(part) << 32 | u64::from(entry));
+            for (first_part, entry) in layer {
                 let other_parts = &parts.of(entry)[1..];
                 numbers[entry as usize] = (BYTES + grammar.first_parts.len()) as u32;
-                grammar.first_parts.push(key.first_part());
+                grammar.first_parts.push(first_part);
                 grammar.other_part_counts.push(other_parts.len() as u8);
                 grammar.add_tokens(other_parts, &numbers);
                 grammar.expanded += dictionary.bytes(entry).len();
@@ -75,32 +78,6 @@ fn layers(dictionary: &Dictionary, kept: &[bool]) -> Vec<u8> {
         layers[entry as usize] = highest + u8::from(kept[entry as usize]);
     }
     layers
-}
-
-fn sorted_by_first_part(layer: &[u32], parts: &KeptParts, numbers: &[u32]) -> Vec<SortKey> {
-    let key = |&entry: &u32| SortKey::new(numbers[parts.of(entry)[0] as usize], entry);
-    let mut keys: Vec<SortKey> = layer.iter().map(key).collect();
-    keys.sort_unstable();
-    keys
-}
-
-/// The stored number of an entry's first part, above the entry's learned number, which settles
-/// ties. One integer sorts faster than a pair.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct SortKey(u64);
-
-impl SortKey {
-    fn new(first_part: u32, entry: u32) -> Self {
-        Self((u64::from(first_part) << 32) | u64::from(entry))
-    }
-
-    fn first_part(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    fn entry(self) -> u32 {
-        self.0 as u32
-    }
 }
 
 /// The parts of every entry, with dissolved ones replaced by their own, so that all are kept

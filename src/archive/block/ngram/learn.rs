@@ -6,7 +6,7 @@
 use super::dictionary::Dictionary;
 use super::grammar::{self, Grammar};
 use super::merge::{Merger, Rules};
-use super::{Effort, MAX_ENTRY, parse, write};
+use super::{MAX_ENTRY, parse, write};
 use crate::archive::block::column::ColumnWriter;
 use crate::archive::block::estimate;
 use crate::simd::Simd;
@@ -23,35 +23,44 @@ const WORTH_A_ROUND: usize = 40;
 /// The rounds of thorough learning. The last nine admit all the pairs that a round can take.
 const THOROUGH_ROUNDS: usize = 28;
 
+/// How hard to look for a good dictionary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Effort {
+    Quick,
+    Thorough,
+}
+
 /// A dictionary, and the block as tokens of it.
-struct Learned {
-    dictionary: Dictionary,
-    tokens: Vec<u32>,
+type Learned = (Dictionary, Vec<u32>);
+
+#[derive(Default)]
+pub(crate) struct Encoder {
+    columns: ColumnWriter,
 }
 
-impl Learned {
-    fn into_body(self, simd: Simd, columns: &mut ColumnWriter) -> Vec<u8> {
-        let kept = grammar::kept_symbols(&self.dictionary, &self.tokens);
-        write::body(simd, columns, &Grammar::new(&self.dictionary, &self.tokens, &kept))
-    }
-}
-
-/// The smallest body that was found for `data`, or `None` if it has no n-grams worth learning.
-pub(super) fn smallest_body(
-    simd: Simd,
-    columns: &mut ColumnWriter,
-    data: &[u8],
-    effort: Effort,
-) -> Option<Vec<u8>> {
-    // Both ways are greedy, and either can win. Trying both means that more effort never loses.
-    let quick_body = learn_quickly(simd, data)?.into_body(simd, columns);
-    if effort == Effort::Thorough {
-        let thorough_body = learn_thoroughly(data).into_body(simd, columns);
-        if thorough_body.len() < quick_body.len() {
-            return Some(thorough_body);
+impl Encoder {
+    pub fn encode(
+        &mut self,
+        simd: Simd,
+        effort: Effort,
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        let mut body_of = |(dictionary, tokens): Learned| {
+            let kept = grammar::kept_symbols(&dictionary, &tokens);
+            write::body(simd, &mut self.columns, &Grammar::new(&dictionary, &tokens, &kept))
+        };
+        let mut body = body_of(learn_quickly(simd, data)?);
+        // Both ways are greedy, and either can win. Trying both means that more effort never loses.
+        if effort == Effort::Thorough {
+            body = std::cmp::min_by_key(body, body_of(learn_thoroughly(data)), Vec::len);
         }
+        if body.len() >= data.len() {
+            return None;
+        }
+        out[..body.len()].copy_from_slice(&body);
+        Some(body.len())
     }
-    Some(quick_body)
 }
 
 /// How many pairs each round admits when starting from bytes: 32, and then half as many again each
@@ -87,7 +96,7 @@ fn learn_quickly(simd: Simd, data: &[u8]) -> Option<Learned> {
             break;
         }
     }
-    Some(Learned { dictionary, tokens })
+    Some((dictionary, tokens))
 }
 
 /// Runs every round on the whole block.
@@ -101,7 +110,7 @@ fn learn_thoroughly(data: &[u8]) -> Learned {
         let rules = Rules { admit, longest: MAX_ENTRY, table_bits };
         merger.round(&mut tokens, &mut dictionary, rules);
     }
-    Learned { dictionary, tokens }
+    (dictionary, tokens)
 }
 
 // The sample on which quick learning starts: short runs from all over the block.

@@ -12,7 +12,7 @@
 //! can replace each `b`, and 200 tokens are left. The next round joins the two that then alternate.
 //! Entries that end up unused cost nothing, because pruning drops them.
 //!
-//! Whether a pair lz is as good as random, so a branch on it would often be mispredicted. The
+//! Whether a pair matches is as good as random, so a branch on it would often be mispredicted. The
 //! loops therefore work out both outcomes, and pick one with `select_unpredictable`.
 
 use std::hint::select_unpredictable;

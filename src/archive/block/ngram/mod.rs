@@ -30,8 +30,8 @@ mod steps;
 mod tokens;
 mod write;
 
+pub(crate) use learn::{Effort, Encoder};
 pub(crate) use read::Decoder;
-pub(crate) use write::{Effort, Encoder};
 
 use super::fields;
 use crate::archive::Fault;

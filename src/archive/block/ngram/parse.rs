@@ -21,7 +21,7 @@ use super::dictionary::Dictionary;
 use super::histogram;
 
 /// The longest entry that can be found. A window's last byte is left for an entry's length.
-pub(super) const LONGEST: usize = Sixteen::LEN - 1;
+pub(super) const LONGEST: usize = WINDOW_LEN - 1;
 const LANES: usize = 4;
 
 /// Parses `data` with a dictionary of under 65,536 symbols of at most [`LONGEST`] bytes. Where
@@ -43,8 +43,7 @@ pub(super) fn parse(data: &[u8], dictionary: &Dictionary, sample: &[u32]) -> Vec
     let mut tokens_per_lane = 0;
     while let steps @ 1.. = safe_steps(positions, ends) {
         for _ in 0..steps {
-            let matches =
-                matcher.longest(positions.map(|position| Sixteen::new(&data[position..])));
+            let matches = matcher.longest(positions.map(|position| window(&data[position..])));
             for (lane, found) in matches.into_iter().enumerate() {
                 tokens[starts[lane] + tokens_per_lane] = found.symbol;
                 positions[lane] += found.len;
@@ -67,7 +66,7 @@ pub(super) fn parse(data: &[u8], dictionary: &Dictionary, sample: &[u32]) -> Vec
 
 /// How many tokens every lane can take, however long they are, with a whole window for each.
 fn safe_steps(positions: [usize; LANES], ends: [usize; LANES]) -> usize {
-    let steps = (0..LANES).map(|lane| (ends[lane] - positions[lane]) / Sixteen::LEN);
+    let steps = (0..LANES).map(|lane| (ends[lane] - positions[lane]) / WINDOW_LEN);
     steps.min().unwrap_or(0)
 }
 
@@ -76,10 +75,10 @@ fn safe_steps(positions: [usize; LANES], ends: [usize; LANES]) -> usize {
 fn parse_alone(matcher: &Matcher, mut rest: &[u8], tokens: &mut [u32]) -> usize {
     let mut written = 0;
     while let Some(&byte) = rest.first() {
-        let [found] = if rest.len() < Sixteen::LEN {
+        let [found] = if rest.len() < WINDOW_LEN {
             [Match::byte(byte)]
         } else {
-            matcher.longest([Sixteen::new(rest)])
+            matcher.longest([window(rest)])
         };
         tokens[written] = found.symbol;
         written += 1;
@@ -138,49 +137,36 @@ struct Slot {
     symbol: u16,
 }
 
-/// Where a prefix belongs in the table.
-struct Probe {
-    index: usize,
-    tag: u16,
-}
-
-impl Probe {
-    #[inline(always)]
-    fn new(window: Sixteen, len: usize) -> Self {
-        let hash = window.prefix_hash(len);
-        // The top 16 bits, and the 16 after them.
-        Self { index: (hash >> (64 - TABLE_BITS)) as usize, tag: (hash >> 32) as u16 }
-    }
+/// Where the first `len` bytes belong in the table, and their tag. Both are from the top of a multiplicative
+/// hash. Its factors are arbitrary large odd numbers, but archives depend on which they are.
+#[inline(always)]
+fn probe(window: Window, len: usize) -> (usize, u16) {
+    let bytes = prefix(window, len);
+    let both = bytes as u64 ^ (((bytes >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 1);
+    // The length tells a prefix from the same one with zero bytes after it.
+    let hash = both.wrapping_add((len as u64) << 56).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    ((hash >> (64 - TABLE_BITS)) as usize, (hash >> 32) as u16)
 }
 
 /// A symbol's bytes, and in the window's last byte their number, so that both come in one fetch.
-#[derive(Clone, Copy)]
-struct Spelling(Sixteen);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Spelling(Window);
 
 impl Spelling {
     fn new(bytes: &[u8]) -> Self {
-        debug_assert!(bytes.len() <= LONGEST);
-        let mut padded = [0; Sixteen::LEN];
-        padded[..bytes.len()].copy_from_slice(bytes);
-        padded[Sixteen::LEN - 1] = bytes.len() as u8;
-        Self(Sixteen::new(&padded))
+        let number = bytes.iter().rfold(0, |number, &byte| number << 8 | Window::from(byte));
+        Self(number).cut_to(bytes.len())
+    }
+
+    fn cut_to(self, len: usize) -> Self {
+        debug_assert!(len <= LONGEST);
+        Self(prefix(self.0, len) | (len as Window) << (8 * LONGEST))
     }
 
     #[inline(always)]
     fn len(self) -> usize {
-        usize::from(self.0.last_byte())
+        (self.0 >> (8 * LONGEST)) as usize
     }
-
-    fn prefix(self, len: usize) -> Prefix {
-        Prefix { bytes: self.0.prefix(len), len }
-    }
-}
-
-/// A string of bytes as the key of an exact map.
-#[derive(PartialEq, Eq, Hash)]
-struct Prefix {
-    bytes: Sixteen,
-    len: usize,
 }
 
 impl Matcher {
@@ -190,19 +176,14 @@ impl Matcher {
         let symbols = 0..dictionary.len() as u32;
         let spellings: Vec<Spelling> =
             symbols.map(|symbol| Spelling::new(dictionary.bytes(symbol))).collect();
-        let mut by_bytes = FxHashMap::default();
-        by_bytes.reserve(entries.len());
-        for &entry in entries {
-            let spelling = spellings[entry as usize];
-            by_bytes.insert(spelling.prefix(spelling.len()), entry);
-        }
+        let by_bytes = entries.iter().map(|&entry| (spellings[entry as usize], entry)).collect();
 
         let mut slots = vec![Slot::default(); 1 << TABLE_BITS];
         for &entry in entries {
             let spelling = spellings[entry as usize];
             let mut len = spelling.len();
             while len > 1 {
-                let Probe { index, tag } = Probe::new(spelling.0, len);
+                let (index, tag) = probe(spelling.0, len);
                 slots[index] =
                     Slot { tag, symbol: longest_within(spelling, len, &by_bytes) as u16 };
                 // Without its lowest one bit, a length is the search's hit before: 13, 12, 8.
@@ -216,14 +197,14 @@ impl Matcher {
     /// The longest symbol at the start of each window. The searches take each step together, so
     /// that their probes overlap, and none branches on a hit, which is as good as random.
     #[inline(always)]
-    pub fn longest<const N: usize>(&self, windows: [Sixteen; N]) -> [Match; N] {
-        let mut best = windows.map(|window| u32::from(window.first_byte()));
+    pub fn longest<const N: usize>(&self, windows: [Window; N]) -> [Match; N] {
+        let mut best = windows.map(|window| u32::from(window as u8));
         let mut lens = [0; N];
         for step in STEPS {
             for lane in 0..N {
-                let probe = Probe::new(windows[lane], lens[lane] + step);
-                let slot = self.slots[probe.index];
-                let is_hit = slot.tag == probe.tag;
+                let (index, tag) = probe(windows[lane], lens[lane] + step);
+                let slot = self.slots[index];
+                let is_hit = slot.tag == tag;
                 best[lane] = select_unpredictable(is_hit, u32::from(slot.symbol), best[lane]);
                 lens[lane] += select_unpredictable(is_hit, step, 0);
             }
@@ -233,94 +214,48 @@ impl Matcher {
 
     /// `symbol` if the window really starts with it, and otherwise the window's first byte.
     #[inline(always)]
-    fn verified(&self, symbol: u32, window: Sixteen) -> Match {
+    fn verified(&self, symbol: u32, window: Window) -> Match {
         let spelling = self.spellings[symbol as usize];
         let len = spelling.len();
-        if window.agrees_with(spelling.0, len) {
+        if prefix(window ^ spelling.0, len) == 0 {
             Match { symbol, len }
         } else {
-            Match::byte(window.first_byte())
+            Match::byte(window as u8)
         }
     }
 }
 
 /// The longest symbol that the first `limit` bytes of `spelling` start with.
-fn longest_within(spelling: Spelling, limit: usize, by_bytes: &FxHashMap<Prefix, u32>) -> u32 {
-    for len in (2..=limit).rev() {
-        if let Some(&entry) = by_bytes.get(&spelling.prefix(len)) {
-            return entry;
+fn longest_within(spelling: Spelling, limit: usize, by_bytes: &FxHashMap<Spelling, u32>) -> u32 {
+    let entry = (2..=limit).rev().find_map(|len| by_bytes.get(&spelling.cut_to(len)));
+    entry.copied().unwrap_or((spelling.0 as u8).into())
+}
+
+/// Sixteen bytes as one number, the first lowest. So a prefix of any length is hashed or compared without
+/// a loop.
+type Window = u128;
+const WINDOW_LEN: usize = size_of::<Window>();
+
+/// The start of `bytes`, which must fill a window.
+#[inline(always)]
+fn window(bytes: &[u8]) -> Window {
+    Window::from_le_bytes(*bytes.first_chunk().expect("a whole window"))
+}
+
+/// The first `len` bytes, at most 15, and then zeros.
+#[inline(always)]
+fn prefix(window: Window, len: usize) -> Window {
+    const MASKS: [Window; WINDOW_LEN] = {
+        let mut masks = [0; WINDOW_LEN];
+        let mut len = 0;
+        while len < WINDOW_LEN {
+            masks[len] = (1 << (8 * len)) - 1;
+            len += 1;
         }
-    }
-    u32::from(spelling.0.first_byte())
-}
-
-// Sixteen bytes as two words, so that a prefix of any length is hashed or compared without a loop.
-
-/// The first byte is the lowest of `low`.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Sixteen {
-    low: u64,
-    high: u64,
-}
-
-/// By length: the bits of that many bytes.
-const MASKS: [Sixteen; Sixteen::LEN] = {
-    let mut masks = [Sixteen { low: 0, high: 0 }; Sixteen::LEN];
-    let mut len = 0;
-    while len < Sixteen::LEN {
-        let mask = (1_u128 << (8 * len)) - 1;
-        masks[len] = Sixteen { low: mask as u64, high: (mask >> 64) as u64 };
-        len += 1;
-    }
-    masks
-};
-
-impl Sixteen {
-    pub const LEN: usize = 16;
-
-    /// The start of `bytes`, which must fill a window.
-    #[inline(always)]
-    pub fn new(bytes: &[u8]) -> Self {
-        let (words, _) = bytes[..Self::LEN].as_chunks();
-        Self { low: u64::from_le_bytes(words[0]), high: u64::from_le_bytes(words[1]) }
-    }
-
-    #[inline(always)]
-    pub fn first_byte(self) -> u8 {
-        self.low as u8
-    }
-
-    #[inline(always)]
-    pub fn last_byte(self) -> u8 {
-        (self.high >> 56) as u8
-    }
-
-    /// The first `len` bytes, at most 15, and then zeros.
-    #[inline(always)]
-    pub fn prefix(self, len: usize) -> Self {
-        // The `%` only removes a bounds check.
-        let mask = MASKS[len % Self::LEN];
-        Self { low: self.low & mask.low, high: self.high & mask.high }
-    }
-
-    /// Whether the first `len` bytes of both are the same. It takes one branch, where `==` may take
-    /// two.
-    #[inline(always)]
-    pub fn agrees_with(self, other: Self, len: usize) -> bool {
-        let differences = Self { low: self.low ^ other.low, high: self.high ^ other.high };
-        let differences = differences.prefix(len);
-        differences.low | differences.high == 0
-    }
-
-    /// A multiplicative hash of the first `len` bytes, whose top bits are the best mixed. The
-    /// factors are arbitrary large odd numbers, but archives depend on which they are.
-    #[inline(always)]
-    pub fn prefix_hash(self, len: usize) -> u64 {
-        let Self { low, high } = self.prefix(len);
-        let both = low ^ (high.wrapping_mul(0xd6e8_feb8_6659_fd93) >> 1);
-        // The length tells a prefix from the same one with zero bytes after it.
-        both.wrapping_add((len as u64) << 56).wrapping_mul(0x9e37_79b9_7f4a_7c15)
-    }
+        masks
+    };
+    // The `%` only removes a bounds check.
+    window & MASKS[len % WINDOW_LEN]
 }
 
 #[cfg(test)]

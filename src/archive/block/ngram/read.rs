@@ -126,12 +126,14 @@ impl Decoder {
             self.early_tokens.extend_from_slice(reader.read(&self.by_rank, &mut batch));
         }
 
-        let stored = Entries {
-            first_parts: &steps::to_first_parts(steps, entries)?,
-            other_part_counts: part_counts,
-            other_parts: &self.early_tokens[..other_parts],
-        };
-        self.dictionary.rebuild(stored, expanded)?;
+        let first_parts = steps::to_first_parts(steps, entries)?;
+        let mut rest = &self.early_tokens[..other_parts];
+        let stored = first_parts.iter().zip(&*part_counts).map(move |(&first_part, &count)| {
+            (first_part, rest.split_off(..usize::from(count)).expect("the counts add up"))
+        });
+        // All is checked first, so that no memory is spent on a length that is only claimed.
+        self.dictionary.find_spans(stored.clone(), expanded)?;
+        self.dictionary.spell_out(stored, expanded);
         Ok(Contents { early_start: other_parts, reader })
     }
 }
@@ -178,32 +180,8 @@ impl Span {
     }
 }
 
-/// The entries as a block stores them.
-#[derive(Clone, Copy)]
-pub(super) struct Entries<'a> {
-    /// By entry. Each is an earlier symbol.
-    pub first_parts: &'a [u32],
-    /// By entry.
-    pub other_part_counts: &'a [u8],
-    /// The other parts of each entry in turn: at least as many as the counts add up to.
-    pub other_parts: &'a [u32],
-}
-
-struct Entry<'a> {
-    first_part: u32,
-    other_parts: &'a [u32],
-}
-
-impl<'a> Entries<'a> {
-    fn iter(self) -> impl Iterator<Item = Entry<'a>> {
-        let mut rest = self.other_parts;
-        self.first_parts.iter().zip(self.other_part_counts).map(move |(&first_part, &count)| {
-            let (other_parts, later) = rest.split_at(usize::from(count));
-            rest = later;
-            Entry { first_part, other_parts }
-        })
-    }
-}
+/// An entry's first part, which is an earlier symbol, and its other parts.
+type Entry<'a> = (u32, &'a [u32]);
 
 #[derive(Default)]
 struct Expanded {
@@ -213,23 +191,20 @@ struct Expanded {
 }
 
 impl Expanded {
-    /// Replaces the dictionary. With the 256 bytes, the entries must come to exactly `stated_len`
-    /// bytes, which is at most [`MAX_EXPANDED`].
-    pub fn rebuild(&mut self, entries: Entries<'_>, stated_len: usize) -> Result<(), Fault> {
-        // All is checked first, so that no memory is spent on a length that is only claimed.
-        self.find_spans(entries, stated_len)?;
-        self.spell_out(entries, stated_len);
-        Ok(())
-    }
-
-    fn find_spans(&mut self, entries: Entries<'_>, stated_len: usize) -> Result<(), Fault> {
+    /// With the 256 bytes, the entries must come to exactly `stated_len` bytes, which is at most
+    /// [`MAX_EXPANDED`].
+    fn find_spans<'a>(
+        &mut self,
+        entries: impl Iterator<Item = Entry<'a>>,
+        stated_len: usize,
+    ) -> Result<(), Fault> {
         let spans = &mut self.spans;
         spans.clear();
         spans.extend((0..BYTES).map(|byte| Span::new(byte, 1)));
         let mut end = BYTES;
-        for entry in entries.iter() {
-            let mut len = spans[entry.first_part as usize].len();
-            for &part in entry.other_parts {
+        for (first_part, other_parts) in entries {
+            let mut len = spans[first_part as usize].len();
+            for &part in other_parts {
                 // Only the earlier symbols have a span yet.
                 len += spans.get(part as usize).ok_or("an entry refers forward")?.len();
             }
@@ -245,16 +220,16 @@ impl Expanded {
         Ok(())
     }
 
-    fn spell_out(&mut self, entries: Entries<'_>, len: usize) {
+    fn spell_out<'a>(&mut self, entries: impl Iterator<Item = Entry<'a>>, len: usize) {
         let spans = self.spans.as_slice();
         let buffer = buffer::scratch(&mut self.buffer, len + SLACK);
         for byte in 0..=u8::MAX {
             buffer[usize::from(byte)] = byte;
         }
         let mut end = BYTES;
-        for entry in entries.iter() {
-            end = append(buffer, end, spans[entry.first_part as usize]);
-            for &part in entry.other_parts {
+        for (first_part, other_parts) in entries {
+            end = append(buffer, end, spans[first_part as usize]);
+            for &part in other_parts {
                 end = append(buffer, end, spans[part as usize]);
             }
         }

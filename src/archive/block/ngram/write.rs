@@ -1,7 +1,7 @@
 //! Writing an n-gram block's body. `docs/format.md` has its layout.
 
 use super::grammar::Grammar;
-use super::{BYTES, MAX_LENGTH, histogram, learn, steps, tokens, write_number};
+use super::{BYTES, MAX_LENGTH, histogram, steps, tokens, write_number};
 use crate::archive::block::column::ColumnWriter;
 use crate::code_table::lengths;
 use crate::simd::Simd;
@@ -32,35 +32,4 @@ fn code_lengths(grammar: &Grammar) -> Vec<u8> {
     let mut lengths = lengths::of_weights(&counts);
     lengths::limit(&mut lengths, &counts, MAX_LENGTH);
     lengths
-}
-
-// The n-gram coder as a kind of block.
-
-/// How hard to look for a good dictionary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Effort {
-    Quick,
-    Thorough,
-}
-
-#[derive(Default)]
-pub(crate) struct Encoder {
-    columns: ColumnWriter,
-}
-
-impl Encoder {
-    pub fn encode(
-        &mut self,
-        simd: Simd,
-        effort: Effort,
-        data: &[u8],
-        out: &mut [u8],
-    ) -> Option<usize> {
-        let body = learn::smallest_body(simd, &mut self.columns, data, effort)?;
-        if body.len() >= data.len() {
-            return None;
-        }
-        out[..body.len()].copy_from_slice(&body);
-        Some(body.len())
-    }
 }

@@ -132,6 +132,9 @@ impl Shape {
 
 // Encoding a planes block: differences, rotation and the split, and then a column for each plane.
 
+/// Fills a step with what to store for the elements from a byte of the array on.
+pub(crate) type Transform<'a> = &'a dyn Fn(usize, &mut [u8]);
+
 /// The scratch space for encoding, which is kept from block to block.
 #[derive(Default)]
 pub(crate) struct Encoder {
@@ -153,12 +156,7 @@ impl Encoder {
             .map(|differences| move |start, step: &mut [u8]| differences.take(array, start, step));
         self.encode_with(simd, plan, data, take.as_ref().map(|take| take as Transform<'_>), out)
     }
-}
 
-/// Fills a step with what to store for the elements from a byte of the array on.
-pub(crate) type Transform<'a> = &'a dyn Fn(usize, &mut [u8]);
-
-impl Encoder {
     pub(crate) fn encode_with(
         &mut self,
         simd: Simd,

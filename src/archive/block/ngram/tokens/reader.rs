@@ -76,7 +76,7 @@ impl<'a> Reader<'a> {
             let (turns, _) = group.as_chunks_mut::<STREAMS>();
             for turn in turns {
                 for stream in 0..STREAMS {
-                    let Decoded { rank, length } = self.table.decode(windows[stream]);
+                    let (rank, length) = self.table.decode(windows[stream]);
                     turn[stream] = by_rank[rank];
                     windows[stream] <<= length;
                     positions[stream] += length;
@@ -85,7 +85,7 @@ impl<'a> Reader<'a> {
         }
         for (index, item) in tail.iter_mut().enumerate() {
             let stream = index % STREAMS;
-            let Decoded { rank, length } = self.table.decode(self.window(positions[stream]));
+            let (rank, length) = self.table.decode(self.window(positions[stream]));
             *item = by_rank[rank];
             positions[stream] += length;
         }
@@ -176,11 +176,6 @@ struct LengthRange {
     slot: Slot,
 }
 
-pub(super) struct Decoded {
-    pub rank: usize,
-    pub length: usize,
-}
-
 impl DecodeTable {
     /// Fails unless the lengths form a complete code. Also fills `by_rank` with the symbol of each
     /// rank.
@@ -210,14 +205,14 @@ impl DecodeTable {
         Ok(Self { slots: slots(&ranges), ranges })
     }
 
-    /// Decodes the code at the top of `window`. The code is complete, so any bits start with one.
+    /// The rank and the length of the code at the top of `window`. The code is complete, so any bits start with one.
     #[inline(always)]
-    pub fn decode(&self, window: u64) -> Decoded {
+    pub fn decode(&self, window: u64) -> (usize, usize) {
         let mut slot = self.slots[(window >> (64 - TABLE_BITS)) as usize];
         if slot == Slot::SEVERAL_LENGTHS {
             slot = self.search(window);
         }
-        Decoded { rank: (slot.code(window) - slot.offset()) as usize, length: slot.length() }
+        ((slot.code(window) - slot.offset()) as usize, slot.length())
     }
 
     /// At most one slot of the table for each length leads here.
