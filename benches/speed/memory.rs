@@ -65,7 +65,7 @@ impl Run {
         let out = &mut self.decoded[..];
         match self.coder {
             Coder::Huff(_) => {
-                drop(huff::decompress_into(encoded, out, &huff::Options::default()).unwrap())
+                huff::decompress_into(encoded, out, &huff::Options::default()).unwrap();
             }
             Coder::Packed => drop(
                 course::decode(Cursor::new(encoded), out, &course::Options::default()).unwrap(),

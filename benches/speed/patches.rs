@@ -43,13 +43,19 @@ pub fn run() {
 fn large_base() {
     let shell = Shell::new();
     shell.run("seq -f 'row %.0f has nothing in it but its number' 64000000 >old");
-    shell.run("{ tail -n +32000001 old; head -n 32000000 old; } | sed '0~100s/nothing/a change/' >in");
+    shell.run(
+        "{ tail -n +32000001 old; head -n 32000000 old; } | sed '0~100s/nothing/a change/' >in",
+    );
     table(
         &format!("Against a base of {:.0} MB, on two threads", shell.len("old") / 1e6),
         "Command | Seconds | Peak MiB",
     );
     for command in ["-c in >out", "-dc out | cmp - in"] {
         let usage = shell.run_once(&format!("huff -T2 --base old {command}"));
-        row(&format!("`huff {}`", &command[..3].trim()), [usage.seconds, usage.peak_memory], [1, 0]);
+        row(
+            &format!("`huff {}`", &command[..3].trim()),
+            [usage.seconds, usage.peak_memory],
+            [1, 0],
+        );
     }
 }
