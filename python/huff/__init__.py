@@ -5,6 +5,7 @@ imported only by the calls that need them.
 """
 
 from ._bytes import compress, decompress
+from ._enable import disable, enable
 from ._errors import HuffError
 from ._file import open
 from ._load import load_file, safe_open
@@ -15,6 +16,8 @@ __all__ = [
     "HuffError",
     "compress",
     "decompress",
+    "disable",
+    "enable",
     "load_file",
     "load_pretrained",
     "open",

@@ -8,7 +8,7 @@ import os
 from typing import IO, TYPE_CHECKING, Literal, overload
 
 from . import _memory, _native
-from ._base import OpenBase
+from ._base import OpenBase, open_base
 from ._options import (
     PATH_TYPES,
     Base,
@@ -74,7 +74,7 @@ def open(
     if not is_text and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are only for text mode")
     options = checked_level(level), checked_threads(threads)
-    opened_base = OpenBase(base, is_for_writing=mode[0] != "r")
+    opened_base = open_base(base, is_for_writing=mode[0] != "r")
     if is_text:
         encoding = io.text_encoding(encoding)
         # A wrong argument must show before a file is emptied.

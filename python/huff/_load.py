@@ -1,16 +1,9 @@
-"""Loading tensors from a compressed safetensors file, straight into their own memory.
+"""Loading tensors from a compressed safetensors file, straight into their own memory."""
 
-Most of the time would go to page faults, and most tensors are too small for the huge pages that
-avoid them. So neighbours share a *slab*: one piece of memory, which one call fills on all threads.
-"""
-
-import collections
-import functools
-import mmap
 from typing import Any, Self
 
-from . import _header, _native
-from ._base import OpenBase
+from . import _header, _memory, _native
+from ._base import OpenBase, open_base
 from ._frameworks import Tensor, framework_named
 from ._header import LENGTH_FIELD, TYPES, Entry
 from ._options import (
@@ -21,15 +14,11 @@ from ._options import (
     checked_threads,
     seekable_path,
 )
-from ._source import PIECE, Archive, FileSource
+from ._slabs import Parts, ReadAhead, Slab, allocate, part_of, slabs
+from ._source import PIECE, FileSource
 
-#: A slab of several tensors has at most so many bytes. It is freed with the last of them.
-SLAB = 64 << 20
-HUGE_PAGE = 2 << 20
 #: This much is read for the header, before its length is known.
 USUAL_HEADER = 256 << 10
-#: A caller that has taken so many tensors is likely to want their neighbours too.
-READ_AHEAD_AFTER = 2
 
 
 def load_file(
@@ -72,35 +61,9 @@ class safe_open:
     ) -> None:
         if backend not in ("mmap", "pread"):
             raise ValueError(f"backend must be 'mmap' or 'pread', not {backend!r}")
-        self._make = framework_named(framework, device).make
-        self._source: FileSource | None = None
-        self._archive: Archive | None = self._open(
-            filename, checked_threads(threads), OpenBase(base)
+        self._file: TensorFile | None = TensorFile(
+            filename, framework, device, checked_threads(threads), open_base(base)
         )
-
-        length = self._archive.length
-        start = bytes(self._read(0, min(length, USUAL_HEADER)))
-        self._data_start = LENGTH_FIELD + _header.parse_length(start, length)
-        if self._data_start > len(start):
-            start = bytes(self._read(0, self._data_start))
-        text = start[LENGTH_FIELD : self._data_start]
-        self._header = _header.parse(text, length - self._data_start)
-
-        self._slabs = slabs(self._header.entries)
-        self._slab_of = {name: number for number, slab in enumerate(self._slabs) for name in slab}
-        # Each step on these is a single call, which is safe among threads without a lock.
-        self._taken = 0
-        self._never_read_ahead = dict(enumerate(self._slabs))
-        self._ahead: collections.deque[dict[str, memoryview]] = collections.deque(maxlen=2)
-
-    def _open(self, file: PathOrFile, threads: int, base: OpenBase) -> Archive:
-        if isinstance(file, PATH_TYPES):
-            return Archive(
-                functools.partial(_native.Archive.of_path, seekable_path(file)), threads, base
-            )
-        check_file_object(file, "seek")
-        self._source = FileSource(file)
-        return Archive(functools.partial(_native.Archive.of_source, self._source), threads, base)
 
     def __enter__(self) -> Self:
         return self
@@ -109,9 +72,10 @@ class safe_open:
         self.close()
 
     def close(self) -> None:
-        """Lets go of the file. The tensors that were taken stay valid."""
-        self._archive = None
-        self._ahead.clear()
+        """Lets go of the file. The tensors and the slices that were taken stay valid."""
+        file, self._file = self._file, None
+        if file:
+            file.read_ahead.forget()
 
     def keys(self) -> list[str]:
         """The names of the tensors, sorted."""
@@ -119,82 +83,114 @@ class safe_open:
 
     def offset_keys(self) -> list[str]:
         """The names of the tensors, in the order of the file."""
-        self._opened()
-        return list(self._header.entries)
+        return list(self._opened().header.entries)
 
     def metadata(self) -> dict[str, str] | None:
         """The text that was saved beside the tensors."""
-        self._opened()
-        return None if self._header.metadata is None else dict(self._header.metadata)
+        metadata = self._opened().header.metadata
+        return None if metadata is None else dict(metadata)
 
     def get_tensor(self, name: str) -> Tensor:
         """A new tensor, which the caller may change. Raises `KeyError` for an unknown name."""
-        entry = self._entry(name)
-        self._taken += 1
-        # Over a network, bytes that nobody has asked for would be dear.
-        if self._taken > READ_AHEAD_AFTER and self._source is None:
-            slab = self._never_read_ahead.pop(self._slab_of[name], None)
-            if slab:
-                self._ahead.append(self._read_slab(slab))
-        for ahead in list(self._ahead):
-            if (memory := ahead.pop(name, None)) is not None:
-                return self._make(memory, entry.dtype, entry.shape, ...)
-        return self._read_tensor(entry)
+        return self.get_slice(name)[...]
 
     def get_tensors(self) -> dict[str, Tensor]:
         """All tensors, in the order of the file."""
-        tensors = {}
-        for slab in self._slabs:
-            for name, memory in self._read_slab(slab).items():
-                tensors[name] = self._make(memory, slab[name].dtype, slab[name].shape, ...)
-        # That is a read for each block, so it is left out where each may be a request.
-        if self._source is None:
-            self._opened().native.check_frames()
-        return tensors
+        return self._opened().all_tensors()
 
     def get_slice(self, name: str) -> "Slice":
         """A tensor that is not read until it is indexed, and then only in the rows asked for."""
-        return Slice(self, self._entry(name))
-
-    def _opened(self) -> Archive:
-        archive = self._archive
-        if archive is None:
-            raise ValueError("I/O operation on closed file")
-        return archive
-
-    def _entry(self, name: str) -> Entry:
-        self._opened()
-        if name not in self._header.entries:
+        file = self._opened()
+        if name not in file.header.entries:
             raise KeyError(f"the file has no tensor {name!r}")
-        return self._header.entries[name]
+        return Slice(file, name)
 
-    def _read_tensor(self, entry: Entry, index: Any = ...) -> Tensor:
-        memory = self._read(self._data_start + entry.start, entry.end - entry.start)
+    def _opened(self) -> "TensorFile":
+        file = self._file
+        if file is None:
+            raise ValueError("I/O operation on closed file")
+        return file
+
+
+class TensorFile:
+    """The open archive and its header, which `safe_open` shares with its slices."""
+
+    def __init__(
+        self, file: PathOrFile, framework: str, device: object, threads: int, base: OpenBase
+    ) -> None:
+        self._make = framework_named(framework, device).make
+        if isinstance(file, PATH_TYPES):
+            source: str | FileSource = seekable_path(file)
+        else:
+            check_file_object(file, "seek")
+            source = FileSource(file)
+        #: With one, each read may be a request over a network, and each byte is dear.
+        self._source = source if isinstance(source, FileSource) else None
+        if _memory.is_capped():
+            threads = _memory.threads_to_read(source, threads, base.memory)
+        self._archive = _native.Archive(source, threads, base.native)
+        length = self._archive.original_len()
+        self._threads, self._thread_memory = threads, _memory.to_decompress(length) + base.memory
+
+        start = bytes(self._read(0, min(length, USUAL_HEADER)))
+        self._data_start = LENGTH_FIELD + _header.parse_length(start, length)
+        if self._data_start > len(start):
+            start = bytes(self._read(0, self._data_start))
+        text = start[LENGTH_FIELD : self._data_start]
+        self.header = _header.parse(text, length - self._data_start)
+        self.read_ahead = ReadAhead(self.header.entries)
+
+    def all_tensors(self) -> dict[str, Tensor]:
+        tensors = {}
+        for slab in slabs(self.header.entries, PIECE):
+            for name, memory in self._read_slab(slab).items():
+                tensors[name] = self._make(memory, slab[name].dtype, slab[name].shape, ...)
+        # That is a read for each block.
+        if not self._source:
+            self._archive.check_frames()
+        return tensors
+
+    def tensor(self, name: str, index: Any) -> Tensor:
+        """Decodes all of a tensor, and returns what `index` selects."""
+        entry = self.header.entries[name]
+        memory = None if self._source else self.read_ahead.take(name, self._read_slab)
+        if memory is None:
+            memory = self._read(self._data_start + entry.start, entry.end - entry.start)
         return self._make(memory, entry.dtype, entry.shape, index)
 
-    def _read_slab(self, slab: dict[str, Entry]) -> dict[str, memoryview]:
+    def rows(self, entry: Entry, start: int, end: int, index: Any) -> Tensor:
+        """Decodes some rows of a tensor, and returns what `index` selects from those."""
+        row = (entry.end - entry.start) // entry.shape[0]
+        memory = self._read(self._data_start + entry.start + start * row, (end - start) * row)
+        return self._make(memory, entry.dtype, (end - start, *entry.shape[1:]), index)
+
+    def _read_slab(self, slab: Slab) -> Parts:
         start = min(entry.start for entry in slab.values())
         end = max(entry.end for entry in slab.values())
         memory = self._read(self._data_start + start, end - start)
-        return {name: memory[it.start - start : it.end - start] for name, it in slab.items()}
+        return {
+            name: part_of(memory, it.start - start, it.end - start) for name, it in slab.items()
+        }
 
     def _read(self, position: int, length: int) -> memoryview:
         memory = allocate(length)
-        if self._source is None:
-            self._opened().fill(memory, position)
+        _memory.require(self._thread_memory, self._threads)
+        if self._source:
+            with self._source.turn():
+                # A tensor of any size takes at most three requests.
+                self._archive.fill(memory, position, max(PIECE, length // 3 + 1))
         else:
-            # A tensor of any size takes at most three requests.
-            self._opened().fill(memory, position, piece=max(PIECE, length // 3 + 1))
-            self._source.trim()
+            self._archive.fill(memory, position, PIECE)
         return memory
 
 
 class Slice:
     """What `get_slice` returns."""
 
-    def __init__(self, file: safe_open, entry: Entry) -> None:
+    def __init__(self, file: TensorFile, name: str) -> None:
         self._file = file
-        self._entry = entry
+        self._name = name
+        self._entry = file.header.entries[name]
 
     def get_shape(self) -> list[int]:
         """The shape of the whole tensor."""
@@ -208,47 +204,15 @@ class Slice:
         entry = self._entry
         first, *others = index if isinstance(index, tuple) and index else [index]
         is_by_rows = isinstance(first, slice) or type(first) is int
-        if not is_by_rows or entry.start == entry.end or len(entry.shape) < self._least_rank():
-            return self._file._read_tensor(entry, index)
+        # A row has to be whole bytes, and a number of 4 or 6 bits is not.
+        least_rank = 1 if TYPES[entry.dtype].bits >= 8 else 2
+        if not is_by_rows or entry.start == entry.end or len(entry.shape) < least_rank:
+            return self._file.tensor(self._name, index)
 
         rows = range(entry.shape[0])[first]
         if isinstance(rows, int):
-            return self._read_rows(rows, rows + 1, (0, *others))
+            return self._file.rows(entry, rows, rows + 1, (0, *others))
+        if len(rows) == entry.shape[0]:
+            return self._file.tensor(self._name, index)
         low, high = sorted((rows[0], rows[-1])) if rows else (0, -1)
-        return self._read_rows(low, high + 1, (slice(None, None, rows.step), *others))
-
-    def _least_rank(self) -> int:
-        """A row has to be whole bytes, and a number of 4 or 6 bits is not."""
-        return 1 if TYPES[self._entry.dtype].bits >= 8 else 2
-
-    def _read_rows(self, start: int, end: int, index: Any) -> Tensor:
-        whole = self._entry
-        row = (whole.end - whole.start) // whole.shape[0]
-        shape = (end - start, *whole.shape[1:])
-        part = Entry(whole.dtype, shape, whole.start + start * row, whole.start + end * row)
-        return self._file._read_tensor(part, index)
-
-
-def slabs(entries: dict[str, Entry]) -> list[dict[str, Entry]]:
-    """Groups tensors that follow each other. Within its slab, each is aligned for its type."""
-    groups: list[dict[str, Entry]] = []
-    start = 0
-    for name, entry in entries.items():
-        is_aligned = 8 * (entry.start - start) % max(TYPES[entry.dtype].bits, 8) == 0
-        if not groups or not is_aligned or entry.end - start > SLAB:
-            groups.append({})
-            start = entry.start
-        groups[-1][name] = entry
-    return groups
-
-
-def allocate(length: int) -> memoryview:
-    """Memory of this process alone. Unlike a `bytearray`, a mapping is not filled beforehand."""
-    if length < 1 << 20:
-        return memoryview(bytearray(length))
-    try:
-        # Linux starts a mapping at a huge page if it is whole ones. The spare end is never touched.
-        mapping = mmap.mmap(-1, length + -length % HUGE_PAGE, access=mmap.ACCESS_COPY)
-        return memoryview(mapping)[:length]
-    except (OSError, OverflowError):
-        raise MemoryError(f"no room for {length} bytes of tensors") from None
+        return self._file.rows(entry, low, high + 1, (slice(None, None, rows.step), *others))

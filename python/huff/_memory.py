@@ -4,13 +4,21 @@ Rust aborts the process when an allocation fails. So under a cap, each native ca
 trial: the most that it may need is mapped, and given back. `docs/limits.md` has the figures.
 """
 
+from __future__ import annotations
+
 import mmap
 import sys
+from typing import TYPE_CHECKING
 
 from . import _native
 
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+    from ._source import FileSource
+
 if sys.platform != "win32":
-    import resource
+    from resource import RLIM_INFINITY, RLIMIT_AS, RLIMIT_DATA, getrlimit
 
 MIB = 1 << 20
 #: What any call may need, however little data it has. Opening an archive needs no more.
@@ -42,6 +50,13 @@ def threads_that_fit(wanted: int, each: int, beside: int = 0) -> int:
     return threads
 
 
+def threads_to_read(source: Buffer | str | FileSource, wanted: int, for_base: int) -> int:
+    """`wanted`, or as many as fit beside the original of an archive."""
+    require(LEAST)
+    length = _native.Archive(source, 1, _native.Base()).original_len()
+    return threads_that_fit(wanted, to_decompress(length) + for_base, beside=length)
+
+
 def require(each: int, threads: int = 1) -> None:
     if is_capped():
         # Without a cap at the start, their number may have been left open.
@@ -54,9 +69,7 @@ def require(each: int, threads: int = 1) -> None:
 def is_capped() -> bool:
     if sys.platform == "win32":
         return False
-    addresses, _ = resource.getrlimit(resource.RLIMIT_AS)
-    data, _ = resource.getrlimit(resource.RLIMIT_DATA)
-    return addresses != resource.RLIM_INFINITY or data != resource.RLIM_INFINITY
+    return not getrlimit(RLIMIT_AS)[0] == getrlimit(RLIMIT_DATA)[0] == RLIM_INFINITY
 
 
 def has_room(length: int) -> bool:

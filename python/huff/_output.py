@@ -71,7 +71,8 @@ class Output:
             self._check_end(os.fsdecode(path))
         if is_private and status.st_mode & 0o077:
             os.chmod(path, status.st_mode & 0o700)
-        if mode == "w":
+        # After any truncation, ext4 starts to write the file out when it is closed.
+        if mode == "w" and os.fstat(file.fileno()).st_size:
             file.truncate(0)
 
     def _lock(self, file: IO[bytes]) -> None:
@@ -92,12 +93,15 @@ class Output:
             return
         _memory.require(_memory.LEAST)
         try:
-            self.earlier_length = _native.Archive.of_path(path, 1, _native.Base()).original_len()
+            self.earlier_length = _native.Archive(path, 1, _native.Base()).original_len()
         except HuffError as error:
             advice = "move it aside; `huff -d --salvage` saves what is left of an archive"
             raise HuffError(f"cannot append to {path!r}: {error}; {advice}", error.offset) from None
 
-    def write(self, data: bytes) -> None:
+    def write(self, view: memoryview) -> None:
+        # A home-made file may keep what it is given, and the view is about to be written over.
+        is_standard = type(self._file) in (io.FileIO, io.BufferedWriter, io.BytesIO)
+        data = view if is_standard else bytes(view)
         while data:
             taken = self._file.write(data)
             if taken is None and isinstance(self._file, io.RawIOBase):

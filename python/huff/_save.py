@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from . import _memory, _native
-from ._base import OpenBase
+from ._base import open_base
 from ._frameworks import Tensor, describe, pieces
 from ._header import METADATA, TYPES, Entry, Header, is_metadata
 from ._options import Base, PathOrFile, checked_level, checked_threads
@@ -40,7 +40,7 @@ def save_file(
         raise TypeError("save_file() needs a filename, and either tensors or tensor_dict")
     level, threads = checked_level(level), checked_threads(threads)
     plain = PlainFile(tensors, header_of(tensors, None if metadata is None else dict(metadata)))
-    opened = OpenBase(base, is_for_writing=True)
+    opened = open_base(base, is_for_writing=True)
     opened.refuse_as_output(filename, is_replaced=True)
     if base is not None:
         _memory.require(_memory.to_compress(1) + opened.memory)

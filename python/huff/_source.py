@@ -1,91 +1,87 @@
 """Reading a file at any offset, without disturbing its other readers."""
 
-from __future__ import annotations
-
 import contextlib
 import io
+import itertools
 import os
 import threading
-from collections.abc import Callable
-from typing import IO, TYPE_CHECKING
+from collections.abc import Iterator
+from typing import IO, Any
 
-from . import _memory, _native
-
-if TYPE_CHECKING:
-    from ._base import OpenBase
-
+MAGIC = b"\x89HUF"
 #: A long read is cut into pieces of this size. Between two of them, Python notices Ctrl-C.
 PIECE = 64 << 20
 
 
-class Archive:
-    """A native archive, on as many of the threads as a cap on memory has room for."""
-
-    def __init__(
-        self,
-        open_native: Callable[[int, _native.Base], _native.Archive],
-        threads: int,
-        base: OpenBase,
-    ) -> None:
-        is_capped = _memory.is_capped()
-        if is_capped:
-            _memory.require(_memory.LEAST)
-        self.native = open_native(threads, base.native)
-        self.length = self.native.original_len()
-        self._memory = _memory.to_decompress(self.length) + base.memory
-        self._threads = threads
-        if is_capped:
-            self._threads = _memory.threads_that_fit(threads, self._memory, beside=self.length)
-        if self._threads != threads:
-            self.native = open_native(self._threads, base.native)
-
-    def fill(self, out: memoryview, position: int, piece: int = PIECE) -> None:
-        """Fills fresh memory with the original's bytes from `position` on, all of which exist."""
-        _native.ask_for_huge_pages(out)
-        for start in range(0, len(out), piece):
-            _memory.require(self._memory, self._threads)
-            with out[start : start + piece] as part:
-                self.native.read_at(part, position + start)
-
-
 class FileSource:
-    """A file object, as `Archive` reads it. Each of its reads may be a request over a network."""
+    """A file object, as a native `Archive` reads it. Each of its reads may be a request over a network.
+
+    Neighbouring tensors share a block, so the latest ranges are kept, and not fetched again.
+    """
 
     #: A longer range is not fetched at once. Only a damaged index or a huge tensor gives one.
     MOST_FETCHED = 1 << 30
-    #: Fetched bytes are kept up to this size, since the next tensor may be among them.
-    MOST_KEPT = 4 << 20
+    MOST_KEPT = 32 << 20
+    #: Each read looks through all that are kept.
+    MOST_RANGES = 100
+    #: A read of at most this length is for the index, which the next tensor needs too.
+    INDEX_READ = 128 << 10
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
-        self._lock = threading.Lock()
-        #: An offset, and the bytes from there on. It is replaced as a whole, so it needs no lock.
-        self._fetched = (0, memoryview(b""))
+        self._file_lock = threading.Lock()
+        self._turn = threading.Lock()
+        #: Offsets with the bytes from there on, the latest first. It is replaced as a whole.
+        self._kept: list[tuple[int, memoryview]] = []
 
     def size(self) -> int:
-        with self._lock:
+        with self._file_lock:
             self._file.seek(0, io.SEEK_END)
             return self._file.tell()
 
     def read_at(self, offset: int, length: int) -> bytes | memoryview:
-        start, fetched = self._fetched
-        if start <= offset < start + len(fetched):
-            return fetched[offset - start :][:length]
-        with self._lock:
-            self._file.seek(offset)
-            return self._file.read(length)
+        for start, kept in self._kept:
+            if start <= offset < start + len(kept):
+                return kept[offset - start :][:length]
+        return self._fetch(offset, offset + length, keep=length <= self.INDEX_READ)
 
     def will_read(self, start: int, end: int) -> None:
-        kept_start, kept = self._fetched
-        is_kept = kept_start <= start and end <= kept_start + len(kept)
-        if not is_kept and end - start <= self.MOST_FETCHED:
-            del kept
-            self._fetched = (0, memoryview(b""))
-            self._fetched = (start, memoryview(self.read_at(start, end - start)))
+        """Fetches the range in one request, without those ends of it that are kept."""
+        self._trim()
+        ranges = sorted((offset, offset + len(kept)) for offset, kept in self._kept)
+        for low, high in ranges:
+            start = high if low <= start < high else start
+        for low, high in reversed(ranges):
+            end = low if low < end <= high else end
+        if 0 < end - start <= self.MOST_FETCHED:
+            self._fetch(start, end, keep=True)
 
-    def trim(self) -> None:
-        if len(self._fetched[1]) > self.MOST_KEPT:
-            self._fetched = (0, memoryview(b""))
+    @contextlib.contextmanager
+    def turn(self) -> Iterator[None]:
+        """Callers take turns, or else one would drop the range that another is decoding."""
+        with self._turn:
+            yield
+            self._trim()
+
+    def _trim(self) -> None:
+        fitting = [it for it in self._kept if len(it[1]) <= self.MOST_KEPT]
+        totals = itertools.accumulate(len(kept) for _, kept in fitting)
+        self._kept = fitting[: sum(total <= self.MOST_KEPT for total in totals)]
+
+    def _fetch(self, start: int, end: int, *, keep: bool) -> bytes:
+        cache: Any = getattr(self._file, "cache", None)
+        with self._file_lock:
+            # These are fsspec's defaults, which add megabytes to each read. Any other cache is
+            # the user's choice.
+            if getattr(cache, "name", None) in ("readahead", "bytes", "adaptive"):
+                end = min(end, cache.size)
+                data: bytes = cache.fetcher(start, end) if start < end else b""
+            else:
+                self._file.seek(start)
+                data = self._file.read(end - start)
+            if keep and data:
+                self._kept = [(start, memoryview(data)), *self._kept[: self.MOST_RANGES]]
+        return data
 
 
 class PositionalFile:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import collections
 import contextlib
 import io
 import os
@@ -14,11 +15,16 @@ from typing import TYPE_CHECKING
 from . import _memory, _native
 from ._base import OpenBase
 from ._output import Output
+from ._slabs import allocate
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
 BUFFER = 128 << 10
+#: The encoder's output goes to the file in pieces of this size. Smaller ones cost the system more.
+OUTBOX = 2 << 20
+#: That of the latest writer. Mapping a new one would add a third to the time of a small file.
+spare_outbox: collections.deque[memoryview] = collections.deque(maxlen=1)
 
 #: This also keeps each raw writer and its file out of the garbage. In a cycle of references, the
 #: collector might close those before it closes the writer that still has bytes for them.
@@ -98,11 +104,15 @@ class RawWriter(io.RawIOBase):
         self._threads = _memory.threads_that_fit(threads or _native.cores(), each)
         self._base = base
         self._lock = threading.RLock()
+        try:
+            self._outbox = spare_outbox.pop()
+        except IndexError:
+            self._outbox = allocate(OUTBOX)
         #: `None` between two frames.
         self._encoder: _native.Encoder | None = self._new_encoder()
 
     def _new_encoder(self) -> _native.Encoder:
-        return _native.Encoder(self._level, self._threads, self._base.native)
+        return _native.Encoder(self._outbox, self._level, self._threads, self._base.native)
 
     def writable(self) -> bool:
         return True
@@ -161,6 +171,7 @@ class RawWriter(io.RawIOBase):
                 self._encoder = None
                 # A mapping cannot be closed while it is a base.
                 del self._base
+                spare_outbox.append(vars(self).pop("_outbox"))
                 self._output.close()
 
     def disown(self) -> None:
@@ -199,7 +210,7 @@ class RawWriter(io.RawIOBase):
             self.has_failed = True
             if is_done:
                 when_done()
-            self._output.write(self._encoder.take())
+            self._output.write(self._outbox[: self._encoder.take()])
             self.has_failed = False
 
 

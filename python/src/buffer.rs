@@ -62,22 +62,33 @@ impl BufferMut {
         // SAFETY: as in `Buffer::bytes`, and the object has agreed to be written.
         unsafe { std::slice::from_raw_parts_mut(view.buf.cast(), view.len as usize) }
     }
+}
 
-    /// For memory that was never touched. Faulting it in 4 KiB at a time takes longer than
-    /// decoding does, so this asks for pages of 2 MiB. A refusal changes nothing.
-    pub fn ask_for_huge_pages(&mut self) {
-        #[cfg(target_os = "linux")]
-        {
-            const HUGE_PAGE: usize = 2 << 20;
-            let bytes = self.bytes();
-            let skipped = bytes.as_ptr().addr().wrapping_neg() % HUGE_PAGE;
-            let len = bytes.len().saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-            if len > 0 {
-                // SAFETY: the pages lie within the buffer, and this advice leaves their contents.
-                unsafe {
-                    libc::madvise(bytes[skipped..].as_mut_ptr().cast(), len, libc::MADV_HUGEPAGE)
-                };
-            }
-        }
+#[derive(Clone, Copy, PartialEq)]
+pub enum Advice {
+    HugePages,
+    SmallPages,
+    /// Take all page faults now. Linux has it from 5.14 on.
+    Populate,
+}
+
+/// Tells Linux about the whole pages within `memory`. A refusal only costs time.
+#[cfg(target_os = "linux")]
+pub fn advise(memory: &mut [u8], advice: Advice) {
+    let advice = match advice {
+        Advice::HugePages => libc::MADV_HUGEPAGE,
+        Advice::SmallPages => libc::MADV_NOHUGEPAGE,
+        Advice::Populate => libc::MADV_POPULATE_WRITE,
+    };
+    // SAFETY: it only reads a constant of the system.
+    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+    let skipped = memory.as_ptr().addr().wrapping_neg() % page;
+    let len = memory.len().saturating_sub(skipped) / page * page;
+    if len > 0 {
+        // SAFETY: the pages lie within the slice, and each of these advices leaves their contents.
+        unsafe { libc::madvise(memory[skipped..].as_mut_ptr().cast(), len, advice) };
     }
 }
+
+#[cfg(not(target_os = "linux"))]
+pub fn advise(_: &mut [u8], _: Advice) {}

@@ -3,11 +3,17 @@
 
 mod buffer;
 mod error;
+mod pages;
 mod streams;
+
+/// The number of threads that `wanted` stands for. Finding out takes longer than a small frame does.
+fn thread_count(wanted: usize) -> usize {
+    if wanted > 0 { wanted } else { std::thread::available_parallelism().map_or(1, usize::from) }
+}
 
 #[pyo3::pymodule]
 mod _native {
-    use std::fs::File;
+    use std::ffi::OsString;
     use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
     use std::path::PathBuf;
 
@@ -17,7 +23,8 @@ mod _native {
 
     use crate::buffer::{Buffer, BufferMut};
     use crate::error::detached;
-    use crate::streams::{FileObject, Interruptible, Outbox, SourceObject};
+    use crate::pages;
+    use crate::streams::{FileObject, Interruptible, Outbox, open_source};
 
     /// The bytes in a contiguous buffer.
     #[pyfunction]
@@ -34,13 +41,10 @@ mod _native {
     ) -> PyResult<Bound<'py, PyBytes>> {
         let buffer = Buffer::of(data)?;
         let rest = buffer.bytes().get(start..).unwrap_or_default();
-        new_bytes(data.py(), &rest[..len.min(rest.len())])
-    }
-
-    /// Unlike `PyBytes::new`, it does not panic where memory is short.
-    fn new_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py, PyBytes>> {
-        PyBytes::new_with(py, bytes.len(), |out| {
-            out.copy_from_slice(bytes);
+        let len = len.min(rest.len());
+        // Unlike `PyBytes::new`, this does not panic where memory is short.
+        PyBytes::new_with(data.py(), len, |out| {
+            out.copy_from_slice(&rest[..len]);
             Ok(())
         })
     }
@@ -51,10 +55,10 @@ mod _native {
         detached(data.py(), || Ok(twox_hash::XxHash3_64::oneshot(buffer.bytes())))
     }
 
-    /// The threads that 0 stands for. Finding out takes longer than a small frame does.
+    /// The threads that 0 stands for.
     #[pyfunction]
     fn cores() -> usize {
-        std::thread::available_parallelism().map_or(1, usize::from)
+        crate::thread_count(0)
     }
 
     #[pyfunction]
@@ -65,32 +69,42 @@ mod _native {
     #[pymodule_export]
     const DEFAULT_LEVEL: u32 = Options::DEFAULT_LEVEL;
 
-    /// The options, of which only the base is set. With no argument, it stands for no base.
     #[pyclass(frozen)]
-    struct Base(Options);
+    struct Base {
+        /// Only their base is set.
+        options: Options,
+        /// The files that were taken, those below folders too.
+        #[pyo3(get)]
+        paths: Vec<OsString>,
+    }
 
     #[pymethods]
     impl Base {
+        /// With no argument, it stands for no base.
         #[new]
-        fn none() -> Self {
-            Self(Options::default())
-        }
-
-        #[staticmethod]
-        fn of_path(py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        #[pyo3(signature = (paths=Vec::new(), buffers=Vec::new()))]
+        fn new(
+            py: Python<'_>,
+            paths: Vec<PathBuf>,
+            buffers: Vec<Bound<'_, PyAny>>,
+        ) -> PyResult<Self> {
+            let buffers: Vec<Buffer> = buffers.iter().map(Buffer::of).collect::<PyResult<_>>()?;
             detached(py, || {
-                Ok(Self(Options::default().base(&huff::Base::open(File::open(path)?)?)))
+                let mut parts = vec![huff::Base::from_paths(paths)?];
+                for buffer in buffers {
+                    parts.push(huff::Base::open(buffer)?);
+                }
+                let base = huff::Base::join(&parts)?;
+                let paths = base.paths().map(OsString::from).collect();
+                Ok(Self { options: Options::default().base(&base), paths })
             })
         }
 
-        #[staticmethod]
-        fn of_bytes(data: &Bound<'_, PyAny>) -> PyResult<Self> {
-            let buffer = Buffer::of(data)?;
-            detached(data.py(), || Ok(Self(Options::default().base(&huff::Base::open(buffer)?))))
-        }
-
         fn if_worthwhile(&self, py: Python<'_>, input: Py<PyAny>, level: u32) -> PyResult<Self> {
-            detached(py, || Ok(Self(self.0.level(level).without_poor_base(FileObject(input))?)))
+            detached(py, || {
+                let options = self.options.level(level).without_poor_base(FileObject(input))?;
+                Ok(Self { options, paths: self.paths.clone() })
+            })
         }
     }
 
@@ -104,67 +118,50 @@ mod _native {
         base: &Base,
     ) -> PyResult<u64> {
         let py = data.py();
-        let options = base.0.level(level).threads(threads);
+        let options = base.options.level(level).threads(threads);
         let data = Buffer::of(data)?;
         let mut out = BufferMut::of(out)?;
         detached(py, || {
+            pages::ask_for_huge_pages(out.bytes());
             let options = options.without_poor_base(Cursor::new(data.bytes()))?;
             Ok(huff::compress_slice(data.bytes(), Interruptible::new(out.bytes()), &options)?)
         })
     }
 
-    #[pyfunction]
-    fn ask_for_huge_pages(memory: &Bound<'_, PyAny>) -> PyResult<()> {
-        BufferMut::of(memory).map(|mut memory| memory.ask_for_huge_pages())
-    }
-
     #[pyclass(frozen)]
-    struct Archive(huff::Archive<Box<dyn ReadAt + Send>>);
-
-    impl Archive {
-        fn open(
-            py: Python<'_>,
-            source: Box<dyn ReadAt + Send>,
-            threads: usize,
-            base: &Base,
-        ) -> PyResult<Self> {
-            detached(py, || Ok(Self(huff::Archive::open(source, &base.0.threads(threads))?)))
-        }
+    struct Archive {
+        archive: huff::Archive<Box<dyn ReadAt + Send>>,
+        threads: usize,
     }
 
     #[pymethods]
     impl Archive {
-        #[staticmethod]
-        fn of_path(py: Python<'_>, path: PathBuf, threads: usize, base: &Base) -> PyResult<Self> {
-            Self::open(py, Box::new(detached(py, || File::open(path))?), threads, base)
-        }
-
-        #[staticmethod]
-        fn of_bytes(data: &Bound<'_, PyAny>, threads: usize, base: &Base) -> PyResult<Self> {
-            Self::open(data.py(), Box::new(Buffer::of(data)?), threads, base)
-        }
-
-        #[staticmethod]
-        fn of_source(
-            py: Python<'_>,
-            source: Py<PyAny>,
-            threads: usize,
-            base: &Base,
-        ) -> PyResult<Self> {
-            Self::open(py, Box::new(SourceObject(source)), threads, base)
+        #[new]
+        fn new(source: &Bound<'_, PyAny>, threads: usize, base: &Base) -> PyResult<Self> {
+            let (opened, options) = (open_source(source)?, base.options.threads(threads));
+            detached(source.py(), || {
+                Ok(Self { archive: huff::Archive::open(opened, &options)?, threads })
+            })
         }
 
         fn original_len(&self) -> u64 {
-            self.0.original_len()
+            self.archive.original_len()
         }
 
         fn check_frames(&self, py: Python<'_>) -> PyResult<()> {
-            detached(py, || Ok(self.0.check_frames()?))
+            detached(py, || Ok(self.archive.check_frames()?))
         }
 
-        fn read_at(&self, out: &Bound<'_, PyAny>, position: u64) -> PyResult<usize> {
-            let mut buffer = BufferMut::of(out)?;
-            detached(out.py(), || Ok(self.0.read_at(buffer.bytes(), position)?))
+        /// Fills fresh memory from `position` on. After each `piece` of bytes it notices Ctrl-C.
+        fn fill(&self, out: &Bound<'_, PyAny>, mut position: u64, piece: usize) -> PyResult<()> {
+            for part in BufferMut::of(out)?.bytes().chunks_mut(piece) {
+                position += detached(out.py(), || {
+                    pages::prefault(part, self.threads);
+                    Ok(self.archive.read_at(part, position)? as u64)
+                })?;
+                out.py().check_signals()?;
+            }
+            Ok(())
         }
     }
 
@@ -176,7 +173,7 @@ mod _native {
     impl Decoder {
         #[new]
         fn new(file: Py<PyAny>, base: &Base) -> Self {
-            Self(huff::Decoder::new(FileObject(file), &base.0))
+            Self(huff::Decoder::new(FileObject(file), &base.options))
         }
 
         fn readinto(&mut self, out: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -203,8 +200,14 @@ mod _native {
     #[pymethods]
     impl Encoder {
         #[new]
-        fn new(level: u32, threads: usize, base: &Base) -> Self {
-            Self(huff::Encoder::new(Outbox::default(), &base.0.level(level).threads(threads)))
+        fn new(
+            outbox: &Bound<'_, PyAny>,
+            level: u32,
+            threads: usize,
+            base: &Base,
+        ) -> PyResult<Self> {
+            let outbox = Outbox { memory: BufferMut::of(outbox)?, len: 0 };
+            Ok(Self(huff::Encoder::new(outbox, &base.options.level(level).threads(threads))))
         }
 
         /// A step that codes what was gathered, if there is no room for more.
@@ -226,9 +229,9 @@ mod _native {
             step(py, || self.0.try_finish())
         }
 
-        fn take<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-            let Outbox(output) = self.0.get_mut();
-            new_bytes(py, output).inspect(|_| output.clear())
+        /// The length of the output in the outbox, which the next step writes over.
+        fn take(&mut self) -> usize {
+            std::mem::take(&mut self.0.get_mut().len)
         }
     }
 

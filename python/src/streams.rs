@@ -1,16 +1,19 @@
 //! Python's file objects and sources, behind the traits that the library takes.
 
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
+use std::path::PathBuf;
 use std::thread::{self, ThreadId};
 use std::time::{Duration, Instant};
 
 use huff::ReadAt;
 use pyo3::exceptions::{PyBlockingIOError, PyOSError};
 use pyo3::prelude::*;
+use pyo3::types::PyString;
 
-use crate::buffer::Buffer;
-use crate::error::attached;
+use crate::buffer::{Buffer, BufferMut};
+use crate::error::{attached, detached};
 
 /// An object with `read`, and perhaps `seek` and `tell`.
 pub struct FileObject(pub Py<PyAny>);
@@ -48,18 +51,19 @@ impl Seek for FileObject {
     }
 }
 
-/// An encoder's output, until Python takes it. When it is full, it says "would block".
-#[derive(Default)]
-pub struct Outbox(pub Vec<u8>);
+/// An encoder's output, in Python's memory, until that takes it. When it is full, it says "would block".
+pub struct Outbox {
+    pub memory: BufferMut,
+    pub len: usize,
+}
 
 impl Write for Outbox {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        /// So much stays in the cache on its way through Python.
-        const CAPACITY: usize = 256 << 10;
-        match CAPACITY - self.0.len() {
-            0 => Err(io::ErrorKind::WouldBlock.into()),
-            room => self.0.write(&bytes[..room.min(bytes.len())]),
+        let mut room = &mut self.memory.bytes()[self.len..];
+        if room.is_empty() {
+            return Err(io::ErrorKind::WouldBlock.into());
         }
+        room.write(bytes).inspect(|taken| self.len += taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -67,8 +71,22 @@ impl Write for Outbox {
     }
 }
 
-/// An object with the methods of [`ReadAt`]: see `huff/_source.py`.
-pub struct SourceObject(pub Py<PyAny>);
+/// Opens a path, a buffer, or an object with the methods of [`ReadAt`]: see `huff/_source.py`.
+pub fn open_source(source: &Bound<'_, PyAny>) -> PyResult<Box<dyn ReadAt + Send>> {
+    if source.is_instance_of::<PyString>() {
+        let path: PathBuf = source.extract()?;
+        return Ok(Box::new(detached(source.py(), || File::open(path))?));
+    }
+    match Buffer::of(source) {
+        Ok(buffer) => Ok(Box::new(buffer)),
+        Err(_) if source.hasattr("will_read")? => {
+            Ok(Box::new(SourceObject(source.clone().unbind())))
+        }
+        Err(error) => Err(error),
+    }
+}
+
+struct SourceObject(Py<PyAny>);
 
 impl ReadAt for SourceObject {
     fn size(&self) -> io::Result<u64> {

@@ -1,17 +1,27 @@
 """The tests run on the installed wheel, with the command that came in it."""
 
+import os
 import subprocess
 import sysconfig
+import tempfile
 from pathlib import Path
 
 import numpy
 import pytest
+
+import huff
+
+# The libraries read these when they are imported.
+HF_HOME = tempfile.TemporaryDirectory()
+os.environ |= {"HF_HUB_OFFLINE": "1", "HF_HOME": HF_HOME.name}
 
 
 @pytest.fixture(autouse=True)
 def in_a_fresh_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=":")
+    yield
+    huff.disable()
 
 
 @pytest.fixture

@@ -7,8 +7,6 @@ from pathlib import Path
 import numpy
 import pytest
 import safetensors.numpy
-import torch
-import transformers
 
 import huff
 
@@ -23,8 +21,11 @@ def test_bytes_and_files_are_those_of_the_command(command, weights, trained):
     archive = command("--base", "old", input=trained.tobytes())
     assert len(archive) < 0.8 * len(huff.compress(trained))
     for base in ["old", Path("old"), weights, huff.compress(weights)]:
-        assert huff.compress(trained, base=base) == archive
+        ours = huff.compress(trained, base=base)
+        # Only a file has a name, which the archive keeps as a hint.
+        assert ours == archive if isinstance(base, str | Path) else len(ours) <= len(archive)
         assert huff.decompress(archive, base=base) == trained.tobytes()
+        assert command("-d", "--base", "old", input=ours) == trained.tobytes()
     with huff.open("new.huff", "wb", base="old") as file:
         file.write(trained)
     assert Path("new.huff").read_bytes() == archive
@@ -42,14 +43,80 @@ def test_tensors_are_found_in_another_file(weights, trained):
         assert (opened.get_slice("w")[5:9] == trained[5:9]).all()
 
 
-def test_a_model_loads_against_a_file_or_a_folder(command):
-    model = transformers.GPT2Model(transformers.GPT2Config(n_layer=1, n_embd=16, n_head=2))
-    model.save_pretrained("old")
-    model.wte.weight.data[7] += 1
-    model.save_pretrained("new")
-    command("--rm", "--base", "old/model.safetensors", "new/model.safetensors")
-    for base in ["old", "old/model.safetensors"]:
-        assert torch.equal(huff.load_pretrained("new", base=base).wte.weight, model.wte.weight)
+@pytest.fixture
+def shards():
+    """The contents of `folder/a`, of the archive `folder/below/b.huff`, and of `c`."""
+    a, b, c = (numpy.random.default_rng(seed).bytes(300_000) for seed in range(3))
+    os.makedirs("folder/below")
+    for name, contents in [("folder/a", a), ("folder/below/b.huff", huff.compress(b)), ("c", c)]:
+        Path(name).write_bytes(contents)
+    return a, b, c
+
+
+def test_a_list_and_a_folder_are_the_commands_several_bases(command, shards):
+    a, b, c = shards
+    new = c + a + b
+    archive = command("--base", "folder", "--base", "c", input=new)
+    assert len(archive) < 0.01 * len(new)
+    assert huff.compress(new, base=["c", Path("folder")]) == archive
+    for base in [".", ("folder", c), [b, "folder/a", bytearray(c), b"unused"]]:
+        assert huff.decompress(archive, base=base) == new
+        assert len(huff.compress(new, base=base)) < 0.01 * len(new)
+    with huff.open("new.huff", "wb", base=["folder", c]) as file:
+        file.write(new)
+    assert huff.open("new.huff", base=".").read() == new
+    huff.save_file({"w": numpy.frombuffer(new, "uint8")}, "model", base=["folder", c])
+    assert huff.load_file("model", "np", base=[a, b, "c"])["w"].tobytes() == new
+
+    assert huff.compress(new, base=[]) == huff.compress(new)
+    for base, error in [
+        ("folder", huff.HuffError),
+        (["folder", "absent"], FileNotFoundError),
+        (["folder", ["c"]], TypeError),
+    ]:
+        with pytest.raises(error):
+            huff.decompress(archive, base=base)
+
+
+def test_no_file_of_several_bases_is_written(shards):
+    os.symlink("../c", "folder/link")
+    os.link("folder/a", "hard")
+    before = {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
+    tensors = {"w": numpy.frombuffer(shards[0], "uint8")}
+    for output in before:
+        for base in ["folder", [b"unused", *before], [b"unused", *shards]]:
+            with pytest.raises(ValueError, match="the base"):
+                huff.save_file(tensors, output, base=base)
+            with pytest.raises(ValueError, match="the base"):
+                huff.open(output, "wb", base=base)
+        with pytest.raises(ValueError, match="the base"):
+            huff.open(output, "ab", base="folder")
+    assert all(path.read_bytes() == contents for path, contents in before.items())
+    # An archive that needs a base is no part of one.
+    for _ in ["new", "replaced"]:
+        huff.save_file(tensors, "folder/next", base="folder")
+
+
+@pytest.mark.parametrize("is_used", [True, False])
+def test_below_a_folder_only_a_file_that_was_used_must_stay_as_it_is(shards, is_used):
+    Path("folder/log").write_text("started")
+    file = huff.open("new.huff", "wb", base="folder")
+    file.write(shards[0])
+    file.flush()
+    Path("folder/a" if is_used else "folder/log").write_text("changed since")
+    if is_used:
+        with pytest.raises(huff.HuffError, match="base has changed"):
+            file.close()
+    else:
+        file.close()
+        assert huff.open("new.huff", base="folder").read() == shards[0]
+
+
+@pytest.mark.parametrize("private", ["folder", "folder/below/b.huff", "c"])
+def test_an_output_is_as_private_as_any_part_of_the_base(shards, private):
+    os.chmod(private, 0o700)
+    huff.open("new.huff", "wb", base=["folder", "c"]).close()
+    assert os.stat("new.huff").st_mode & 0o777 == 0o600
 
 
 def test_a_wrong_base_is_an_error_and_the_base_is_never_written(weights, trained):

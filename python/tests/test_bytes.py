@@ -47,6 +47,8 @@ def test_any_contiguous_buffer_goes_in():
     for data in ["text", None, 5, square.T, memoryview(b"abcd")[::2]]:
         with pytest.raises((TypeError, ValueError, BufferError)):
             huff.compress(data)
+        with pytest.raises((TypeError, ValueError, BufferError)):
+            huff.decompress(data)
 
 
 @pytest.mark.parametrize("options", [{"level": 0}, {"level": 10}, {"threads": -1}])

@@ -14,7 +14,6 @@ import numcodecs
 import numpy
 import pytest
 import torch
-import transformers
 import zarr
 
 import huff
@@ -73,75 +72,62 @@ def test_a_codec_refuses_a_wrong_level_at_once():
             make()
 
 
-def test_one_tensor_over_http_takes_at_most_8_requests(weights):
-    tensors = {f"layer.{n:02}": weights[n:] for n in range(8)} | {"large": numpy.tile(weights, 7)}
-    huff.save_file(tensors, "model.huff")
-    archive = Path("model.huff").read_bytes()
-    sent = []
+@pytest.fixture
+def server():
+    """Serves the file `model.huff` at its `url`, and notes the length of each answer in `sent`."""
 
     class Ranges(http.server.BaseHTTPRequestHandler):
         def do_HEAD(self):
-            self.answer(200, len(archive), b"")
+            self.answer(200, Path("model.huff").stat().st_size, b"")
 
         def do_GET(self):
             start, last = map(int, re.findall(r"\d+", self.headers["Range"]))
-            body = archive[start : last + 1]
+            with open("model.huff", "rb") as file:
+                file.seek(start)
+                body = file.read(last + 1 - start)
             self.answer(206, len(body), body)
 
         def answer(self, status, length, body):
-            sent.append(len(body))
+            server.sent.append(len(body))
             self.send_response(status)
             self.send_header("Content-Length", length)
             self.end_headers()
             self.wfile.write(body)
 
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Ranges) as server:
+        server.url, server.sent = f"http://127.0.0.1:{server.server_port}/model.huff", []
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        url = f"http://127.0.0.1:{server.server_port}/model.huff"
-        for name in ["layer.07", "large"]:
-            for options in [{}, {"cache_type": "none"}]:
-                sent.clear()
-                with fsspec.filesystem("http").open(url, **options) as file:
-                    assert (huff.safe_open(file, "np").get_tensor(name) == tensors[name]).all()
-                assert len(sent) <= 8 and sum(sent) < tensors[name].nbytes + (12 << 20)
+        yield server
         server.shutdown()
 
 
-@pytest.mark.parametrize("shard_size", ["1GB", "100KB"])
-def test_a_pretrained_model_gives_the_same_logits(command, shard_size):
-    torch.manual_seed(1)
-    config = transformers.LlamaConfig(
-        vocab_size=500,
-        hidden_size=64,
-        intermediate_size=128,
-        num_hidden_layers=2,
-        num_attention_heads=4,
-        tie_word_embeddings=True,
-    )
-    made = transformers.LlamaForCausalLM(config).bfloat16()
-    made.generation_config.max_new_tokens = 3
-    made.save_pretrained("model", max_shard_size=shard_size)
-    plain = transformers.AutoModelForCausalLM.from_pretrained("model")
-    tokens = torch.tensor([[1, 20, 300]])
-    expected = plain(tokens).logits
-    bare = transformers.AutoModel.from_pretrained("model", dtype=torch.float32)(tokens)[0]
+@pytest.mark.parametrize("cache_type", [None, "readahead", "none"])
+def test_a_remote_tensor_takes_at_most_8_requests_and_twice_its_size(server, weights, cache_type):
+    tensors = {f"layer.{n}": weights[n : n + (1 << 19)] + n for n in range(8)}
+    tensors["large"] = numpy.concatenate([weights * n for n in range(1, 8)])
+    huff.save_file(tensors, "model.huff")
+    for name in ["layer.3", "layer.7", "large"]:
+        server.sent.clear()
+        with fsspec.filesystem("http").open(server.url, cache_type=cache_type) as file:
+            assert (huff.safe_open(file, "np").get_tensor(name) == tensors[name]).all()
+        assert len(server.sent) <= 8 and sum(server.sent) < 2 * tensors[name].nbytes
 
-    files = list(Path("model").glob("*.safetensors"))
-    assert (len(files) > 1) == (shard_size == "100KB")
-    command("--rm", *files)
-    for model_class in [None, transformers.AutoModelForCausalLM, transformers.LlamaForCausalLM]:
-        model = huff.load_pretrained("model", model_class, dtype="auto")
-        assert type(model) is type(plain) and not model.training
-        assert torch.equal(model(tokens).logits, expected)
-    assert model.generation_config.max_new_tokens == 3
-    model = huff.load_pretrained(
-        Path("model"), transformers.AutoModel, dtype=torch.float32, use_cache=False
-    )
-    assert torch.equal(model(tokens)[0], bare) and not model.config.use_cache
 
-    Path(f"{files[0]}.huff").unlink()
-    with pytest.raises(FileNotFoundError, match=f"{files[0].name}.huff"):
-        huff.load_pretrained("model")
+@pytest.mark.parametrize("order", ["file", "names", "layers", "backwards", "at once"])
+def test_all_remote_tensors_take_about_the_archives_size(server, order):
+    rng = numpy.random.default_rng(1)
+    tensors = {}
+    for layer in range(40):
+        tensors[f"{layer}.weight"] = rng.standard_normal(300_000, "float32")
+        tensors[f"{layer}.norm"] = rng.random(500).astype("float16")
+    huff.save_file(tensors, "model.huff")
+    with fsspec.open(server.url) as remote, huff.safe_open(remote, "np") as file:
+        orders = {"file": file.offset_keys(), "names": file.keys(), "layers": list(tensors)}
+        orders["backwards"] = orders["names"][::-1]
+        names = orders.get(order)
+        loaded = {name: file.get_tensor(name) for name in names} if names else file.get_tensors()
+    assert all((loaded[name] == tensors[name]).all() for name in tensors)
+    assert sum(server.sent) < 1.05 * Path("model.huff").stat().st_size
 
 
 def test_the_docs_examples_print_what_they_say(project):

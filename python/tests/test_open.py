@@ -141,6 +141,15 @@ def test_an_odd_file_object_raises():
             huff.open(file).read()
 
 
+def test_a_file_object_may_keep_what_it_is_given(weights):
+    class Keeping(list):
+        write = list.append
+
+    with huff.open(pieces := Keeping(), "wb") as file:
+        file.write(weights)
+    assert b"".join(pieces) == huff.compress(weights)
+
+
 def test_threads_share_a_writer():
     lines = [b"%d\n" % number * 5000 for number in range(400)]
     with huff.open("a", "wb") as file, ThreadPoolExecutor(8) as pool:

@@ -138,6 +138,53 @@ def test_a_model_loads_whole_and_tensor_by_tensor(model):
     assert huff.load_file("model.huff", "pt", "meta")["steps"].is_meta
 
 
+def resident_mib():
+    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGESIZE") >> 20
+
+
+@pytest.mark.parametrize("framework", ["np", "pt"])
+@pytest.mark.parametrize("is_one_by_one", [False, True])
+def test_a_tensor_is_freed_without_its_neighbours(weights, framework, is_one_by_one):
+    tensors = {f"{n:03}": weights[n : n + 250_001] for n in range(200)}
+    huff.save_file(tensors, "a", level=1)
+    with huff.safe_open("a", framework) as file:
+        loaded = (
+            {it: file.get_tensor(it) for it in tensors} if is_one_by_one else file.get_tensors()
+        )
+    before = resident_mib()
+    # Only views of the tensors are left.
+    kept = {name: loaded[name][:] for name in list(tensors)[5::10]}
+    del loaded
+    assert before - resident_mib() > 160
+    assert all(kept[name].tolist() == tensors[name].tolist() for name in kept)
+
+
+def test_a_tensor_is_whole_in_an_exit_handler(weights):
+    huff.save_file({"a": weights, "b": weights}, "a")
+    script = """if True:
+        import atexit, sys
+        atexit.register(lambda: sys.stdout.buffer.write(tensors["a"]))
+        import huff
+        tensors = huff.load_file("a", "np")
+    """
+    assert subprocess.check_output([sys.executable, "-c", script]) == weights.tobytes()
+
+
+def test_threads_that_take_all_tensors_read_the_file_about_once(weights):
+    def bytes_read():
+        return int(Path("/proc/self/io").read_text().split()[1])
+
+    tensors = {f"layer.{n}": weights[n : n + 400_000] for n in range(100)}
+    huff.save_file(tensors, "a", level=1)
+    before = bytes_read()
+    with huff.safe_open("a", "np") as file, ThreadPoolExecutor(4) as pool:
+        assert_same(
+            dict(zip(tensors, pool.map(lambda it: file.get_slice(it)[:], tensors), strict=True)),
+            tensors,
+        )
+    assert bytes_read() - before < 1.15 * Path("a").stat().st_size
+
+
 def test_slices(model):
     whole = model["embedding"]
     s = numpy.s_
