@@ -48,7 +48,7 @@ pub fn run() {
 pub fn python() {
     measure::fetch("get-arrays", &folder());
     let pip = Command::new(folder().join("venv/bin/pip"))
-        .args(["install", "--quiet", "safetensors", "torch", "."])
+        .args(["install", "--quiet", "fsspec[http]", "safetensors", "torch", "transformers", "."])
         .current_dir(measure::project("."))
         .status();
     assert!(pip.is_ok_and(|status| status.success()), "pip failed");
