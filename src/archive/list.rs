@@ -145,31 +145,23 @@ pub fn blocks(input: impl Read) -> impl Iterator<Item = Result<Block>> {
     let mut input = BufReader::new(input);
     let mut frames = FrameReader::default();
     let mut decoder = BlockDecoder::default();
+    let mut next_block = move || {
+        let Some(header) = frames.next_header(&mut input)? else {
+            return Ok(None);
+        };
+        let mut body = vec![0; header.body_len];
+        frames.read_body(&mut input, &header, &mut body)?;
+        Ok(Some(Block {
+            kind: BlockKind::of(&header)?,
+            original_len: header.size,
+            compressed_len: HEADER_LEN + header.body_len,
+            description: decoder.describe(&header, &body)?,
+        }))
+    };
     let mut has_ended = false;
     std::iter::from_fn(move || {
-        if has_ended {
-            return None;
-        }
-        let block = next_block(&mut input, &mut frames, &mut decoder).transpose();
+        let block = if has_ended { None } else { next_block().transpose() };
         has_ended = !matches!(block, Some(Ok(_)));
         block
     })
-}
-
-fn next_block(
-    input: &mut dyn Read,
-    frames: &mut FrameReader,
-    decoder: &mut BlockDecoder,
-) -> Result<Option<Block>> {
-    let Some(header) = frames.next_header(input)? else {
-        return Ok(None);
-    };
-    let mut body = vec![0; header.body_len];
-    frames.read_body(input, &header, &mut body)?;
-    Ok(Some(Block {
-        kind: BlockKind::of(&header)?,
-        original_len: header.size,
-        compressed_len: HEADER_LEN + header.body_len,
-        description: decoder.describe(&header, &body)?,
-    }))
 }

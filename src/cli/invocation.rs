@@ -140,52 +140,6 @@ fn translate_level(word: &str) -> Option<String> {
     Some(translated + rest)
 }
 
-struct Unsupported {
-    options: &'static [&'static str],
-    reason: &'static str,
-}
-
-const UNSUPPORTED: [Unsupported; 17] = [
-    Unsupported { options: &["-0"], reason: "the levels are -1 to -9" },
-    Unsupported {
-        options: &["-N", "--name", "--time"],
-        reason: "an archive holds no name or time; the output gets the time of the input file",
-    },
-    Unsupported {
-        options: &["--rsyncable", "-R"],
-        reason: "blocks do not end by their contents, so an insertion changes all that follows",
-    },
-    Unsupported { options: &["-a", "--ascii"], reason: "line ends are kept as they are" },
-    Unsupported { options: &["-L", "--license"], reason: "its license is the MIT license" },
-    Unsupported { options: &["-Z", "--lzw", "--bits"], reason: "it does not write .Z files" },
-    Unsupported {
-        options: &["-b", "-B", "--blocksize", "--block-size", "--target-compressed-block-size"],
-        reason: "the level sets the size of blocks, and -v shows the speed",
-    },
-    Unsupported { options: &["-p", "--processes", "--auto-threads"], reason: "use -T N" },
-    Unsupported { options: &["--long"], reason: "repeats are found within a block only; try -9" },
-    Unsupported { options: &["--adapt"], reason: "the level is fixed; -1 is the fastest" },
-    Unsupported {
-        options: &["-D", "--train", "--maxdict", "--dictID", "--no-dictID"],
-        reason: "it has no dictionaries; --base stores a file against an older version",
-    },
-    Unsupported { options: &["--no-check"], reason: "every block has a checksum" },
-    Unsupported {
-        options: &["-M", "--memory", "--memlimit"],
-        reason: "memory is bounded for each thread, so use -T N",
-    },
-    Unsupported { options: &["--pass-through", "--no-pass-through"], reason: "-dcf does that" },
-    Unsupported { options: &["--stream-size", "--size-hint"], reason: "it needs no size ahead" },
-    Unsupported {
-        options: &["--filelist", "--exclude-compressed"],
-        reason: "choose the files with find or xargs",
-    },
-    Unsupported {
-        options: &["--output-dir-flat", "--output-dir-mirror"],
-        reason: "an output goes beside its input, or where -o says",
-    },
-];
-
 /// A better message than clap's, if it has stopped at one of the other tools' options.
 pub fn explain_option(error: &clap::Error) -> Option<anyhow::Error> {
     if error.kind() != ErrorKind::UnknownArgument {
@@ -194,8 +148,37 @@ pub fn explain_option(error: &clap::Error) -> Option<anyhow::Error> {
     let Some(ContextValue::String(option)) = error.get(ContextKind::InvalidArg) else {
         return None;
     };
-    let entry = UNSUPPORTED.iter().find(|entry| entry.options.contains(&option.as_str()))?;
-    Some(Usage::error(format!("{option} is not supported by huff: {}", entry.reason)))
+    let reason = match option.as_str() {
+        "-0" => "the levels are -1 to -9",
+        "-N" | "--name" | "--time" => {
+            "an archive does not hold its input's name or time; the output gets the time of the input file"
+        }
+        "--rsyncable" | "-R" => {
+            "blocks do not end by their contents, so an insertion changes all that follows"
+        }
+        "-a" | "--ascii" => "line ends are kept as they are",
+        "-L" | "--license" => "its license is the MIT license",
+        "-Z" | "--lzw" | "--bits" => "it does not write .Z files",
+        "-b" | "-B" | "--blocksize" | "--block-size" | "--target-compressed-block-size" => {
+            "the level sets the size of blocks, and -v shows the speed"
+        }
+        "-p" | "--processes" | "--auto-threads" => "use -T N",
+        "--long" => "repeats are found within a block only; try -9",
+        "--adapt" => "the level is fixed; -1 is the fastest",
+        "-D" | "--train" | "--maxdict" | "--dictID" | "--no-dictID" => {
+            "it has no dictionaries; --base stores a file against an older version"
+        }
+        "--no-check" => "every block has a checksum",
+        "-M" | "--memory" | "--memlimit" => "memory is bounded for each thread, so use -T N",
+        "--pass-through" | "--no-pass-through" => "-dcf does that",
+        "--stream-size" | "--size-hint" => "it needs no size ahead",
+        "--filelist" | "--exclude-compressed" => "choose the files with find or xargs",
+        "--output-dir-flat" | "--output-dir-mirror" => {
+            "an output goes beside its input, or where -o says"
+        }
+        _ => return None,
+    };
+    Some(Usage::error(format!("{option} is not supported by huff: {reason}")))
 }
 
 #[test]

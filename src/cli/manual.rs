@@ -97,7 +97,7 @@ fn insert_after(anchor: &str, lines: &str, script: &str) -> String {
 }
 
 /// The day of the release. It is not the day of the run, so that packages can be built reproducibly.
-const DATE: &str = "2026-12-25";
+const DATE: &str = "2026-12-31";
 
 const LAST_SECTIONS: &str = "\
 .SH \"EXIT STATUS\"

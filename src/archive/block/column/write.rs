@@ -27,15 +27,6 @@ pub(crate) struct ColumnWriter {
     spare_buffers: Vec<Vec<u8>>,
 }
 
-/// What a look at a column has shown.
-struct Statistics {
-    /// About how often each byte occurs. A rare one may be missing, unless `is_exact`.
-    weights: [u32; 256],
-    is_exact: bool,
-    /// The usual byte, if the sparse form is likely to be the smallest.
-    usual: Option<u8>,
-}
-
 impl ColumnWriter {
     /// Writes a column, and returns the number of bytes written: at most 4 more than it has. `out`
     /// must be longer than `bytes` by [`overshoot`](crate::archive::block::overshoot).
@@ -78,46 +69,18 @@ impl ColumnWriter {
             out[0] = first;
             return Some((Form::Run, 1));
         }
-        let statistics = self.look_at(simd, bytes, effort.sample_len);
+        let is_exact = bytes.len() / 2 <= effort.sample_len;
+        let sample = if is_exact { bytes } else { self.sample_of(bytes, effort.sample_len) };
+        let counts = simd.count(sample);
+        let scale = (bytes.len() / sample.len()) as u32;
         if may_be_sparse
-            && let Some(usual) = statistics.usual
+            && let Some(usual) = usual_byte(sample, &counts)
             && let Some(len) = self.write_sparse(simd, effort, bytes, usual, out)
         {
             return Some((Form::Sparse, len));
         }
-        let len = self.write_coded(simd, effort, bytes, statistics, out)?;
-        Some((Form::Coded, len))
-    }
 
-    fn look_at(&mut self, simd: Simd, bytes: &[u8], sample_len: usize) -> Statistics {
-        let is_exact = bytes.len() / 2 <= sample_len;
-        let sample = if is_exact {
-            bytes
-        } else {
-            let (runs, _) = bytes.as_chunks::<SAMPLE_RUN>();
-            let sample = buffer::scratch(&mut self.sample, sample_len);
-            let (copies, _) = sample.as_chunks_mut();
-            let picks = estimate::scattered(copies.len(), runs.len());
-            for (copy, pick) in copies.iter_mut().zip(picks) {
-                *copy = runs[pick];
-            }
-            sample
-        };
-        let counts = simd.count(sample);
-        let scale = (bytes.len() / sample.len()) as u32;
-        let usual = usual_byte(sample, &counts);
-        Statistics { weights: counts.map(|count| count * scale), is_exact, usual }
-    }
-
-    fn write_coded(
-        &mut self,
-        simd: Simd,
-        effort: Effort,
-        bytes: &[u8],
-        statistics: Statistics,
-        out: &mut [u8],
-    ) -> Option<usize> {
-        let Statistics { mut weights, is_exact, .. } = statistics;
+        let mut weights = counts.map(|count| count * scale);
         if !is_exact {
             huffman::add_missed_bytes(simd, bytes, &mut weights);
         }
@@ -125,7 +88,18 @@ impl ColumnWriter {
         let lengths = huffman::choose_lengths(simd, &weights, costs)?;
         let written = code_lengths::write(&lengths, out);
         let written = self.bitmap.write_pieces(simd, bytes, &lengths, out, written);
-        (written < bytes.len()).then_some(written)
+        (written < bytes.len()).then_some((Form::Coded, written))
+    }
+
+    fn sample_of(&mut self, bytes: &[u8], len: usize) -> &[u8] {
+        let (runs, _) = bytes.as_chunks::<SAMPLE_RUN>();
+        let sample = buffer::scratch(&mut self.sample, len);
+        let (copies, _) = sample.as_chunks_mut();
+        let picks = estimate::scattered(copies.len(), runs.len());
+        for (copy, pick) in copies.iter_mut().zip(picks) {
+            *copy = runs[pick];
+        }
+        sample
     }
 
     fn write_sparse(

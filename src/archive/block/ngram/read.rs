@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::tokens::{self, BATCH, Reader};
-use super::{BYTES, MAX_ENTRY, MAX_EXPANDED, MAX_SYMBOLS, read_number, steps};
+use super::{BYTES, MAX_ENTRY, MAX_EXPANDED, MAX_SYMBOLS, histogram, read_number, steps};
 use crate::archive::Fault;
 use crate::archive::block::column::ColumnReader;
 use crate::archive::block::{Description, Symbol};
@@ -61,8 +61,12 @@ impl Decoder {
 
     /// Each symbol that has a code, with its count among the block's tokens.
     pub fn describe(&mut self, simd: Simd, body: &[u8], size: usize) -> Result<Description, Fault> {
-        let contents = self.read_dictionary(simd, body, size)?;
-        let counts = self.count_symbols(contents);
+        let Contents { early_start, mut reader } = self.read_dictionary(simd, body, size)?;
+        let mut batch = [0; BATCH];
+        while reader.remaining() > 0 {
+            self.early_tokens.extend_from_slice(reader.read(&self.by_rank, &mut batch));
+        }
+        let counts = histogram(&self.early_tokens[early_start..], self.dictionary.symbol_count());
         let lengths = &self.lengths[..self.dictionary.symbol_count()];
         let mut symbols = Vec::new();
         for (symbol, code) in tokens::codes(lengths).enumerate() {
@@ -70,25 +74,10 @@ impl Decoder {
             if length > 0 {
                 let bytes = self.dictionary.bytes(symbol as u32).to_vec();
                 let code = format!("{code:0length$b}");
-                symbols.push(Symbol { bytes, count: counts[symbol], code });
+                symbols.push(Symbol { bytes, count: counts[symbol].into(), code });
             }
         }
         Ok(Description { symbols, ..Description::default() })
-    }
-
-    fn count_symbols(&self, contents: Contents<'_>) -> Vec<u64> {
-        let Contents { early_start, mut reader } = contents;
-        let mut counts = vec![0; self.dictionary.symbol_count()];
-        for &symbol in &self.early_tokens[early_start..] {
-            counts[symbol as usize] += 1;
-        }
-        let mut batch = [0; BATCH];
-        while reader.remaining() > 0 {
-            for &symbol in reader.read(&self.by_rank, &mut batch) {
-                counts[symbol as usize] += 1;
-            }
-        }
-        counts
     }
 
     /// Reads all that comes before the contents of a block of `size` bytes, and expands it.

@@ -53,15 +53,18 @@ pub(super) fn codes(lengths: &[u8]) -> impl Iterator<Item = u32> {
 
 /// Writes the number of tokens, each stream's length, and the streams.
 pub fn write(tokens: &[u32], lengths: &[u8], out: &mut Vec<u8>) {
-    let codes: Vec<PackedCode> = codes(lengths)
+    // A code's value, and in the low byte its length. The table is read at random, so at half the size
+    // of a pair it misses the cache less.
+    let codes: Vec<u32> = codes(lengths)
         .zip(lengths)
-        .map(|(value, &length)| PackedCode::new(value, length))
+        .map(|(value, &length)| value << 8 | u32::from(length))
         .collect();
     let mut streams: [Stream; STREAMS] =
         std::array::from_fn(|_| Stream::for_codes(tokens.len().div_ceil(STREAMS)));
     for turn in tokens.chunks(STREAMS) {
         for (&token, stream) in turn.iter().zip(&mut streams) {
-            stream.put(codes[token as usize]);
+            let code = codes[token as usize];
+            stream.cursor.put((code >> 8).into(), (code as u8).into(), &mut stream.bytes);
         }
     }
 
@@ -75,25 +78,6 @@ pub fn write(tokens: &[u32], lengths: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-/// A code's value, and in the low byte its length. The table of all codes is read at random, so at
-/// half the size of a pair it misses the cache less.
-#[derive(Clone, Copy)]
-struct PackedCode(u32);
-
-impl PackedCode {
-    fn new(value: u32, length: u8) -> Self {
-        Self((value << 8) | u32::from(length))
-    }
-
-    fn value(self) -> u64 {
-        u64::from(self.0 >> 8)
-    }
-
-    fn length(self) -> usize {
-        usize::from(self.0 as u8)
-    }
-}
-
 struct Stream {
     cursor: BitCursor,
     bytes: Vec<u8>,
@@ -104,11 +88,6 @@ impl Stream {
     fn for_codes(count: usize) -> Self {
         let capacity = count * usize::from(MAX_LENGTH) / 8 + BitCursor::SLACK;
         Self { cursor: BitCursor::default(), bytes: vec![0; capacity] }
-    }
-
-    #[inline(always)]
-    fn put(&mut self, code: PackedCode) {
-        self.cursor.put(code.value(), code.length(), &mut self.bytes);
     }
 
     /// The cursor has already stored the last bits, padded with zeros.
