@@ -74,7 +74,7 @@ impl ChunkEncoder {
         let mut parts: Vec<Part<'_>> =
             chunk.chunks(SMALL_CHUNK).map(|data| Part::plan(simd, data)).collect();
         if level.parser.is_some() {
-            search::mark_parts(simd, chunk, &mut parts, &mut self.search, &mut self.bodies);
+            search::mark_parts(simd, level, chunk, &mut parts, &mut self.search, &mut self.bodies);
         }
         let mut rest = chunk;
         for parts in parts.chunk_by_mut(|a, b| a.may_repeat == b.may_repeat) {

@@ -3,6 +3,8 @@
 //! A parser that is quick beside the level's other work always runs to the end. Its size is the one to
 //! beat, and what it has found tells which slower tries are worth their time.
 
+use std::ops::Range;
+
 use super::part::{Content, LatestTrial, Part};
 use crate::archive::block::lz::{self, LongMatches, Parser};
 use crate::archive::block::{BlockKind, Bodies, Candidates, estimate, ngram, x86};
@@ -144,10 +146,18 @@ fn is_prose(len: usize, offset_bytes: usize) -> bool {
 // full of repeats. Two quick probes tell them apart: the fast parser on a sample, for elements that
 // come again and again, and a search for whole stretches that are copies of others.
 
+/// What planes leave of each byte of 16-bit floats that are stored in 32. Their zeros give a parser
+/// many short matches, which make it slow. Other weights take more bits, and drawings fewer.
+const PADDED_BITS: Range<f32> = 2.0..4.0;
+
+/// On a small sample of those, from T5 and Whisper, matches take 1.4 to 1.55 times what planes do.
+const HOPELESS: f32 = 1.375;
+
 /// Sets `may_repeat` in all parts of a chunk but those where planes clearly win, and those that
 /// cost next to nothing as they are, such as the empty stretches of a disk image.
 pub(super) fn mark_parts(
     simd: Simd,
+    level: &Level,
     chunk: &[u8],
     parts: &mut [Part<'_>],
     search: &mut Search,
@@ -161,7 +171,18 @@ pub(super) fn mark_parts(
         let (len, estimate) = (part.data.len(), part.estimate());
         part.may_repeat = estimate >= len / 2048
             && (array_bytes(part) < len / 8 * 7
-                || trial.passes(estimate, || matches_come_close(simd, part, &mut as_matches)));
+                || trial
+                    .passes(estimate, || matches_come_close(simd, level, part, &mut as_matches)));
+    }
+    // A search of one part takes as long as level 1 does for several chunks of weights. So where it
+    // can only win a little of a chunk that is mostly weights, the default level does without.
+    let weights =
+        parts.iter().filter(|part| !part.may_repeat && part.bits() > PADDED_BITS.start).count();
+    let is_hurried = !level.is_slow() && 2 * weights > parts.len();
+    for part in parts.iter_mut() {
+        if is_hurried && part.may_repeat && array_bytes(part) > part.data.len() / 2 {
+            part.may_repeat = matches_clearly_win(part, &mut as_matches);
+        }
     }
     if parts.iter().all(|part| part.may_repeat) {
         return;
@@ -176,7 +197,7 @@ pub(super) fn mark_parts(
     for (source, copy) in search.long_matches.pairs() {
         // A match stays within its block, so that must hold the source, the copy and all between them.
         let (first, last) = (source / SMALL_CHUNK, copy / SMALL_CHUNK);
-        if !was_marked[last] {
+        if !was_marked[last] && (!is_hurried || is_copy(&chunk[source..], &chunk[copy..])) {
             parts[first..=last].iter_mut().for_each(|part| part.may_repeat = true);
         }
     }
@@ -187,14 +208,34 @@ fn array_bytes(part: &Part<'_>) -> usize {
     arrays.map(|block| block.data.len()).sum()
 }
 
+/// Whether a long match goes on, but for a few bytes. Smooth tensors have short ones by chance.
+fn is_copy(source: &[u8], copy: &[u8]) -> bool {
+    let pairs = source.iter().zip(copy).take(4096);
+    pairs.len() / 8 >= pairs.filter(|(first, second)| first != second).count()
+}
+
+/// Whether matches save a tenth of a part, going by an eighth of each of its blocks.
+fn matches_clearly_win(part: &Part<'_>, mut as_matches: impl FnMut(&[u8]) -> usize) -> bool {
+    let samples =
+        part.blocks.iter().map(|block| estimate::middle(block.data, block.data.len().div_ceil(8)));
+    8 * samples.map(&mut as_matches).sum::<usize>() < part.estimate() / 10 * 9
+}
+
 /// Whether matches gain on a sample, and come near the planes. In the whole they reach further back,
 /// so they may still win there.
 fn matches_come_close(
     simd: Simd,
+    level: &Level,
     part: &Part<'_>,
-    as_matches: impl FnOnce(&[u8]) -> usize,
+    mut as_matches: impl FnMut(&[u8]) -> usize,
 ) -> bool {
+    let mut bits = |sample: &[u8]| 8.0 * as_matches(sample) as f32 / sample.len() as f32;
+    if !level.is_slow()
+        && PADDED_BITS.contains(&part.bits())
+        && bits(estimate::middle(part.data, 8 << 10)) > HOPELESS * part.bits()
+    {
+        return false;
+    }
     let sample = estimate::middle(part.data, 64 << 10);
-    let bits = 8.0 * as_matches(sample) as f32 / sample.len() as f32;
-    bits < 1.25 * part.bits() && bits < 0.97 * estimate::entropy(&simd.count(sample))
+    bits(sample) < (1.25 * part.bits()).min(0.97 * estimate::entropy(&simd.count(sample)))
 }

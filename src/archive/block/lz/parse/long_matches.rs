@@ -6,6 +6,7 @@
 
 use super::match_finder::{Entries, HashTable};
 use super::word_at;
+use crate::simd::prefetch;
 
 /// Long enough never to come twice by chance.
 const STRING: usize = 32;
@@ -39,6 +40,8 @@ impl LongMatches {
             // An offset is tried at every position of its segment, so it must suit the first.
             self.offsets.push(offset.filter(|&offset| offset as usize <= start));
             for position in (start..strings_end.min(start + segment)).step_by(stride) {
+                // The CPU does not foresee steps this long.
+                prefetch(data.as_ptr().wrapping_add(position + 16 * stride));
                 table.insert(hash(&data[position..position + STRING]), position);
             }
         }
