@@ -11,7 +11,7 @@ use huff::archive::BlockKind::{self, Bitmap, Calls, Matches, Ngram, Planes, Raw,
 use crate::{compress, decompress, reference, samples};
 
 /// The oldest first. The last is the one that is being written.
-const RELEASES: [&str; 3] = ["1.0", "1.1", "1.2"];
+const RELEASES: [&str; 4] = ["1.0", "1.1", "1.2", "1.3"];
 
 pub fn folder(name: &str) -> PathBuf {
     PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("testdata/archives").join(name)
@@ -103,9 +103,14 @@ fn they_cover_every_kind_of_block() {
         ("1.1/planes-sparse", Planes),
         ("1.2/structs", Structs),
         ("1.2/calls", Calls),
+        ("1.3/matches-repeats", Matches),
+        ("1.3/calls", Calls),
     ] {
         assert_eq!(kinds(name), [kind], "{name}");
     }
+    // These two kinds have a number without repeat codes, and one with them.
+    let names = ["1.2/matches-fast", "1.2/calls", "1.3/matches-repeats", "1.3/calls"];
+    assert_eq!(names.map(|name| read(name)[5]), [6, 9, 10, 11]);
 }
 
 #[test]

@@ -98,6 +98,47 @@ fn regular_pages_do_not_fool_the_choice() {
 }
 
 #[test]
+fn rows_that_take_turns_gain_from_repeat_codes() {
+    let table = samples::combinations(6000);
+    // With only the last offset to repeat, these levels take 30,883, 23,106, 21,606 and 16,282 bytes.
+    for (level, most) in [(2, 30_000), (3, 16_000), (5, 14_000), (9, 10_500)] {
+        let size = encode(&table, level).0;
+        assert!(size < most, "{size} at {level}");
+    }
+}
+
+#[test]
+fn level_2_finds_the_row_above_in_a_picture() {
+    // Bands of 40 equal rows, which are white but for ten grey marks.
+    let (mut rng, mut picture) = (samples::Rng(7), Vec::new());
+    for _ in 0..20 {
+        let mut row = vec![255; 3 * 2500];
+        for _ in 0..10 {
+            row[3 * rng.below(2480)..][..3 + 3 * rng.below(11)].fill(rng.below(250) as u8);
+        }
+        picture.extend(row.repeat(40));
+    }
+    let (quick, lazy) = (encode(&picture, 2).0, encode(&picture, 3).0);
+    assert!(quick < lazy * 3 / 2, "{quick} against {lazy}");
+}
+
+#[test]
+fn among_weights_level_2_searches_only_for_a_clear_gain() {
+    // Floats with few values: matches come close on a sample, and n-grams win on the whole.
+    let mut rng = samples::Rng(8);
+    let floats = (0..1 << 17).flat_map(|_| (rng.below(10_000) as f32 / 100.0).to_le_bytes());
+    let (floats, weights) = (floats.collect::<Vec<u8>>(), samples::weights(1 << 19, 4));
+    assert_eq!(encode(&floats, 2).1, [Ngram]);
+    let model = [&floats[..], &weights].concat();
+    assert_eq!(encode(&model, 2).1, [Planes]);
+
+    let tied = [&weights[..], &weights[..1 << 19]].concat();
+    assert_eq!(encode(&tied, 2).1, [Matches]);
+    let with_text = [samples::log(1 << 19), weights].concat();
+    assert_eq!(encode(&with_text, 2).1, [Matches, Planes]);
+}
+
+#[test]
 fn runs_of_zeros_are_nearly_free_at_every_level() {
     let data = [samples::log(1000), vec![0; 9 << 20], samples::log(1000)].concat();
     for level in 1..=9 {
@@ -117,7 +158,7 @@ fn section(columns: [&[u8]; 5], extra_bits: &[u8]) -> Vec<u8> {
 }
 
 fn block(size: usize, sections: &[Vec<u8>]) -> Block {
-    Block { kind: 6, size, body: sections.concat() }
+    Block { kind: 10, size, body: sections.concat() }
 }
 
 /// `abcdefghijklm`, and then a match of 100 bytes. The code 8 with the extra bit 1 is the offset 13.
@@ -132,6 +173,45 @@ fn a_block_made_by_hand() {
     let letters = b"abcdefghijklm".repeat(9);
     assert_eq!(decoded[..114], [&letters[..113], b"!"].concat());
     assert!((114..154).all(|at| decoded[at] == decoded[at - 13]));
+}
+
+/// 40 different bytes, and then matches of 30 at the offsets 13, 33 and 25.
+fn three_offsets() -> Vec<u8> {
+    let literals: Vec<u8> = (0..40).collect();
+    section([&[0xfe, 0x9e, 0x9e], &[40], &[], &literals, &[8, 16, 16]], &[1 | 2 << 1])
+}
+
+/// A match of 30 bytes for each of these repeat codes.
+fn repeats(codes: &[u8]) -> Vec<u8> {
+    section([&vec![0x9e; codes.len()], &[], &[], &[], codes], &[])
+}
+
+#[test]
+fn repeat_codes_made_by_hand() {
+    let archive = frame(&[block(280, &[three_offsets(), repeats(&[200, 202, 183, 198, 200])])]);
+    let mut expected: Vec<u8> = (0..40).collect();
+    for offset in [13, 33, 25, 13, 34, 26, 41, 34] {
+        (0..30).for_each(|_| expected.push(expected[expected.len() - offset]));
+    }
+    assert_eq!(decompress(&archive).unwrap(), expected);
+    assert_eq!(reference::decode(&archive).unwrap(), expected);
+    assert!(huff::archive::blocks(&archive[..]).all(|block| block.is_ok()));
+}
+
+#[test]
+fn malformed_repeat_codes() {
+    let refused = |kind, codes: &[u8], fault| {
+        let block =
+            || Block { kind, ..block(130 + 30 * codes.len(), &[three_offsets(), repeats(codes)]) };
+        assert!(reference::decode(&frame(&[block()])).is_none());
+        assert_malformed(block(), fault);
+    };
+    // 13 - 8, and then 5 - 5 or 5 - 6.
+    refused(10, &[215, 177], "an offset is not positive");
+    refused(10, &[215, 179], "an offset is not positive");
+    for (kind, code) in [(6, 168), (9, 168), (10, 216), (11, 216)] {
+        refused(kind, &[code], "an offset reaches back before its start");
+    }
 }
 
 #[test]

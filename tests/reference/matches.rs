@@ -3,10 +3,11 @@
 use super::columns::{Bits, column};
 use super::{number, require};
 
-pub fn decode(mut rest: &[u8], size: usize) -> Option<Vec<u8>> {
-    let (mut out, mut offset) = (Vec::new(), 1);
+/// Offset codes must be under `limit`.
+pub fn decode(mut rest: &[u8], size: usize, limit: usize) -> Option<Vec<u8>> {
+    let (mut out, mut offsets) = (Vec::new(), vec![1; 3]);
     while out.len() < size {
-        section(&mut rest, &mut offset, &mut out)?;
+        section(&mut rest, limit, &mut offsets, &mut out)?;
     }
     (out.len() == size && rest.is_empty()).then_some(out)
 }
@@ -19,7 +20,23 @@ fn numbers(rest: &mut &[u8], fields: Vec<u8>, long: u8) -> Option<Vec<usize>> {
     fields.into_iter().map(value).map(|value| value.map(usize::from)).collect()
 }
 
-fn section(rest: &mut &[u8], offset: &mut usize, out: &mut Vec<u8>) -> Option<()> {
+/// The offset for a code, after these new offsets.
+fn new_offset(code: usize, bits: &mut Bits<'_, '_>, offsets: &[usize]) -> Option<usize> {
+    if code < 168 {
+        return Some(
+            ((8 + (code & 4)) << (code / 8)) + 4 * bits.number(code / 8)? + (code & 3) - 7,
+        );
+    }
+    let (earlier, z) = (offsets[offsets.len() - 1 - (code - 168) / 16], (code - 168) % 16);
+    if z % 2 == 0 { Some(earlier + z / 2) } else { earlier.checked_sub(z.div_ceil(2)) }
+}
+
+fn section(
+    rest: &mut &[u8],
+    limit: usize,
+    offsets: &mut Vec<usize>,
+    out: &mut Vec<u8>,
+) -> Option<()> {
     let (count, start) = (number(rest, 2)?, out.len());
     require((1..=16_384).contains(&count))?;
     let tokens = column(rest, count)?;
@@ -34,13 +51,13 @@ fn section(rest: &mut &[u8], offset: &mut usize, out: &mut Vec<u8>) -> Option<()
         out.extend(literals.by_ref().take(runs[index]));
         if tokens[index] >= 128 {
             let code = usize::from(codes.next()?);
-            require(code < 160)?;
-            *offset =
-                ((8 + (code & 4)) << (code / 8)) + 4 * bits.number(code / 8)? + (code & 3) - 7;
+            require(code < limit)?;
+            offsets.push(new_offset(code, &mut bits, offsets)?);
         }
-        require(*offset <= out.len())?;
+        let offset = *offsets.last()?;
+        require((1..=out.len()).contains(&offset))?;
         for _ in 0..lengths[index] {
-            out.push(out[out.len() - *offset]);
+            out.push(out[out.len() - offset]);
         }
     }
     require(count <= out.len() - start)?;

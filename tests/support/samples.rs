@@ -149,6 +149,18 @@ pub fn log(len: usize) -> Vec<u8> {
     text
 }
 
+/// A table whose rows count through all combinations of some words, and name some twice.
+pub fn combinations(rows: usize) -> Vec<u8> {
+    let words = ["red", "green", "indigo", "oak", "birch", "poplar", "ox", "hare", "badger"];
+    let mut table = String::new();
+    for row in 0..rows {
+        let word = |place: usize| words[place % 3 * 3 + row / 3_usize.pow(place as u32) % 3];
+        let name: Vec<&str> = (0..8).rev().map(word).collect();
+        table += &format!("{},{}/{},{}\n", name.join("-"), word(7), word(3), word(1));
+    }
+    table.into_bytes()
+}
+
 /// Literals and copies of any length up to `longest`, from any distance.
 pub fn copies(len: usize, longest: usize, seed: u64) -> Vec<u8> {
     let mut rng = Rng(seed);
@@ -192,6 +204,7 @@ pub fn golden() -> Vec<(&'static str, Vec<u8>, u32)> {
             2,
         ),
         ("planes-sparse", nearly_zeros(20_000, 7000), 1),
+        ("matches-repeats", combinations(400), 9),
         ("calls", program(6000), 3),
         ("structs", structs(1500, 11), 2),
         ("indexed", nearly_zeros((4 << 20) + 1000, 1 << 20), 1),

@@ -46,13 +46,13 @@ pub enum BlockKind {
     /// An array of numbers, with each byte of its elements coded apart.
     Planes = 5,
     /// Literal bytes and copies of earlier ones (LZ77), with a Huffman code for each kind of field.
-    Matches = 6,
+    Matches = 10,
     /// How the bytes differ from some of a [`Base`](crate::Base).
     Delta = 7,
     /// An array of structs, with each of their bytes coded apart.
     Structs = 8,
     /// Matches in x86 code, whose calls hold the places of their functions.
-    Calls = 9,
+    Calls = 11,
     /// Copies from anywhere in a [`Base`](crate::Base), and new bytes between them.
     Patch = 12,
 }
@@ -65,9 +65,9 @@ impl BlockKind {
         Self::Bitmap,
         Self::Ngram,
         Self::Planes,
-        Self::Matches,
         Self::Delta,
         Self::Structs,
+        Self::Matches,
         Self::Calls,
         Self::Patch,
     ];
@@ -79,7 +79,12 @@ impl BlockKind {
     }
 
     pub(super) fn numbered(number: u8) -> Option<Self> {
-        Self::ALL.into_iter().find(|&kind| kind as u8 == number)
+        match number {
+            // Releases 1.1 and 1.2 wrote these, which have no repeat codes.
+            6 => Some(Self::Matches),
+            9 => Some(Self::Calls),
+            _ => Self::ALL.into_iter().find(|&kind| kind as u8 == number),
+        }
     }
 }
 

@@ -39,7 +39,7 @@ impl BlockDecoder {
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        let simd = options.simd;
+        let (simd, kind) = (options.simd, header.kind);
         let decoded = match BlockKind::of(header)? {
             BlockKind::Raw if body.len() == out.len() => {
                 out.copy_from_slice(body);
@@ -54,8 +54,8 @@ impl BlockDecoder {
             BlockKind::Ngram => self.ngram.decode(simd, body, out),
             BlockKind::Planes => self.planes.decode(simd, body, out),
             BlockKind::Structs => self.structs.decode(simd, body, out),
-            BlockKind::Matches => self.lz.decode(simd, body, out),
-            BlockKind::Calls => self.lz.decode(simd, body, out).map(|()| x86::unfilter(out)),
+            BlockKind::Matches => self.lz.decode(simd, kind, body, out),
+            BlockKind::Calls => self.lz.decode(simd, kind, body, out).map(|()| x86::unfilter(out)),
             BlockKind::Delta => return self.decode_delta(options, header, body, out),
             BlockKind::Patch => return self.decode_patch(options, header, body, out),
         };

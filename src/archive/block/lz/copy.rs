@@ -12,7 +12,7 @@
 //! So we copy a fixed number of bytes, usually too many, and let the next sequence overwrite the
 //! excess. Only near the end of the block must a copy be exact.
 
-use super::{LONGEST, RUN_STEP};
+use super::{LONGEST, NEW_OFFSET, RUN_STEP};
 use crate::archive::Fault;
 
 pub(super) const BEFORE_THE_BLOCK: Fault = "an offset reaches back before its start";
@@ -24,12 +24,14 @@ const MATCH_STEP: usize = 32;
 pub(super) const LONGEST_RUN: usize = LONGEST as usize + RUN_STEP;
 const REACH: usize = LONGEST_RUN + LONGEST as usize + MATCH_STEP;
 
-/// One section, decoded. The lists of numbers are equally long.
+/// One section, decoded. It has a run and a length for each token.
 pub(super) struct Sequences<'a> {
     /// As many as the runs add up to, and [`LONGEST_RUN`] more of any value.
     pub literals: &'a [u8],
+    pub tokens: &'a [u8],
     pub runs: &'a [u8],
     pub lengths: &'a [u8],
+    /// The offset before the first token, and then one for each token that has a new one.
     pub offsets: &'a [u32],
 }
 
@@ -41,14 +43,15 @@ pub(super) fn carry_out(
 ) -> Result<usize, Fault> {
     loop {
         written = copy_in_steps(&mut sequences, out, written);
-        let Sequences { literals, runs, lengths, offsets } = &mut sequences;
-        let (Some(&run), Some(&length), Some(&offset)) =
-            (runs.split_off_first(), lengths.split_off_first(), offsets.split_off_first())
+        let Sequences { literals, tokens, runs, lengths, offsets } = &mut sequences;
+        let (Some(&run), Some(&length), Some(&token)) =
+            (runs.split_off_first(), lengths.split_off_first(), tokens.split_off_first())
         else {
             return Ok(written);
         };
         let run = literals.split_off(..usize::from(run)).expect("a literal for each in the runs");
-        written = copy_exactly(run, length.into(), offset as usize, out, written)?;
+        *offsets = &offsets[usize::from(token / NEW_OFFSET)..];
+        written = copy_exactly(run, length.into(), offsets[0] as usize, out, written)?;
     }
 }
 
@@ -56,15 +59,17 @@ pub(super) fn carry_out(
 /// malformed. With no call in it, this loop keeps all that it needs in registers.
 #[inline(never)]
 fn copy_in_steps(sequences: &mut Sequences<'_>, out: &mut [u8], mut written: usize) -> usize {
-    let Sequences { mut literals, runs, lengths, offsets } = *sequences;
+    let Sequences { mut literals, tokens, runs, lengths, offsets } = *sequences;
     let Some(last_start) = out.len().checked_sub(REACH) else {
         return written;
     };
     let mut done = 0;
-    for ((&run, &length), &offset) in runs.iter().zip(lengths).zip(offsets) {
+    let mut latest = 0;
+    for ((&run, &length), &token) in runs.iter().zip(lengths).zip(tokens) {
         let run = usize::from(run);
         let length = usize::from(length);
-        let offset = offset as usize;
+        let own = latest + usize::from(token / NEW_OFFSET);
+        let offset = offsets[own] as usize;
         let target = written + run;
         // An offset that is too large wraps around, and so fails the same test.
         let source = target.wrapping_sub(offset);
@@ -82,13 +87,15 @@ fn copy_in_steps(sequences: &mut Sequences<'_>, out: &mut [u8], mut written: usi
         });
         literals = &literals[run..];
         written = target + length;
+        latest = own;
         done += 1;
     }
     *sequences = Sequences {
         literals,
         runs: &runs[done..],
         lengths: &lengths[done..],
-        offsets: &offsets[done..],
+        tokens: &tokens[done..],
+        offsets: &offsets[latest..],
     };
     written
 }

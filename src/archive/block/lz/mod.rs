@@ -24,6 +24,8 @@ mod parse;
 mod read;
 mod write;
 
+use std::hint::select_unpredictable;
+
 pub(crate) use parse::{LongMatches, Parser, SearchDepth};
 pub(crate) use read::Decoder;
 pub(crate) use write::Encoder;
@@ -33,8 +35,6 @@ const MAX_TOKENS: usize = 16 << 10;
 const MAX_LITERALS: usize = 64 << 10;
 /// The bytes in a section's number of tokens.
 const COUNT_LEN: usize = 2;
-/// The offset that a block's first sequence repeats, unless it has a new one.
-const FIRST_OFFSET: u32 = 1;
 /// Runs are copied in whole steps of so many bytes, so a buffer of literals has that many more.
 const RUN_STEP: usize = 16;
 
@@ -97,7 +97,7 @@ struct SplitOffset {
     pub extra: u32,
 }
 
-/// Codes from this one up would reach beyond any block.
+/// So many *plain* codes reach across any block.
 const OFFSET_CODES: u8 = 8 * 21;
 /// It makes the least offset, 1, a number of four bits, which has no extra ones.
 const BIAS: u32 = 7;
@@ -117,13 +117,64 @@ impl SplitOffset {
 /// The number of extra bits that go with a code.
 #[inline(always)]
 const fn extra_width(code: u8) -> u32 {
-    code as u32 >> 3
+    if code < OFFSET_CODES { code as u32 >> 3 } else { 0 }
 }
 
 /// The offset of a code whose extra bits are zeros. Each extra 1 at the bottom adds 4.
 const fn base_offset(code: u8) -> u32 {
     let top_bits = 0b1000 | (code as u32 & 0b100);
     (top_bits << extra_width(code)) + (code as u32 & 0b11) - BIAS
+}
+
+/// How many offsets are remembered.
+const RECENT: usize = 3;
+/// Each of those has so many *repeat codes*, which follow the plain ones.
+const NEAR: u8 = 16;
+const ALL_CODES: u8 = OFFSET_CODES + RECENT as u8 * NEAR;
+
+/// The latest offsets, the newest first: the "repeat offsets" of LZX and zstd.
+///
+/// The rows of a table take their fields from a few earlier rows in turn, so the same offsets come
+/// again. Where a field is a digit longer, they are off by one. So a repeat code names a recent offset
+/// and a change to it, and needs no extra bits. The changes are in zigzag order: 0, -1, 1, -2 ... -8.
+///
+/// ```text
+/// recent 500 90 1200      offset 91      code = 168 + 16 * 1 + 2      recent 91 500 90
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct RecentOffsets([u32; RECENT]);
+
+impl RecentOffsets {
+    const AT_FIRST: Self = Self([1; RECENT]);
+
+    #[inline(always)]
+    fn latest(self) -> u32 {
+        self.0[0]
+    }
+
+    /// The list after a match with this offset. Every new offset pushes the oldest out, even one that
+    /// is in the list already. So a decoder need only look back at the offsets that it has written.
+    #[inline(always)]
+    fn after(self, offset: u32) -> Self {
+        let [first, second, _] = self.0;
+        select_unpredictable(offset == first, self, Self([offset, first, second]))
+    }
+
+    /// The repeat code with the least change, or else the plain code.
+    #[inline(always)]
+    fn split(self, offset: u32) -> SplitOffset {
+        let mut split = SplitOffset::of(offset);
+        // Short offsets are near each other by chance, and their plain codes are cheap.
+        let mut least = (offset / 32).clamp(1, NEAR.into());
+        for (rank, recent) in (0..).zip(self.0) {
+            let change = offset.wrapping_sub(recent).cast_signed();
+            let zigzag = ((change << 1) ^ (change >> 31)).cast_unsigned();
+            let code = (OFFSET_CODES + rank * NEAR).wrapping_add(zigzag as u8);
+            split = select_unpredictable(zigzag < least, SplitOffset { code, extra: 0 }, split);
+            least = least.min(zigzag);
+        }
+        split
+    }
 }
 
 #[test]

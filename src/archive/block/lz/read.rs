@@ -1,23 +1,21 @@
 //! Reading sections: from columns back to the run, the length and the offset of each token.
 
-use std::hint::select_unpredictable;
+use std::cell::Cell;
 
 use super::copy::{self, Sequences};
 use super::{
-    COUNT_LEN, FIRST_OFFSET, LONG_LENGTH, LONG_RUN, MAX_LITERALS, MAX_TOKENS, NEW_OFFSET,
-    OFFSET_CODES, base_offset, extra_width, length_field, run_field,
+    ALL_CODES, COUNT_LEN, LONG_LENGTH, LONG_RUN, MAX_LITERALS, MAX_TOKENS, NEAR, NEW_OFFSET,
+    OFFSET_CODES, RECENT, RecentOffsets, base_offset, extra_width, length_field, run_field,
 };
 use crate::archive::Fault;
 use crate::archive::block::column::{Column, ColumnReader};
 use crate::archive::block::fields::{self, BitFieldReader};
-use crate::archive::block::{ColumnCost, Description};
+use crate::archive::block::{BlockKind, ColumnCost, Description};
 use crate::simd::{Side, Simd, padded};
 use crate::support::buffer;
 
 /// In the order of a section.
 const COLUMN_NAMES: [&str; 5] = ["tokens", "long runs", "long lengths", "literals", "offset codes"];
-/// In place of an offset code, for a token that repeats the offset before.
-const NO_CODE: u8 = u8::MAX;
 
 /// The scratch space for decoding, which is kept from block to block.
 #[derive(Default)]
@@ -28,16 +26,26 @@ pub(crate) struct Decoder {
     /// By token.
     runs: Vec<u8>,
     lengths: Vec<u8>,
+    /// By new offset. The offsets start with the recent ones from before the section.
     codes: Vec<u8>,
     offsets: Vec<u32>,
 }
 
 impl Decoder {
-    pub fn decode(&mut self, simd: Simd, mut body: &[u8], out: &mut [u8]) -> Result<(), Fault> {
+    /// `kind` is the number in the block's header.
+    pub fn decode(
+        &mut self,
+        simd: Simd,
+        kind: u8,
+        mut body: &[u8],
+        out: &mut [u8],
+    ) -> Result<(), Fault> {
+        let has_repeat_codes = kind >= BlockKind::Matches as u8;
+        let code_count = if has_repeat_codes { ALL_CODES } else { OFFSET_CODES };
         let mut written = 0;
-        let mut offset = FIRST_OFFSET;
+        let mut recent = RecentOffsets::AT_FIRST.0;
         while written < out.len() {
-            let sequences = self.read_section(simd, &mut body, &mut offset)?;
+            let sequences = self.read_section(simd, code_count, &mut body, &mut recent)?;
             written = copy::carry_out(sequences, out, written)?;
         }
         if !body.is_empty() {
@@ -49,11 +57,10 @@ impl Decoder {
     pub fn describe(&mut self, simd: Simd, mut body: &[u8]) -> Result<Description, Fault> {
         let mut columns: Vec<ColumnCost> = Vec::new();
         let mut extra_bits = ColumnCost::raw("offset bits", body.len());
+        let mut recent = RecentOffsets::AT_FIRST.0;
         while !body.is_empty() {
             self.columns.costs = Some(Vec::new());
-            // The offsets do not matter here, so each section may start from the first.
-            let mut offset = FIRST_OFFSET;
-            let section = self.read_section(simd, &mut body, &mut offset).map(drop);
+            let section = self.read_section(simd, ALL_CODES, &mut body, &mut recent).map(drop);
             let costs = self.columns.costs.take().unwrap_or_default();
             section?;
             // What is neither a count nor a column is extra bits.
@@ -70,12 +77,14 @@ impl Decoder {
         Ok(Description { columns, ..Description::default() })
     }
 
-    /// Takes a section from the front of `rest`. `offset` is the one before it, and then its last.
+    /// Takes a section from the front of `rest`. `recent` has the offsets before it, the oldest first,
+    /// and then its own last ones.
     fn read_section(
         &mut self,
         simd: Simd,
+        code_count: u8,
         rest: &mut &[u8],
-        offset: &mut u32,
+        recent: &mut [u32; RECENT],
     ) -> Result<Sequences<'_>, Fault> {
         let count = fields::take_number(rest, COUNT_LEN)?;
         if !(1..=MAX_TOKENS).contains(&count) {
@@ -90,37 +99,41 @@ impl Decoder {
         let lengths =
             self.columns.read_field(simd, rest, tokens, length_field, LONG_LENGTH, lengths)?;
 
-        let literal_count = sum(runs);
+        let literal_count = sum(runs, |run| run);
         if literal_count > MAX_LITERALS {
             return Err("a section has too many literals");
         }
         // Or a few bytes could hold millions of empty tokens, and keep the decoder busy for minutes.
-        if literal_count + sum(lengths) < count {
+        if literal_count + sum(lengths, |length| length) < count {
             return Err("a section has more tokens than bytes");
         }
         let literals = buffer::scratch(&mut self.literals, literal_count + copy::LONGEST_RUN);
         self.columns.read(simd, rest, &mut literals[..literal_count])?;
 
-        let codes = buffer::scratch(&mut self.codes, padded(count));
-        codes[..count].copy_from_slice(tokens);
-        let stored = self.columns.read_and_spread(simd, rest, count, NEW_OFFSET, NO_CODE, codes)?;
-        if stored.iter().copied().fold(0, u8::max) >= OFFSET_CODES {
+        let codes = buffer::scratch(&mut self.codes, sum(tokens, |token| token / NEW_OFFSET));
+        self.columns.read(simd, rest, codes)?;
+        if codes.iter().copied().fold(0, u8::max) >= code_count {
             return Err(copy::BEFORE_THE_BLOCK);
         }
-        self.offsets.resize(self.offsets.len().max(count), 0);
-        let offsets = &mut self.offsets[..count];
+        self.offsets.resize(self.offsets.len().max(RECENT + count), 0);
+        let offsets = &mut self.offsets[..RECENT + codes.len()];
+        offsets[..RECENT].copy_from_slice(recent);
         *rest = simd.with_features(
             #[inline(always)]
-            || read_offsets(codes, rest, *offset, offsets),
+            || read_offsets(codes, rest, offsets),
         )?;
-        *offset = offsets[count - 1];
-        Ok(Sequences { literals, runs, lengths, offsets })
+        recent.copy_from_slice(&offsets[codes.len()..]);
+        // Unlike a search that stops at the first, a fold is done in vectors.
+        if offsets.iter().fold(1, |least, offset| offset.cast_signed().min(least)) < 1 {
+            return Err("an offset is not positive");
+        }
+        Ok(Sequences { literals, tokens, runs, lengths, offsets: &offsets[RECENT - 1..] })
     }
 }
 
-fn sum(bytes: &[u8]) -> usize {
+fn sum(bytes: &[u8], number: impl Fn(u8) -> u8) -> usize {
     // 256 bytes add up to under 2^16, and a vector holds most sums of that size.
-    let part_sum = |part: &[u8]| part.iter().map(|&byte| u16::from(byte)).sum::<u16>();
+    let part_sum = |part: &[u8]| part.iter().map(|&byte| u16::from(number(byte))).sum::<u16>();
     bytes.chunks(256).map(|part| usize::from(part_sum(part))).sum()
 }
 
@@ -154,34 +167,19 @@ impl SectionColumns {
         for (number, &token) in out.iter_mut().zip(tokens) {
             *number = field(token);
         }
-        self.read_and_spread(simd, rest, tokens.len(), long, 0, out)?;
+        // To spread the column over its tokens is a split and a merge of the bitmap coder. It takes
+        // under a cycle for each token, and spares the copying loop a branch.
+        let count = tokens.len();
+        let stored = buffer::scratch(&mut self.stored, padded(count));
+        let marks = buffer::scratch(&mut self.marks, padded(count) / 8);
+        let len = simd.split(out, count, long, [false, true], stored, marks);
+        let column = take_column(rest, len, &mut self.costs)?;
+        self.reader.read(simd, column, &mut stored[..len])?;
+        simd.merge(marks, count, [Side::Symbol(0), Side::List(stored)], out);
         for (number, &token) in out.iter_mut().zip(tokens) {
             *number = if field(token) == long { *number } else { field(token) };
         }
-        Ok(&out[..tokens.len()])
-    }
-
-    /// Reads a column that has a byte for each of the first `count` `items` that reach `threshold`,
-    /// and returns it. Those items are replaced by their bytes, and the others by `filler`.
-    ///
-    /// That is a split and a merge of the bitmap coder. It takes under a cycle for each token, and
-    /// spares the copying loop a branch.
-    fn read_and_spread(
-        &mut self,
-        simd: Simd,
-        rest: &mut &[u8],
-        count: usize,
-        threshold: u8,
-        filler: u8,
-        items: &mut [u8],
-    ) -> Result<&[u8], Fault> {
-        let stored = buffer::scratch(&mut self.stored, padded(count));
-        let marks = buffer::scratch(&mut self.marks, padded(count) / 8);
-        let len = simd.split(items, count, threshold, [false, true], stored, marks);
-        let column = take_column(rest, len, &mut self.costs)?;
-        self.reader.read(simd, column, &mut stored[..len])?;
-        simd.merge(marks, count, [Side::Symbol(filler), Side::List(stored)], items);
-        Ok(&stored[..len])
+        Ok(&out[..count])
     }
 }
 
@@ -197,38 +195,47 @@ fn take_column<'a>(
     Ok(column)
 }
 
-/// What an offset code stands for.
+/// What an offset code stands for: an earlier offset, plus a base, plus 4 times the extra bits.
 #[derive(Clone, Copy)]
 struct OffsetCode {
-    /// 0 for [`NO_CODE`], which has no extra bits either.
-    base: u32,
-    width: u32,
+    /// How many offsets back the earlier one is. A plain code has none, and 0 here.
+    back: u8,
+    base: i32,
+    width: u8,
 }
 
 static CODES: [OffsetCode; 256] = {
-    let mut table = [OffsetCode { base: 0, width: 0 }; 256];
+    let mut table = [OffsetCode { back: 0, base: 0, width: 0 }; 256];
     let mut code = 0;
-    while code < OFFSET_CODES {
-        table[code as usize] = OffsetCode { base: base_offset(code), width: extra_width(code) };
+    while code < ALL_CODES {
+        let (back, base) = if let Some(repeat) = code.checked_sub(OFFSET_CODES) {
+            let zigzag = (repeat % NEAR) as i32;
+            (1 + repeat / NEAR, (zigzag >> 1) ^ -(zigzag & 1))
+        } else {
+            (0, base_offset(code).cast_signed())
+        };
+        table[code as usize] = OffsetCode { back, base, width: extra_width(code) as u8 };
         code += 1;
     }
     table
 };
 
-/// Works out each token's offset, and returns what follows the extra bits.
+/// Works out the new offsets, after the recent ones in `offsets`, and returns what follows the extra bits.
 #[inline(always)]
 fn read_offsets<'a>(
     codes: &[u8],
     extra_bits: &'a [u8],
-    mut latest: u32,
     offsets: &mut [u32],
 ) -> Result<&'a [u8], Fault> {
     let mut bits = BitFieldReader::new(extra_bits);
-    for (offset, &code) in offsets.iter_mut().zip(codes) {
-        let OffsetCode { base, width } = CODES[usize::from(code)];
-        let new = base + 4 * bits.read(width);
-        latest = select_unpredictable(new == 0, latest, new);
-        *offset = latest;
+    let offsets = Cell::from_mut(offsets).as_slice_of_cells();
+    for (window, &code) in offsets.windows(RECENT + 1).zip(codes) {
+        let OffsetCode { back, base, width } = CODES[usize::from(code)];
+        // A plain code finds this zero as its earlier offset, so both sorts take the same steps.
+        window[RECENT].set(0);
+        let earlier = window[RECENT - usize::from(back) % window.len()].get();
+        window[RECENT]
+            .set(earlier.wrapping_add_signed(base + 4 * bits.read(width.into()).cast_signed()));
     }
     bits.finish()
 }

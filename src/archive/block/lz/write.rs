@@ -2,8 +2,8 @@
 
 use super::parse::{Cursor, LongMatches, Parser, Tables};
 use super::{
-    COUNT_LEN, FIRST_OFFSET, LONG_LENGTH, LONG_RUN, LONGEST, MAX_LITERALS, MAX_TOKENS, RUN_STEP,
-    Sequence, SplitOffset, extra_width, token,
+    COUNT_LEN, LONG_LENGTH, LONG_RUN, LONGEST, MAX_LITERALS, MAX_TOKENS, RECENT, RUN_STEP,
+    RecentOffsets, Sequence, extra_width, token,
 };
 use crate::archive::block::column::{self, ColumnWriter};
 use crate::archive::block::fields::{self, BitFieldWriter};
@@ -18,10 +18,11 @@ pub(super) struct Scratch {
     literals: Vec<u8>,
     runs: Vec<u8>,
     lengths: Vec<u8>,
-    /// These start with the offset before the section's first.
+    /// These start with the recent offsets from before the section, the oldest first.
     offsets: Vec<u32>,
-    /// One column while it is made, and the extra bits.
+    /// One column while it is made, and the extra bits: by offset, and packed.
     column: Vec<u8>,
+    extras: Vec<u32>,
     bits: Vec<u8>,
     columns: ColumnWriter,
     body: Vec<u8>,
@@ -54,8 +55,9 @@ impl<'a> BodyWriter<'a> {
         buffer::scratch(&mut scratch.literals, data.len().min(MAX_LITERALS) + RUN_STEP);
         buffer::scratch(&mut scratch.runs, padded(most_tokens));
         buffer::scratch(&mut scratch.lengths, padded(most_tokens));
-        scratch.offsets.resize(most_tokens + 1, 0);
-        scratch.offsets[0] = FIRST_OFFSET;
+        scratch.offsets.resize(RECENT + most_tokens, 0);
+        scratch.offsets[..RECENT].copy_from_slice(&RecentOffsets::AT_FIRST.0);
+        scratch.extras.resize(most_tokens, 0);
         Self {
             simd,
             effort,
@@ -84,7 +86,7 @@ impl<'a> BodyWriter<'a> {
         let Scratch { literals, runs, lengths, offsets, .. } = self.scratch;
         let first = self.tokens;
         let slots =
-            runs[first..].iter_mut().zip(&mut lengths[first..]).zip(&mut offsets[first + 1..]);
+            runs[first..].iter_mut().zip(&mut lengths[first..]).zip(&mut offsets[RECENT + first..]);
         let mut literals = &mut literals[self.literals..];
         let mut rest = self.rest;
         let mut added = 0;
@@ -124,7 +126,8 @@ impl<'a> BodyWriter<'a> {
             runs[self.tokens] = run as u8;
             lengths[self.tokens] = length as u8;
             // Without a match, the offset before is the cheapest.
-            offsets[self.tokens + 1] = if length > 0 { left.offset } else { offsets[self.tokens] };
+            let slot = RECENT + self.tokens;
+            offsets[slot] = if length > 0 { left.offset } else { offsets[slot - 1] };
             self.rest = &self.rest[(run + length) as usize..];
             self.literals += run as usize;
             self.tokens += 1;
@@ -140,10 +143,10 @@ impl<'a> BodyWriter<'a> {
 
     fn end_section(&mut self) {
         let Self { simd, effort, tokens: count, .. } = *self;
-        let Scratch { literals, runs, lengths, offsets, column, bits, columns, body } =
+        let Scratch { literals, runs, lengths, offsets, column, extras, bits, columns, body } =
             self.scratch;
         let literals = &literals[..self.literals];
-        let offsets = &mut offsets[..=count];
+        let offsets = &mut offsets[..RECENT + count];
         let column = buffer::scratch(column, padded(count));
         let bits = buffer::scratch(bits, 3 * count + VECTOR);
         // Four columns of up to a byte for each token, and under three bytes of extra bits.
@@ -153,7 +156,7 @@ impl<'a> BodyWriter<'a> {
 
         fields::put_number(count, &mut out[..COUNT_LEN]);
         let mut len = COUNT_LEN;
-        make_tokens(runs, lengths, offsets, &mut column[..count]);
+        make_tokens(runs, lengths, &offsets[RECENT - 1..], &mut column[..count]);
         len += columns.write(simd, effort, &column[..count], &mut out[len..]);
         for (numbers, long) in [(runs, LONG_RUN), (lengths, LONG_LENGTH)] {
             // The bitmap coder's split gathers all that reach a threshold. Its bits are not needed.
@@ -162,16 +165,15 @@ impl<'a> BodyWriter<'a> {
         }
         len += columns.write(simd, effort, literals, &mut out[len..]);
 
-        let last_offset = offsets[count];
-        let new_count = keep_new_offsets(offsets);
-        let bits_len = simd.with_features(
+        let new_count = keep_new_offsets(&mut offsets[RECENT - 1..]);
+        let bits_len = simd.with_vectors(
             #[inline(always)]
-            || split_offsets(&offsets[..new_count], column, bits),
+            || split_offsets(offsets, &mut column[..new_count], extras, bits),
         );
         len += columns.write(simd, effort, &column[..new_count], &mut out[len..]);
         out[len..][..bits_len].copy_from_slice(&bits[..bits_len]);
 
-        offsets[0] = last_offset;
+        offsets.copy_within(new_count..new_count + RECENT, 0);
         self.body_len += len + bits_len;
         self.offset_bytes += bits_len;
         self.tokens = 0;
@@ -188,28 +190,33 @@ fn make_tokens(runs: &[u8], lengths: &[u8], offsets: &[u32], tokens: &mut [u8]) 
     }
 }
 
-/// Moves each offset that differs from the one before it to the front, and returns their number.
+/// Moves each offset that differs from the one before it up to the first, and returns their number.
 fn keep_new_offsets(offsets: &mut [u32]) -> usize {
     let mut kept = 0;
     let mut before = offsets[0];
     for index in 1..offsets.len() {
         // Storing each and counting only the new ones spares a branch that no CPU could foresee.
         let offset = offsets[index];
-        offsets[kept] = offset;
+        offsets[1 + kept] = offset;
         kept += usize::from(offset != before);
         before = offset;
     }
     kept
 }
 
-/// Writes each offset's code and extra bits, and returns the bytes that those bits take.
+/// Writes the code and extra bits of each offset after the recent ones, and returns the bytes that
+/// those bits take. The first loop carries nothing from one offset to the next, so it is done in vectors.
 #[inline(always)]
-fn split_offsets(offsets: &[u32], codes: &mut [u8], extra_bits: &mut [u8]) -> usize {
-    let mut bits = BitFieldWriter::new(extra_bits);
-    for (&offset, code) in offsets.iter().zip(codes) {
-        let split = SplitOffset::of(offset);
-        *code = split.code;
-        bits.put(split.extra, extra_width(split.code));
+fn split_offsets(offsets: &[u32], codes: &mut [u8], extras: &mut [u32], out: &mut [u8]) -> usize {
+    let len = codes.len();
+    let [third, second, first, new] = [0, 1, 2, 3].map(|skipped| &offsets[skipped..][..len]);
+    for (at, (code, extra)) in codes.iter_mut().zip(&mut extras[..len]).enumerate() {
+        let split = RecentOffsets([first[at], second[at], third[at]]).split(new[at]);
+        (*code, *extra) = (split.code, split.extra);
+    }
+    let mut bits = BitFieldWriter::new(out);
+    for (&code, &extra) in codes.iter().zip(&*extras) {
+        bits.put(extra, extra_width(code));
     }
     bits.finish()
 }

@@ -4,14 +4,20 @@
 //! position it takes the first of these that there is:
 //!
 //! 1. a match at the next position with the offset before, which costs least to store;
-//! 2. 8 bytes here;
-//! 3. 5 bytes here, unless the next position has 8.
+//! 2. straight after a match, one with the offset before that;
+//! 3. 8 bytes here;
+//! 4. 5 bytes here, unless the next position has 8.
+//!
+//! A long match then gets one look at its end, as in the [lazy parser](super::lazy). In a picture,
+//! that leads from the pixel before, which holds to the next edge, to the row above, which goes past it.
 
 use super::match_finder::HashTable;
-use super::{BATCH, Cursor, LongMatches, Sequence, Storage, length_at, word_at};
+use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, Storage, length_at, word_at};
 
 /// A shorter match saves less than its offset costs.
 const MIN_LENGTH: usize = 4;
+/// Matches of this length are few enough to afford the look at their end.
+const WORTH_A_LOOK: usize = 32;
 
 pub(super) fn reset(storage: &mut Storage, block_len: usize) {
     storage.long.reset(16, 1, block_len);
@@ -42,9 +48,14 @@ pub(super) fn parse<'a>(
         let short_source = short.insert(word, position)[0] as usize;
 
         let next = position + 1;
-        let repeats = word_at(data, next - cursor.offset) as u32 == (word >> 8) as u32;
-        let (start, offset) = if repeats {
-            (next, cursor.offset)
+        let [latest, second, _] = cursor.recent.0.map(|offset| offset as usize);
+        let repeats = word_at(data, next - latest) as u32 == (word >> 8) as u32;
+        let (start, mut offset) = if repeats {
+            (next, latest)
+        } else if position == cursor.anchor
+            && word_at(data, position - second) as u32 == word as u32
+        {
+            (position, second)
         } else if long_source < position {
             (position, position - long_source)
         } else if short_source < position {
@@ -58,7 +69,18 @@ pub(super) fn parse<'a>(
             cursor.skip();
             continue;
         };
-        let length = length_at(data, start, offset, usize::MAX);
+        let mut length = length_at(data, start, offset, usize::MAX);
+        if length >= WORTH_A_LOOK && start + length + MARGIN < data.len() {
+            // These 8 bytes lie across the end, so a match that has them is longer.
+            let across = start + length - 3;
+            let source = long.row(word_at(data, across))[0] as usize;
+            if (across - start..across).contains(&source) {
+                let other = length_at(data, start, across - source, usize::MAX);
+                if other > length {
+                    (offset, length) = (across - source, other);
+                }
+            }
+        }
         if length < MIN_LENGTH {
             cursor.skip();
             continue;

@@ -11,12 +11,15 @@
 use std::hint::select_unpredictable;
 
 use super::match_finder::{HashTable, LONG_KEY, MatchFinder, RowHash, SHORT_KEY, Sources};
-use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, Storage, length_at, start_of, word_at};
+use super::{
+    BATCH, Cursor, LongMatches, MARGIN, Sequence, Storage, length_at, repeats_at, start_of, word_at,
+};
 
-/// About how many bits a literal takes, a token, and the code of a new offset.
+/// About how many bits a literal takes, a token, and the plain or the repeat code of a new offset.
 const LITERAL_BITS: i32 = 5;
 const TOKEN_BITS: i32 = 6;
 const OFFSET_CODE_BITS: i32 = 2;
+const REPEAT_CODE_BITS: i32 = 6;
 /// The most looks at the end of one match.
 const LOOKS: usize = 3;
 
@@ -35,10 +38,17 @@ pub(super) fn parse<'a, const SHORT: usize, const LONG: usize>(
         cursor.inserted = position;
 
         let mut best = Rated::default();
-        best.keep_better(Rated::at(data, position, cursor.offset, 0));
+        let latest = cursor.recent.latest() as usize;
+        best.keep_better(Rated::at(data, position, latest, 0));
         best.look_up(data, &rows.long, position);
         if best.end < position + LONG_KEY {
             best.look_up(data, &rows.short, position);
+        }
+        // Repeats mostly come straight after a match.
+        if position - cursor.anchor < 2 {
+            for offset in repeats_at(data, position, cursor.recent) {
+                best.keep_better(Rated::at(data, position, offset, REPEAT_CODE_BITS));
+            }
         }
         if let Some(offset) = long_matches.offset_at(position) {
             best.keep_better(Rated::at(data, position, offset, offset_bits(offset)));
@@ -47,7 +57,7 @@ pub(super) fn parse<'a, const SHORT: usize, const LONG: usize>(
             cursor.skip();
             continue;
         }
-        best.keep_better(Rated::at(data, position + 1, cursor.offset, 0));
+        best.keep_better(Rated::at(data, position + 1, latest, 0));
 
         for _ in 0..LOOKS {
             let held = best;

@@ -13,7 +13,7 @@ mod tree;
 pub(crate) use long_matches::LongMatches;
 pub(crate) use optimal::SearchDepth;
 
-use super::{FIRST_OFFSET, Sequence};
+use super::{NEAR, RecentOffsets, Sequence};
 use crate::simd::{SPAN, Simd, unequal_bytes};
 use match_finder::{Entries, RowHash};
 use tree::Tree;
@@ -149,15 +149,14 @@ pub(super) struct Cursor<'a> {
     position: usize,
     /// Where the latest match ended, and so the next literals start.
     anchor: usize,
-    /// That match's offset.
-    offset: usize,
+    recent: RecentOffsets,
     /// The positions before this are in the tables, for parsers that insert every one.
     inserted: usize,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(data: &'a [u8]) -> Self {
-        Self { data, position: 1, anchor: 0, offset: FIRST_OFFSET as usize, inserted: 0 }
+        Self { data, position: 1, anchor: 0, recent: RecentOffsets::AT_FIRST, inserted: 0 }
     }
 
     #[inline(always)]
@@ -190,9 +189,31 @@ impl<'a> Cursor<'a> {
         let run = start - self.anchor;
         self.position = end;
         self.anchor = end;
-        self.offset = offset;
+        self.recent = self.recent.after(offset as u32);
         Sequence { run: run as u32, length: (end - start) as u32, offset: offset as u32 }
     }
+}
+
+/// The offsets that have a repeat code, and whose match at `position` has three bytes or more. Those
+/// near one recent offset have their sources side by side, so three comparisons of vectors try them all.
+#[inline(always)]
+fn repeats_at(data: &[u8], position: usize, recent: RecentOffsets) -> impl Iterator<Item = usize> {
+    const WIDTH: usize = NEAR as usize;
+    let furthest = recent.0.map(|offset| offset as usize + WIDTH / 2 - 1);
+    let wanted: [u8; 3] = bytes_at(data, position);
+    let mut hits = 0_u64;
+    for (rank, furthest) in furthest.into_iter().enumerate() {
+        if (WIDTH..=position).contains(&furthest) {
+            let sources: [u8; SPAN + 2] = bytes_at(data, position - furthest);
+            let unequal = |at: usize| unequal_bytes(&bytes_at(&sources, at), &[wanted[at]; SPAN]);
+            hits |= u64::from(!(unequal(0) | unequal(1) | unequal(2)) as u16) << (WIDTH * rank);
+        }
+    }
+    std::iter::from_fn(move || {
+        let hit = (hits != 0).then(|| hits.trailing_zeros() as usize)?;
+        hits &= hits - 1;
+        Some(furthest[hit / WIDTH] - hit % WIDTH)
+    })
 }
 
 /// The 8 bytes at `position`, the first one lowest.

@@ -1,31 +1,31 @@
 //! The ways through a window of the block, and the cheapest of them.
 //!
-//! What a step costs depends on the offset and the run before it. So each position has two nodes: the
+//! What a step costs depends on the offsets and the run before it. So each position has two nodes: the
 //! cheapest way there that ends with a match, and the cheapest that ends with a literal. A node keeps
-//! only that way's offset and run, so the result is close to the optimum, and not always on it.
+//! only that way's offsets and run, so the result is close to the optimum, and not always on it.
 
 use std::ops::RangeInclusive;
 
 use super::{LONG_ENOUGH, WINDOW};
 use crate::archive::block::estimate::{BIT, log2};
 use crate::archive::block::lz::{
-    LONG_LENGTH, LONG_RUN, LONGEST, Sequence, SplitOffset, extra_width, run_field, token,
+    LONG_LENGTH, LONG_RUN, LONGEST, RecentOffsets, Sequence, extra_width, run_field, token,
 };
 
 /// A price above that of any way.
-const NEVER: u32 = 1 << 27;
+pub(super) const NEVER: u32 = 1 << 27;
 
 #[derive(Clone, Copy)]
 pub(super) struct Node {
     /// It includes that of the run so far.
     pub price: u32,
-    /// The latest offset on the way, and the literals since.
-    pub offset: u32,
+    pub recent: RecentOffsets,
+    /// The literals since the latest match.
     pub run: u32,
 }
 
 impl Node {
-    pub const UNREACHED: Self = Self { price: NEVER, offset: 0, run: 0 };
+    pub const UNREACHED: Self = Self { price: NEVER, recent: RecentOffsets::AT_FIRST, run: 0 };
 
     pub fn is_reached(self) -> bool {
         self.price < NEVER
@@ -50,8 +50,12 @@ impl Arrival {
     }
 
     #[inline(always)]
-    fn node(self) -> Node {
-        Node { price: (self.0 >> 36) as u32, offset: self.0 as u32 & 0xff_ffff, run: 0 }
+    fn price(self) -> u32 {
+        (self.0 >> 36) as u32
+    }
+
+    fn offset(self) -> u32 {
+        self.0 as u32 & 0xff_ffff
     }
 
     fn length(self) -> usize {
@@ -81,14 +85,17 @@ impl Graph {
     }
 
     #[inline(always)]
-    pub fn after_match(&self, index: usize) -> Node {
-        self.arrivals[index].node()
+    pub fn price_after_match(&self, index: usize) -> u32 {
+        self.arrivals[index].price()
     }
 
     /// Fixes the nodes at `index`, once all steps that end there are known.
     #[inline(always)]
     pub fn settle(&mut self, index: usize, after_literal: Node) -> [Node; 2] {
-        self.nodes[index] = [self.after_match(index), after_literal];
+        let arrival = self.arrivals[index];
+        let from = self.nodes[index - arrival.length()][arrival.origin()];
+        let recent = from.recent.after(arrival.offset());
+        self.nodes[index] = [Node { price: arrival.price(), recent, run: 0 }, after_literal];
         self.nodes[index]
     }
 
@@ -108,8 +115,8 @@ impl Graph {
         lengths: RangeInclusive<usize>,
     ) {
         let from = self.nodes[index][origin];
-        let is_new_offset = offset as u32 != from.offset;
-        let price = from.price + if is_new_offset { prices.new_offset(offset as u32) } else { 0 };
+        let is_new_offset = offset as u32 != from.recent.latest();
+        let price = from.price + prices.offset(from.recent, offset as u32);
         let common = Arrival::new(price, 0, origin, offset);
         let ends = &mut self.arrivals[index..][lengths.clone()];
         let steps = prices.steps(from.run, is_new_offset);
@@ -139,7 +146,7 @@ impl Graph {
             let arrival = self.arrivals[index];
             index -= arrival.length();
             let run = self.nodes[index][arrival.origin()].run;
-            let offset = arrival.node().offset;
+            let offset = arrival.offset();
             sequences.push(Sequence { run, length: arrival.length() as u32, offset });
             // The first run may have started in an earlier window.
             index = index.saturating_sub(run as usize);
@@ -238,9 +245,10 @@ impl Prices {
     }
 
     #[inline(always)]
-    pub fn new_offset(&self, offset: u32) -> u32 {
-        let code = SplitOffset::of(offset).code;
-        self.offset_codes.of(code) + BIT * extra_width(code)
+    pub fn offset(&self, recent: RecentOffsets, offset: u32) -> u32 {
+        let code = recent.split(offset).code;
+        let price = self.offset_codes.of(code) + BIT * extra_width(code);
+        if offset == recent.latest() { 0 } else { price }
     }
 
     /// The better of two nodes for a match to start from.
@@ -254,19 +262,20 @@ impl Prices {
     /// The next position's node after a literal, given the nodes of this one.
     #[inline(always)]
     pub fn after_literal(&self, [first, second]: [Node; 2], byte: u8) -> Node {
-        let step = |Node { price, offset, run }| {
+        let step = |Node { price, recent, run }| {
             let price = price - self.run(run) + self.run(run + 1) + self.literals.of(byte);
-            Node { price, offset, run: run + 1 }
+            Node { price, recent, run: run + 1 }
         };
         let next = [step(first), step(second)];
         next[self.cheaper(next)]
     }
 
     /// Counts a sequence that was chosen. The prices change at the next update.
-    pub fn count(&mut self, literals: &[u8], sequence: Sequence, mut is_new_offset: bool) {
+    pub fn count(&mut self, literals: &[u8], sequence: Sequence, recent: RecentOffsets) {
+        let mut is_new_offset = sequence.offset != recent.latest();
         literals.iter().for_each(|&byte| self.literals.count(byte));
         if is_new_offset {
-            self.offset_codes.count(SplitOffset::of(sequence.offset).code);
+            self.offset_codes.count(recent.split(sequence.offset).code);
         }
         let mut run = clamp(sequence.run);
         if run >= LONG_RUN {

@@ -16,8 +16,8 @@
 mod graph;
 
 use super::match_finder::MatchFinder;
-use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, length_at, start_of};
-use graph::{AFTER_LITERAL, Graph, Node, Prices};
+use super::{BATCH, Cursor, LongMatches, MARGIN, Sequence, length_at, repeats_at, start_of};
+use graph::{AFTER_LITERAL, Graph, NEVER, Node, Prices};
 
 /// The positions in a window. Prices change only between windows.
 const WINDOW: usize = 4096;
@@ -66,9 +66,9 @@ impl State {
             self.add_window(&mut finder, long_matches, depth, &mut cursor, sequences);
             for &sequence in &sequences[known..] {
                 let literals = &cursor.data[cursor.anchor..][..sequence.run as usize];
-                self.prices.count(literals, sequence, sequence.offset as usize != cursor.offset);
+                self.prices.count(literals, sequence, cursor.recent);
                 cursor.anchor += (sequence.run + sequence.length) as usize;
-                cursor.offset = sequence.offset as usize;
+                cursor.recent = cursor.recent.after(sequence.offset);
             }
             self.prices.update_after(if cursor.position < EARLY { 8 } else { 256 });
         }
@@ -88,8 +88,7 @@ impl State {
         let Cursor { data, position: first, .. } = *cursor;
         let len = if first < EARLY { WINDOW / 8 } else { WINDOW }.min(data.len() - MARGIN - first);
         let run = (first - cursor.anchor) as u32;
-        let mut after_literal =
-            Node { price: self.prices.run(run), offset: cursor.offset as u32, run };
+        let mut after_literal = Node { price: self.prices.run(run), recent: cursor.recent, run };
         let mut window = Window { state: self, data, first, tail, followed: [0; 256] };
         let mut index = 0;
         // The furthest end of a match so far, and the last index of that match's head.
@@ -117,7 +116,7 @@ impl State {
             index += 1;
             // Past the head, jump to the first position in the tail at which some match ends.
             if index > head_end && index + tail < reach {
-                let is_reached = |&at: &usize| graph.after_match(at).is_reached();
+                let is_reached = |&at: &usize| graph.price_after_match(at) < NEVER;
                 let next = (reach - tail..reach).find(is_reached).unwrap_or(reach);
                 searched[index..next].fill(next as u16);
                 index = next;
@@ -126,7 +125,7 @@ impl State {
         }
 
         let end = index.max(reach);
-        let ends_in_run = end == index && after_literal.price < self.graph.after_match(end).price;
+        let ends_in_run = end == index && after_literal.price < self.graph.price_after_match(end);
         let run = if ends_in_run { after_literal.run as usize } else { 0 };
         self.graph.add_way(end.saturating_sub(run), sequences);
         self.graph.clear(end);
@@ -167,13 +166,23 @@ impl Window<'_> {
 
         // After a literal, the offset before is cheap enough for a match of any length.
         if nodes[AFTER_LITERAL].is_reached() {
-            let offset = nodes[AFTER_LITERAL].offset as usize;
+            let offset = nodes[AFTER_LITERAL].recent.latest() as usize;
             let length = length_at(data, position, offset, LONG_ENOUGH);
             if (1..LONG_ENOUGH).contains(&length) {
                 let shortest = length.saturating_sub(self.tail).max(1);
                 graph.relax(prices, index, AFTER_LITERAL, offset, shortest..=length);
             }
             if length >= LONG_ENOUGH || (origin == AFTER_LITERAL && length > longest.length) {
+                longest = Match { length, offset };
+            }
+        }
+        for offset in repeats_at(data, position, nodes[origin].recent) {
+            let length = length_at(data, position, offset, LONG_ENOUGH);
+            if length < LONG_ENOUGH {
+                let shortest = length.saturating_sub(self.tail).max(MIN_LENGTH);
+                graph.relax(prices, index, origin, offset, shortest..=length);
+            }
+            if length > longest.length {
                 longest = Match { length, offset };
             }
         }
@@ -237,10 +246,7 @@ impl Window<'_> {
         let length = length_at(self.data, self.first + start, offset, usize::MAX);
         let State { prices, graph, .. } = self.state;
         let nodes = graph.nodes(start);
-        let price = |node: &&Node| {
-            let is_new_offset = node.offset as usize != offset;
-            node.price + if is_new_offset { prices.new_offset(offset as u32) } else { 0 }
-        };
+        let price = |node: &&Node| node.price + prices.offset(node.recent, offset as u32);
         let run = nodes.iter().min_by_key(price).map_or(0, |node| node.run);
         graph.add_way(start.saturating_sub(run as usize), sequences);
         graph.clear(index);
