@@ -62,9 +62,9 @@ pub fn models() {
     table(
         "Model weights at level 1, against ZipNN",
         "Model | Size, % | Encode MB/s | Decode MB/s | Over ZipNN: size | encode | decode \
-         | Level 2 over 1: encode | decode",
+         | Level 2 over 1: encode | on the worst 32 MiB | decode",
     );
-    const DECIMALS: [usize; 8] = [2, 0, 0, 4, 2, 2, 2, 2];
+    const DECIMALS: [usize; 9] = [2, 0, 0, 4, 2, 2, 2, 2, 2];
     let mut means = Means::default();
     for (name, kind) in MODELS {
         let data = load(name);
@@ -85,12 +85,24 @@ pub fn models() {
             zipnn.encode,
             zipnn.decode,
             level_2.encode,
+            level_2_at_worst(&data),
             level_2.decode,
         ];
         row(name, cells, DECIMALS);
         means.add(cells);
     }
     row(measure::MEAN, means.get(), DECIMALS);
+}
+
+/// Level 2's encoding speed over level 1's, on the 32 MiB of a model where that is least.
+fn level_2_at_worst(model: &[u8]) -> f64 {
+    const LEN: usize = 32 << 20;
+    let ratio = |start: usize| {
+        let piece = &model[start.min(model.len() - LEN)..][..LEN];
+        let [level_1, level_2] = memory::compare([Coder::Huff(1), Coder::Huff(2)], piece);
+        level_2.against(level_1).encode
+    };
+    (0..model.len()).step_by(LEN).map(ratio).fold(f64::INFINITY, f64::min)
 }
 
 fn bf16_in_other_coders() {

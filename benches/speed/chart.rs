@@ -125,7 +125,7 @@ fn draw(cpu: &str, curves: &[Curve], svg: &mut String) -> std::fmt::Result {
         svg,
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="900" height="434" font-family="sans-serif" font-size="12">
 <rect width="100%" height="100%" fill="white"/>
-<text x="16" y="22" font-size="14" font-weight="bold">Size against speed on eleven everyday files, by level: lower and further right is better</text>
+<text x="16" y="22" font-size="14" font-weight="bold">Size against speed on thirteen everyday files, by level: lower and further right is better</text>
 <text x="16" y="42" fill="gray">One thread of {cpu}. huff -1 finds no repeats, and is off the top.</text>"#
     )?;
     for panel in &PANELS {

@@ -8,10 +8,12 @@ use crate::memory::{self, Coder};
 use crate::shell::Shell;
 
 /// All of the corpus that is not prose.
-const EVERYDAY: [&str; 9] = [
+const EVERYDAY: [&str; 11] = [
     "words.txt",
     "UnicodeData.txt",
+    "BidiCharacterTest.txt",
     "oui.csv",
+    "proj.db",
     "iso_639-3.json",
     "ecoli.fna",
     "cc1",
@@ -94,7 +96,7 @@ fn small_files() {
 /// Size against speed for each level, as a table and as the chart `target/levels.svg`.
 fn ladder() {
     table(
-        "The ladder: geometric means over all eleven files, against zstd in the same encoding time",
+        "The ladder: geometric means over all thirteen files, against zstd in the same encoding time",
         "Level | Size, % | Encode MB/s | Decode MB/s | Size ratio | On the worst file | Decode ratio",
     );
     let files: Vec<Vec<u8>> = EVERYDAY.into_iter().chain(PROSE).map(measure::load).collect();
@@ -112,7 +114,12 @@ fn ladder() {
         let cells = [ours.size, ours.encode, ours.decode, ratio.size, worst, ratio.decode];
         row(&format!("{}", at + 1), cells, [2, 1, 0, 3, 3, 2]);
     }
-    println!("\nLevel 9 has {:.3} of the size of `zstd -19`.", means[8].size / means[16].size);
+    let over_zstd_19 = |all: &[Figures; 17]| all[8].size / all[16].size;
+    let (ratio, worst) =
+        (over_zstd_19(&means), by_file.iter().map(over_zstd_19).fold(0.0, f64::max));
+    println!(
+        "\nLevel 9 has {ratio:.3} of the size of `zstd -19`, and {worst:.3} on the worst file."
+    );
 
     let curve = |tool, levels: &[u32], means: &[Figures]| {
         let points = levels.iter().zip(means).map(|(&level, &figures)| Point { level, figures });
