@@ -13,9 +13,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     });
     assert_eq!(clean, dirty);
     let is_described = huff::archive::blocks(&archive[..]).all(|block| block.is_ok());
-    // A delta block can be described without its base, but not decoded.
-    // The fuzz target `delta` decodes such blocks against a base.
-    if clean != Err(huff::ErrorKind::MissingBase) {
-        assert_eq!(is_described, clean.is_ok());
-    }
+    // A delta or patch block is described by its fields alone, so its decoding may still fail. The
+    // targets of those names decode it against a base.
+    let needs_base = matches!(input[0], 7 | 12);
+    assert!(is_described == clean.is_ok() || (needs_base && clean.is_err()));
 });
