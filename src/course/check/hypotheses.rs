@@ -103,7 +103,7 @@ pub(super) const HYPOTHESES: &[Hypothesis] = &[
         cause: "written-as-utf8",
         advice: "The packed bytes were written as characters, so each one over 127 became two. Write bytes to a binary file, without chr().",
         verdict: Verdict::Wrong,
-        forms: &[Change::Undo(|bytes, _| to_latin1(bytes).filter(|_| !bytes.is_ascii()))],
+        forms: &[Change::Undo(|bytes, _| (!bytes.is_ascii()).then(|| to_latin1(bytes))?)],
     },
     Hypothesis {
         cause: "no-newline-after-header",

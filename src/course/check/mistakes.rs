@@ -424,17 +424,11 @@ impl FaultyWriter {
 
     /// The number of bits, if the target's are just what this writer makes of its symbols.
     fn bits_if_same(&self, codes: &CodeTable, target: &Target<'_>) -> Option<usize> {
-        let mut symbols = target.symbols().peekable();
-        let written = std::iter::from_fn(|| {
-            let symbol = symbols.next()?;
-            let code = self.code(codes, symbol);
-            // A lone leaf's code is empty, so no hypothesis fails early on it, and its repeats add
-            // nothing.
-            if code.is_some_and(|code| code.is_empty()) {
-                while symbols.next_if_eq(&symbol).is_some() {}
-            }
-            Some(code)
-        });
+        // A lone leaf's code is empty, so no hypothesis fails early on it, and it adds nothing.
+        let is_lone = |&symbol: &u32| self.code(codes, symbol).is_some_and(|code| code.is_empty());
+        let lone = target.symbols().next().filter(is_lone);
+        let symbols = target.symbols().skip_while(|&symbol| Some(symbol) == lone);
+        let written = symbols.map(|symbol| self.code(codes, symbol));
         let body = target.reading.body;
         let bytes = &target.file[body.start as usize..];
         let bits = match body.form {
