@@ -14,9 +14,12 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[_, low, high, level], body)) = input.split_first_chunk() else { return };
     let (size, mut body) = (usize::from(u16::from_le_bytes([low, high])).max(1), body.to_vec());
     // A fuzzer cannot find the hashes.
-    for (_, hash, copied) in reference::patch::without_hashes(&body, size, BASE).unwrap_or_default().1 {
+    for (_, hash, copied) in
+        reference::patch::without_hashes(&body, size, BASE).unwrap_or_default().1
+    {
         if let Some(at) = body.windows(8).position(|bytes| bytes == hash.to_le_bytes()) {
-            body[at..at + 8].copy_from_slice(&twox_hash::XxHash3_64::oneshot(&copied).to_le_bytes());
+            body[at..at + 8]
+                .copy_from_slice(&twox_hash::XxHash3_64::oneshot(&copied).to_le_bytes());
         }
     }
     let archive = frame_of_version(2, &[Block { kind: 12, size, body }]);
