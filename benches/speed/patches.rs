@@ -50,12 +50,8 @@ fn large_base() {
         &format!("Against a base of {:.0} MB, on two threads", shell.len("old") / 1e6),
         "Command | Seconds | Peak MiB",
     );
-    for command in ["-c in >out", "-dc out | cmp - in"] {
-        let usage = shell.run_once(&format!("huff -T2 --base old {command}"));
-        row(
-            &format!("`huff {}`", &command[..3].trim()),
-            [usage.seconds, usage.peak_memory],
-            [1, 0],
-        );
+    for (flag, rest) in [("-c", "in >out"), ("-dc", "out | cmp - in")] {
+        let usage = shell.run_once(&format!("huff -T2 --base old {flag} {rest}"));
+        row(&format!("`huff {flag}`"), [usage.seconds, usage.peak_memory], [1, 0]);
     }
 }

@@ -45,6 +45,11 @@ impl Options {
         Self { level: Level::numbered(level), ..self.clone() }
     }
 
+    /// For trials on a sample: at most the default level.
+    pub(crate) fn for_samples(&self) -> Self {
+        if self.level.is_slow() { self.level(2) } else { self.clone() }
+    }
+
     /// The most threads to use, up to 256; 0 means one for each core. It never changes the output.
     /// A [`Decoder`](crate::Decoder) and [`salvage`](crate::salvage) use the caller's thread alone.
     pub fn threads(&self, threads: usize) -> Self {

@@ -11,7 +11,6 @@
 //! - **A hash** of 64 bytes, for all else. It is the Gear hash of content-defined chunking, which
 //!   takes one shift and one addition for each byte. An anchor is where its top six bits are zeros.
 
-use std::iter::repeat;
 use std::ops::ControlFlow;
 
 use super::Files;
@@ -47,22 +46,28 @@ impl Keys {
         let segments = (len / segment as u64) as usize + base.files.len();
         let mut keys = Self { slots: vec![0; 2 * segments + PROBES] };
         let mut scratch = Vec::new();
-        let ranges = base.files.iter().map(|file| file.start..len.min(file.start + file.len));
-        for (start, end) in ranges.flat_map(|it| it.clone().step_by(AT_ONCE).zip(repeat(it.end))) {
-            let bytes =
-                base.read(start, (end - start).min(AT_ONCE as u64) as usize, &mut scratch)?;
-            for (offset, bytes) in (start..).step_by(segment).zip(bytes.chunks(segment)) {
-                // Only the start of a segment is read, so the CPU sees no stream to fetch ahead in.
-                for line in 0..8 {
-                    simd::prefetch(bytes.as_ptr().wrapping_add(4 * segment + line * CACHE_LINE));
-                }
-                let first = anchors(bytes, |end, key| ControlFlow::Break((end, key)));
-                if let ControlFlow::Break((end, key)) = first {
-                    keys.insert(key, offset + end as u64);
-                }
+        for file in &base.files {
+            let end = len.min(file.start + file.len);
+            for start in (file.start..end).step_by(AT_ONCE) {
+                let wanted = (end - start).min(AT_ONCE as u64) as usize;
+                keys.add(base.read(start, wanted, &mut scratch)?, start, segment);
             }
         }
         Ok(keys)
+    }
+
+    /// Notes the first anchor of each segment of the bytes at `start`.
+    fn add(&mut self, bytes: &[u8], start: u64, segment: usize) {
+        for (offset, bytes) in (start..).step_by(segment).zip(bytes.chunks(segment)) {
+            // Only the start of a segment is read, so the CPU sees no stream to fetch ahead in.
+            for line in 0..8 {
+                simd::prefetch(bytes.as_ptr().wrapping_add(4 * segment + line * CACHE_LINE));
+            }
+            let first = anchors(bytes, |end, key| ControlFlow::Break((end, key)));
+            if let ControlFlow::Break((end, key)) = first {
+                self.insert(key, offset + end as u64);
+            }
+        }
     }
 
     /// Of equal keys, the first stays.

@@ -75,14 +75,14 @@ impl Base {
     /// Fails if a file that blocks have used is not as it was opened. An archive that was made against two
     /// versions of a file would open with neither.
     pub(super) fn check_unchanged(&self) -> Result<()> {
+        // The marks are cleared, so that the next archive checks only its own files. One that has changed
+        // is marked again, for any other archive that is using it at this time.
         for file in self.files().filter(|file| file.is_used.swap(false, Ordering::AcqRel)) {
             if let Some(path) = file.path.as_deref().filter(|path| version_of(path) != file.version)
             {
                 file.mark_used();
-                return Err(wrong(format!(
-                    "{}: the base has changed while it was read",
-                    path.display()
-                )));
+                let path = path.display();
+                return Err(wrong(format!("{path}: the base has changed while it was read")));
             }
         }
         Ok(())

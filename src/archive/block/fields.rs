@@ -27,6 +27,19 @@ pub(super) fn put_number(number: usize, field: &mut [u8]) {
     field.copy_from_slice(&(number as u64).to_le_bytes()[..field.len()]);
 }
 
+/// The zigzag code of a signed number of `LEN` bytes: 0, -1, 1, -2, ... become 0, 1, 2, 3, ... It doubles
+/// the number, and inverts it if it was negative.
+#[inline(always)]
+pub(super) fn zigzag<const LEN: usize>(number: u64) -> u64 {
+    let sign = (number >> (8 * LEN - 1)) & 1;
+    (number << 1) ^ sign.wrapping_neg()
+}
+
+#[inline(always)]
+pub(super) fn unzigzag(code: u64) -> u64 {
+    (code >> 1) ^ (code & 1).wrapping_neg()
+}
+
 /// Takes the bytes that hold so many bits, whose padding must be zeros.
 pub(super) fn take_bits<'a>(rest: &mut &'a [u8], bits: usize) -> Result<&'a [u8], Fault> {
     let taken = take(rest, bits.div_ceil(8))?;

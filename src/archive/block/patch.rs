@@ -47,7 +47,7 @@ pub(crate) struct Copy {
 }
 
 impl Copy {
-    fn end_address(&self) -> u64 {
+    pub fn end_address(&self) -> u64 {
         self.address + self.len as u64
     }
 }
@@ -120,7 +120,7 @@ pub(crate) fn split<'a>(
             Some(last) => *last += len,
             None => {
                 put((start - end) as u64, runs);
-                put((change << 1 ^ change >> 63) as u64, shifts);
+                put(fields::zigzag::<8>(change.cast_unsigned()), shifts);
                 literals.extend_from_slice(&data[end..start]);
                 lens.push(len);
             }
@@ -172,8 +172,12 @@ pub(crate) fn equal_len(first: &[u8], second: &[u8]) -> usize {
     len + first[len..].iter().zip(&second[len..]).take_while(|(a, b)| a == b).count()
 }
 
-/// The kind, the size and the body of a block within a stream. The outer block's checksum covers it.
-pub(crate) type Inner<'a> = (u8, usize, &'a [u8]);
+/// A block within a stream. The outer block's checksum covers it.
+pub(crate) struct Inner<'a> {
+    pub kind: u8,
+    pub size: usize,
+    pub body: &'a [u8],
+}
 
 /// A body, taken apart.
 pub(crate) struct Body<'a> {
@@ -195,9 +199,9 @@ impl<'a> Body<'a> {
         for blocks in &mut body.streams {
             while let kind @ 1.. = fields::take_byte(&mut rest)? {
                 let (size, len) = (take_len(&mut rest)?, take_len(&mut rest)?);
-                blocks.push((kind, size, fields::take(&mut rest, len)?));
+                blocks.push(Inner { kind, size, body: fields::take(&mut rest, len)? });
             }
-            let sizes = blocks.iter().map(|&(_, size, _)| size as u64);
+            let sizes = blocks.iter().map(|block| block.size as u64);
             if sizes.clone().any(|it| it == 0) || sizes.sum::<u64>() > size as u64 {
                 return Err("one of its streams has an impossible size");
             }
@@ -209,8 +213,8 @@ impl<'a> Body<'a> {
         let cost = |(name, blocks): (&str, &Vec<Inner<'_>>)| ColumnCost {
             name: name.into(),
             form: "blocks",
-            original_len: blocks.iter().map(|block| block.1).sum(),
-            compressed_len: blocks.iter().map(|block| block.2.len()).sum(),
+            original_len: blocks.iter().map(|block| block.size).sum(),
+            compressed_len: blocks.iter().map(|block| block.body.len()).sum(),
         };
         let columns = STREAM_NAMES.into_iter().zip(&self.streams).map(cost).collect();
         Description { columns, ..Description::default() }
@@ -229,7 +233,7 @@ impl<'a> Body<'a> {
             }
             let (run, len, change) =
                 (take_len(&mut runs)?, take_len(&mut lengths)?, take(&mut shifts)?);
-            shift = shift.saturating_add((change >> 1) as i64 ^ -((change & 1) as i64));
+            shift = shift.saturating_add(fields::unzigzag(change).cast_signed());
             let place = out.get_mut(end..end + run + len).ok_or(PAST_THE_END)?;
             place[..run].copy_from_slice(fields::take(&mut literals, run)?);
             let address = ((end + run) as u64).checked_add_signed(shift).ok_or(OUTSIDE)?;
@@ -254,34 +258,35 @@ impl<'a> Body<'a> {
 pub(crate) fn copy(
     base: &Files,
     address: u64,
-    all: &[Copy],
+    copies: &[Copy],
     scratch: &mut Vec<u8>,
     out: &mut [u8],
 ) -> Result<u64> {
-    let mut sorted = all.to_vec();
+    let mut sorted = copies.to_vec();
     sorted.sort_unstable_by_key(|copy| copy.address);
-    let mut copies = &sorted[..];
-    while let [first, others @ ..] = copies {
-        let (mut end, mut count) = (first.end_address(), 0);
-        while let Some(next) = others.get(count).filter(|next| next.address < end + NEAR)
+    let mut rest = &sorted[..];
+    while let Some(first) = rest.first() {
+        // One read serves the first copy and those that are near it.
+        let (mut end, mut together) = (first.end_address(), 1);
+        while let Some(next) = rest.get(together).filter(|next| next.address < end + NEAR)
             && end.max(next.end_address()) < first.address + MOST_AT_ONCE
         {
-            (end, count) = (end.max(next.end_address()), count + 1);
+            (end, together) = (end.max(next.end_address()), together + 1);
         }
         let (from, len) = (address + first.address, (end - first.address) as usize);
-        if count == 0 {
+        if together == 1 {
             base.fill(&mut out[first.start..][..len], from)?;
         } else {
             let bytes = base.read(from, len, scratch)?;
-            for copy in &copies[..=count] {
+            for copy in &rest[..together] {
                 let source = &bytes[(copy.address - first.address) as usize..][..copy.len];
                 out[copy.start..][..copy.len].copy_from_slice(source);
             }
         }
-        copies = &others[count..];
+        rest = &rest[together..];
     }
     let mut hasher = XxHash3_64::new();
-    all.iter().for_each(|copy| hasher.write(&out[copy.start..][..copy.len]));
+    copies.iter().for_each(|copy| hasher.write(&out[copy.start..][..copy.len]));
     Ok(hasher.finish())
 }
 

@@ -39,7 +39,8 @@ impl BlockDecoder {
         body: &[u8],
         out: &mut [u8],
     ) -> Result<()> {
-        let (simd, kind) = (options.simd, header.kind);
+        let simd = options.simd;
+        let kind = header.kind;
         let decoded = match BlockKind::of(header)? {
             BlockKind::Raw if body.len() == out.len() => {
                 out.copy_from_slice(body);
@@ -123,26 +124,22 @@ impl BlockDecoder {
         let body = patch::Body::parse(body, out.len()).map_err(malformed)?;
         let mut streams = std::mem::take(&mut self.streams);
         for (blocks, stream) in body.streams.iter().zip(&mut streams) {
-            stream.resize(blocks.iter().map(|block| block.1).sum(), 0);
+            stream.resize(blocks.iter().map(|block| block.size).sum(), 0);
             let mut rest = &mut stream[..];
-            for &(kind, size, inner) in blocks {
+            for &patch::Inner { kind, size, body } in blocks {
                 let mut header = *header;
                 header.kind = kind;
                 if needs_base(BlockKind::of(&header)?) {
                     return Err(malformed("a block in one of its streams needs a base"));
                 }
-                self.decode_into(
-                    options,
-                    &header,
-                    inner,
-                    rest.split_off_mut(..size).unwrap_or_default(),
-                )?;
+                let place = rest.split_off_mut(..size).unwrap_or_default();
+                self.decode_into(options, &header, body, place)?;
             }
         }
         self.streams = streams;
         let by_file = body.lay_out(&self.streams, out).map_err(malformed)?;
         for (copies, (len, hash)) in by_file.iter().zip(body.files) {
-            let end = copies.iter().map(|copy| copy.address + copy.len as u64).max().unwrap_or(0);
+            let end = copies.iter().map(patch::Copy::end_address).max().unwrap_or(0);
             self.files.find(&options.base, len, end, |base, address| {
                 Ok(patch::copy(base, address, copies, &mut self.source, out)? == hash)
             })?;

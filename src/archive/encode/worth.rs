@@ -61,7 +61,7 @@ fn saves_on_sample(
     len: u64,
     options: &Options,
 ) -> Result<bool> {
-    let options = if options.level.is_slow() { &options.level(2) } else { options };
+    let options = &options.for_samples();
     let all_pieces = (len / PIECE as u64) as usize;
     let pieces = all_pieces.min(MOST_PIECES);
     let mut buffers = ChunkBuffers::default();

@@ -8,12 +8,13 @@ use crate::error::{Error, ErrorKind};
 
 /// Release 1.2 wrote this kind, with one length and no name.
 pub const LENGTH_RECORD: u8 = 130;
+const LENGTH_RECORD_BODY: usize = size_of::<u64>();
 pub const NAMES_RECORD: u8 = 131;
 /// A tar can need thousands of a folder's files, and their names would outweigh its patch.
 const MAX_FILES: usize = 256;
-/// An entry has a file's length in 8 bytes, and that of its name in one. The number after the entries
-/// lets a reader find the record from its end.
+/// An entry has a file's length in 8 bytes, and that of its name in one.
 const MAX_NAME: usize = 255;
+/// The number after the entries is their length, so a reader can find the record from its end.
 const NUMBER_LEN: usize = 4;
 pub const MAX_RECORD_LEN: usize = HEADER_LEN + MAX_FILES * (9 + MAX_NAME) + NUMBER_LEN;
 
@@ -84,7 +85,7 @@ impl Needed {
     pub fn at_end_of(bytes: &[u8], position: u64) -> Self {
         let entries_len = bytes.last_chunk().map_or(0, |&number| u32::from_le_bytes(number));
         let mut needed = Self::default();
-        for body_len in [entries_len as usize + NUMBER_LEN, 8] {
+        for body_len in [entries_len as usize + NUMBER_LEN, LENGTH_RECORD_BODY] {
             let record = &bytes[bytes.len().saturating_sub(HEADER_LEN + body_len)..];
             if let Some((header, body)) = super::verified_record(record, position) {
                 needed.read(&header, body);

@@ -31,6 +31,7 @@ impl BaseInput {
             if is_standard_stream(path) {
                 return Err(Usage::error("the base is read at any offset, so it must be a file"));
             }
+            // Only for its refusal of a pipe or a device.
             Input::open_regular(path).context("--base")?;
         }
         let mut contents = huff::Base::from_paths(paths);

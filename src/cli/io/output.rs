@@ -85,6 +85,7 @@ impl Output {
         let Some(file) = self.file.take_if(|_| self.pending.is_some()) else {
             return Ok(());
         };
+        // Windows cannot replace the input while this still holds it open.
         self.source = None;
         if syncs && !system::sync(&file).context(name.clone())? {
             self.not_synced = Some(format!("the file system of {name} cannot sync a file"));

@@ -9,7 +9,7 @@ use reference::build::{Block, frame_of_version};
 
 const BASE: &[u8] = include_bytes!("../../../testdata/archives/with-base/base");
 
-// The input is a kind, which is ignored, a 3-byte size, and a body.
+// The input is a kind, which is ignored, a 2-byte size, a level, and a body.
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some((&[_, low, high, level], body)) = input.split_first_chunk() else { return };
     let (size, mut body) = (usize::from(u16::from_le_bytes([low, high])).max(1), body.to_vec());

@@ -102,24 +102,29 @@ impl Encoder {
         let rest = &mut out[Reference::LEN..];
         let len = match plan.form {
             Form::Copy => 0,
-            Form::Differences(shape) => {
-                let range = shape.elements(data.len());
-                let (numbers, base) = (&data[range.clone()], &plan.base[range]);
-                let subtract = |start: usize, step: &mut [u8]| {
-                    differences::subtract(
-                        simd,
-                        shape.width(),
-                        &numbers[start..],
-                        &base[start..],
-                        step,
-                    );
-                };
-                rest[0] = DIFFERENCES;
-                1 + self.planes.encode_with(simd, &shape, data, Some(&subtract), &mut rest[1..])?
+            Form::Differences(planes) => {
+                self.write_differences(simd, &planes, plan.base, data, rest)?
             }
             Form::Grid(grid) => self.write_grid(simd, grid, plan.base, data, rest)?,
         };
         Some(Reference::LEN + len).filter(|&len| len < data.len())
+    }
+
+    fn write_differences(
+        &mut self,
+        simd: Simd,
+        plan: &planes::Plan,
+        base: &[u8],
+        data: &[u8],
+        out: &mut [u8],
+    ) -> Option<usize> {
+        let range = plan.elements(data.len());
+        let (numbers, base) = (&data[range.clone()], &base[range]);
+        let subtract = |start: usize, step: &mut [u8]| {
+            differences::subtract(simd, plan.width(), &numbers[start..], &base[start..], step);
+        };
+        out[0] = DIFFERENCES;
+        Some(1 + self.planes.encode_with(simd, plan, data, Some(&subtract), &mut out[1..])?)
     }
 
     fn write_grid(

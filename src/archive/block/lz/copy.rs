@@ -68,6 +68,7 @@ fn copy_in_steps(sequences: &mut Sequences<'_>, out: &mut [u8], mut written: usi
     for ((&run, &length), &token) in runs.iter().zip(lengths).zip(tokens) {
         let run = usize::from(run);
         let length = usize::from(length);
+        // Only new offsets are listed, so a token moves on by one or by none, with no branch.
         let own = latest + usize::from(token / NEW_OFFSET);
         let offset = offsets[own] as usize;
         let target = written + run;

@@ -32,7 +32,7 @@ pub(crate) struct Decoder {
 }
 
 impl Decoder {
-    /// `kind` is the number in the block's header.
+    /// `kind` is the number in the block's header. The kinds below `Matches` have no repeat codes.
     pub fn decode(
         &mut self,
         simd: Simd,
@@ -233,6 +233,7 @@ fn read_offsets<'a>(
         let OffsetCode { back, base, width } = CODES[usize::from(code)];
         // A plain code finds this zero as its earlier offset, so both sorts take the same steps.
         window[RECENT].set(0);
+        // The remainder changes nothing, but spares a bounds check.
         let earlier = window[RECENT - usize::from(back) % window.len()].get();
         window[RECENT]
             .set(earlier.wrapping_add_signed(base + 4 * bits.read(width.into()).cast_signed()));

@@ -62,11 +62,14 @@ impl Decoder {
     /// Each symbol that has a code, with its count among the block's tokens.
     pub fn describe(&mut self, simd: Simd, body: &[u8], size: usize) -> Result<Description, Fault> {
         let Contents { early_start, mut reader } = self.read_dictionary(simd, body, size)?;
+        let mut counts =
+            histogram(&self.early_tokens[early_start..], self.dictionary.symbol_count());
         let mut batch = [0; BATCH];
         while reader.remaining() > 0 {
-            self.early_tokens.extend_from_slice(reader.read(&self.by_rank, &mut batch));
+            for &symbol in reader.read(&self.by_rank, &mut batch) {
+                counts[symbol as usize] += 1;
+            }
         }
-        let counts = histogram(&self.early_tokens[early_start..], self.dictionary.symbol_count());
         let lengths = &self.lengths[..self.dictionary.symbol_count()];
         let mut symbols = Vec::new();
         for (symbol, code) in tokens::codes(lengths).enumerate() {

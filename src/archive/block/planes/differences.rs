@@ -14,6 +14,7 @@
 //! one pixel, so that each number is compared with its own kind.
 
 use super::STEP;
+use crate::archive::block::fields::{unzigzag, zigzag};
 use crate::simd::{Simd, load_number, store_number};
 
 pub(super) const MAX_ORDER: usize = 2;
@@ -79,13 +80,6 @@ fn subtract<const LEN: usize>(differences: Differences, bytes: &[u8], out: &mut 
     }
 }
 
-/// Doubles a number of `LEN` bytes, and inverts it if it was negative.
-#[inline(always)]
-fn zigzag<const LEN: usize>(number: u64) -> u64 {
-    let sign = (number >> (8 * LEN - 1)) & 1;
-    (number << 1) ^ sign.wrapping_neg()
-}
-
 /// Undoes differences, one step of an array after another.
 pub(super) struct Summer {
     differences: Differences,
@@ -107,8 +101,7 @@ impl Summer {
 
 fn restore<const LEN: usize>(simd: Simd, summer: &mut Summer, step: &mut [u8]) {
     for number in step.as_chunks_mut::<LEN>().0 {
-        let code = load_number(number);
-        store_number((code >> 1) ^ (code & 1).wrapping_neg(), number);
+        store_number(unzigzag(load_number(number)), number);
     }
     let Differences { order, distance, .. } = summer.differences;
     for carry in &mut summer.carries[..order] {

@@ -89,8 +89,9 @@ impl AgainstBase<'_> {
         let is_weights = are_floats(chunk) || is_dense(options, chunk);
         let regions = if is_weights { self.regions()? } else { Vec::new() };
         let tally = self.write(&regions, best)?;
+        let len = chunk.len();
         // A short chunk is always tried without the base, so that the frame can weigh what little it saves.
-        let (len, is_long) = (chunk.len(), chunk.len() >= SMALL_CHUNK);
+        let is_long = len >= SMALL_CHUNK;
         // Floats have a delta block only where a sample has shown that it wins.
         if is_long && tally.floats >= len / 8 * 7 {
             return Ok(false);
@@ -129,7 +130,8 @@ impl AgainstBase<'_> {
         let out = buffer::scratch(&mut blocks.bytes, capacity);
         let mut writer = BlockWriter::new(simd, self.position, out);
         let mut scratch = std::mem::take(&mut self.scratch.source);
-        let (mut tally, mut written) = (Tally::default(), 0);
+        let mut tally = Tally::default();
+        let mut written = 0;
         for Region { range, address } in regions {
             let (data, file) = (&chunk[range.clone()], base.at(*address));
             // The hash and the differences come from the same reading, even if the file changes.
@@ -179,15 +181,17 @@ impl AgainstBase<'_> {
     fn patch(&mut self, range: Range<usize>, tally: &mut Tally) -> Result<Option<Vec<u8>>> {
         let Self { options, base, .. } = *self;
         let BaseScratch { finder, streams, blocks, .. } = self.scratch;
-        let (position, data) = (self.position + range.start as u64, &self.chunk[range]);
+        let position = self.position + range.start as u64;
+        let data = &self.chunk[range];
         // Among floats, what the search for regions has not found is not there.
         if are_floats(data) || !finder.prepare(base, data, position)? {
             return Ok(None);
         }
         let blocks = buffer::zeroed_scratch(blocks, buffer_len(data.len()));
         let sample = sample(data, 8, (data.len() / 256).max(1 << 10));
-        let quick = if options.level.is_slow() { &options.level(2) } else { options };
-        let share = self.ordinary.encode(quick, &sample, 0, blocks) as f32 / sample.len() as f32;
+        // A literal costs the share of a byte that the data keeps without the base.
+        let sample_len = self.ordinary.encode(&options.for_samples(), &sample, 0, blocks);
+        let share = sample_len as f32 / sample.len() as f32;
         let copies = finder.copies(data, ((BYTE as f32 * share) as i64).clamp(2, BYTE));
 
         let (files, mut body) = patch::split(base, data, &copies, streams);
@@ -202,7 +206,7 @@ impl AgainstBase<'_> {
         if body.len() >= data.len() {
             return Ok(None);
         }
-        tally.used.add(files.iter().map(|file| file.mark_used()).collect::<Vec<_>>());
+        tally.used.add(files.iter().map(|file| file.mark_used()));
         tally.copied += copies.iter().map(|(copy, _)| copy.len).sum::<usize>();
         tally.estimate += (share * data.len() as f32) as usize;
         Ok(Some(body))

@@ -96,6 +96,8 @@ impl CopyFinder {
         Ok(len > 0 || !self.unchanged.is_empty())
     }
 
+    /// Goes through the data a probe at a time. One that equals the base at the latest shift is a copy. Any
+    /// other is looked up by its keys, and two hits that agree on a shift make that the latest.
     fn survey(&mut self, base: &Files, data: &[u8], position: u64) -> Result<Vec<Hit>> {
         const PROBE: usize = 2 * SEGMENT;
         let mut hits: Vec<Hit> = Vec::new();
