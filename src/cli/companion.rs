@@ -1,7 +1,6 @@
 //! The files that go with one that the user named: the packed companion `OUT_compressed.EXT`, and the
 //! `X.code` that holds the code of `X.short`.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
@@ -57,29 +56,24 @@ impl Companion {
             );
         }
         let is_replaceable = |it: std::fs::Metadata| {
-            it.is_file() && (it.len() == 0 || self.is_kind_of(&path, it.len()))
+            it.is_file() && (it.len() == 0 || self.is_kind_of(&path, it.len()).unwrap_or(false))
         };
         ensure!(is_forced || existing.is_none_or(is_replaceable), refusal);
         Ok(companion)
     }
 
     /// Whether the file of this length is a companion of this kind.
-    fn is_kind_of(self, path: &Path, len: u64) -> bool {
-        let mut start = Vec::new();
-        if std::fs::File::open(path)
-            .and_then(|file| file.take(MAX_CODE_LEN << 20).read_to_end(&mut start))
-            .is_err()
-        {
-            return false;
-        }
-        match self {
+    fn is_kind_of(self, path: &Path, len: u64) -> Result<bool> {
+        let mut file = Input::open(path)?;
+        let start = file.peek((MAX_CODE_LEN << 20) as usize)?;
+        Ok(match self {
             // One pair of lines is a code only if it is the end symbol's.
-            Self::Code => CodeFile::parse(&start).is_ok_and(|code| {
+            Self::Code => CodeFile::parse(start).is_ok_and(|code| {
                 let leaves = code.tree().nodes().iter().filter_map(|node| node.symbol()).count();
                 leaves > 1 || code.format() == Format::UwEof
             }),
             // The count line fixes the length of the bits, so they need not be read.
-            Self::Packed => Preamble::read(&start[..]).is_ok_and(|line| {
+            Self::Packed => Preamble::read(start).is_ok_and(|line| {
                 let Some(counts) = line.counts().filter(|counts| counts.total() > 0) else {
                     return false;
                 };
@@ -88,7 +82,7 @@ impl Companion {
                     && start[line.bits_start() - 1] == b'\n'
                     && line.bits_start() as u128 + bits.div_ceil(8) == len.into()
             }),
-        }
+        })
     }
 }
 

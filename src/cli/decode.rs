@@ -95,24 +95,18 @@ impl Args {
         let inputs: Vec<&Input> = [&input].into_iter().chain(others).collect();
         let mut output =
             Output::create(&self.output, Policy::course(&inputs, Content::Unknown, self.force))?;
+        output.limit = self.max_output;
         let progress = self.progress.start(&input, 1, Some(&output));
-        let mut warnings = Vec::new();
-        if is_archive {
+        let has_code = has_code || code.table.is_some();
+        let warnings = if is_archive {
             let options = unpack::archive_options(&input, wanted, self.max_output);
             unpack::archive(&mut input, &mut output, None, &options)?;
+            Vec::new()
         } else if code.alphabet == Alphabet::Chars && matches!(decoder, Decoder::Bytes(_)) {
-            let output =
-                FromLatin1 { output: &mut output, room: self.max_output.unwrap_or(u64::MAX) };
-            warnings = self.decode(&decoder, &mut input, output, wanted, has_code)?;
+            self.decode(&decoder, &mut input, FromLatin1(&mut output), wanted, has_code)?
         } else {
-            warnings = self.decode(
-                &decoder,
-                &mut input,
-                &mut output,
-                wanted,
-                has_code || code.table.is_some(),
-            )?;
-        }
+            self.decode(&decoder, &mut input, &mut output, wanted, has_code)?
+        };
         drop(progress);
         warnings.iter().for_each(|warning| message::note(warning));
         Output::commit(vec![output])
@@ -263,23 +257,16 @@ impl Args {
 }
 
 /// A writer that takes each byte for a character, and passes it on in UTF-8.
-struct FromLatin1<W> {
-    output: W,
-    /// The bytes that may still be passed on.
-    room: u64,
-}
+struct FromLatin1<W>(W);
 
 impl<W: Write> Write for FromLatin1<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let text: String = bytes.iter().copied().map(char::from).collect();
-        self.room = self.room.checked_sub(text.len() as u64).ok_or_else(|| {
-            io::Error::other("the output is over the limit; raise it with --max-output SIZE")
-        })?;
-        self.output.write_all(text.as_bytes())?;
+        self.0.write_all(text.as_bytes())?;
         Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+        self.0.flush()
     }
 }

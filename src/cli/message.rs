@@ -115,15 +115,19 @@ fn is_control(character: char) -> bool {
 
 /// Text that is safe on a terminal.
 pub fn escape(text: &str) -> String {
-    let mut escaped = String::new();
+    replace_controls(text, |control| control.escape_default().to_string())
+}
+
+fn replace_controls(text: &str, spell: fn(char) -> String) -> String {
+    let mut replaced = String::new();
     for character in text.chars() {
         if is_control(character) {
-            escaped.extend(character.escape_default());
+            replaced += &spell(character);
         } else {
-            escaped.push(character);
+            replaced.push(character);
         }
     }
-    escaped
+    replaced
 }
 
 /// Indented JSON that is safe on a terminal.
@@ -136,16 +140,11 @@ pub fn json(value: &serde_json::Value) -> String {
 /// JSON requires an escape only below U+0020, and `serde_json` leaves the other controls as they
 /// are. They can occur only inside a string, where `\uXXXX` means the same.
 pub fn escape_json(json: &str) -> String {
-    let mut escaped = String::new();
-    for character in json.chars() {
+    replace_controls(json, |control| match control {
         // A newline that is still bare is part of the layout.
-        if is_control(character) && character != '\n' {
-            let _ = write!(escaped, "\\u{:04x}", u32::from(character));
-        } else {
-            escaped.push(character);
-        }
-    }
-    escaped
+        '\n' => "\n".into(),
+        _ => format!("\\u{:04x}", u32::from(control)),
+    })
 }
 
 /// A cell that a spreadsheet leaves alone. A leading apostrophe keeps it from being taken for a

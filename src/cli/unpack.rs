@@ -108,12 +108,11 @@ pub fn decode_or_copy(
     input: &mut Input,
     output: &mut Output,
     options: &course::Options,
-    max_output: Option<u64>,
 ) -> Result<Vec<String>> {
     let name = input.name.clone();
     // Most inputs are told by their start, and so pass without a copy in `TMPDIR`.
     if !matches!(input.guess_kind(WHOLE_START)?, FileKind::Course(_)) {
-        return copy(&name, input, output, max_output).map(|()| Vec::new());
+        return copy(&name, input, output).map(|()| Vec::new());
     }
     // A table of numbers starts as a course file does. Only the rest can tell, and nothing may be
     // written before that is known.
@@ -122,12 +121,11 @@ pub fn decode_or_copy(
     if found.explain(&name)?.certainty == Certainty::Sure {
         return course(&name, input, output, options);
     }
-    copy(&name, input, output, max_output).map(|()| Vec::new())
+    copy(&name, input, output).map(|()| Vec::new())
 }
 
-/// Copies up to `limit` bytes. The errors of `io::copy` would not say whether the input or the output failed.
-fn copy(name: &str, input: impl Read, output: &mut Output, limit: Option<u64>) -> Result<()> {
-    let limit = limit.unwrap_or(u64::MAX);
+/// The errors of `io::copy` would not say whether the input or the output failed.
+fn copy(name: &str, input: impl Read, output: &mut Output) -> Result<()> {
     let mut input = buffered(input);
     loop {
         let bytes = input.fill_buf().with_context(|| name.to_owned())?;
@@ -135,10 +133,6 @@ fn copy(name: &str, input: impl Read, output: &mut Output, limit: Option<u64>) -
         if len == 0 {
             return Ok(());
         }
-        ensure!(
-            output.written + len as u64 <= limit,
-            "{name}: the output is over the limit of {limit} bytes; raise it with --max-output SIZE"
-        );
         output.write_all(bytes)?;
         input.consume(len);
     }

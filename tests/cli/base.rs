@@ -51,10 +51,7 @@ fn a_wrong_base_is_an_error_that_says_so() {
     let folder = folder();
     folder.ok("head -c 799999 old >short; cp old other; printf X 1<>other; mkfifo fifo");
     for (option, cause) in [
-        (
-            "",
-            "needs its base, a file of 800000 bytes (it needs 800000 bytes named \"old\"); name it with",
-        ),
+        ("", "needs its base, 800000 bytes named \"old\"; name it with"),
         ("--base short", "the base is shorter"),
         ("--base other", "the base is not the one"),
         ("--base absent", "--base: absent: input file not found"),

@@ -96,11 +96,13 @@ impl Needed {
 
     /// Adds the names to an error about the base.
     pub fn explain(&self, error: Error) -> Error {
-        let is_of_base = matches!(error.kind(), ErrorKind::MissingBase | ErrorKind::WrongBase);
-        if !is_of_base || self.0.iter().all(|file| file.name.is_empty()) {
-            return error;
-        }
-        let files: Vec<String> = self.0.iter().map(NeededFile::to_string).collect();
-        Error::new(error.kind(), format!("{error} (it needs {})", files.join(" and ")))
+        let files = Vec::from_iter(self.0.iter().map(NeededFile::to_string)).join(" and ");
+        let cause = match error.kind() {
+            _ if self.0.iter().all(|file| file.name.is_empty()) => return error,
+            ErrorKind::MissingBase => format!("the archive needs its base, {files}"),
+            ErrorKind::WrongBase => format!("{error} (it needs {files})"),
+            _ => return error,
+        };
+        Error::new(error.kind(), cause)
     }
 }

@@ -111,9 +111,9 @@ impl Args {
 
     /// The format that is named, or else the one that `encode` writes to this path.
     fn expected_format(&self, path: &Path, code: &Code) -> Format {
-        let is_twin =
+        let is_companion =
             path.file_stem().is_some_and(|it| it.as_encoded_bytes().ends_with(b"_compressed"));
-        let plain = if is_twin { Format::Packed } else { Format::Text };
+        let plain = if is_companion { Format::Packed } else { Format::Text };
         self.format.or(code.default_format(path)).unwrap_or(plain)
     }
 

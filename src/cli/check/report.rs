@@ -76,14 +76,6 @@ impl<'a> Grade<'a> {
         self.finding()?.format().map(Format::name)
     }
 
-    pub fn ties(&self) -> Option<&'static str> {
-        self.finding()?.ties().map(Ties::name)
-    }
-
-    pub fn leaves(&self) -> Option<&'static str> {
-        self.finding()?.leaves().map(Leaves::name)
-    }
-
     /// The message, for a report that has no field for the format.
     pub fn with_format_note(&self, message: &str) -> String {
         format!("{message} {}", self.format_note.as_deref().unwrap_or("")).trim().into()
@@ -184,8 +176,8 @@ fn object(grade: &Grade<'_>) -> Value {
         "passes": grade.passes,
         "causes": grade.causes(),
         "format": grade.format(),
-        "ties": grade.ties(),
-        "leaves": grade.leaves(),
+        "ties": grade.finding().and_then(Finding::ties).map(Ties::name),
+        "leaves": grade.finding().and_then(Finding::leaves).map(Leaves::name),
     })
 }
 

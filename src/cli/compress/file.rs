@@ -203,6 +203,7 @@ impl<'a> Conversion<'a> {
     fn decompress(&mut self, threads: usize) -> Result<()> {
         let Self { job, input, output, warnings, .. } = self;
         let args = job.args;
+        output.limit = args.max_output;
         let options =
             unpack::archive_options(input, threads, args.max_output).base(&job.base.contents);
         if args.salvage {
@@ -238,7 +239,7 @@ impl<'a> Conversion<'a> {
         let options =
             unpack::course_options(course::Options::default(), input, threads, args.max_output);
         warnings.extend(if passes_through {
-            unpack::decode_or_copy(input, output, &options, args.max_output)?
+            unpack::decode_or_copy(input, output, &options)?
         } else if args.test {
             unpack::test_course(input, output, &options)?
         } else {

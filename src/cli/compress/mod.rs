@@ -94,13 +94,9 @@ pub struct Decompress {
 impl Compress {
     /// For `huff FILE...`, where a word that is no file may be a slip of any kind.
     pub fn check_files_exist(&self) -> Result<()> {
+        let (direction, suffix) = (self.direction()?, self.shared.suffix.as_deref());
         let is_missing = |path: &&PathBuf| {
-            let found = if self.decompresses() {
-                Direction::Decompress.input_path(path, None)
-            } else {
-                path.into()
-            };
-            !io::is_standard_stream(path) && !found.exists()
+            !io::is_standard_stream(path) && !direction.input_path(path, suffix).exists()
         };
         match self.shared.files.iter().find(is_missing) {
             Some(missing) => Err(Usage::error(format!(
@@ -111,14 +107,14 @@ impl Compress {
         }
     }
 
-    fn decompresses(&self) -> bool {
-        self.decompress || self.shared.test || self.shared.list
+    pub fn run(self) -> Result<ExitCode> {
+        run(&self.shared, self.direction()?)
     }
 
-    pub fn run(self) -> Result<ExitCode> {
+    fn direction(&self) -> Result<Direction> {
         let shared = &self.shared;
-        if self.decompresses() {
-            return run(shared, Direction::Decompress);
+        if self.decompress || shared.test || shared.list {
+            return Ok(Direction::Decompress);
         }
         if shared.range.is_some() || shared.max_output.is_some() {
             return Err(Usage::error("--range and --max-output are for decompressing"));
@@ -133,9 +129,9 @@ impl Compress {
             Some(Container::Huf) if !shared.base.is_empty() => {
                 Err(Usage::error("the huf format has no base"))
             }
-            Some(Container::Huf) => run(shared, Direction::Huf),
+            Some(Container::Huf) => Ok(Direction::Huf),
             Some(Container::Huff) | None => {
-                run(shared, Direction::Compress { level: args::level(self.level.0)? })
+                Ok(Direction::Compress { level: args::level(self.level.0)? })
             }
         }
     }

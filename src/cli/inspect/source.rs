@@ -217,20 +217,19 @@ impl Source {
         let tree = preamble.as_ref().map(Preamble::tree).or(code_file.map(CodeFile::tree));
         let tree = tree.with_context(|| format!("{name}: the file carries no code"))?;
 
-        let mut counts = Counts::default();
-        match (&preamble, tree.nodes()) {
-            (Some(preamble), _) if preamble.counts().is_some() => {
-                counts = preamble.counts().cloned().unwrap_or_default()
-            }
-            (Some(preamble), [leaf]) => {
-                counts = Counts::from_pairs([(leaf.symbol().unwrap_or(0) as u8, preamble.size())])?
+        let counts = match (preamble.as_ref().and_then(Preamble::counts), &preamble, tree.nodes()) {
+            (Some(stored), ..) => stored.clone(),
+            (None, Some(preamble), [leaf]) => {
+                Counts::from_pairs([(leaf.symbol().unwrap_or(0) as u8, preamble.size())])?
             }
             // A stored tree has no counts. They are in the bits.
-            _ => {
+            (None, ..) => {
+                let mut counts = Counts::default();
                 file.seek(start).context(name.clone())?;
                 course::decode(&mut file, &mut counts, &options).explain(&name)?;
+                counts
             }
-        }
+        };
         file.seek(start).context(name.clone())?;
         let header_len = preamble.as_ref().map_or(0, Preamble::bits_start);
         let excerpt = if needs_excerpt { decoded_start(file, &options) } else { Vec::new() };

@@ -30,6 +30,8 @@ pub struct Output {
     pub name: String,
     /// The bytes that were written.
     pub written: u64,
+    /// That of `--max-output`. A decoder refuses sooner, but does not see what is only copied or widened.
+    pub limit: Option<u64>,
     /// What the file system refused, although the file's bytes are whole.
     pub warnings: Vec<String>,
     /// Why the file may not be on the disk yet, although that was asked for.
@@ -156,6 +158,10 @@ fn open(path: &Path, policy: Policy<'_>) -> Result<(File, Option<Pending>)> {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Some(limit) = self.limit.filter(|&limit| self.written + bytes.len() as u64 > limit) {
+            let cause = format!("over the limit of {limit} bytes; raise it with --max-output SIZE");
+            return Err(self.fail(io::Error::other(cause)));
+        }
         let holes = self.leaves_holes;
         let taken = match &self.file {
             None => Ok(bytes.len()),
