@@ -19,7 +19,7 @@ pub enum Coder {
     Huff0Suspicious,
 }
 
-/// A coder with its buffers, which are allocated before the clock starts.
+/// A coder with its buffers, which are mapped before the clock starts.
 struct Run {
     coder: Coder,
     encoded: Vec<u8>,
@@ -31,12 +31,15 @@ struct Run {
 
 impl Run {
     fn new(coder: Coder, len: usize) -> Self {
-        let encoded = vec![0; 2 * len + (1 << 20)];
+        // Zeroed memory is mapped only when it is first written. Those page faults could make the first
+        // run so long that it is the only one.
+        let mut encoded = vec![0; 2 * len + (1 << 20)];
+        encoded[..len].fill(1);
         Self {
             coder,
             encoded,
             encoded_len: 0,
-            decoded: vec![0; len],
+            decoded: vec![1; len],
             huff0: Huff0::default(),
             zstd: Zstd::new(),
         }
