@@ -33,8 +33,10 @@ pub fn run() {
     other_kinds();
 }
 
-/// The same for planes, matches, n-grams and a base. The slow levels get less data.
+/// The same for planes, deltas, patches, matches and n-grams. The slow levels get less data.
 fn other_kinds() {
+    measure::fetch("get-arrays", &measure::corpus().join("arrays"));
+    measure::fetch("get-pairs", &measure::corpus().join("pairs"));
     table(
         "Scale of the other kinds of block, on two threads",
         "Data | MB | Compress seconds | At ten times | Peak MiB | At ten times | Decompress seconds \
@@ -43,6 +45,7 @@ fn other_kinds() {
     for (file, base, level, megabytes) in [
         ("arrays/smollm2.bf16", None, 1, 128),
         ("arrays/smollm2.bf16", Some("arrays/smollm2-base.bf16"), 2, 256),
+        ("pairs/django.tar.new", Some("pairs/django.tar.old"), 2, 64),
         ("source.tar", None, 2, 64),
         ("gcide.txt", None, 2, 16),
         ("source.tar", None, 9, 16),
