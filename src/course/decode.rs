@@ -49,7 +49,14 @@ fn decode_stream(
     let plan = choose(&mut file, &readings, options).map_err(explain)?;
     let report = plan.decode(&mut file, output, options.max_output).map_err(explain)?;
     if report.has_tail && options.format.is_none() {
-        // Many a file of another kind starts as a short course file does.
+        // Many a file starts as a short course file does: one of another kind, or one that is cut.
+        let is_rival = |it: &&Reading| it.preamble.is_some() && it.kind != plan.reading.kind;
+        if let Some(rival) = readings.iter().find(is_rival) {
+            let (own, rival) = (plan.reading.format.name(), rival.format.name());
+            return Err(Error::invalid(format!(
+                "the file is damaged {rival}, or {own} with bytes after its last code; say which with --format"
+            )));
+        }
         Trial::of(&plan, &mut file, options)?;
     }
     output.flush().map_err(Error::write)?;

@@ -1,6 +1,6 @@
 //! Decoding with no format named: it is right, or it refuses.
 
-use std::io::Cursor;
+use std::io::{Cursor, sink};
 
 use fastrand::Rng;
 use huff::course::{self, CodeFile, Dialect, Format, Options};
@@ -129,6 +129,27 @@ fn a_code_file_takes_only_the_bits_of_its_own_text() {
         }
     }
     assert!(by_chance <= 3, "{by_chance} of 900");
+}
+
+#[test]
+fn a_cut_file_does_not_pass_for_another_format_with_a_tail() {
+    let mut rng = Rng::with_seed(1952);
+    for format in [Format::Hencode, Format::HencodeLe, Format::Cpe2017] {
+        for _ in 0..60 {
+            // The counts of a text with a NUL can also be read as the nodes of a `huf` file.
+            let original = hard_original(&mut rng).repeat(rng.usize(1..20));
+            let Some(Encoded { file, beside }) = encode(&original, format, &Options::default())
+            else {
+                continue;
+            };
+            for len in 0..file.len() {
+                // A cut may leave a flawless file of another format. No reader can tell then.
+                if let Ok(report) = course::decode(Cursor::new(&file[..len]), sink(), &beside) {
+                    assert_eq!(report.warnings(), [""; 0], "{format:?}: {:?}", &file[..len]);
+                }
+            }
+        }
+    }
 }
 
 #[test]

@@ -32,6 +32,10 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let mut out = Vec::new();
     let decoded =
         course::decode(Cursor::new(file), &mut out, &Options::default().format(Format::Huf));
+    // A walk ignores what follows the last code, but huff refuses it if it may be a second file.
+    if decoded.as_ref().is_err_and(|error| error.to_string().contains("as if a second one")) {
+        return;
+    }
     if let Some(preamble) = Preamble::read(file).ok().filter(|preamble| is_huf(preamble, file)) {
         assert_eq!(decoded.ok().map(|_| out), walk(&preamble, file));
     }
