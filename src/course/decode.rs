@@ -214,14 +214,14 @@ impl PartialEq for Output {
 /// For a table: the preamble of a course file that is not text. The file may be only the start of one.
 pub(super) fn binary_preamble(file: &[u8]) -> Option<Preamble> {
     let head = &file[..file.len().min(HEAD_LEN)];
-    let mut kinds = detect::signs(head);
+    let kinds = detect::signs(head);
     if kinds.first().is_none_or(|&kind| kind == PreambleKind::CountLine) {
         return None;
     }
     if let Ok(report) = decode(Cursor::new(file), io::sink(), &Options::default()) {
         return report.preamble().cloned();
     }
-    // Without their bits, binary pairs are too weak a sign.
-    kinds.retain(|kind| !kind.has_binary_pairs());
-    kinds.into_iter().find_map(|kind| kind.parse(head).ok()?)
+    // Without their bits, binary pairs are too weak a sign, and the signs after them are weaker.
+    let mut clearer = kinds.into_iter().take_while(|kind| !kind.has_binary_pairs());
+    clearer.find_map(|kind| kind.parse(head).ok()?)
 }

@@ -3,7 +3,8 @@
 use std::io::{Cursor, sink};
 
 use fastrand::Rng;
-use huff::course::{self, CodeFile, Dialect, Format, Options};
+use huff::course::symbols::Alphabet;
+use huff::course::{self, CodeFile, Dialect, Format, Options, Purpose, Table};
 use huff::{Error, Leaves, Ties};
 
 use crate::samples;
@@ -150,6 +151,15 @@ fn a_cut_file_does_not_pass_for_another_format_with_a_tail() {
             }
         }
     }
+}
+
+#[test]
+fn the_counts_of_a_cut_file_are_no_table_of_huf_nodes() {
+    let original = b"\0\0\x01".repeat(1000);
+    let whole = encode(&original, Format::Hencode, &Options::default()).unwrap().file;
+    let parse = |file| Table::parse(file, Alphabet::Bytes, Purpose::Code);
+    assert!(parse(&whole).is_ok());
+    assert!(parse(&whole[..whole.len() - 1]).is_err());
 }
 
 #[test]
