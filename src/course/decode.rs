@@ -49,7 +49,7 @@ fn decode_stream(
     let plan = choose(&mut file, &readings, options).map_err(explain)?;
     let report = plan.decode(&mut file, output, options.max_output).map_err(explain)?;
     if report.has_tail && options.format.is_none() {
-        // Many a file starts as a short course file does: one of another kind, or one that is cut.
+        // Many files start as a short course file does, so with a tail no other preamble may fit too.
         let is_rival = |it: &&Reading| it.preamble.is_some() && it.kind != plan.reading.kind;
         if let Some(rival) = readings.iter().find(is_rival) {
             let (own, rival) = (plan.reading.format.name(), rival.format.name());
@@ -221,7 +221,7 @@ pub(super) fn binary_preamble(file: &[u8]) -> Option<Preamble> {
     if let Ok(report) = decode(Cursor::new(file), io::sink(), &Options::default()) {
         return report.preamble().cloned();
     }
-    // Without their bits, binary pairs are too weak a sign, and the signs after them are weaker.
+    // Binary pairs need their bits as proof. Stop at them, since they may also pass for `huf` nodes.
     let mut clearer = kinds.into_iter().take_while(|kind| !kind.has_binary_pairs());
     clearer.find_map(|kind| kind.parse(head).ok()?)
 }
